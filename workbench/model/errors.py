@@ -1,0 +1,17 @@
+"""The one error that bad input raises."""
+
+from os import PathLike
+
+
+class InputError(ValueError):
+    """Input that cannot be used. Its text names the file, the field and the cause, as far as they are known."""
+
+    def __init__(self, cause: str, field: str = "", file: str | PathLike[str] = "") -> None:
+        super().__init__(cause, field, file)
+        self.cause, self.field, self.file = cause, field, str(file)
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.field, self.cause) if part)
+
+    def in_file(self, file: str | PathLike[str]) -> "InputError":
+        return InputError(self.cause, self.field, self.file or file)

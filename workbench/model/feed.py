@@ -1,0 +1,114 @@
+"""The hardware behind the elements: which controls exist, and the states that each can take."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from workbench.model.array import Layout, Length
+from workbench.model.errors import InputError
+from workbench.model.limits import MOST_BITS
+from workbench.model.value import Flag, Floats, Integers, Number, Value, Whole
+
+ControlName = Literal["amplitude", "phase", "switch"]
+CONTROL_NAMES: tuple[ControlName, ...] = ("amplitude", "phase", "switch")
+Bits = Annotated[Whole, Field(ge=1, le=MOST_BITS)]
+
+
+def wrap_deg(angle_deg: Floats) -> Floats:
+    """The same angles in [-180°, 180°)."""
+    return (angle_deg + 180) % 360 - 180
+
+
+class Control(Value):
+    per: Literal["ring", "element"]
+    shared: Flag
+
+    def channel_of_element(self, layout: Layout) -> Integers:
+        """The physical device, from 0, that drives each element; -1 for a centre element under a per-ring control."""
+        return layout.ring - 1 if self.per == "ring" else np.arange(len(layout))
+
+
+class AmplitudeControl(Control):
+    """Code 0 is full amplitude, and each further code is one step down: of `step_db`, or else of 1/2^bits."""
+
+    min: Number = Field(0.0, ge=0, le=1)
+    bits: Bits | None = None
+    step_db: Number | None = Field(None, ge=0.01, le=60)
+
+    @model_validator(mode="after")
+    def _steps_need_bits(self) -> Self:
+        if self.step_db is not None and self.bits is None:
+            raise InputError("needs 'bits' beside it", "step_db")
+        return self
+
+    def states(self) -> Floats | None:
+        """The amplitude of each code that `min` allows; None if the control is continuous."""
+        if self.bits is None:
+            return None
+        code = np.arange(2**self.bits)
+        states = 1 - code / 2**self.bits if self.step_db is None else 10 ** (-code * self.step_db / 20)
+        return states[states >= max(self.min - 1e-9, 1e-15)]
+
+    def codes(self, amplitude: Floats) -> Integers | None:
+        """The code of the nearest state."""
+        if (states := self.states()) is None:
+            return None
+        return np.searchsorted(-(states[1:] + states[:-1]) / 2, -amplitude)
+
+    def snap(self, amplitude: Floats) -> Floats:
+        states = self.states()
+        return np.clip(amplitude, self.min, 1) if states is None else states[self.codes(amplitude)]
+
+
+class PhaseControl(Control):
+    """Code k adds k · 360°/2^bits of phase."""
+
+    bits: Bits | None = None
+
+    def states(self) -> Floats | None:
+        return None if self.bits is None else np.arange(2**self.bits) * 360 / 2**self.bits
+
+    def codes(self, phase_deg: Floats) -> Integers | None:
+        if self.bits is None:
+            return None
+        return np.rint(phase_deg % 360 * 2**self.bits / 360).astype(int) % 2**self.bits
+
+    def snap(self, phase_deg: Floats) -> Floats:
+        states = self.states()
+        if states is None:
+            # Wrapping a value that is in range already would disturb its last digits.
+            return np.where((phase_deg >= -180) & (phase_deg < 180), phase_deg, wrap_deg(phase_deg))
+        return wrap_deg(states[self.codes(phase_deg)])
+
+
+class SwitchControl(Control):
+    min_off: Whole = Field(0, ge=0)
+
+
+class Spacing(Value):
+    """A free arc spacing d. Keeping radii: count = floor(2πr/d). Keeping counts: r = count·d/2π."""
+
+    min: Length
+    max: Length
+    keeps: Literal["radii", "counts"]
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min > self.max:
+            raise InputError(f"{self.min:g} is above max, {self.max:g}", "min")
+        return self
+
+
+class Feed(Value):
+    """An absent control leaves its elements at amplitude 1, phase 0, on."""
+
+    amplitude: AmplitudeControl | None = None
+    phase: PhaseControl | None = None
+    switch: SwitchControl | None = None
+    steering: Literal["ideal", "phase_shifters"] = "ideal"
+    spacing: Spacing | None = None
+
+    def controls(self) -> dict[ControlName, Control]:
+        """The controls that are present."""
+        return {name: control for name in CONTROL_NAMES if (control := getattr(self, name)) is not None}

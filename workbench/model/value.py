@@ -1,0 +1,108 @@
+"""The base of every model value, and the wording of its validation errors."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
+from pydantic_core import ErrorDetails
+
+from workbench.model.errors import InputError
+from workbench.model.limits import MOST_NAME_LENGTH
+
+# These names are for the reader: numpy's stubs lose the element type in too many operations to check it.
+Floats = NDArray[Any]
+Complexes = NDArray[Any]
+Integers = NDArray[Any]
+Booleans = NDArray[Any]
+
+
+def _whole(value: Any) -> Any:
+    is_whole = isinstance(value, np.integer) or (isinstance(value, float) and value.is_integer())
+    return int(value) if is_whole else value
+
+
+def _one_line(text: str) -> str:
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+        raise ValueError("must be one line of text, without control characters")
+    return text
+
+
+Number = Annotated[float, Strict()]
+Whole = Annotated[int, Strict(), BeforeValidator(_whole)]
+Flag = Annotated[bool, Strict()]
+Name = Annotated[str, Strict(), Field(max_length=MOST_NAME_LENGTH), AfterValidator(_one_line)]
+
+
+class Value(BaseModel):
+    """Frozen and validated. `parse` and `replace` raise `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        """The value that JSON-like `data` describes."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise _explain(error.errors(), data) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return self.parse({name: getattr(self, name) for name in type(self).model_fields} | changes)
+
+
+def _explain(problems: list[ErrorDetails], data: Any) -> InputError:
+    # A misspelt key also makes the right key missing; the misspelling is the better news.
+    problem = next((each for each in problems if each["type"] == "extra_forbidden"), problems[0])
+    field, context = _path(problem["loc"], data), problem.get("ctx", {})
+    match problem["type"]:
+        case "extra_forbidden":
+            guesses = difflib.get_close_matches(str(problem["loc"][-1]), set(_keys(Value)) - {problem["loc"][-1]}, 1)
+            cause = "unknown key" + (f"; did you mean '{guesses[0]}'?" if guesses else "")
+        case "missing":
+            cause = "is missing"
+        case "union_tag_not_found":
+            field, cause = f"{field}.kind", "is missing"
+        case "union_tag_invalid":
+            field, cause = f"{field}.kind", f"should be one of {context['expected_tags']}, not '{context['tag']:.40}'"
+        case "value_error" if isinstance(context["error"], InputError):
+            field, cause = ".".join(filter(None, (field, context["error"].field))), context["error"].cause
+        case "value_error":
+            cause = str(context["error"])
+        case "too_long":
+            cause = f"has too many entries: at most {context['max_length']:,} are allowed"
+        case "too_short":
+            cause = f"has too few entries: at least {context['min_length']} needed"
+        case "tuple_type":
+            cause = "should be a list"
+        case "model_type" | "model_attributes_type" | "dict_type":
+            cause = "should be an object: { ... }"
+        case _:
+            cause = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.40}"
+    return InputError(cause, field)
+
+
+def _path(location: tuple[int | str, ...], data: Any) -> str:
+    """`array.rings[2].count`, without the union tags that pydantic puts between the keys."""
+    path, tag_passed = "", False
+    for step in location:
+        if isinstance(data, dict) and data.get("kind") == step and not tag_passed:
+            tag_passed = True
+        elif not (isinstance(step, str) and step.startswith("<")):
+            path += f"[{step}]" if isinstance(step, int) else f".{step:.60}"
+            tag_passed = False
+            try:
+                data = data[step]
+            except (LookupError, TypeError):
+                data = None
+    return path.removeprefix(".")
+
+
+def _keys(model: type[BaseModel]) -> Iterator[str]:
+    for subclass in model.__subclasses__():
+        yield from subclass.model_fields
+        yield from _keys(subclass)
