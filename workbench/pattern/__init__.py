@@ -1,0 +1,1 @@
+"""Fields and their exact measurement. Nothing here waits for numba."""

@@ -1,0 +1,75 @@
+"""Cuts: straight lines across the (u, v) disc, each sampled evenly in angle from one horizon to the other."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.model.value import Floats
+from workbench.pattern.field import Aperture
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Lines at azimuth `phi_rad` that pass `offset` to the left of broadside. With no offset, the angle is θ."""
+
+    phi_rad: Floats
+    offset: Floats
+
+    @classmethod
+    def through(cls, phi_deg: ArrayLike, uv: tuple[float, float] = (0.0, 0.0)) -> "Lines":
+        phi = np.radians(np.atleast_1d(np.asarray(phi_deg, float)))
+        return cls(phi, uv[1] * np.cos(phi) - uv[0] * np.sin(phi))
+
+    def __len__(self) -> int:
+        return len(self.phi_rad)
+
+    def __getitem__(self, which: slice | list[int]) -> "Lines":
+        return Lines(self.phi_rad[which], self.offset[which])
+
+    @property
+    def radius(self) -> Floats:
+        """Of each line's circle on the unit sphere."""
+        return np.sqrt(np.maximum(1 - self.offset**2, 0))
+
+    def uv(self, angle_deg: Floats) -> tuple[Floats, Floats]:
+        """[line, angle]"""
+        along = self.radius[:, None] * np.sin(np.radians(angle_deg))
+        cos, sin, offset = np.cos(self.phi_rad)[:, None], np.sin(self.phi_rad)[:, None], self.offset[:, None]
+        return along * cos - offset * sin, along * sin + offset * cos
+
+    def nearest_sine(self, uv: tuple[float, float]) -> Floats:
+        """The sine of the angle at which each line comes nearest to a direction."""
+        along = uv[0] * np.cos(self.phi_rad) + uv[1] * np.sin(self.phi_rad)
+        return np.clip(along / np.maximum(self.radius, 1e-12), -1, 1)
+
+    def span_deg(self, first_deg: Floats, last_deg: Floats) -> Floats:
+        """The true angle between two points of each line."""
+        return 2 * np.degrees(np.arcsin(self.radius * np.sin(np.radians(last_deg - first_deg) / 2)))
+
+
+def cut_angles_deg(samples: int) -> Floats:
+    return np.linspace(-90, 90, samples)
+
+
+def cut_power(aperture: Aperture, lines: Lines, samples: int) -> Floats:
+    """[line, sample]: power at `cut_angles_deg(samples)`.
+
+    Along a line the field is a cosine series in the angle with hardly more than 2π·radius terms. It is summed at
+    that many nodes only, and the series gives every other sample to rounding.
+    """
+    angle_deg = cut_angles_deg(samples)
+    reach = 2 * math.pi * aperture.radius_wl
+    nodes = math.ceil(reach + 8 * reach ** (1 / 3)) + 8
+    if nodes >= samples:
+        return aperture.power(*lines.uv(angle_deg))
+    coarse = aperture.factor(*lines.uv(cut_angles_deg(nodes)))
+    parts = np.stack([coarse.real, coarse.imag])
+    series = np.fft.irfft(parts)[..., :nodes]
+    field = np.fft.irfft(series, 2 * (samples - 1))[..., :samples]
+    power = (field[0] ** 2 + field[1] ** 2) * (2 * (samples - 1)) ** 2
+    # Rounding must not put lobes on a cut that is level, such as one across a line of elements.
+    level = np.ptp(power, axis=1) <= 1e-7 * power.max(axis=1)
+    power[level] = power[level, :1]
+    return power if aperture.element.kind == "isotropic" else power * aperture.element.power(*lines.uv(angle_deg))

@@ -1,0 +1,35 @@
+"""Directivity, by a quadrature that is exact to rounding for the aperture's size and suits any element pattern."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from workbench.model.element import Element
+from workbench.model.value import Floats
+from workbench.pattern.field import Aperture, decibels
+
+
+@lru_cache(maxsize=4)
+def _hemisphere(radius_wl: int) -> tuple[Floats, Floats, Floats]:
+    """Gauss-Legendre in θ; on each circle, more points than the power pattern has harmonics."""
+    node, weight = np.polynomial.legendre.leggauss(4 * radius_wl + 36)
+    theta = (node + 1) * np.pi / 4
+    harmonics = 4 * np.pi * radius_wl * np.sin(theta)
+    counts = np.ceil(harmonics + 4 * np.cbrt(harmonics) + 16).astype(int)
+    phi = np.concatenate([2 * np.pi * np.arange(count) / count for count in counts])
+    sine = np.repeat(np.sin(theta), counts)
+    return sine * np.cos(phi), sine * np.sin(phi), sine * np.repeat(weight * np.pi / 8 / counts, counts)
+
+
+def sphere_quadrature(radius_wl: float, element: Element) -> tuple[Floats, Floats, Floats]:
+    """(u, v, weight) such that Σ weight · |array factor|² is the mean power over the whole sphere."""
+    u, v, weight = _hemisphere(math.ceil(radius_wl))
+    return u, v, weight * (element.power(u, v) + element.power_behind(u, v))
+
+
+def directivity_dbi(aperture: Aperture, towards_uv: tuple[float, float]) -> float | None:
+    """None if nothing is radiated."""
+    u, v, weight = sphere_quadrature(aperture.radius_wl, aperture.element)
+    mean = float(weight @ np.abs(aperture.factor(u, v)) ** 2)
+    return float(decibels(aperture.power_towards(towards_uv) / mean)) if mean > 1e-20 else None
