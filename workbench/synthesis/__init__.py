@@ -1,0 +1,1 @@
+"""Search spaces, optimizers and the runs that drive them."""

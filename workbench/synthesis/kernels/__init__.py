@@ -1,0 +1,57 @@
+"""Serial `nogil` numba kernels on plain arrays. Import this package on first use only: numba is slow to load."""
+
+import hashlib
+import re
+import shutil
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+from workbench.synthesis.kernel_cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+# Everything in fastmath but the promise that there are no infinities or NaNs.
+_FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
+
+
+@cache
+def _digest(module: str) -> str:
+    """Of a kernel module and those it imports, because numba's own cache misses edits to a callee's file."""
+    source = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
+    imported = re.findall(r"^from workbench\.synthesis\.kernels\.(\w+) import", source, re.MULTILINE)
+    parts = [
+        source,
+        Path(__file__).read_text(encoding="utf-8"),
+        numba.__version__,
+        sys.version,
+        *map(_digest, imported),
+    ]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call, and cache per user."""
+    module = function.__module__.rpartition(".")[2]
+    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    # numba reads its cache folder when caching is turned on, so other numba code in the process is unaffected.
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / f"{module}-{_digest(module)}")
+    try:
+        with suppress(RuntimeError):  # Nowhere to write: compile in every process.
+            compiled.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = usual
+    return compiled
+
+
+def load_kernels(exercise: Callable[[], object]) -> None:
+    """Call kernels for the first time. A damaged cache can fail in any way; it is emptied and rebuilt."""
+    try:
+        exercise()
+    except Exception:
+        shutil.rmtree(cache_folder(), ignore_errors=True)
+        exercise()

@@ -1,0 +1,25 @@
+"""Random numbers inside kernels: SplitMix64 on a one-word state that the lane's generator seeds."""
+
+import numpy as np
+
+from workbench.model.value import Integers
+from workbench.synthesis.kernels import kernel
+
+
+def new_state(rng: np.random.Generator) -> Integers:
+    return rng.integers(0, 2**64, 1, np.uint64)
+
+
+@kernel
+def uniform(state: Integers) -> float:
+    """In [0, 1)."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = state[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def below(state: Integers, count: int) -> int:
+    return int(uniform(state) * count)

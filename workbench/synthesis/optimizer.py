@@ -1,0 +1,91 @@
+"""The base of every optimizer that works on a search space."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from pydantic import Field
+
+from workbench.model.design import Design
+from workbench.model.value import Whole
+from workbench.synthesis.budget import Budget
+from workbench.synthesis.lane import Lane, Method, Steps
+from workbench.synthesis.space import SearchSpace
+
+if TYPE_CHECKING:
+    from workbench.synthesis.design_space import DesignSpace
+
+
+class Optimizer(Method):
+    """Subclass it with a `name`, parameters as pydantic fields, and a `search`."""
+
+    islands: Whole = Field(2, ge=1, le=256, description="Independent populations. Workers share them out.")
+
+    def search(self, space: SearchSpace, rng: np.random.Generator) -> Iterator[int | None]:
+        """Call `space.costs`, and yield after each generation, for ever: the run decides when to stop."""
+        raise NotImplementedError
+
+    def lane_count(self, workers: int, budget: Budget) -> int:
+        return self.islands
+
+    def prepare(self) -> None:
+        load_candidate_kernels()
+
+    def make_space(self, lane: Lane) -> "DesignSpace":
+        from workbench.synthesis.design_space import DesignSpace
+
+        return DesignSpace(lane)
+
+    def drive(self, lane: Lane) -> Steps:
+        space = self.make_space(lane)
+        if space.dimension == 0:
+            lane.offer(lane.design.settings)
+            return
+        # The exact measurement is slow, so it gets about a tenth of the work, counted in evaluations to be repeatable.
+        measure_seconds = sum(0.03 if beam.planes_deg == "all" else 0.002 for beam in lane.design.beams)
+        interval = 10 * measure_seconds / space.sampled.seconds_per_candidate
+        offered_cost, due = math.inf, 0.0
+        try:
+            for generations in self.search(space, lane.rng):
+                lane.generations += generations or 1
+                if space.best_cost < offered_cost and space.evaluations >= due:
+                    lane.offer(space.sampled.excitation(space.best_point, space.scratch))
+                    offered_cost, due = space.best_cost, space.evaluations + min(interval, space.evaluations)
+                yield
+        finally:
+            if space.best_cost < offered_cost:
+                lane.offer(space.sampled.excitation(space.best_point, space.scratch), interruptible=False)
+
+
+def smallest_design() -> Design:
+    """Something for kernels to be compiled on."""
+    return Design.parse(
+        {
+            "array": {"kind": "grid", "columns": 3, "rows": 1, "dx": 0.5, "dy": 0.5},
+            "feed": {"amplitude": {"per": "element", "shared": True}},
+            "beams": [{"name": "any", "shape": "pencil", "planes_deg": [0], "sll_db": -10, "hpbw_deg": 60}],
+        }
+    )
+
+
+@cache
+def load_candidate_kernels() -> None:
+    from workbench.synthesis.kernels import candidates, figures, load_kernels
+    from workbench.synthesis.sampled_design import SampledDesign
+
+    def exercise() -> None:
+        sampled, points, found = (
+            SampledDesign(smallest_design()),
+            np.ones((1, 3)),
+            np.zeros((1, 1, figures.FIGURE_COUNT)),
+        )
+        assert sampled.problem
+        scratch = candidates.new_scratch(sampled.genome, sampled.sampling)
+        candidates.measure_points(sampled.problem, points, False, scratch, found)
+        candidates.figures_costs(sampled.limits, found)
+        candidates.decode(sampled.genome, points[0], scratch)
+        figures.measure_field(sampled.sampling, 0, scratch.field, 1.0, False, scratch.power, scratch.figures[0])
+
+    load_kernels(exercise)
