@@ -1,0 +1,64 @@
+"""The `workbench` command. Each subcommand is a module with `add_arguments(parser)` and `run(options)`."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from workbench.cli.status import BAD_INPUT, INTERRUPTED
+from workbench.model.errors import InputError
+from workbench.version import __version__
+
+# Name: (module, summary). A module is imported only when its command is used.
+_COMMANDS = {
+    "optimize": ("optimize", "Search for a design's excitation, and save the solved design."),
+    "evaluate": ("evaluate", "Measure a design against its specification."),
+    "export": ("export", "Write a design's excitation as a table."),
+}
+_STATUS = "exit status: 0 done; 1 done, but the specification is not met; 2 bad input, nothing written"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # Not every console can show θ or a user's names.
+    try:
+        if arguments and arguments[0] in _COMMANDS:
+            return _run_command(arguments[0], arguments[1:])
+        return _open_window(arguments)
+    except InputError as error:
+        print(f"workbench: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _run_command(name: str, arguments: list[str]) -> int:
+    module, summary = _COMMANDS[name]
+    command = import_module(f"workbench.cli.{module}")
+    parser = argparse.ArgumentParser(f"workbench {name}", description=summary, epilog=_STATUS)
+    command.add_arguments(parser)
+    return command.run(parser.parse_args(arguments))
+
+
+def _open_window(arguments: list[str]) -> int:
+    commands = "\n".join(f"  {name:12}{summary}" for name, (_, summary) in _COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        "workbench",
+        usage="workbench [DESIGN]\n       workbench COMMAND ...",
+        description="Design antenna arrays and their feeds. Without a command, the window opens.",
+        epilog=f"commands (each has its own --help):\n{commands}\n\n{_STATUS}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("design", metavar="DESIGN", nargs="?", help="a design file to open in the window")
+    parser.add_argument("--version", action="version", version=f"Array Workbench {__version__}")
+    options, rest = parser.parse_known_args(arguments)
+    if rest and not rest[0].startswith("-"):
+        raise InputError(f"there is no command '{options.design}'; choose from {', '.join(_COMMANDS)}")
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    from workbench.gui.launch import launch
+
+    return launch(options.design)

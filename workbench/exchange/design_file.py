@@ -1,0 +1,90 @@
+"""The design file: JSON, `"format": "array-workbench-design"`."""
+
+import json
+from typing import Any
+
+from workbench.exchange.files import FilePath, read_text, write_atomically
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.model.limits import MOST_NESTING
+
+FORMAT = "array-workbench-design"
+VERSION = 1
+
+
+def load(path: FilePath) -> Design:
+    """Read a design file. Raises `InputError`."""
+    try:
+        return design_from_text(read_text(path))
+    except InputError as error:
+        raise error.in_file(path) from None
+
+
+def save(design: Design, path: FilePath) -> None:
+    """Write a design file, atomically. Raises `InputError`."""
+    write_atomically(path, design_to_text(design))
+
+
+def design_from_text(text: str) -> Design:
+    data = _parse_json(text)
+    if not isinstance(data, dict) or data.pop("format", None) != FORMAT:
+        raise InputError(f"should be '{FORMAT}'; this is not a design file", "format")
+    version = data.pop("version", None)
+    if type(version) not in (int, float) or not version >= 1:
+        raise InputError(f"should be {VERSION}", "version")
+    if version > VERSION:
+        raise InputError(
+            f"{version} is newer than the {VERSION} that this release reads; upgrade Array Workbench", "version"
+        )
+    return Design.parse(data)
+
+
+def design_to_text(design: Design) -> str:
+    data = design.model_dump(mode="json", exclude_defaults=True)
+    for key in data.keys() & {"array", "element"}:
+        data[key] = {"kind": getattr(design, key).kind} | data[key]
+    return json_text({"format": FORMAT, "version": VERSION} | data) + "\n"
+
+
+def json_text(value: Any, indent: str = "") -> str:
+    """Indented JSON in which a list of numbers, or a small flat object, stays on one line."""
+    members = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
+    if not any(isinstance(member, dict | list) for member in members):
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    inner = indent + "  "
+    if isinstance(value, list):
+        return "[\n" + ",\n".join(inner + json_text(member, inner) for member in value) + f"\n{indent}]"
+    lines = (f"{inner}{json_text(key)}: {json_text(member, inner)}" for key, member in value.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def _parse_json(text: str) -> Any:
+    too_deep = InputError(f"is nested more than {MOST_NESTING} levels deep")
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"is not valid JSON: {error.msg}", f"line {error.lineno}, column {error.colno}") from None
+    except RecursionError:
+        raise too_deep from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("holds a number with too many digits") from None
+    level = [data]
+    for _ in range(MOST_NESTING + 1):
+        containers = (
+            each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list)
+        )
+        level = [member for container in containers for member in container if isinstance(member, dict | list)]
+    if level:
+        raise too_deep
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members:
+            raise InputError("is given twice", key[:60])
+        members[key] = value
+    return members

@@ -1,0 +1,75 @@
+"""Reading and writing whole files: every format goes through here."""
+
+import codecs
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from workbench.model.errors import InputError
+from workbench.model.limits import MOST_FILE_BYTES
+
+FilePath = str | os.PathLike[str]
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MOST_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
+    if len(data) > MOST_FILE_BYTES:
+        raise InputError(f"is larger than the limit of {MOST_FILE_BYTES // 1_000_000} MB", file=path)
+    return data
+
+
+def read_text(path: FilePath) -> str:
+    data = read_bytes(path)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError("is not UTF-8 text; save the file as UTF-8", f"line {line}", path) from None
+
+
+def write_atomically(path: FilePath, content: str | bytes) -> None:
+    """Afterwards the file is either whole and new, or as it was."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name[:100]}.{secrets.token_hex(4)}.tmp"
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        # A pipe or a device such as /dev/stdout must be written to, not replaced.
+        if Path(path).exists() and not Path(path).is_file():
+            Path(path).write_bytes(data)
+            return
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", file=path) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def check_writable(path: FilePath) -> None:
+    """Refuse a hopeless destination before the work that is to fill it."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError("cannot be written: it is a folder", file=path)
+    if not target.parent.is_dir():
+        raise InputError("cannot be written: its folder does not exist", file=path)
+    if not target.exists() and not os.access(target.parent, os.W_OK):
+        raise InputError("cannot be written: its folder is read-only", file=path)
