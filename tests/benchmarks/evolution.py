@@ -1,0 +1,95 @@
+"""Evaluations per second: `de` against scipy's differential evolution with a vectorised NumPy objective.
+
+    python -m tests.benchmarks.evolution
+
+Both use the same ring basis, samples, population size, strategy and limits. The NumPy objective does less: it
+does not interpolate between samples.
+"""
+
+import statistics
+import time
+
+import numpy as np
+from scipy.optimize import differential_evolution
+from threadpoolctl import threadpool_limits
+
+from workbench import load_example, optimize
+from workbench.synthesis.optimizers.de import DifferentialEvolution
+from workbench.synthesis.sampled_design import SampledDesign
+
+SECONDS, ROUNDS, POPULATION = 2.0, 5, 80
+
+
+def numpy_objective(sampled):
+    problem, beams, samples = sampled.problem, sampled.design.beams, sampled.sampling.samples[0]
+    basis = np.ascontiguousarray(problem.basis[0, 0, :, 0, :samples])
+    angle_deg, middle = np.degrees(np.arcsin(np.linspace(-1, 1, samples))), samples // 2
+    index = np.arange(samples - middle)
+
+    def objective(points):
+        amplitude, phase = points[:10].T, 2 * np.pi * (points[10:].T - 0.5)
+        shortfall, violation = -np.inf, 0
+        for number, (beam, weights) in enumerate(zip(beams, (amplitude, amplitude * np.exp(1j * phase)), strict=True)):
+            power = (weights.real.astype(np.float32) @ basis) ** 2 + (weights.imag.astype(np.float32) @ basis) ** 2
+            level = power / power.max(axis=1, keepdims=True)
+            edge = np.count_nonzero(angle_deg[middle:] <= beam.coverage_deg[1]) - 1 if beam.coverage_deg else 0
+            width_deg = sidelobe = 0
+            for side in level[:, middle:], level[:, middle::-1]:
+                half = ((side <= 0.5) & (index >= edge)).argmax(axis=1)
+                null = ((side[:, 1:] >= side[:, :-1]) & (index[:-1] >= half[:, None])).argmax(axis=1)
+                sidelobe = np.maximum(sidelobe, (side * (index > null[:, None])).max(axis=1))
+                width_deg = width_deg + angle_deg[middle + null]
+            mean = ((weights.conj() @ problem.overlap[0, number]) * weights).sum(axis=1).real
+            violation += np.maximum(beam.directivity_dbi - 10 * np.log10(power[:, middle] / mean), 0)
+            violation += 20 * np.maximum(width_deg / beam.fnbw_deg - 1, 0)
+            limit_db = beam.ripple_db or 0.5
+            violation += np.maximum(
+                -10 * np.log10(level[:, middle - edge : middle + edge + 1].min(axis=1)) - limit_db, 0
+            )
+            shortfall = np.maximum(shortfall, 10 * np.log10(sidelobe) - beam.sll_db)
+        objective.evaluations += len(amplitude)
+        return shortfall + 20 * violation
+
+    objective.evaluations = 0
+    return objective
+
+
+def scipy_rate(sampled):
+    objective, start = numpy_objective(sampled), time.perf_counter()
+    differential_evolution(
+        objective,
+        [(0, 1)] * sampled.dimension,
+        strategy="randtobest1bin",
+        popsize=POPULATION // sampled.dimension,
+        mutation=(0.4, 0.8),
+        recombination=0.9,
+        maxiter=10**9,
+        tol=0,
+        rng=1,
+        polish=False,
+        vectorized=True,
+        updating="deferred",
+        callback=lambda *_: time.perf_counter() - start > SECONDS,
+    )
+    return objective.evaluations / (time.perf_counter() - start)
+
+
+def own_rate(design, workers):
+    result = optimize(design, DifferentialEvolution(population=POPULATION), seconds=SECONDS, workers=workers)
+    return result.evaluations / result.seconds
+
+
+def main():
+    design = load_example("dual-pencil-flat")
+    sampled = SampledDesign(design)
+    with threadpool_limits(1):
+        rounds = [(scipy_rate(sampled), own_rate(design, 1), own_rate(design, 2)) for _ in range(ROUNDS)]
+    peer, one, two = map(statistics.median, zip(*rounds, strict=True))
+    print(f"{sampled.sampling.samples[0]} samples a cut; evaluations per second, median of {ROUNDS}")
+    print(f"scipy           {peer:12,.0f}")
+    print(f"de, one worker  {one:12,.0f}  {one / peer:.1f} times scipy")
+    print(f"de, two workers {two:12,.0f}  {two / one:.2f} times one worker")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+from itertools import pairwise
+
+import pytest
+
+from workbench import load, load_example, optimize
+from workbench.exchange.examples import RESOURCES, example_names
+from workbench.synthesis.budget import Budget
+from workbench.synthesis.optimizers.de import DifferentialEvolution
+from workbench.synthesis.ranking import rank
+from workbench.synthesis.run import Run
+
+
+def test_updates_only_improve_and_stop_keeps_the_best():
+    updates = []
+
+    def stop_soon(update):
+        updates.append(update)
+        if len(updates) == 5:
+            run.stop()
+
+    run = Run(load_example("dual-pencil-flat"), "de", Budget(seconds=600), on_update=stop_soon)
+    result = run.complete()
+    assert len(updates) >= 5
+    assert all(rank(later.evaluation) <= rank(earlier.evaluation) for earlier, later in pairwise(updates))
+    assert result.design.excitation == updates[-1].design.excitation
+
+
+def test_a_run_stopped_before_it_starts_keeps_the_excitation():
+    design = load(RESOURCES / "published" / "taper-wide.json")
+    run = Run(design, "de", Budget(seconds=600), resume=True)
+    run.stop()
+    assert run.complete().design.excitation == design.excitation
+
+
+def test_an_evaluation_budget_is_shared_by_the_islands():
+    optimizer = DifferentialEvolution(population=50, islands=2)
+    assert optimize(load_example("taper-wide"), optimizer, evaluations=3000).evaluations == 3000
+
+
+def test_a_failure_in_one_lane_ends_the_run():
+    class Faulty(DifferentialEvolution):
+        def drive(self, lane):
+            if lane.number == 1:
+                raise ZeroDivisionError
+            yield from super().drive(lane)
+
+    with pytest.raises(ZeroDivisionError):
+        optimize(load_example("taper-wide"), Faulty(), seconds=600, workers=2)
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_every_example_optimizes(name):
+    result = optimize(load_example(name), DifferentialEvolution(population=6, islands=1), generations=2)
+    assert result.evaluations == 18
+    assert result.evaluation.margin_db is not None
+    assert result.evaluation.feed_faults == ()

@@ -1,0 +1,55 @@
+"""The search's quick figures stay close to the exact ones, with a stored basis and without."""
+
+import numpy as np
+import pytest
+
+from tests.designs import random_design, randomly_excited
+from workbench import evaluate, load, load_example
+from workbench.exchange.examples import RESOURCES
+from workbench.synthesis import sampled_design
+from workbench.synthesis.budget import Budget
+from workbench.synthesis.design_space import DesignSpace
+from workbench.synthesis.kernels import figures
+from workbench.synthesis.run import Run
+
+CLOSE = {
+    "sll_db": (figures.SLL, 0.05),
+    "hpbw_deg": (figures.HPBW, 0.01),
+    "fnbw_deg": (figures.FNBW, 0.02),
+    "ripple_db": (figures.RIPPLE, 0.02),
+    "directivity_dbi": (figures.DIRECTIVITY, 0.001),
+    "off": (figures.OFF, 0),
+}
+
+
+def space_of(design):
+    return DesignSpace(Run(design, "de", Budget(generations=1)).lanes[0])
+
+
+@pytest.mark.parametrize("stored", [True, False])
+@pytest.mark.parametrize("case", ["dual-pencil-flat", "dual-flat-flat", "switched-pencil-flat"])
+def test_quick_figures(case, stored, monkeypatch):
+    if not stored:
+        monkeypatch.setattr(sampled_design, "_MOST_STORED_TERMS", 0)
+    design = load(RESOURCES / "published" / f"{case}.json")
+    space = space_of(design)
+    assert (space.compiled is not None) == stored
+    quick = space.figures(space.sampled.point(design.excitation)[None])[0]
+    for got, exact in zip(quick, evaluate(design).beams.values(), strict=True):
+        for key, (column, tolerance) in CLOSE.items():
+            assert got[column] == pytest.approx(getattr(exact, key) or 0, abs=tolerance), key
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_an_excitation_has_a_point(seed):
+    design = randomly_excited(random_design(seed), seed)
+    space = space_of(design)
+    back = space.sampled.excitation(space.sampled.point(design.excitation), space.scratch)
+    np.testing.assert_allclose(design.wiring.weights(back), design.weights, atol=1e-9)
+
+
+def test_every_point_has_just_enough_elements_off():
+    space = space_of(load_example("thin-half"))
+    for point in np.ones(440), np.random.default_rng(1).uniform(0.4, 1, 440):
+        assert (~space.sampled.excitation(point, space.scratch).on).sum() == 220
+        assert space.figures(point[None])[0, 0, figures.OFF] == 220
