@@ -2,8 +2,8 @@
 
     python -m tests.benchmarks.evolution
 
-Both use the same ring basis, samples, population size, strategy and limits. The NumPy objective does less: it
-does not interpolate between samples.
+Both use the same ring basis, samples, population size, strategy and limits. Both interpolate between samples,
+the NumPy objective to a lower order.
 """
 
 import statistics
@@ -22,9 +22,14 @@ SECONDS, ROUNDS, POPULATION = 2.0, 5, 80
 
 def numpy_objective(sampled):
     problem, beams, samples = sampled.problem, sampled.design.beams, sampled.sampling.samples[0]
-    basis = np.ascontiguousarray(problem.basis[0, 0, :, 0, :samples])
-    angle_deg, middle = np.degrees(np.arcsin(np.linspace(-1, 1, samples))), samples // 2
-    index = np.arange(samples - middle)
+    basis, middle = np.ascontiguousarray(problem.basis[0, 0, ::2, :samples]), samples // 2
+    index = np.arange(middle + 1)
+
+    def vertex(side, at):
+        """(position, level) of the parabola through a sample and its neighbours."""
+        before, here, after = np.take_along_axis(side, np.clip(at[:, None] + [-1, 0, 1], 0, middle), axis=1).T
+        shift = np.clip(0.5 * (before - after) / (before - 2 * here + after + 1e-30), -1, 1) * (at < middle)
+        return at + shift, here + 0.25 * shift * (after - before)
 
     def objective(points):
         amplitude, phase = points[:10].T, 2 * np.pi * (points[10:].T - 0.5)
@@ -32,20 +37,19 @@ def numpy_objective(sampled):
         for number, (beam, weights) in enumerate(zip(beams, (amplitude, amplitude * np.exp(1j * phase)), strict=True)):
             power = (weights.real.astype(np.float32) @ basis) ** 2 + (weights.imag.astype(np.float32) @ basis) ** 2
             level = power / power.max(axis=1, keepdims=True)
-            edge = np.count_nonzero(angle_deg[middle:] <= beam.coverage_deg[1]) - 1 if beam.coverage_deg else 0
-            width_deg = sidelobe = 0
+            edge, share = divmod(middle * np.sin(np.radians(beam.coverage_deg[1])) if beam.coverage_deg else 0, 1)
+            edge, width_deg, sidelobe, lowest = int(edge), 0, 0, 1
             for side in level[:, middle:], level[:, middle::-1]:
                 half = ((side <= 0.5) & (index >= edge)).argmax(axis=1)
                 null = ((side[:, 1:] >= side[:, :-1]) & (index[:-1] >= half[:, None])).argmax(axis=1)
-                sidelobe = np.maximum(sidelobe, (side * (index > null[:, None])).max(axis=1))
-                width_deg = width_deg + angle_deg[middle + null]
+                sidelobe = np.maximum(sidelobe, vertex(side, (side * (index > null[:, None])).argmax(axis=1))[1])
+                width_deg += np.degrees(np.arcsin(vertex(side, null)[0] / middle))
+                at_edge = side[:, edge] + share * (side[:, edge + 1] - side[:, edge])
+                lowest = np.minimum(lowest, np.minimum(side[:, : edge + 1].min(axis=1), at_edge))
             mean = ((weights.conj() @ problem.overlap[0, number]) * weights).sum(axis=1).real
             violation += np.maximum(beam.directivity_dbi - 10 * np.log10(power[:, middle] / mean), 0)
             violation += 20 * np.maximum(width_deg / beam.fnbw_deg - 1, 0)
-            limit_db = beam.ripple_db or 0.5
-            violation += np.maximum(
-                -10 * np.log10(level[:, middle - edge : middle + edge + 1].min(axis=1)) - limit_db, 0
-            )
+            violation += np.maximum(-10 * np.log10(lowest) - (beam.ripple_db or 0.5), 0)
             shortfall = np.maximum(shortfall, 10 * np.log10(sidelobe) - beam.sll_db)
         objective.evaluations += len(amplitude)
         return shortfall + 20 * violation

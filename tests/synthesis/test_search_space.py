@@ -22,8 +22,8 @@ CLOSE = {
 }
 
 
-def space_of(design):
-    return DesignSpace(Run(design, "de", Budget(generations=1)).lanes[0])
+def space_of(design, fitness=None):
+    return DesignSpace(Run(design, "de", Budget(generations=1)).lanes[0], fitness)
 
 
 @pytest.mark.parametrize("stored", [True, False])
@@ -32,8 +32,8 @@ def test_quick_figures(case, stored, monkeypatch):
     if not stored:
         monkeypatch.setattr(sampled_design, "_MOST_STORED_TERMS", 0)
     design = load(RESOURCES / "published" / f"{case}.json")
-    space = space_of(design)
-    assert (space.compiled is not None) == stored
+    space = space_of(design, fitness=np.sum)
+    assert (space.sampled.problem is not None) == stored
     quick = space.figures(space.sampled.point(design.excitation)[None])[0]
     for got, exact in zip(quick, evaluate(design).beams.values(), strict=True):
         for key, (column, tolerance) in CLOSE.items():

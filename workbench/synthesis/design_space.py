@@ -56,8 +56,11 @@ class DesignSpace(SearchSpace):
         return figures
 
     def _costs(self, points: Floats) -> Floats:
-        figures = self.figures(points)
-        return self._fitness(figures) if self._fitness else figures_costs(self.sampled.limits, figures)
+        figures, costs = self.figures(points), np.empty(len(points))
+        if self._fitness:
+            return self._fitness(figures)
+        figures_costs(self.sampled.limits, figures, costs)
+        return costs
 
     def _measure_by_transform(self, point: Floats) -> Floats:
         sampled, scratch = self.sampled, self.scratch

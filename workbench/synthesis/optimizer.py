@@ -43,9 +43,9 @@ class Optimizer(Method):
         if space.dimension == 0:
             lane.offer(lane.design.settings)
             return
-        # The exact measurement is slow, so it gets about a tenth of the work, counted in evaluations to be repeatable.
-        measure_seconds = sum(0.03 if beam.planes_deg == "all" else 0.002 for beam in lane.design.beams)
-        interval = 10 * measure_seconds / space.sampled.seconds_per_candidate
+        # The exact measurement is slow, so it gets a few percent of the work, counted in evaluations to be repeatable.
+        measure_seconds = sum(0.04 if beam.planes_deg == "all" else 0.004 for beam in lane.design.beams)
+        interval = 25 * measure_seconds / space.sampled.seconds_per_candidate
         offered_cost, due = math.inf, 0.0
         try:
             for generations in self.search(space, lane.rng):
@@ -84,7 +84,7 @@ def load_candidate_kernels() -> None:
         assert sampled.problem
         scratch = candidates.new_scratch(sampled.genome, sampled.sampling)
         candidates.measure_points(sampled.problem, points, False, scratch, found)
-        candidates.figures_costs(sampled.limits, found)
+        candidates.figures_costs(sampled.limits, found, np.ones(1))
         candidates.decode(sampled.genome, points[0], scratch)
         figures.measure_field(sampled.sampling, 0, scratch.field, 1.0, False, scratch.power, scratch.figures[0])
 

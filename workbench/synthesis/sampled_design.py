@@ -14,6 +14,7 @@ from workbench.pattern.cuts import Lines
 from workbench.synthesis.columns import AMPLITUDE, PHASE, SWITCH, Columns, distinct_rows
 from workbench.synthesis.kernels import figures
 from workbench.synthesis.kernels.candidates import Genome, Limits, Problem, Scratch, decode
+from workbench.synthesis.kernels.vectors import aligned_zeros, padded
 from workbench.synthesis.ranking import DB_PER_RELATIVE_WIDTH
 
 _MOST_LAYOUTS = 96
@@ -42,8 +43,8 @@ class SampledDesign:
         self.problem = self._problem(checkpoint) if quick and terms * len(self.layouts) <= _MOST_STORED_TERMS else None
         samples = sum(len(u) for u, _ in self.directions)
         # Estimated, never timed: how work is sliced must not depend on the machine, or results would.
-        self.seconds_per_candidate = 1e-6 + (
-            terms * 1.5e-10 + samples * 3e-9 if self.problem else samples * 8e-8 + columns * 1e-7
+        self.seconds_per_candidate = 4e-7 + (
+            terms * 1e-10 + samples * 1e-9 if self.problem else samples * 8e-8 + columns * 1e-7
         )
 
     def _cuts(self, number: int) -> tuple[Lines, int]:
@@ -62,8 +63,8 @@ class SampledDesign:
 
     def _problem(self, checkpoint: Callable[[], None]) -> Problem:
         layouts, _, beams, columns = self.genome.setting.shape
-        padded = (max(len(u) for u, _ in self.directions) + 15) // 16 * 16
-        basis = np.zeros((layouts, beams, columns, 2, padded), np.float32)
+        width = padded(max(len(u) for u, _ in self.directions))
+        basis = aligned_zeros(layouts, beams, columns, 2, width)
         overlap = np.zeros((layouts * self.needs_directivity, beams, columns, columns), complex)
         for at, layout in enumerate(self.layouts):
             for beam, (u, v) in enumerate(self.directions):
@@ -73,7 +74,9 @@ class SampledDesign:
                 if self.needs_directivity:
                     overlap[at, beam, : layout.count, : layout.count] = layout.overlap(beam)
         has_imaginary = (np.abs(basis[:, :, :, 1]).max(axis=(0, 2, 3)) > 1e-5).astype(np.int64)
-        return Problem(self.genome, self.sampling, self.limits, basis, has_imaginary, overlap)
+        return Problem(
+            self.genome, self.sampling, self.limits, basis.reshape(layouts, beams, -1, width), has_imaginary, overlap
+        )
 
     def excitation(self, point: Floats, scratch: Scratch) -> Excitation:
         return self.layouts[decode(self.genome, point, scratch)].excitation(scratch.values)
@@ -148,6 +151,7 @@ def _sampling(design: Design, cuts: list[tuple[Lines, int]]) -> figures.Sampling
         aim=aim,
         coverage=coverage,
         cosecant=np.array([beam.shape == "cosecant" for beam in beams], np.int64),
+        limits_width=np.array([(beam.hpbw_deg is not None, beam.fnbw_deg is not None) for beam in beams]),
         nulls=np.array([len(beam.nulls) for beam in beams], np.int64),
         null_depth_db=depth_db,
     )

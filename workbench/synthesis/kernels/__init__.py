@@ -15,8 +15,8 @@ import numba
 from workbench.synthesis.kernel_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-# Everything in fastmath but the promise that there are no infinities or NaNs.
-_FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
+# Everything in fastmath but the promise that there are no infinities.
+_FAST_MATH = {"nnan", "nsz", "arcp", "contract", "afn", "reassoc"}
 
 
 @cache
@@ -35,9 +35,12 @@ def _digest(module: str) -> str:
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first call, and cache per user."""
+    """Compile on first call, and cache per user.
+
+    Kernels cannot allocate: without numba's reference counting, passing arrays between them costs nothing.
+    """
     module = function.__module__.rpartition(".")[2]
-    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy", forceinline=True, _nrt=False)(function)
     # numba reads its cache folder when caching is turned on, so other numba code in the process is unaffected.
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / f"{module}-{_digest(module)}")
     try:

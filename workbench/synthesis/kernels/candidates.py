@@ -8,8 +8,10 @@ import numpy as np
 from workbench.model.value import Complexes, Floats, Integers
 from workbench.synthesis.kernels import kernel
 from workbench.synthesis.kernels.figures import FIGURE_COUNT, OFF, SLL, Sampling, measure_field
+from workbench.synthesis.kernels.vectors import LANES, aligned_zeros, padded, whole_vectors
 
 PENALTY_PER_DB = 20.0
+_NEGLIGIBLE = 1e-12
 
 
 class Genome(NamedTuple):
@@ -38,7 +40,7 @@ class Problem(NamedTuple):
     genome: Genome
     sampling: Sampling
     limits: Limits
-    basis: Floats  # [layout, beam, column, real or imaginary, direction], float32
+    basis: Floats  # [layout, beam, 2·column (+ 1: its imaginary part), direction], float32
     has_imaginary: Integers  # [beam]: symmetric arrays have a real basis
     overlap: Complexes  # [layout, beam, column, column]; empty if no beam limits its directivity
 
@@ -47,12 +49,13 @@ class Scratch(NamedTuple):
     values: Floats
     phasors: Complexes
     weights: Complexes
+    rows: Integers
+    factors: Floats
     field: Floats
     power: Floats
     figures: Floats
 
 
-@kernel
 def new_scratch(genome: Genome, sampling: Sampling) -> Scratch:
     beams, columns = genome.setting.shape[2], genome.setting.shape[3]
     directions = (sampling.cuts * sampling.samples + 1 + sampling.nulls).max()
@@ -60,8 +63,10 @@ def new_scratch(genome: Genome, sampling: Sampling) -> Scratch:
         np.zeros((3, beams * columns)),
         np.zeros(beams * columns, np.complex128),
         np.zeros((beams, columns), np.complex128),
-        np.zeros((2, directions + 16), np.float32),
-        np.zeros(sampling.samples.max(), np.float32),
+        np.zeros(2 * columns + 4, np.uint64),
+        np.zeros(2 * columns + 4, np.float32),
+        aligned_zeros(2, padded(directions) + LANES),
+        aligned_zeros(padded(sampling.samples.max())),
         np.zeros((beams, FIGURE_COUNT)),
     )
 
@@ -132,42 +137,50 @@ def decode(genome: Genome, point: Floats, scratch: Scratch) -> int:
 
 
 @kernel
+def _sum_rows(basis: Floats, rows: Integers, factors: Floats, count: int, directions: int, total: Floats) -> None:
+    """Four rows at a time, which saves most of the loads and stores of the total."""
+    for at in range(directions):
+        total[at] = 0
+    for spare in range(count, count + 3):
+        rows[spare], factors[spare] = 0, 0
+    for first in range(0, count, 4):
+        a, b, c, d = rows[first], rows[first + 1], rows[first + 2], rows[first + 3]
+        fa, fb, fc, fd = factors[first], factors[first + 1], factors[first + 2], factors[first + 3]
+        for at in range(directions):
+            total[at] += fa * basis[a, at] + fb * basis[b, at] + fc * basis[c, at] + fd * basis[d, at]
+
+
+@kernel
+def _mean_power(overlap: Complexes, weights: Complexes) -> float:
+    total = 0.0
+    for column in range(len(weights)):
+        row = 0.5 * overlap[column, column] * weights[column]
+        for other in range(column):
+            row += overlap[column, other] * weights[other]
+        total += weights[column].real * row.real + weights[column].imag * row.imag
+    return 2 * total
+
+
+@kernel
 def measure_point(problem: Problem, point: Floats, detailed: bool, scratch: Scratch) -> None:
     """Fill `scratch.figures[beam, figure]`."""
     layout = decode(problem.genome, point, scratch)
-    sampling, basis, overlap, weights, field = (
-        problem.sampling,
-        problem.basis,
-        problem.overlap,
-        scratch.weights,
-        scratch.field,
-    )
-    for beam in range(len(weights)):
-        directions = (sampling.cuts[beam] * sampling.samples[beam] + sampling.nulls[beam] + 16) // 16 * 16
-        for at in range(directions):
-            field[0, at] = field[1, at] = 0
-        mean_power = 0.0
-        for column in range(weights.shape[1]):
-            weight = weights[beam, column]
-            if weight == 0:
-                continue
-            real, imag = np.float32(weight.real), np.float32(weight.imag)
-            if problem.has_imaginary[beam]:
-                for at in range(directions):
-                    a, b = basis[layout, beam, column, 0, at], basis[layout, beam, column, 1, at]
-                    field[0, at] += real * a - imag * b
-                    field[1, at] += real * b + imag * a
-            else:
-                for at in range(directions):
-                    a = basis[layout, beam, column, 0, at]
-                    field[0, at] += real * a
-                    field[1, at] += imag * a
-            if len(overlap):
-                row = 0.5 * overlap[layout, beam, column, column] * weight
-                for other in range(column):
-                    row += overlap[layout, beam, column, other] * weights[beam, other]
-                mean_power += 2 * (weight.conjugate() * row).real
-        measure_field(sampling, beam, field, mean_power, detailed, scratch.power, scratch.figures[beam])
+    sampling, rows, factors = problem.sampling, scratch.rows, scratch.factors
+    for beam in range(len(scratch.weights)):
+        weights, has_imaginary = scratch.weights[beam], problem.has_imaginary[beam]
+        directions = whole_vectors(sampling.cuts[beam] * sampling.samples[beam] + 1 + sampling.nulls[beam])
+        for part in range(2):
+            count = 0
+            for column in range(len(weights)):
+                real, imag = weights[column].real, weights[column].imag
+                of_real, of_imag = (imag, real) if part else (real, -imag)
+                if abs(of_real) > _NEGLIGIBLE:
+                    rows[count], factors[count], count = 2 * column, of_real, count + 1
+                if has_imaginary and abs(of_imag) > _NEGLIGIBLE:
+                    rows[count], factors[count], count = 2 * column + 1, of_imag, count + 1
+            _sum_rows(problem.basis[layout, beam], rows, factors, count, directions, scratch.field[part])
+        mean_power = _mean_power(problem.overlap[layout, beam], weights) if len(problem.overlap) else 0.0
+        measure_field(sampling, beam, scratch.field, mean_power, detailed, scratch.power, scratch.figures[beam])
 
 
 @kernel
@@ -202,8 +215,6 @@ def measure_points(problem: Problem, points: Floats, detailed: bool, scratch: Sc
 
 
 @kernel
-def figures_costs(limits: Limits, figures: Floats) -> Floats:
-    costs = np.empty(len(figures))
+def figures_costs(limits: Limits, figures: Floats, costs: Floats) -> None:
     for at in range(len(figures)):
         costs[at] = figures_cost(limits, figures[at])
-    return costs

@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from workbench.model.value import Floats, Integers
 from workbench.synthesis.kernels import kernel
 from workbench.synthesis.kernels.candidates import Problem, Scratch, point_cost
-from workbench.synthesis.kernels.random_bits import below, uniform
+from workbench.synthesis.kernels.random_bits import below, take, uniform, uniform_at
 
 BEST_1, RAND_1, RAND_TO_BEST_1, BEST_2, RAND_2 = range(5)
 
@@ -21,38 +19,44 @@ class Rule(NamedTuple):
 
 
 @kernel
+def _other(random: Integers, size: int, a: int, b: int, c: int, d: int, e: int) -> int:
+    """A member that is none of those given."""
+    while True:
+        pick = below(random, size)
+        if (pick != a) & (pick != b) & (pick != c) & (pick != d) & (pick != e):
+            return pick
+
+
+@kernel
 def propose(rule: Rule, population: Floats, costs: Floats, random: Integers, trials: Floats) -> None:
     """Fill `trials`: one mutated and crossed point for each member."""
     size, dimension = population.shape
-    best, picks = np.argmin(costs), np.empty(6, np.int64)
-    scale = rule.least_scale + uniform(random) * (rule.most_scale - rule.least_scale)
+    best = 0
     for member in range(size):
-        picks[0], count = member, 1
-        while count < 6:
-            picks[count] = below(random, size)
-            fresh = True
-            for earlier in range(count):
-                fresh &= picks[earlier] != picks[count]
-            count += fresh
-        a, b, c, d, e = picks[1], picks[2], picks[3], picks[4], picks[5]
+        best = member if costs[member] < costs[best] else best
+    scale = rule.least_scale + uniform(random) * (rule.most_scale - rule.least_scale)
+    pull = scale * (rule.mutation == RAND_TO_BEST_1)
+    for member in range(size):
+        a = _other(random, size, member, -1, -1, -1, -1)
+        b = c = d = _other(random, size, member, a, -1, -1, -1)
+        if rule.mutation == BEST_2 or rule.mutation == RAND_2:
+            c = _other(random, size, member, a, b, -1, -1)
+            d = _other(random, size, member, a, b, c, -1)
+        base = member if rule.mutation == RAND_TO_BEST_1 else best
+        if rule.mutation == RAND_1 or rule.mutation == RAND_2:
+            base = _other(random, size, member, a, b, c, d)
         start, length = below(random, dimension), 1
         while not rule.binomial and length < dimension and uniform(random) < rule.crossover_rate:
             length += 1
+        rate, key = rule.crossover_rate * rule.binomial, take(random, dimension)
         for gene in range(dimension):
             own = population[member, gene]
-            if rule.binomial:
-                crossed = (gene == start) | (uniform(random) < rule.crossover_rate)
-            else:
-                crossed = (gene - start if gene >= start else gene - start + dimension) < length
-            step = population[a, gene] - population[b, gene]
-            if rule.mutation in (BEST_2, RAND_2):
-                step += population[c, gene] - population[d, gene]
-            if rule.mutation == RAND_TO_BEST_1:
-                value = own + scale * (population[best, gene] - own + step)
-            else:
-                value = population[best if rule.mutation in (BEST_1, BEST_2) else e, gene] + scale * step
+            step = population[a, gene] - population[b, gene] + (population[c, gene] - population[d, gene])
+            value = population[base, gene] + scale * step + pull * (population[best, gene] - own)
             # Going half way to a bound keeps the population diverse, and still reaches an optimum that lies on it.
-            value = own / 2 if value < 0 else (own + 1) / 2 if value > 1 else value
+            value = own / 2 if value < 0 else value
+            value = (own + 1) / 2 if value > 1 else value
+            crossed = (gene - start + dimension * (gene < start) < length) | (uniform_at(key, gene) < rate)
             trials[member, gene] = value if crossed else own
 
 
@@ -62,11 +66,11 @@ def evolve(
     population: Floats,
     costs: Floats,
     random: Integers,
+    trials: Floats,
     problem: Problem,
     scratch: Scratch,
     generations: int,
 ) -> None:
-    trials = np.empty_like(population)
     for _ in range(generations):
         propose(rule, population, costs, random, trials)
         for member in range(len(population)):

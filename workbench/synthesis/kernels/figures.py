@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.value import Floats, Integers
+from workbench.model.value import Booleans, Floats, Integers
 from workbench.synthesis.kernels import kernel
+from workbench.synthesis.kernels.vectors import whole_vectors
 
 SLL, HPBW, FNBW, LEAST_HPBW, LEAST_FNBW, RIPPLE, POINTING_LOSS, DIRECTIVITY, NULL_EXCESS, OFF, DEVIATION = range(11)
 FIGURE_COUNT = 11
@@ -25,8 +26,14 @@ class Sampling(NamedTuple):
     aim: Floats  # [beam, cut]: the position nearest the steering direction
     coverage: Floats  # [beam, 2]: positions; negative for a pencil
     cosecant: Integers
+    limits_width: Booleans  # [beam, half-power or first-null]
     nulls: Integers
     null_depth_db: Floats  # [beam, null]
+
+
+@kernel
+def _decibels(ratio: float) -> float:
+    return 10 / math.log(10) * math.log(ratio)
 
 
 @kernel
@@ -42,43 +49,66 @@ def _power_between(field: Floats, start: int, samples: int, position: float) -> 
 
 
 @kernel
-def _summit(power: Floats, first: int, last: int, samples: int) -> float:
-    """The highest level from `first` to `last`, with a parabola through the crest."""
-    at, top = -1, 0.0
-    for sample in range(first, last + 1):
-        if power[sample] > top:
-            at, top = sample, power[sample]
+def _highest_outside(power: Floats, samples: int, first: int, last: int) -> int:
+    """The highest sample that is not from `first` to `last`; -1 if there is none.
+
+    Float32 powers sort as their bits do, and an integer maximum vectorises. The lowest bits carry the index.
+    """
+    key, index_bits = np.int32(0), np.int32(255 if samples < 255 else 16383)
+    low, high, end = np.int32(first), np.int32(last), np.int32(samples)
+    for at in range(whole_vectors(samples)):
+        place = np.int32(at)
+        counts = (place < low) | ((place > high) & (place < end))
+        bits = np.int32((np.float32(power[at]).view(np.int32) & ~index_bits) | (place + 1))
+        key = max(key, bits if counts else np.int32(0))
+    return int(key & index_bits) - 1
+
+
+@kernel
+def _summit(power: Floats, at: int, samples: int) -> float:
+    """The level at a sample or, if it is a crest, at the top of a parabola through it."""
+    top = float(power[at]) if at >= 0 else 0.0
     if 0 < at < samples - 1 and top >= max(power[at - 1], power[at + 1]):
         top += (power[at + 1] - power[at - 1]) ** 2 / (8 * (2 * top - power[at - 1] - power[at + 1]) + _TINY)
     return top
 
 
 @kernel
-def _walk_out(
-    field: Floats, power: Floats, start: int, samples: int, edge: int, other_edge: int, step: int, half: float
-) -> tuple[float, float, int]:
-    """From one edge of the main lobe's top: (half-power position, first-null position, last main-lobe sample)."""
+def _walk_out(power: Floats, samples: int, edge: int, other_edge: int, step: int, half: float) -> tuple[int, int]:
+    """From one edge of the main lobe's top: (first sample under half power, last main-lobe sample)."""
     at = edge
     while 0 <= at + step < samples and power[at] > half:
         at += step
+    end = at
     while at != other_edge and power[at - step] <= half:
         at -= step
-    crossing = float(at)
-    if 0 <= at - step < samples and power[at] <= half < power[at - step]:
-        share = (half - power[at]) / (power[at - step] - power[at])
-        share += (half - _power_between(field, start, samples, at - step * share)) / (power[at - step] - power[at])
-        crossing -= step * min(max(share, 0.0), 1.0)
-    at = max(at, edge) if step > 0 else min(at, edge)
-    while 0 <= at + step < samples and power[at + step] < power[at]:
-        at += step
-    null = float(at)
-    if 0 < at < samples - 1:
-        for reach in (0.5, 0.1):
-            before = _power_between(field, start, samples, null - reach)
-            after = _power_between(field, start, samples, null + reach)
-            curvature = before - 2 * _power_between(field, start, samples, null) + after
-            null += reach * min(max(0.5 * (before - after) / max(curvature, _TINY), -2.0), 2.0)
-    return crossing, null, at
+    while 0 <= end + step < samples and power[end + step] < power[end]:
+        end += step
+    return at, end
+
+
+@kernel
+def _crossing(field: Floats, power: Floats, start: int, samples: int, at: int, step: int, half: float) -> float:
+    if not (0 <= at - step < samples and power[at] <= half < power[at - step]):
+        return float(at)
+    share = (half - power[at]) / (power[at - step] - power[at])
+    share += (half - _power_between(field, start, samples, at - step * share)) / (power[at - step] - power[at])
+    return at - step * min(max(share, 0.0), 1.0)
+
+
+@kernel
+def _trough(field: Floats, start: int, samples: int, at: int) -> float:
+    """Gauss-Newton on the complex field, which is nearly straight where its power has a sharp null; then a parabola."""
+    if not 0 < at < samples - 1:
+        return float(at)
+    here = start + at
+    real, imag = field[0, here + 1] - field[0, here - 1], field[1, here + 1] - field[1, here - 1]
+    shift = -2 * (field[0, here] * real + field[1, here] * imag) / (real * real + imag * imag + _TINY)
+    trough = at + min(max(shift, -0.5), 0.5)
+    before = _power_between(field, start, samples, trough - 0.1)
+    after = _power_between(field, start, samples, trough + 0.1)
+    curvature = before - 2 * _power_between(field, start, samples, trough) + after
+    return trough + min(max(0.05 * (before - after) / max(curvature, _TINY), -0.5), 0.5)
 
 
 @kernel
@@ -108,7 +138,7 @@ def _deviation_db(
     for degree in range(int(last_deg - first_deg + 1e-6) + 1):
         position = middle * (1 + math.sin(math.radians(first_deg + degree)))
         level = _over_template(_power_between(field, start, samples, position), position, low, samples, cosecant)
-        total += abs(10 * math.log10(level / peak + _TINY))
+        total += abs(_decibels(level / peak + _TINY))
     return total
 
 
@@ -116,17 +146,20 @@ def _deviation_db(
 def measure_field(
     sampling: Sampling, beam: int, field: Floats, mean_power: float, detailed: bool, power: Floats, figures: Floats
 ) -> None:
-    """Fill `figures`, except OFF, from `field[real or imaginary, direction]`. DEVIATION needs `detailed`."""
+    """Fill `figures`, except OFF, from `field[real or imaginary, direction]`.
+
+    DEVIATION, and widths that have no limit, are measured only if `detailed`.
+    """
     samples, cuts, cosecant = sampling.samples[beam], sampling.cuts[beam], sampling.cosecant[beam]
     low, high = sampling.coverage[beam, 0], sampling.coverage[beam, 1]
     sidelobe, ripple, pointing, deviation = 1e-15, 1.0, 1.0, 0.0
     hpbw, fnbw, least_hpbw, least_fnbw = 0.0, 0.0, 180.0, 180.0
     for cut in range(cuts):
         start = cut * samples
-        for sample in range(np.uint64(samples)):
+        for sample in range(np.uint64(whole_vectors(samples))):
             at = np.uint64(start) + sample
             power[sample] = field[0, at] * field[0, at] + field[1, at] * field[1, at]
-        peak = _summit(power, 0, samples - 1, samples)
+        peak = _summit(power, _highest_outside(power, samples, 0, -1), samples)
         if peak < _TINY:
             sidelobe, ripple, pointing, hpbw, fnbw = 1e3, 1e9, 1e9, 180.0, 180.0
             continue
@@ -137,34 +170,38 @@ def measure_field(
                     left += step
             right = left
             aimed = _power_between(field, start, samples, sampling.aim[beam, cut])
-            pointing = max(pointing, _summit(power, left, left, samples) / (aimed + _TINY))
+            pointing = max(pointing, _summit(power, left, samples) / (aimed + _TINY))
         else:
             left = math.ceil(low)
             right = max(int(high), left)
             at_low = _power_between(field, start, samples, low)
             at_high = _over_template(_power_between(field, start, samples, high), high, low, samples, cosecant)
             most, least = max(peak, at_low, at_high), min(peak, at_low, at_high)
-            for sample in range(left, int(high) + 1):
-                level = _over_template(power[sample], sample, low, samples, cosecant)
+            for sample in range(np.uint64(left), np.uint64(int(high) + 1)):
+                level = _over_template(float(power[sample]), float(sample), low, samples, cosecant)
                 most, least = max(most, level), min(least, level)
             ripple = max(ripple, most / (least + _TINY))
             if detailed:
                 deviation = max(deviation, _deviation_db(field, start, samples, low, high, cosecant, peak))
-        half_left, null_left, first = _walk_out(field, power, start, samples, left, right, -1, peak / 2)
-        half_right, null_right, last = _walk_out(field, power, start, samples, right, left, 1, peak / 2)
-        outside = max(_summit(power, 0, first - 1, samples), _summit(power, last + 1, samples - 1, samples))
-        sidelobe = max(sidelobe, outside / peak)
-        width = _span_deg(half_left, half_right, samples, sampling.radius[beam, cut])
-        hpbw, least_hpbw = max(hpbw, width), min(least_hpbw, width)
-        width = _span_deg(null_left, null_right, samples, sampling.radius[beam, cut])
-        fnbw, least_fnbw = max(fnbw, width), min(least_fnbw, width)
+        half_left, first = _walk_out(power, samples, left, right, -1, peak / 2)
+        half_right, last = _walk_out(power, samples, right, left, 1, peak / 2)
+        outside = _summit(power, _highest_outside(power, samples, first, last), samples)
+        sidelobe, radius = max(sidelobe, outside / peak), sampling.radius[beam, cut]
+        if detailed or sampling.limits_width[beam, 0]:
+            begins = _crossing(field, power, start, samples, half_left, -1, peak / 2)
+            width = _span_deg(begins, _crossing(field, power, start, samples, half_right, 1, peak / 2), samples, radius)
+            hpbw, least_hpbw = max(hpbw, width), min(least_hpbw, width)
+        if detailed or sampling.limits_width[beam, 1]:
+            begins = _trough(field, start, samples, first)
+            width = _span_deg(begins, _trough(field, start, samples, last), samples, radius)
+            fnbw, least_fnbw = max(fnbw, width), min(least_fnbw, width)
     at = cuts * samples
     aimed = float(field[0, at]) ** 2 + float(field[1, at]) ** 2 + _TINY
     figures[NULL_EXCESS] = 0.0
     for null in range(sampling.nulls[beam]):
         level = float(field[0, at + 1 + null]) ** 2 + float(field[1, at + 1 + null]) ** 2
-        figures[NULL_EXCESS] += max(10 * math.log10(level / aimed + _TINY) - sampling.null_depth_db[beam, null], 0.0)
-    figures[SLL], figures[DEVIATION] = 10 * math.log10(sidelobe), deviation
+        figures[NULL_EXCESS] += max(_decibels(level / aimed + _TINY) - sampling.null_depth_db[beam, null], 0.0)
+    figures[SLL], figures[DEVIATION] = _decibels(sidelobe), deviation
     figures[HPBW], figures[FNBW], figures[LEAST_HPBW], figures[LEAST_FNBW] = hpbw, fnbw, least_hpbw, least_fnbw
-    figures[RIPPLE], figures[POINTING_LOSS] = 10 * math.log10(ripple), 10 * math.log10(pointing)
-    figures[DIRECTIVITY] = 10 * math.log10(aimed / mean_power) if mean_power > 0 else -300.0
+    figures[RIPPLE], figures[POINTING_LOSS] = _decibels(ripple), _decibels(pointing)
+    figures[DIRECTIVITY] = _decibels(aimed / mean_power) if mean_power > 0 else -300.0

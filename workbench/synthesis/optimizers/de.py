@@ -45,7 +45,7 @@ class DifferentialEvolution(Optimizer):
             # The first steps are short, so that the quick early progress is streamed too.
             generations = min(space.generations_at_once(self.population), done + 1)
             if space.compiled and generations:
-                evolve(rule, members, costs, random, *space.compiled, generations)
+                evolve(rule, members, costs, random, trials, *space.compiled, generations)
                 space.record(members, costs, generations * self.population)
             else:
                 propose(rule, members, costs, random, trials)
@@ -64,8 +64,14 @@ def _load_evolution_kernels() -> None:
     def exercise() -> None:
         sampled = SampledDesign(smallest_design())
         assert sampled.problem
-        state = evolution.Rule(0, True, 0.5, 0.5, 0.5), np.ones((6, 3)), np.zeros(6), np.ones(1, np.uint64)
+        state = (
+            evolution.Rule(0, True, 0.5, 0.5, 0.5),
+            np.ones((6, 3)),
+            np.zeros(6),
+            np.ones(1, np.uint64),
+            np.ones((6, 3)),
+        )
         evolution.evolve(*state, sampled.problem, candidates.new_scratch(sampled.genome, sampled.sampling), 1)
-        evolution.propose(*state, np.ones((6, 3)))
+        evolution.propose(*state)
 
     load_kernels(exercise)
