@@ -1,0 +1,105 @@
+"""The open design, its undo history and the designs pinned beside it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from workbench.model.design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """A design that is drawn over the cuts for comparison."""
+
+    label: str
+    design: Design
+
+
+class Document(QObject):
+    """`design` is what is saved. `shown` is what is on screen: `design`, or a running search's best so far."""
+
+    changed = Signal()  # anything: the design, what is shown, the pins or the path
+    edited = Signal()  # the design itself: by an edit, undo, redo or opening
+    opened = Signal()
+
+    def __init__(self, design: Design, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.design = self.shown = design
+        self.path: Path | None = None
+        self.pins: tuple[Pin, ...] = ()
+        self.undo_stack = QUndoStack(self)
+        self._last_edit: _Edit | None = None
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.undo_stack.isClean()
+
+    def open(self, design: Design, path: Path | None = None, modified: bool = False) -> None:
+        """Replace the design without asking, and forget its history. `MainWindow.open_design` asks first."""
+        self.path, self.pins = path, ()
+        self._last_edit = None
+        self.undo_stack.clear()
+        if modified:
+            self.undo_stack.resetClean()
+        self._take(design)
+        self.opened.emit()
+
+    def edit(self, text: str, design: Design) -> None:
+        """Make `design` the open design, as one step that can be undone. `text` names the step."""
+        self.change(text, lambda _: design)
+
+    def change(self, text: str, revise: Callable[[Design], Design], gesture: object = None) -> None:
+        """Revise what is shown. If `revise` raises, nothing changes.
+
+        Successive calls with an equal `gesture` are one undo step, and each revises the design that the gesture
+        began on, so a drag to and fro loses nothing.
+        """
+        last = self._last_edit
+        if last and gesture is not None and last.gesture == gesture and self.is_modified:
+            last.after = revise(last.start)
+            self._take(last.after)
+        elif (revised := revise(self.shown)) != self.design:
+            self._last_edit = _Edit(self, text, revised, gesture)
+            self.undo_stack.push(self._last_edit)
+
+    def preview(self, design: Design | None) -> None:
+        """Show a design in place of the open one, until the next edit."""
+        if (design or self.design) is not self.shown:
+            self.shown = design or self.design
+            self.changed.emit()
+
+    def mark_saved(self, path: Path) -> None:
+        self.path = path
+        self.undo_stack.setClean()
+        self.changed.emit()
+
+    def pin(self, label: str, design: Design) -> Pin:
+        self.pins += (Pin(label, design),)
+        self.changed.emit()
+        return self.pins[-1]
+
+    def unpin(self, *pins: Pin) -> None:
+        self.pins = tuple(pin for pin in self.pins if pin not in pins)
+        self.changed.emit()
+
+    def _take(self, design: Design) -> None:
+        self.design = self.shown = design
+        self.edited.emit()
+        self.changed.emit()
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: Document, text: str, after: Design, gesture: object) -> None:
+        super().__init__(text)
+        self.document, self.gesture = document, gesture
+        self.before, self.start, self.after = document.design, document.shown, after
+
+    def redo(self) -> None:
+        self.document._take(self.after)
+
+    def undo(self) -> None:
+        self.document._last_edit = None
+        self.document._take(self.before)

@@ -1,0 +1,129 @@
+"""New, Open, Save and Export. A failure is shown, and changes nothing."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from workbench.exchange.design_file import load, save
+from workbench.exchange.formats import FORMATS, export
+from workbench.gui.preferences import Preferences
+from workbench.gui.widgets.dialogs import Role, ask, ask_path_to_open, ask_path_to_save, file_stem
+from workbench.gui.widgets.text import shortened
+from workbench.gui.workspace import Workspace
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.model.ring_generators import FixedArcSpacing
+
+Then = Callable[[], object]
+
+
+def new_design() -> Design:
+    return Design.parse(
+        {
+            "array": FixedArcSpacing(rings=6).array(center_element=False),
+            "feed": {"amplitude": {"per": "ring", "shared": True}, "phase": {"per": "ring", "shared": False}},
+            "beams": [{"name": "pencil", "shape": "pencil", "sll_db": -25, "fnbw_deg": 30}],
+        }
+    )
+
+
+class FileCommands:
+    def __init__(self, window: QWidget, workspace: Workspace, preferences: Preferences) -> None:
+        self._window, self._workspace, self._preferences = window, workspace, preferences
+        self._document, self._jobs = workspace.document, workspace.jobs
+        # How a file is opened or dropped, by its suffix. Any other is read as a design file.
+        self.openers: dict[str, Callable[[Path], object]] = {}
+
+    def unless_unsaved(self, then: Then) -> None:
+        """Go on once the changes are saved or given up."""
+        if not self._document.is_modified:
+            then()
+            return
+        answers: dict[str, tuple[Role, Then | None]] = {
+            "Save": (Role.AcceptRole, lambda: self.save(then)),
+            "Discard": (Role.DestructiveRole, then),
+            "Cancel": (Role.RejectRole, None),
+        }
+        ask(
+            self._window,
+            "Unsaved Changes",
+            f"Save the changes to '{shortened(self._document.design.name, 60)}'?",
+            answers,
+        )
+
+    def open_design(
+        self, design: Design, path: Path | None = None, modified: bool = False, then: Then | None = None
+    ) -> None:
+        """Replace the open design, after asking about unsaved changes. `then` is called if it was replaced."""
+
+        def replace() -> None:
+            self._document.open(design, path, modified)
+            if path:
+                self.remember(path)
+            if then:
+                then()
+
+        self.unless_unsaved(replace)
+
+    def ask_to_open(self) -> None:
+        ask_path_to_open(self._window, "Open", self._workspace.folder, "Designs (*.json)", self.open_path)
+
+    def open_path(self, path: Path) -> None:
+        if opener := self.openers.get(path.suffix.lower()):
+            opener(path)
+        else:
+            self._jobs.start(lambda: load(path), lambda design: self.open_design(design, path))
+
+    def save(self, then: Then | None = None) -> None:
+        if self._document.path is None:
+            self.save_as(then)
+        else:
+            self._write(self._document.path, then)
+
+    def save_as(self, then: Then | None = None) -> None:
+        suggested = self._document.path or self._workspace.folder / f"{file_stem(self._document.design.name)}.json"
+        ask_path_to_save(self._window, "Save", suggested, {"Designs": ".json"}, lambda path, _: self._write(path, then))
+
+    def ask_to_export(self, first: str = "elements") -> None:
+        """Every format is offered, with `first` chosen."""
+        names = {FORMATS[name].title: name for name in (first, *FORMATS)}
+        suffixes = {title: FORMATS[name].suffix for title, name in names.items()}
+        suggested = self._workspace.folder / f"{file_stem(self._document.design.name)}-export"
+        ask_path_to_save(
+            self._window, "Export", suggested, suffixes, lambda path, title: self._export(path, names[title])
+        )
+
+    def remember(self, path: Path) -> None:
+        self._workspace.folder = path.absolute().parent
+        self._preferences.set_recent_files([path.absolute(), *self._preferences.recent_files])
+
+    def _write(self, path: Path, then: Then | None) -> None:
+        # Written here and now, so that nothing can be edited, opened or closed between the writing and the marking.
+        try:
+            save(self._document.design, path)
+        except InputError as error:
+            self._workspace.show_error(error)
+            return
+        self._document.mark_saved(path)
+        self.remember(path)
+        self._workspace.notify(f"Saved {path}")
+        if then:
+            then()
+
+    def _export(self, path: Path, name: str) -> None:
+        design, evaluation, own_path = (
+            self._workspace.shown,
+            self._workspace.measurement.evaluation,
+            self._document.path,
+        )
+        if own_path and path.exists() and own_path.exists() and path.samefile(own_path):
+            self._workspace.show_error(
+                InputError("is the design file itself, which the export would replace", file=path)
+            )
+            return
+        note = f"Exported {path}."
+        note += " The design is not solved, so its excitation is uniform." * (design.excitation is None)
+        note += " The specification is not met." * bool(evaluation and not evaluation.meets_spec)
+        self._workspace.folder = path.parent
+        self._jobs.start(lambda: export(design, path, name), lambda _: self._workspace.notify(note))

@@ -1,0 +1,46 @@
+"""The base of everything that draws itself from the workspace."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from workbench.gui.workspace import Workspace
+
+
+class Panel(QWidget):
+    """Changes that come close together cause one `redraw`, and none while the panel is hidden."""
+
+    # The pattern is drawn at once. The other panels follow a frame later, so that they do not hold it up.
+    delay_ms = 25
+
+    def __init__(self, workspace: Workspace, margin: int = 0) -> None:
+        super().__init__()
+        self.workspace, self.document = workspace, workspace.document
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(margin, margin, margin, margin)
+        self.column.setSpacing(4)
+        self._is_outdated = True
+        self._due = QTimer(self, singleShot=True, interval=self.delay_ms)
+        self._due.timeout.connect(self._redraw_if_seen)
+        workspace.changed.connect(self.invalidate)
+
+    @property
+    def pending(self) -> bool:
+        return self._due.isActive()
+
+    def redraw(self) -> None:
+        raise NotImplementedError
+
+    def invalidate(self) -> None:
+        self._is_outdated = True
+        if self.isVisible() and not self._due.isActive():
+            self._due.start()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._redraw_if_seen()
+
+    def _redraw_if_seen(self) -> None:
+        if self._is_outdated and self.isVisible():
+            self._is_outdated = False
+            self.redraw()

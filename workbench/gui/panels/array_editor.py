@@ -1,0 +1,112 @@
+"""The design's name and frequency, its element, and where the elements are."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from workbench.gui.panels.editor import Editor
+from workbench.gui.panels.point_rows import PointRows
+from workbench.gui.panels.ring_rows import RingRows
+from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField
+from workbench.gui.widgets.text import Label, sentence
+from workbench.gui.workspace import Workspace
+from workbench.model.array import Array, Grid, Points
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.model.revision import with_array
+from workbench.model.ring_generators import FixedArcSpacing
+
+_GRID_KEYS = "columns", "rows", "dx", "dy", "lattice", "outline"
+
+
+class ArrayEditor(Editor):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        add = self.form.add_row
+        add("Name", "The name of the design", name=TextField())
+        tip = "The working frequency. Lengths are kept in wavelengths; this gives them in mm too."
+        add("Frequency", tip, frequency=NumberField("GHz", 0.1, empty="not set", start=10))
+        add(
+            "Lengths",
+            "The unit that lengths are shown in",
+            unit=ChoiceField({False: "Wavelengths", True: "Millimetres"}),
+        )
+        add(
+            "Element", "The pattern of one element", element=ChoiceField({"isotropic": "Isotropic", "cosine": "Cosine"})
+        )
+        add("Exponent", "q in the element's field, cos^q θ", exponent=NumberField(step=0.1))
+        kinds = ChoiceField({"rings": "Concentric rings", "grid": "Grid", "points": "Free points"})
+        add("Layout", "How the elements are arranged", kind=kinds)
+        self._add_grid_rows()
+        self.rings, self.points = RingRows(self), PointRows(self)
+        self.warnings = Label(tone="caution", wrap=True)
+        self.page.insertWidget(1, self.warnings)
+        self.bind("name", "Rename design", lambda design, name: design.replace(name=name))
+        self.bind("frequency", "Change frequency", lambda design, ghz: design.replace(frequency_hz=ghz and ghz * 1e9))
+        self.bind("element", "Change element", _with_element_kind)
+        self.bind("exponent", "Change element", lambda old, q: old.replace(element=old.element.replace(exponent=q)))
+        self.bind("kind", "Change layout", lambda design, kind: with_array(design, _converted(design, kind)))
+        self.fields["unit"].edited.connect(lambda: self.form.attempt("unit", self._choose_unit))
+        workspace.measurement.changed.connect(self.invalidate)
+
+    def redraw(self) -> None:
+        design, form, (unit, per_wl) = self.workspace.shown, self.form, self.workspace.length_unit
+        array, ghz = design.array, design.frequency_hz and design.frequency_hz / 1e9
+        form.set_values(
+            name=design.name, frequency=ghz, unit=unit == "mm", element=design.element.kind, kind=array.kind
+        )
+        form.set_rows_visible(design.element.kind == "cosine", "exponent")
+        form.set_values(exponent=getattr(design.element, "exponent", 1.0))
+        form.set_rows_visible(isinstance(array, Grid), *_GRID_KEYS)
+        if isinstance(array, Grid):
+            for key in "dx", "dy":
+                self.fields[key].unit, self.fields[key].step = unit, 0.01 if unit == "λ" else 0.1
+            form.set_values(**{key: getattr(array, key) * (per_wl if key in ("dx", "dy") else 1) for key in _GRID_KEYS})
+        self.rings.redraw()
+        self.points.redraw()
+        found = self.workspace.measurement.layout_warnings
+        self.warnings.say("\n".join(f"⚠ {sentence(text)}." for text in found.texts[:4]) if found else "")
+
+    def _add_grid_rows(self) -> None:
+        add = self.form.add_row
+        add("Columns", "Elements along x", columns=NumberField(whole=True))
+        add("Rows", "Elements along y", rows=NumberField(whole=True))
+        add("Spacing x", "The distance between columns", dx=NumberField())
+        add("Spacing y", "The distance between rows", dy=NumberField())
+        tip = "A triangular lattice shifts every second row by half a column"
+        add("Lattice", tip, lattice=ChoiceField({"rectangular": "Rectangular", "triangular": "Triangular"}))
+        tip = "A circular outline keeps the elements inside the largest circle that fits"
+        add("Outline", tip, outline=ChoiceField({"rectangle": "Rectangle", "circle": "Circle"}))
+        for key in _GRID_KEYS:
+            self.bind(key, "Change grid", partial(self._with_grid_field, key))
+
+    def _with_grid_field(self, key: str, design: Design, value: Any) -> Design:
+        value = value / self.workspace.length_unit[1] if key in ("dx", "dy") else value
+        return with_array(design, design.array.replace(**{key: value}))
+
+    def _choose_unit(self) -> None:
+        self.invalidate()
+        if self.fields["unit"].value() and self.workspace.shown.frequency_hz is None:
+            raise InputError("Give a frequency first: it sets the size of a wavelength.")
+        self.workspace.look(millimetres=self.fields["unit"].value())
+
+
+def _with_element_kind(design: Design, kind: str) -> Design:
+    if kind == design.element.kind:
+        return design
+    return design.replace(element={"kind": kind} | ({"exponent": 1.0} if kind == "cosine" else {}))
+
+
+def _converted(design: Design, kind: str) -> Array:
+    """An array of another kind and about the same size."""
+    if kind == design.array.kind:
+        return design.array
+    if kind == "points":
+        return Points.parse({"positions": design.layout.xy_wl.round(12).tolist()})
+    half_side_wl = float(np.abs(design.layout.xy_wl).max())
+    if kind == "rings":
+        return FixedArcSpacing(rings=min(max(round(2 * half_side_wl), 1), 70)).array(center_element=True)
+    side = min(math.floor(4 * half_side_wl) + 1, 128)
+    return Grid(columns=side, rows=side, dx=0.5, dy=0.5)

@@ -1,0 +1,173 @@
+"""The current beam's excitation with its codes, as it is exported. It can be edited by hand."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.exchange.element_table import element_columns
+from workbench.gui.panel import Panel
+from workbench.gui.widgets.dialogs import KindDialog, show_once
+from workbench.gui.widgets.fields import FlagField, parse_number
+from workbench.gui.widgets.parameter_form import KindForm
+from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
+from workbench.gui.widgets.text import Label, readout
+from workbench.gui.workspace import Workspace
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.model.feed import ControlName
+from workbench.model.hand_edits import with_settings
+from workbench.model.tapers import TAPERS, Taper, with_taper
+from workbench.model.value import Integers
+
+
+class _Heading(NamedTuple):
+    title: str
+    tip: str
+    decimals: int = 3
+    control: ControlName | None = None
+
+
+_HEADINGS = {
+    "element": _Heading("Element", "The element's number"),
+    "ring": _Heading("Ring", "The ring's number; 0 is the centre element"),
+    "on": _Heading("On", "The switch. An element that is off keeps its settings.", 0, "switch"),
+    "amplitude": _Heading("Amplitude", "From 0 to 1. An entry snaps to the nearest state.", 4, "amplitude"),
+    "attenuation_db": _Heading("Atten. (dB)", "Attenuation. An entry snaps to the nearest state.", 2, "amplitude"),
+    "attenuator_code": _Heading("Att. code", "The attenuator's code; 0 is full amplitude", 0, "amplitude"),
+    "phase_deg": _Heading("Phase (°)", "The shifter's phase. An entry snaps to the nearest state.", 3, "phase"),
+    "phase_code": _Heading("Ph. code", "The phase shifter's code", 0, "phase"),
+    "steering_deg": _Heading("Steering (°)", "The phase that the ideal steering network adds", 2),
+    "x_wl": _Heading("x (λ)", "To the right, seen from the front"),
+    "y_wl": _Heading("y (λ)", "Upward"),
+    "x_mm": _Heading("x (mm)", "To the right, seen from the front"),
+    "y_mm": _Heading("y (mm)", "Upward"),
+}
+
+
+class ExcitationPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, margin=2)
+        self.table, self.origin, self.error = Table("Excitation"), readout(), Label(tone="bad", wrap=True)
+        self.by_ring = FlagField("One row a ring")
+        self.by_ring.setToolTip("Every element of a ring has the same settings, so list each ring once")
+        self.by_ring.setChecked(True)
+        self.taper_button = button("Apply Taper…", "Start this beam from a classic taper", self.ask_for_taper)
+        self.column.addWidget(strip(self.origin, self.by_ring, self.taper_button))
+        self.column.addWidget(self.error)
+        self.column.addWidget(self.table, 1)
+        self.error.hide()
+        self._drawn: object = None
+        self.by_ring.edited.connect(self.invalidate)
+        self.table.entered.connect(self._enter)
+        self.table.refused.connect(self.error.say)
+        self.document.edited.connect(self.error.hide)
+
+    def redraw(self) -> None:
+        design, view = self.workspace.shown, self.workspace.view
+        self.by_ring.setVisible(_is_ring_fed(design))
+        self.origin.setText(_origin_text(design, is_preview=design is not self.document.design))
+        drawn = design.layout, view.beam, view.theme, view.millimetres, self.by_ring.isChecked()
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self.table.set_columns(self._columns(design))
+
+    def ask_for_taper(self) -> None:
+        def apply(taper: Taper) -> None:
+            design, beam = self.workspace.shown, self.workspace.view.beam
+            if design.feed.amplitude is None:
+                with_taper(design, beam, TAPERS[0]() if type(taper) is TAPERS[0] else TAPERS[-1]())
+
+            def finish(_: object) -> None:
+                if beam < len(self.workspace.shown.beams):
+                    self.workspace.try_change("Apply taper", lambda design: with_taper(design, beam, taper))
+
+            # The first use of a taper loads SciPy's windows, which takes a second.
+            self.workspace.jobs.start(lambda: taper.amplitudes(design), finish)
+
+        form = KindForm(
+            "Taper", "The amplitudes snap to the attenuators' states, and the phases only point the beam", TAPERS
+        )
+        show_once(KindDialog(self.window(), "Apply Taper", form, apply))
+
+    def _elements(self, design: Design) -> Integers | None:
+        """The element that stands for each row, unless every element has a row."""
+        if self.by_ring.isChecked() and _is_ring_fed(design):
+            return np.unique(design.layout.ring, return_index=True)[1]
+        return None
+
+    def _columns(self, design: Design) -> list[Column]:
+        cells, elements = element_columns(design, self.workspace.view.beam), self._elements(design)
+        hidden = {"x_wl", "y_wl"} if self.workspace.length_unit[0] == "mm" else {"x_mm", "y_mm"}
+        hidden |= set() if design.array.kind == "rings" else {"ring"}
+        hidden |= set() if any(cells["steering_deg"]) else {"steering_deg"}
+        hidden |= set() if design.feed.switch else {"on"}
+        if elements is not None:
+            hidden |= {"element", "x_wl", "y_wl", "x_mm", "y_mm", "steering_deg"}
+            cells = {key: [column[at] for at in elements] for key, column in cells.items()}
+        columns = []
+        for key, (title, tip, decimals, control) in _HEADINGS.items():
+            if key in cells and key not in hidden:
+                editable = control in design.feed.controls()
+                colour = None if editable else self.workspace.theme.muted
+                columns.append(
+                    Column(key, title, cells[key], tip, decimals, editable, ticks=key == "on", colours=colour)
+                )
+        return columns
+
+    def _enter(self, entries: list[Entry]) -> None:
+        try:
+            self.document.change("Edit excitation", lambda design: self._with_entries(design, entries))
+        except InputError as error:
+            self.error.say(error.cause)
+        else:
+            self.error.hide()
+
+    def _with_entries(self, design: Design, entries: list[Entry]) -> Design:
+        beam, elements = self.workspace.view.beam, self._elements(design)
+        wanted = defaultdict[ControlName, dict[int, float]](dict)
+        now = {control: design.settings.setting(control)[beam] for control in design.feed.controls()}
+        for row, key, text in entries:
+            control, element = _HEADINGS[key].control, row if elements is None else int(elements[row])
+            if control is None or not text.strip():
+                continue
+            with naming_cell(f"Row {row + 1}, {_HEADINGS[key].title}"):
+                value = _setting(design, key, parse_number(text))
+            # A pasted row may give a setting three ways. The one that differs is the one that was edited.
+            if element not in wanted[control] or abs(value - now[control][element]) > 1e-6:
+                wanted[control][element] = value
+        for control, values in wanted.items():
+            design = with_settings(design, beam, control, list(values), list(values.values()))
+        return design
+
+
+def _setting(design: Design, key: str, number: float) -> float:
+    if key.endswith("_code"):
+        device = design.feed.amplitude if key == "attenuator_code" else design.feed.phase
+        states = device.states() if device else None
+        assert states is not None
+        if not (number.is_integer() and 0 <= number < len(states)):
+            raise InputError(f"should be a whole number from 0 to {len(states) - 1}, not {number:g}")
+        return float(states[int(number)])
+    if key == "on" and number not in (0, 1):
+        raise InputError(f"should be 0 or 1, not {number:g}")
+    if key == "amplitude" and not 0 <= number <= 1:
+        raise InputError(f"should be from 0 to 1, not {number:g}")
+    if key == "attenuation_db" and number < 0:
+        raise InputError(f"should be 0 or more, not {number:g}")
+    return 10 ** (-number / 20) if key == "attenuation_db" else number
+
+
+def _is_ring_fed(design: Design) -> bool:
+    return design.array.kind == "rings" and all(control.per == "ring" for control in design.feed.controls().values())
+
+
+def _origin_text(design: Design, is_preview: bool) -> str:
+    if is_preview:
+        return "The best so far of a run in progress."
+    if design.excitation is None:
+        return "Not solved yet: this is a uniform excitation."
+    if (found := design.found_by) is None:
+        return "Edited by hand."
+    return f"Found by {found.optimizer} with seed {found.seed}."

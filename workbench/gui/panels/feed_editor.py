@@ -1,0 +1,84 @@
+"""The hardware behind the elements."""
+
+from functools import partial
+from typing import Any
+
+from workbench.gui.panels.editor import Editor
+from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
+from workbench.gui.workspace import Workspace
+from workbench.model.design import Design
+from workbench.model.revision import with_feed
+
+_DEVICES = {"amplitude": "Attenuators", "phase": "Phase shifters", "switch": "Switches"}
+_PER = {None: "None", "ring": "One for each ring", "element": "One for each element"}
+_SPACINGS = {None: "Fixed", "radii": "Free, keeping radii", "counts": "Free, keeping counts"}
+_SPACING_ENDS = "spacing.min", "spacing.max"
+
+
+class FeedEditor(Editor):
+    """A field's key is its place in the feed, such as `amplitude.bits`."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._add_device("amplitude")
+        self._add("amplitude.bits", "Bits", "Leave empty for a continuous attenuator", _bits_field(6))
+        tip = "Each code is this much further down. Leave empty for equal steps of amplitude."
+        self._add("amplitude.step_db", "Step", tip, NumberField("dB", 0.25, empty="linear", start=0.5))
+        tip = "The least amplitude allowed, as a share of the full amplitude, from 0 to 1"
+        self._add("amplitude.min", "Least", tip, NumberField(step=0.05))
+        self._add_device("phase")
+        self._add("phase.bits", "Bits", "Leave empty for a continuous phase shifter", _bits_field(5))
+        self._add_device("switch")
+        tip = "The least number of elements that must be off in each beam"
+        self._add("switch.min_off", "Least off", tip, NumberField(whole=True))
+        self.form.add_heading("heading", "Steering and spacing")
+        tip = "Whether a separate, exact network points the beams, or the phase shifters must do that too"
+        steering = ChoiceField({"ideal": "Ideal network", "phase_shifters": "Phase shifters"})
+        self.form.add_row("Steered by", tip, steering=steering)
+        self.bind("steering", "Change steering", lambda old, way: with_feed(old, old.feed.replace(steering=way)))
+        tip = "Let the optimizer choose the distance between neighbours on the rings"
+        self._add("spacing.keeps", "Arc spacing", tip, ChoiceField(_SPACINGS))
+        self._add("spacing.min", "From", "The least arc spacing allowed", NumberField())
+        self._add("spacing.max", "To", "The greatest arc spacing allowed", NumberField())
+
+    def redraw(self) -> None:
+        feed, (unit, per_wl) = self.workspace.shown.feed, self.workspace.length_unit
+        self.form.set_values(steering=feed.steering)
+        for key, field in self.fields.items():
+            name, _, attribute = key.partition(".")
+            if not attribute:
+                continue
+            value = getattr(getattr(feed, name), attribute, None)
+            if key in _SPACING_ENDS:
+                field.unit, field.step, value = unit, 0.01 if unit == "λ" else 0.1, value and value * per_wl
+            self.form.set_rows_visible(getattr(feed, name) is not None or attribute in ("per", "keeps"), key)
+            field.set_value(value)
+
+    def _add_device(self, name: str) -> None:
+        self.form.add_heading(name, _DEVICES[name])
+        self._add(f"{name}.per", "Fitted", f"Where the feed has {_DEVICES[name].lower()}", ChoiceField(_PER))
+        tip = "Ticked, the setting is made once. Otherwise it changes when the beam is switched."
+        self._add(f"{name}.shared", " ", tip, FlagField("Same in every beam"))
+
+    def _add(self, key: str, title: str, tip: str, field: Any) -> None:
+        self.form.add_row(title, tip, **{key: field})
+        self.bind(key, "Change feed", partial(self._with_entry, key))
+
+    def _with_entry(self, key: str, design: Design, value: Any) -> Design:
+        name, _, attribute = key.partition(".")
+        part, changes = getattr(design.feed, name), {attribute: value}
+        if key in _SPACING_ENDS:
+            changes[attribute] = value / self.workspace.length_unit[1]
+        if key == "amplitude.bits" and value is None:
+            changes["step_db"] = None
+        if attribute in ("per", "keeps") and value is None:
+            part = None
+        elif part is None:
+            part = changes | ({"min": 0.5, "max": 0.7} if name == "spacing" else {"shared": name == "amplitude"})
+        else:
+            part = part.replace(**changes)
+        return with_feed(design, design.feed.replace(**{name: part}))
+
+
+def _bits_field(start: int) -> NumberField:
+    return NumberField(whole=True, empty="continuous", start=start)

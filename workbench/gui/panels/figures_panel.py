@@ -1,0 +1,64 @@
+"""Wanted against obtained, for the current beam, under the verdict on the whole design."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from workbench.gui.figure_rows import PENDING, figure_rows, verdict
+from workbench.gui.panel import Panel
+from workbench.gui.widgets.parts import scrolled
+from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.text import Label, sentence, tip_text
+from workbench.gui.workspace import Workspace
+
+
+class FiguresPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, margin=2)
+        self.verdict, self.bound = Label(wrap=True, name="verdict"), Label(tone="muted", wrap=True)
+        self.verdict.setToolTip("The margin is the least, over the beams, of sidelobe goal minus obtained level")
+        self.table, self.notes = Table("Figures"), Label(tone="caution", wrap=True)
+        self.notes.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.table.squeezes_first_column = True
+        page = QWidget()
+        below = QVBoxLayout(page)
+        below.setContentsMargins(0, 0, 0, 0)
+        below.setSpacing(4)
+        for widget in self.bound, self.table, self.notes:
+            below.addWidget(widget)
+        below.addStretch()
+        self.column.addWidget(self.verdict)
+        self.column.addWidget(scrolled(page), 1)
+        workspace.measurement.changed.connect(self.invalidate)
+        workspace.searches.changed.connect(self.invalidate)
+
+    def redraw(self) -> None:
+        workspace, theme, evaluation = self.workspace, self.workspace.theme, self.workspace.measurement.evaluation
+        self.verdict.say(*verdict(workspace))
+        bound, assumptions = workspace.searches.bound
+        self.bound.say(sentence(bound))
+        self.bound.setToolTip(tip_text(assumptions))
+        rows = figure_rows(workspace)
+        colours = [{True: theme.good, False: theme.bad, None: None}[row.passed] for row in rows]
+        obtained_colours = [theme.muted if row.obtained == PENDING else None for row in rows]
+        marks = [{True: "pass", False: "FAIL", None: ""}[row.passed] for row in rows]
+        self.table.set_columns(
+            [
+                Column(
+                    "figure", workspace.shown.beams[workspace.view.beam].name, [row.title for row in rows], left=True
+                ),
+                Column("wanted", "Wanted", [row.wanted for row in rows], "The goal or limit", colours=theme.muted),
+                Column(
+                    "obtained",
+                    "Obtained",
+                    [row.obtained for row in rows],
+                    "The worst over the specified planes",
+                    colours=obtained_colours,
+                ),
+                Column("verdict", "", marks, colours=colours),
+            ]
+        )
+        self.table.show_rows(len(rows))
+        notes = [getattr(evaluation, "obstacle_text", ""), *evaluation.warnings] if evaluation else []
+        self.notes.say("\n".join(f"⚠ {note.rstrip('.')}." for note in notes if note))

@@ -1,0 +1,72 @@
+"""What to search for, and how."""
+
+from collections.abc import Callable
+from typing import Any
+
+from workbench.gui.panels.editor import Editor
+from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
+from workbench.gui.widgets.parameter_form import KindForm
+from workbench.gui.workspace import Workspace
+from workbench.model.errors import InputError
+from workbench.synthesis.budget import DEFAULT_SECONDS, Budget
+from workbench.synthesis.registry import OPTIMIZERS
+from workbench.synthesis.run import MOST_WORKERS
+
+_FIRST_BUDGETS = {"seconds": DEFAULT_SECONDS, "generations": 1000, "evaluations": 100_000}
+_MOST_SEED = 2**32 - 1
+
+
+class SearchEditor(Editor):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        add, self._searches = self.form.add_row, workspace.searches
+        tip = "Hold every limit, and then either push the sidelobes down or switch off as many elements as possible"
+        add(
+            "Objective",
+            tip,
+            objective=ChoiceField({"margin": "Lowest sidelobes", "fewest_elements": "Fewest elements"}),
+        )
+        tip = "How long a run may go on. The same seed and count of generations always give the same result."
+        add("Budget", tip, amount=NumberField(), measure=ChoiceField({key: key for key in _FIRST_BUDGETS}))
+        add("Seed", "Fixes the run's random numbers", seed=NumberField(whole=True))
+        add("Threads", "How many cores one run uses", workers=NumberField(whole=True, empty="every core", start=1))
+        tip = "Start from the excitation on screen, and never return a worse one"
+        add("", tip, resume=FlagField("Continue from the current excitation"))
+        self.form.add_heading("method", "Optimizer")
+        self.method = KindForm("", "The search method", list(OPTIMIZERS.values()))
+        self.page.insertWidget(1, self.method)
+        self.bind("objective", "Change objective", lambda design, objective: design.replace(objective=objective))
+        self._bind_recipe("measure", "budget", lambda key: Budget.parse({key: _FIRST_BUDGETS[key]}))
+        self._bind_recipe("amount", "budget", lambda amount: Budget.parse({self.fields["measure"].value(): amount}))
+        self._bind_recipe("seed", "seed", lambda seed: _within(seed, 0, _MOST_SEED))
+        self._bind_recipe(
+            "workers", "workers", lambda count: None if count is None else _within(count, 1, MOST_WORKERS)
+        )
+        self._bind_recipe("resume", "resume", bool)
+        self.method.edited.connect(self._take_method)
+        self._searches.changed.connect(self.invalidate)
+
+    def redraw(self) -> None:
+        recipe = self._searches.recipe
+        ((measure, amount),) = recipe.budget.model_dump(exclude_none=True).items()
+        self.form.set_values(objective=self.workspace.shown.objective, measure=measure, amount=amount)
+        self.form.set_values(seed=recipe.seed, workers=recipe.workers, resume=recipe.resume)
+        self.method.set_value(recipe.method)
+
+    def _bind_recipe(self, key: str, part: str, convert: Callable[[Any], Any]) -> None:
+        def take() -> None:
+            self.invalidate()
+            self._searches.set_recipe(self._searches.recipe._replace(**{part: convert(self.fields[key].value())}))
+
+        self.fields[key].edited.connect(lambda: self.form.attempt(key, take))
+
+    def _take_method(self) -> None:
+        self.invalidate()
+        if method := self.method.parameters.checked_value():
+            self._searches.set_recipe(self._searches.recipe._replace(method=method))
+
+
+def _within(value: int, least: int, most: int) -> int:
+    if not least <= value <= most:
+        raise InputError(f"should be from {least:,} to {most:,}, not {value}")
+    return value

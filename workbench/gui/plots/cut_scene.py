@@ -1,0 +1,69 @@
+"""What a cut plot shows: the current beam's cut, and the curves laid over it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.exchange.csv_text import Row
+from workbench.gui.document import Pin
+from workbench.gui.view import View
+from workbench.model.design import Design
+from workbench.model.value import Floats
+from workbench.pattern.beam_cut import BeamCut, beam_cut, uniform_version
+from workbench.pattern.cuts import cut_angles_deg
+from workbench.pattern.field import decibels
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    label: str
+    kind: str  # beam, uniform, pin or envelope
+    number: int  # picks its colour
+    angle_deg: Floats
+    level_db: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class CutScene:
+    beam: int
+    cut: BeamCut
+    overlays: tuple[Trace, ...]
+
+    def rows(self) -> Iterator[Row]:
+        cut = self.cut
+        curves = {f"{cut.beam.name} (dB)": cut.level_db}
+        for place, trace in enumerate(self.overlays, 2):
+            title = f"{trace.label} (dB)"
+            curves[f"{trace.label} [{place}] (dB)" if title in curves else title] = np.interp(
+                cut.angle_deg, trace.angle_deg, trace.level_db
+            )
+        for at, angle_deg in enumerate(cut.angle_deg.round(6).tolist()):
+            theta_deg, phi_deg = cut.direction_at(angle_deg)
+            row: Row = {"angle_deg": angle_deg, "theta_deg": round(theta_deg, 4), "phi_deg": round(phi_deg, 4)}
+            yield row | {
+                title: None if np.isnan(levels[at]) else round(float(levels[at]), 4) for title, levels in curves.items()
+            }
+
+
+def cut_scene(design: Design, view: View, phi_deg: float, pins: tuple[Pin, ...], envelope: Floats | None) -> CutScene:
+    overlays, name = [], design.beams[view.beam].name
+
+    def overlay(label: str, kind: str, number: int, source: Design, beam: int) -> None:
+        cut = beam_cut(source, beam, phi_deg)
+        overlays.append(Trace(label, kind, number, cut.angle_deg, cut.level_db))
+
+    if view.shows_other_beams:
+        for number, beam in enumerate(design.beams):
+            if number != view.beam:
+                overlay(beam.name, "beam", number, design, number)
+    if view.shows_uniform:
+        overlay("Uniform array", "uniform", 0, uniform_version(design), view.beam)
+    for number, pin in enumerate(pins, len(design.beams)):
+        names = [beam.name for beam in pin.design.beams]
+        like = names.index(name) if name in names else min(view.beam, len(names) - 1)
+        overlay(pin.label if names[like] == name else f"{pin.label}: {names[like]}", "pin", number, pin.design, like)
+    if envelope is not None:
+        angle_deg = cut_angles_deg(len(envelope))
+        overlays.append(Trace("Envelope of all planes", "envelope", view.beam, angle_deg, decibels(envelope)))
+    return CutScene(view.beam, beam_cut(design, view.beam, phi_deg), tuple(overlays))

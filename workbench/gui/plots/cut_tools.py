@@ -1,0 +1,80 @@
+"""The row above a cut: its plane, its depth and what is laid over it."""
+
+import math
+from functools import partial
+
+from PySide6.QtWidgets import QMenu, QToolButton
+
+from workbench.gui.panel import Panel
+from workbench.gui.widgets.fields import AngleSlider, NumberField
+from workbench.gui.widgets.parts import strip, tool_button
+from workbench.gui.widgets.text import Label, menu_text
+from workbench.gui.workspace import Workspace
+from workbench.model.errors import InputError
+from workbench.pattern.beam_cut import plane_through_deg
+
+_OVERLAYS = {
+    "shows_other_beams": "Other &Beams",
+    "shows_uniform": "&Uniform Array",
+    "shows_envelope": "&Envelope of All Planes",
+}
+RANGES_DB = (30.0, 40.0, 50.0, 60.0, 80.0, 100.0, 120.0)
+
+
+class CutTools(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.slider, self.phi = AngleSlider(0, 180), NumberField("°", 5)
+        for field in self.slider, self.phi:
+            field.setToolTip("The plane of the cut, φ, in degrees from the x axis")
+            field.setAccessibleName("Plane of the cut")
+        self.phi.setFixedWidth(72)
+        self.slider.edited.connect(lambda: workspace.look(phi_deg=self.slider.angle_deg))
+        self.phi.edited.connect(self._take_typed_plane)
+        home = tool_button("Reset", "Go back to the beam's own plane", lambda: workspace.look(phi_deg=None))
+        self.worst = tool_button("Worst", "Go to the specified plane that has the highest sidelobe", self._go_to_worst)
+        show = tool_button("Show ▾", "Lay other patterns over this one, and choose the depth of the plot")
+        self.menu = QMenu(show)
+        self.menu.aboutToShow.connect(self.fill_menu)
+        show.setMenu(self.menu)
+        show.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.column.addWidget(strip(Label(" φ"), self.phi, self.slider, home, self.worst, show))
+        workspace.measurement.changed.connect(self.invalidate)
+
+    def redraw(self) -> None:
+        self.phi.set_value(self.workspace.phi_deg)
+        self.slider.set_value(180 if self.workspace.phi_deg == 180 else self.workspace.phi_deg % 180)
+
+    def fill_menu(self) -> None:
+        workspace, menu = self.workspace, self.menu
+        menu.clear()
+        for key, text in _OVERLAYS.items():
+            action = menu.addAction(text, partial(workspace.look, **{key: not getattr(workspace.view, key)}))
+            action.setCheckable(True)
+            action.setChecked(getattr(workspace.view, key))
+        menu.addSeparator()
+        label = f"Pinned {len(self.document.pins) + 1}"
+        menu.addAction("&Pin This Pattern", lambda: self.document.pin(label, workspace.shown))
+        for pin in self.document.pins:
+            menu.addAction(f"Unpin {menu_text(pin.label)}", partial(self.document.unpin, pin))
+        menu.addSeparator()
+        for range_db in RANGES_DB:
+            action = menu.addAction(f"Down to −{range_db:g} dB", partial(workspace.look, range_db=range_db))
+            action.setCheckable(True)
+            action.setChecked(range_db == workspace.view.range_db)
+
+    def _take_typed_plane(self) -> None:
+        try:
+            self.workspace.look(phi_deg=math.fmod(self.phi.value(), 360))
+        except InputError as error:
+            self.workspace.show_error(f"The plane of the cut {error.cause}.")
+        self.redraw()
+
+    def _go_to_worst(self) -> None:
+        beam, evaluation = self.workspace.shown.beams[self.workspace.view.beam], self.workspace.measurement.evaluation
+        if evaluation is None:
+            self.workspace.notify("The design is still being measured.")
+        elif (worst_uv := evaluation.beams[beam.name].sidelobe_uv) is None:
+            self.workspace.notify("This beam has no sidelobes.")
+        else:
+            self.workspace.look(phi_deg=plane_through_deg(beam, worst_uv, among_specified=True))

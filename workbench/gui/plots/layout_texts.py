@@ -1,0 +1,48 @@
+"""What the layout says in words."""
+
+import math
+
+import numpy as np
+
+from workbench.gui.view import View
+from workbench.gui.widgets.text import counted, shortened
+from workbench.model.design import Design
+from workbench.model.hand_edits import changed_between
+
+
+def element_text(design: Design, beam: int, element: int, unit: str, per_wl: float) -> str:
+    """Two lines: where the element is, and how it is set."""
+    ring, (x, y), settings = design.layout.ring[element], design.layout.xy_wl[element] * per_wl, design.settings
+    amplitude, phase_deg = settings.amplitude[beam, element], settings.phase_deg[beam, element]
+    parts = []
+    for control, value, text in (
+        (design.feed.amplitude, amplitude, f"{20 * math.log10(amplitude):z.2f} dB" if amplitude else "amplitude 0"),
+        (design.feed.phase, phase_deg, f"{phase_deg:z.2f}°"),
+    ):
+        is_wired = control and control.channel_of_element(design.layout)[element] >= 0
+        code = control.codes(np.array([value])) if control and is_wired else None
+        parts.append(text if code is None else f"{text} (code {code[0]})")
+    state = "failed" if element + 1 in design.failed_elements else "on" if settings.on[beam, element] else "off"
+    place = f"Element {element + 1}" + (f", ring {ring}" if ring else "") + f", at {x:z.2f}, {y:z.2f} {unit}"
+    return f"{place}\n{', '.join(parts)}, {state}"
+
+
+def switching_text(design: Design, view: View) -> str:
+    """The count of elements, and what a beam switch has just changed."""
+    count, on = len(design.layout), int(design.settings.on[view.beam].sum())
+    text = counted(count, "element") + (f", {count - on:,} off" if on < count else "")
+    text += f", {len(design.failed_elements):,} failed (×)" if design.failed_elements else ""
+    if view.previous_beam is None:
+        return text
+    devices = (
+        ("switch", "□ ", "switch", "switches"),
+        ("phase", "○ ", "shifter", ""),
+        ("amplitude", "", "attenuator", ""),
+    )
+    changes = [
+        mark + counted(changed, *names)
+        for control, mark, *names in devices
+        if (changed := changed_between(design, control, view.beam, view.previous_beam)[1])  # type: ignore[arg-type]
+    ]
+    source = shortened(design.beams[view.previous_beam].name, 14)
+    return f"{text}\nChanged from {source}: {', '.join(changes) or 'no device'}"

@@ -1,0 +1,167 @@
+"""One plot item that draws many lines, areas, marks and labels: a plot is redrawn by listing them anew."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QTransform
+
+from workbench.gui.theme import Theme, faded
+
+Colour = QColor | str
+SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
+LegendEntry = tuple[str, Colour, Qt.PenStyle]
+_MOST_LEGEND_ROWS = 9
+_SHAPES = {
+    "triangle": ((-1, -1.7), (1, -1.7), (0, 0)),
+    "diamond": ((-1, 0), (0, -1), (1, 0), (0, 1)),
+    "grip": ((-0.6, -1.2), (0.6, -1.2), (0.6, 1.2), (-0.6, 1.2)),
+    "wide grip": ((-1.8, -0.6), (1.8, -0.6), (1.8, 0.6), (-1.8, 0.6)),
+}
+
+
+class Sketch(pg.GraphicsObject):
+    """Positions are in the plot's units; widths and sizes are in pixels, times `magnification`."""
+
+    def __init__(self, view: Any, theme: Theme, font: QFont, magnification: float = 1.0) -> None:
+        super().__init__(view)
+        self.theme, self.magnification, self.is_exporting = theme, magnification, False
+        self.texts: list[str] = []
+        self._view, self._font, self._strokes = view, font, list[Callable[[QPainter, QTransform], None]]()
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        view.sigResized.connect(self._resize)
+
+    @property
+    def is_drawn(self) -> bool:
+        return bool(self._strokes)
+
+    def clear(self) -> None:
+        self._strokes, self.texts = [], []
+        self.update()
+
+    def line(self, x: ArrayLike, y: ArrayLike, colour: Colour, width: float = 1, style: Qt.PenStyle = SOLID) -> None:
+        """NaN breaks the line."""
+        self._strokes.append(partial(self._draw_line, _path(x, y), QColor(colour), width * self.magnification, style))
+
+    def area(self, x: ArrayLike, y: ArrayLike, colour: Colour) -> None:
+        self._strokes.append(partial(self._draw_area, _path(x, y), QColor(colour)))
+
+    def mark(self, x: float, y: float, shape: str, colour: Colour, hollow: bool = False, size: float = 4) -> None:
+        self._strokes.append(partial(self._draw_mark, QPointF(x, y), shape, QColor(colour), hollow, size))
+
+    def text(self, x: float, y: float, text: str, colour: Colour, side: tuple[float, float] = (0, 0)) -> None:
+        """`side` is where the text lies from the point: (1, 0) is to its right, and (0, 1) above it."""
+        self.texts.append(text)
+        self._strokes.append(partial(self._draw_text, QPointF(x, y), text, QColor(colour), side))
+
+    def legend(self, entries: Sequence[LegendEntry], corner: tuple[int, int] = (1, 1)) -> None:
+        """`corner` is (1, 1) at the top right and (0, 0) at the bottom left."""
+        self.texts += [text for text, _, _ in entries]
+        if len(entries) > _MOST_LEGEND_ROWS:
+            rest = (f"and {len(entries) - _MOST_LEGEND_ROWS + 1} more", QColor(0, 0, 0, 0), SOLID)
+            entries = [*entries[: _MOST_LEGEND_ROWS - 1], rest]
+        if entries:
+            self._strokes.append(partial(self._draw_legend, entries, corner))
+
+    def veil(self, text: str) -> None:
+        """Fade what has been listed so far, and say why."""
+        self.texts.append(text)
+        self._strokes.append(partial(self._draw_veil, text))
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._view.rect()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        to_pixels = self._view.childTransform()
+        painter.setFont(self._font)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for stroke in self._strokes:
+            stroke(painter, to_pixels)
+
+    def _resize(self) -> None:
+        self.prepareGeometryChange()
+
+    def _draw_line(
+        self, path: QPainterPath, colour: QColor, width: float, style: Qt.PenStyle, painter: QPainter, to: QTransform
+    ) -> None:
+        pen, path = QPen(colour, width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin), to.map(path)
+        if self.is_exporting or path.elementCount() < 40:
+            painter.strokePath(path, pen)
+            return
+        # Qt takes 30 ms over a wide, smooth curve. A few hairlines side by side look the same and take one.
+        pixel = 1 / painter.device().devicePixelRatioF()
+        radius = max(width - pixel, 0) / 2
+        passes = 1 if radius == 0 else 3 if radius < 0.6 * pixel else 8
+        pen.setWidth(0)
+        for turn in range(passes):
+            angle = 2 * math.pi * turn / passes
+            painter.strokePath(path.translated(radius * math.cos(angle), radius * math.sin(angle)), pen)
+
+    def _draw_area(self, path: QPainterPath, colour: QColor, painter: QPainter, to: QTransform) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.is_exporting)
+        painter.fillPath(to.map(path), colour)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def _draw_mark(
+        self, at: QPointF, shape: str, colour: QColor, hollow: bool, size: float, painter: QPainter, to: QTransform
+    ) -> None:
+        centre, size = to.map(at), size * self.magnification
+        painter.setPen(QPen(colour, 1.3 * self.magnification))
+        painter.setBrush(QColor(self.theme.surface) if hollow else colour)
+        if shape == "circle":
+            painter.drawEllipse(centre, size, size)
+        else:
+            painter.drawPolygon([centre + QPointF(x, y) * size for x, y in _SHAPES[shape]])
+
+    def _draw_text(
+        self, at: QPointF, text: str, colour: QColor, side: tuple[float, float], painter: QPainter, to: QTransform
+    ) -> None:
+        metrics, point, room = QFontMetricsF(self._font), to.map(at), self._view.rect()
+        if not room.adjusted(-1, -1, 1, 1).contains(point):
+            return
+        box, gap = QRectF(0, 0, metrics.horizontalAdvance(text) + 4, metrics.height()), 6 * self.magnification
+        centre = point + QPointF(side[0] * (box.width() / 2 + gap), -side[1] * (box.height() / 2 + gap))
+        box.moveLeft(min(max(centre.x() - box.width() / 2, 0), room.width() - box.width()))
+        box.moveTop(min(max(centre.y() - box.height() / 2, 0), room.height() - box.height()))
+        painter.fillRect(box, faded(self.theme.surface, 0.72))
+        painter.setPen(colour)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _draw_legend(
+        self, entries: Sequence[LegendEntry], corner: tuple[int, int], painter: QPainter, _: QTransform
+    ) -> None:
+        metrics, room = QFontMetricsF(self._font), self._view.rect().adjusted(6, 4, -6, -4)
+        row, swatch = metrics.height(), 1.5 * metrics.height()
+        texts = [metrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width() * 0.4) for text, _, _ in entries]
+        box = QRectF(0, 0, max(map(metrics.horizontalAdvance, texts)) + swatch + 16, row * len(entries) + 4)
+        box.moveLeft(room.right() - box.width() if corner[0] else room.left())
+        box.moveTop(room.top() if corner[1] else room.bottom() - box.height())
+        painter.fillRect(box, faded(self.theme.surface, 0.85))
+        for number, (text, (_text, colour, style)) in enumerate(zip(texts, entries, strict=True)):
+            start = box.topLeft() + QPointF(4, 2 + row * (number + 0.5))
+            painter.setPen(QPen(QColor(colour), 2 * self.magnification, style, Qt.PenCapStyle.FlatCap))
+            painter.drawLine(start, start + QPointF(swatch, 0))
+            painter.setPen(QColor(self.theme.text))
+            painter.drawText(start + QPointF(swatch + 6, metrics.ascent() - row / 2), text)
+
+    def _draw_veil(self, text: str, painter: QPainter, _: QTransform) -> None:
+        painter.fillRect(self._view.rect(), faded(self.theme.surface, 0.8))
+        painter.setPen(QColor(self.theme.muted))
+        painter.drawText(self._view.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, text)
+
+
+def circle(radius: float) -> tuple[ArrayLike, ArrayLike]:
+    angle = np.linspace(0, 2 * np.pi, 181)
+    return radius * np.cos(angle), radius * np.sin(angle)
+
+
+def _path(x: ArrayLike, y: ArrayLike) -> QPainterPath:
+    across, up = np.asarray(x, float), np.asarray(y, float)
+    is_whole = np.isfinite(across).all() and np.isfinite(up).all()
+    return pg.arrayToQPath(across, up, connect="all" if is_whole else "finite", finiteCheck=not is_whole)

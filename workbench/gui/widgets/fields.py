@@ -1,0 +1,203 @@
+"""Input fields with one interface: `value`, `set_value`, and `edited`, which only the user's own changes emit."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
+
+from workbench.model.errors import InputError
+
+
+def parse_number(text: str) -> float:
+    """Reads a decimal comma and a typographic minus too."""
+    try:
+        number = float(text.strip().replace("−", "-").replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"should be a number, not '{text.strip():.30}'")
+    return number
+
+
+class NumberField(QAbstractSpinBox):
+    """It takes any number, and leaves it to the model to say what is wrong with one: nothing is clamped unseen.
+
+    With `empty`, the field may be cleared; it then shows that text, and its value is None.
+    """
+
+    edited = Signal()
+
+    def __init__(self, unit: str = "", step: float = 1, whole: bool = False, empty: str = "", start: float = 0) -> None:
+        super().__init__()
+        self.unit, self.step, self._whole, self._start = unit, step, whole, start
+        self._held: float | None = None
+        self.lineEdit().setPlaceholderText(empty)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.editingFinished.connect(self._commit)
+
+    def value(self) -> Any:
+        """Raises `InputError`."""
+        if self.text() == self._text_of(self._held):
+            return self._held  # with the digits that are not shown
+        text = self.text().strip().removesuffix(self.unit)
+        if not text and self.lineEdit().placeholderText():
+            return None
+        number = parse_number(text)
+        if self._whole and not number.is_integer():
+            raise InputError(f"should be a whole number, not {number:g}")
+        return int(number) if self._whole else number
+
+    def set_value(self, value: float | None) -> None:
+        is_being_typed = value == self._held and self.lineEdit().isModified()
+        self._held = value
+        if not is_being_typed and self.text() != self._text_of(value):
+            self.lineEdit().setText(self._text_of(value))
+
+    def stepBy(self, steps: int) -> None:
+        stepped = self._start if self._held is None else round(self._held + steps * self.step, 9)
+        self.lineEdit().setText(self._text_of(stepped))
+        self._commit()
+
+    def stepEnabled(self) -> QAbstractSpinBox.StepEnabledFlag:
+        return self.StepEnabledFlag.StepUpEnabled | self.StepEnabledFlag.StepDownEnabled
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        # Scrolling a panel must not change the fields that pass under the pointer.
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("-000.00 dB") + 24, super().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(60, super().minimumSizeHint().height())
+
+    def _text_of(self, value: float | None) -> str:
+        if value is None:
+            return ""
+        digits = f"{value:.0f}" if self._whole else f"{value:z.7g}"
+        return digits + (self.unit if self.unit in ("", "°") else f" {self.unit}")
+
+    def _commit(self) -> None:
+        self.lineEdit().setModified(False)
+        if self.text() == self._text_of(self._held):
+            return
+        with suppress(InputError):  # Whoever asks for the value gets the error.
+            self.set_value(self.value())
+        self.edited.emit()
+
+
+class TextField(QLineEdit):
+    edited = Signal()
+
+    def __init__(self, empty: str = "") -> None:
+        super().__init__(placeholderText=empty)
+        self._held = ""
+        self.editingFinished.connect(self._commit)
+
+    def value(self) -> Any:
+        return self.text().strip()
+
+    def set_value(self, value: str) -> None:
+        if self.text() != value and not (value == self._held and self.isModified()):
+            self.setText(value)
+            self.setCursorPosition(0)
+        self._held = value
+
+    def _commit(self) -> None:
+        self.setModified(False)
+        if self.text() != self._held:
+            self._held = self.text()
+            self.edited.emit()
+
+
+class ChoiceField(QComboBox):
+    """`choices` maps each value to its title. A value that is not among them is shown as it is."""
+
+    edited = Signal()
+
+    def __init__(self, choices: Mapping[Any, str]) -> None:
+        super().__init__()
+        self._values = list(choices)
+        self.addItems(list(choices.values()))
+        self._offered = len(choices)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.activated.connect(self.edited)
+
+    def value(self) -> Any:
+        return self._values[self.currentIndex()]
+
+    def set_value(self, value: Any) -> None:
+        if len(self._values) > self._offered and self._values[-1] != value:
+            self.removeItem(self._offered)
+            self._values.pop()
+        if value not in self._values:
+            self._values.append(value)
+            self.addItem(str(value).capitalize())
+        self.setCurrentIndex(self._values.index(value))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class FlagField(QCheckBox):
+    edited = Signal()
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text)
+        self.clicked.connect(self.edited)
+
+    def value(self) -> Any:
+        return self.isChecked()
+
+    def set_value(self, value: bool) -> None:
+        self.setChecked(bool(value))
+
+
+Field = NumberField | TextField | ChoiceField | FlagField
+
+
+class AngleSlider(QSlider):
+    """In half degrees. `gesture` is new for each drag, and the same for a row of key presses."""
+
+    edited = Signal()
+
+    def __init__(self, least_deg: int, most_deg: int) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setRange(2 * least_deg, 2 * most_deg)
+        self.gesture = object()
+        self.sliderPressed.connect(self._begin_gesture)
+        self.valueChanged.connect(self.edited)
+
+    @property
+    def angle_deg(self) -> float:
+        return self.value() / 2
+
+    def set_value(self, angle_deg: float) -> None:
+        if not self.isSliderDown():
+            with QSignalBlocker(self):
+                self.setValue(round(2 * angle_deg))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def _begin_gesture(self) -> None:
+        self.gesture = object()
+
+
+def commit_typing() -> None:
+    """A shortcut or a tool button does not take the focus, so what is being typed would be left out of its work."""
+    typed_in = QApplication.focusWidget()
+    if isinstance(typed_in, NumberField | TextField):
+        typed_in.editingFinished.emit()
+    elif isinstance(typed_in, QLineEdit):  # a table's cell
+        typed_in.clearFocus()

@@ -1,0 +1,151 @@
+"""The main window: it puts the parts together, and sees to an orderly end."""
+
+import asyncio
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QSize, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
+
+from workbench.gui.commands import Commands
+from workbench.gui.docks import arrange_docks, make_docks, show_title_bars
+from workbench.gui.extensions import install_extensions
+from workbench.gui.file_commands import FileCommands
+from workbench.gui.icons import icon
+from workbench.gui.panels.run_status import RunStatus
+from workbench.gui.plots.cartesian_cut import CartesianCut
+from workbench.gui.plots.polar_cut import PolarCut
+from workbench.gui.preferences import Preferences
+from workbench.gui.theme import DARK, LIGHT, THEMES, apply_theme
+from workbench.gui.widgets.banner import Banner
+from workbench.gui.widgets.fields import commit_typing
+from workbench.gui.workspace import Workspace
+from workbench.model.design import Design
+
+_PLOTS = CartesianCut, PolarCut
+_DOCKS_VERSION = 1
+_NOTE_MS = 12_000
+
+
+class MainWindow(QMainWindow):
+    """It needs a running qasync loop. `finished` comes once it has closed and its jobs have ended."""
+
+    finished = Signal()
+
+    def __init__(self, design: Design, preferences_folder: Path, path: Path | None = None) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.preferences, self.workspace = Preferences(preferences_folder), Workspace(design, self)
+        self.document = self.workspace.document
+        self.document.path = path
+        self._may_close = False
+        self._ending: asyncio.Future[None] | None = None
+        self._choose_theme()
+        self.files = FileCommands(self, self.workspace, self.preferences)
+        self.banner, self.plots = Banner(), QTabWidget()
+        self._build_centre()
+        self.docks = make_docks(self, self.workspace)
+        self.commands = Commands(self)
+        self.statusBar().addPermanentWidget(RunStatus(self.workspace))
+        self.setWindowIcon(icon("array-workbench"))
+        self._connect()
+        self._restore_places()
+        self.commands.recolour()
+        self._show_title()
+        if path:
+            self.files.remember(path)
+        install_extensions(self)
+
+    @property
+    def current_plot(self) -> Any:
+        return self.plots.currentWidget()
+
+    def panel(self, title: str) -> Any:
+        """A docked panel or a plot."""
+        plots = {self.plots.tabText(at): self.plots.widget(at) for at in range(self.plots.count())}
+        return plots[title] if title in plots else self.docks[title].widget()
+
+    def show_dock(self, title: str, focus: bool = False) -> None:
+        self.docks[title].show()
+        self.docks[title].raise_()
+        if focus:
+            self.panel(title).setFocus()
+            self.panel(title).focusNextChild()
+
+    def reset_docks(self) -> None:
+        arrange_docks(self, self.docks)
+        self.show_title_bars()
+
+    def show_title_bars(self) -> None:
+        show_title_bars(self, self.docks, self.commands.actions["Rearrange Panels"].isChecked())
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        commit_typing()
+        if self.document.is_modified and not self._may_close:
+            event.ignore()
+            self.files.unless_unsaved(self._close_for_good)
+        elif self._ending is None:
+            self.preferences.set("geometry", self.saveGeometry())
+            self.preferences.set("docks", self.saveState(_DOCKS_VERSION))
+            self.preferences.flush()
+            self._ending = asyncio.ensure_future(self._end())
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]:
+            event.acceptProposedAction()
+            self.files.open_path(paths[0])
+
+    def _close_for_good(self) -> None:
+        self._may_close = True
+        self.close()
+
+    async def _end(self) -> None:
+        try:
+            self.workspace.searches.warm_up.stop()
+            await self.workspace.jobs.shut_down()
+        finally:
+            self.finished.emit()
+
+    def _choose_theme(self) -> None:
+        system = DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+        self.workspace.look(theme=THEMES.get(self.preferences.get("theme", ""), system))
+        apply_theme(self.workspace.theme, self)
+
+    def _change_theme(self) -> None:
+        self.preferences.set("theme", self.workspace.theme.name)
+        apply_theme(self.workspace.theme, self)
+
+    def _build_centre(self) -> None:
+        for plot in _PLOTS:
+            self.plots.addTab(plot(self.workspace), plot.title)
+        self.setCentralWidget(centre := QWidget())
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addWidget(self.banner)
+        column.addWidget(self.plots, 1)
+
+    def _connect(self) -> None:
+        self.workspace.theme_changed.connect(self._change_theme)
+        self.workspace.failed.connect(self.banner.show_error)
+        self.workspace.noted.connect(lambda text: self.statusBar().showMessage(text, _NOTE_MS))
+        self.document.opened.connect(self.banner.hide)
+        self.document.changed.connect(self._show_title)
+        self.document.undo_stack.cleanChanged.connect(self._show_title)
+
+    def _restore_places(self) -> None:
+        if not self.restoreGeometry(self.preferences.get("geometry", QByteArray())):
+            self.resize(self.screen().availableSize().boundedTo(QSize(1600, 950)))
+        self.reset_docks()
+        self.restoreState(self.preferences.get("docks", QByteArray()), _DOCKS_VERSION)
+        self.show_title_bars()
+
+    def _show_title(self) -> None:
+        name = self.document.design.name + (f" ({self.document.path.name})" if self.document.path else "")
+        self.setWindowTitle(name.replace("[*]", "[*][*]") + " [*]– Array Workbench")
+        self.setWindowModified(self.document.is_modified)

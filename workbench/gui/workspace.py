@@ -1,0 +1,94 @@
+"""All that a panel or dialog may know of the window."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from workbench.gui.document import Document
+from workbench.gui.jobs import Jobs
+from workbench.gui.measurement import Measurement
+from workbench.gui.searches import Searches
+from workbench.gui.theme import Theme
+from workbench.gui.view import View
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.pattern.beam_cut import home_plane_deg
+
+
+class Workspace(QObject):
+    changed = Signal()  # the document or the view
+    theme_changed = Signal()
+    failed = Signal(object)
+    noted = Signal(str)
+
+    def __init__(self, design: Design, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.view = View()
+        self.folder = Path.cwd()  # where file dialogs start
+        self.document = Document(design, self)
+        self.jobs = Jobs(self)
+        self.document.edited.connect(self._keep_view_valid)
+        self.document.opened.connect(lambda: self.look(beam=0, previous_beam=None, phi_deg=None))
+        self.document.changed.connect(self.changed)
+        self.measurement = Measurement(self.document, self.jobs)
+        self.searches = Searches(self.document, self.jobs, self.measurement)
+        self.jobs.failed.connect(self.failed)
+        self.searches.noted.connect(self.noted)
+
+    @property
+    def shown(self) -> Design:
+        return self.document.shown
+
+    @property
+    def theme(self) -> Theme:
+        return self.view.theme
+
+    @property
+    def phi_deg(self) -> float:
+        """The plane of the cut on screen."""
+        return home_plane_deg(self.shown.beams[self.view.beam]) if self.view.phi_deg is None else self.view.phi_deg
+
+    @property
+    def length_unit(self) -> tuple[str, float]:
+        """The unit that lengths are shown in, and how many of it make a wavelength."""
+        wavelength_mm = self.shown.wavelength_mm
+        return ("mm", wavelength_mm) if self.view.millimetres and wavelength_mm else ("λ", 1.0)
+
+    def look(self, **changes: Any) -> None:
+        """Change fields of the view."""
+        before, self.view = self.view, replace(self.view, **changes)
+        if self.view.theme is not before.theme:
+            self.theme_changed.emit()
+        if self.view != before:
+            self.changed.emit()
+
+    def switch_beam(self, beam: int) -> None:
+        if 0 <= beam < len(self.shown.beams) and beam != self.view.beam:
+            self.look(beam=beam, previous_beam=self.view.beam)
+
+    def next_beam(self) -> None:
+        self.switch_beam((self.view.beam + 1) % len(self.shown.beams))
+
+    def try_change(self, text: str, revise: Callable[[Design], Design], gesture: object = None) -> bool:
+        """`Document.change` for an edit that has no field to show its error beside."""
+        try:
+            self.document.change(text, revise, gesture)
+        except InputError as error:
+            self.show_error(error)
+            self.changed.emit()  # Whatever was dragged goes back to where the design has it.
+            return False
+        return True
+
+    def show_error(self, error: BaseException | str) -> None:
+        """In the banner. Anything but text or an `InputError` counts as a fault of the program."""
+        self.failed.emit(error)
+
+    def notify(self, text: str) -> None:
+        """In the status bar."""
+        self.noted.emit(text)
+
+    def _keep_view_valid(self) -> None:
+        self.view = replace(self.view, beam=min(self.view.beam, len(self.shown.beams) - 1), previous_beam=None)

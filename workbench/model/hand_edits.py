@@ -1,0 +1,61 @@
+"""Set attenuators, shifters and switches by hand. Everything wired to the same device follows."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.model.excitation import Excitation
+from workbench.model.feed import CONTROL_NAMES, ControlName, SwitchControl
+from workbench.model.revision import with_feed
+
+DEVICE_NAMES: dict[ControlName, str] = {"amplitude": "attenuator", "phase": "phase shifter", "switch": "switch"}
+
+
+def with_settings(design: Design, beam: int, control: ControlName, elements: ArrayLike, values: ArrayLike) -> Design:
+    """Give elements (from 0) the hardware states nearest to `values`. Elements without that device are passed over."""
+    index, chosen = design.wiring.setting_index(control), np.atleast_1d(elements)
+    wanted = np.broadcast_to(np.asarray(values, float), chosen.shape)
+    driven = index[beam, chosen] >= 0
+    if not driven.any():
+        raise InputError(_why_not_driven(design, control))
+    table = {name: design.settings.setting(name) for name in CONTROL_NAMES}
+    by_setting = np.full(index.max() + 2, np.nan)  # The spare last entry serves index -1.
+    # Where rows of one device disagree, the one that asks for a change is the one that is meant.
+    changed_last = np.argsort(np.abs(wanted - table[control][beam, chosen]) * driven, kind="stable")
+    changed_last = changed_last[driven[changed_last]]
+    by_setting[index[beam, chosen[changed_last]]] = wanted[changed_last]
+    table[control] = np.where(np.isnan(by_setting[index]), table[control], by_setting[index])
+    off = int((table["switch"] < 0.5).sum(axis=1).min())
+    if design.feed.switch and off < design.feed.switch.min_off:
+        least = design.feed.switch.min_off
+        raise InputError(f"That would leave {off} elements off, and the feed asks for at least {least}.")
+    excitation = design.wiring.snap(Excitation(table["amplitude"], table["phase"], table["switch"] >= 0.5))
+    return design if excitation == design.settings else design.replace(excitation=excitation, found_by=None)
+
+
+def with_switches(design: Design, per: str) -> Design:
+    """The design, given switches if it has none."""
+    if design.feed.switch:
+        return design
+    return with_feed(design, design.feed.replace(switch=SwitchControl.parse({"per": per, "shared": per == "element"})))
+
+
+def with_failure_toggled(design: Design, element: int) -> Design:
+    """Mark or unmark an element, numbered from 0, as failed."""
+    return design.replace(failed_elements=sorted({*design.failed_elements} ^ {element + 1}))
+
+
+def changed_between(design: Design, control: ControlName, beam: int, other: int) -> tuple[np.ndarray, int]:
+    """The elements whose device is set differently in two beams, and how many devices that is."""
+    values, device = design.settings.setting(control), design.feed.controls().get(control)
+    elements = np.flatnonzero(np.abs(values[beam] - values[other]) > 1e-9)
+    return elements, len(np.unique(device.channel_of_element(design.layout)[elements])) if device else 0
+
+
+def _why_not_driven(design: Design, control: ControlName) -> str:
+    if control not in design.feed.controls():
+        return f"The feed has no {DEVICE_NAMES[control]}; add one in the Feed panel."
+    if control == "phase" and any(beam.zero_phase for beam in design.beams):
+        return "This phase is held at zero by a beam's 'Zero phase' setting."
+    return f"The centre element is on no ring, so it has no {DEVICE_NAMES[control]}."
