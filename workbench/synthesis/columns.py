@@ -1,6 +1,6 @@
 """The field is linear in the weights. Elements that always share a weight are summed into one column."""
 
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
 
@@ -23,7 +23,9 @@ class Columns:
     `index[control, beam, column]` names the setting that drives a column, or is -1.
     """
 
-    def __init__(self, design: Design, spacing_wl: float | None = None) -> None:
+    def __init__(self, design: Design, spacing_wl: float | None = None, checkpoint: Callable[[], None] = lambda: None) -> None:
+        self.checkpoint = checkpoint
+        self._overlaps: Complexes | None = None
         self.design, self.wiring = design, design.wiring_at(spacing_wl)
         layout, feed = self.wiring.layout, design.feed
         if all(control.per == "ring" for control in feed.controls().values()):
@@ -31,6 +33,7 @@ class Columns:
         else:
             self.first_element = self.column_of = np.arange(len(layout))
         self.count = len(self.first_element)
+        self.are_rings = self.count < len(layout)
         self.size = np.bincount(self.column_of)
         index = np.array([self.wiring.setting_index(name)[:, self.first_element] for name in CONTROL_NAMES])
         self.index = np.ascontiguousarray(index, np.int32)
@@ -52,50 +55,61 @@ class Columns:
         """Where the ideal steering network, if there is one, points this beam."""
         return self.design.beams[beam].steer_uv if self.design.feed.steering == "ideal" else (0.0, 0.0)
 
-    def factor(self, beam: int, u: Floats, v: Floats, which: np.ndarray | None = None) -> Complexes:
-        """[column, direction]: the array factor of each column, or of those in `which`, at unit weight."""
+    def factor(self, beam: int, u: Floats, v: Floats) -> Complexes:
+        """[column, direction]: the array factor of each column at unit weight."""
         u0, v0 = self.network_uv(beam)
-        which = np.arange(self.count) if which is None else which
-        u, v = np.ravel(u) - u0, np.ravel(v) - v0
-        factor = np.empty((len(which), len(u)), complex)
-        if self.count < len(self.xy_wl):
-            for row, column in enumerate(which):
+        uv = np.array([np.ravel(u) - u0, np.ravel(v) - v0])
+        factor = np.empty((self.count, uv.shape[1]), complex)
+        if self.are_rings and len(self.xy_wl) > 200 * self.count:
+            for column in range(self.count):
                 members = self.column_of == column
-                factor[row] = array_factor(self.xy_wl[members], self.working[members].astype(complex), u, v)
+                factor[column] = array_factor(self.xy_wl[members], self.working[members].astype(complex), *uv)
             return factor
-        batch = max(_TERMS_PER_BATCH // max(len(u), 1), 1)
-        for start in range(0, len(which), batch):
-            some = which[start : start + batch]
-            turns = self.xy_wl[some] @ np.array([u, v])
+        batch, working = max(_TERMS_PER_BATCH // len(self.xy_wl), 1), self.working[:, None].astype(np.float32)
+        for start in range(0, uv.shape[1], batch):
+            turns = self.xy_wl @ uv[:, start : start + batch]
             # Single-precision sines are many times quicker, and good to -130 dB once whole turns are removed.
             angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
-            factor.real[start : start + batch] = np.cos(angle) * self.working[some, None]
-            factor.imag[start : start + batch] = np.sin(angle) * self.working[some, None]
+            for part, terms in (factor.real, np.cos(angle) * working), (factor.imag, np.sin(angle) * working):
+                summed = np.add.reduceat(terms, self.first_element, dtype=float) if self.are_rings else terms
+                part[:, start : start + batch] = summed
         return factor
 
     def element_field(self, u: Floats, v: Floats) -> Floats:
         return np.sqrt(self.design.element.power(np.ravel(u), np.ravel(v)))
 
-    def basis(self, beam: int, u: Floats, v: Floats, which: np.ndarray | None = None) -> Complexes:
+    def basis(self, beam: int, u: Floats, v: Floats) -> Complexes:
         """[column, direction]: `factor` times the element's field."""
-        basis = self.factor(beam, u, v, which)
+        basis = self.factor(beam, u, v)
         basis *= self.element_field(u, v)
         return basis
 
-    @cached_property
+    @property
     def quadrature(self) -> tuple[Floats, Floats, Floats]:
         return sphere_quadrature(self.radius_wl, self.design.element)
 
-    def overlap(self, beam: int, which: np.ndarray | None = None) -> Complexes:
+    def overlap(self, beam: int) -> Complexes:
         """S, such that w*·S·w is the mean power over the sphere."""
         u, v, weight = self.quadrature
-        count = self.count if which is None else len(which)
-        overlap, batch = np.zeros((count, count), complex), max(4 * _TERMS_PER_BATCH // count, 1)
+        overlap, batch = np.zeros((self.count, self.count), complex), max(_TERMS_PER_BATCH // self.count, 1)
         for start in range(0, len(u), batch):
+            self.checkpoint()
             some = slice(start, start + batch)
-            factor = self.factor(beam, u[some], v[some], which)
+            factor = self.factor(beam, u[some], v[some])
             overlap += (factor.conj() * weight[some]) @ factor.T
         return overlap
+
+    @property
+    def overlaps(self) -> Complexes:
+        """[beam, column, column]; empty if no beam limits its directivity."""
+        if self._overlaps is None:
+            beams = self.design.beams
+            self._overlaps = np.zeros((len(beams), 0, 0), complex)
+            if any(beam.directivity_dbi is not None for beam in beams):
+                steerings = {self.network_uv(beam): beam for beam in range(len(beams))}
+                overlaps = {uv: self.overlap(beam) for uv, beam in steerings.items()}
+                self._overlaps = np.array([overlaps[self.network_uv(beam)] for beam in range(len(beams))])
+        return self._overlaps
 
     def per_column(self, values: Floats, control: int) -> Floats:
         """[beam, column]: what one control applies."""

@@ -68,9 +68,9 @@ class DesignSpace(SearchSpace):
         if layout not in self._transforms:
             self._transforms = {layout: self._plan(layout)}
         for beam, transform in enumerate(self._transforms[layout]):
-            field, count = transform.field(scratch.weights[beam]), len(sampled.directions[beam][0])
+            field, count = transform.field(scratch.weights[beam]), transform.directions
             scratch.field[:, :count] = field.real[:count], field.imag[:count]
-            mean_power = float(np.vdot(field[count:], field[count:]).real)
+            mean_power = transform.mean_power(field)
             detailed = self._fitness is not None
             measure_field(
                 sampled.sampling, beam, scratch.field, mean_power, detailed, scratch.power, scratch.figures[beam]
@@ -78,11 +78,8 @@ class DesignSpace(SearchSpace):
         return scratch.figures.copy()
 
     def _plan(self, layout: int) -> list[Transform]:
-        columns, transforms = self.sampled.layouts[layout], []
-        for beam, (u, v) in enumerate(self.sampled.directions):
-            scale = columns.element_field(u, v)
-            if self.sampled.needs_directivity:
-                node_u, node_v, weight = columns.quadrature
-                u, v, scale = np.append(u, node_u), np.append(v, node_v), np.append(scale, np.sqrt(weight))
-            transforms.append(Transform(columns, beam, u, v, scale, accuracy=1e-5))
-        return transforms
+        columns = self.sampled.layouts[layout]
+        return [
+            Transform(columns, beam, u, v, columns.element_field(u, v), self.sampled.needs_directivity)
+            for beam, (u, v) in enumerate(self.sampled.directions)
+        ]
