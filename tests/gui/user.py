@@ -110,8 +110,7 @@ class User:
         """Type text, pick a choice or set a tick."""
         assert field.isVisible() and field.isEnabled()
         if isinstance(field, ChoiceField):
-            field.set_value(value)
-            field.activated.emit(field.currentIndex())
+            field.setCurrentIndex(field._values.index(value))
         elif isinstance(field, FlagField):
             if field.isChecked() != value:
                 QTest.keyClick(field, Qt.Key.Key_Space)

@@ -32,6 +32,11 @@ def prepare_application() -> tuple[QApplication, GarbageCollector]:
     return application, GarbageCollector(interval=0.5)
 
 
+def settle_memory() -> None:
+    """What is loaded by now stays for good, and need not slow each collection."""
+    gc.freeze()
+
+
 def run_window(design: Design, path: Path | None) -> int:
     application, _collector = prepare_application()
     with qasync.QEventLoop(application) as loop:
@@ -46,8 +51,9 @@ def run_window(design: Design, path: Path | None) -> int:
         signal.signal(signal.SIGINT, lambda *_: loop.call_soon(window.close))
         window.finished.connect(loop.stop)
         window.show()
-        gc.freeze()  # What is loaded by now stays for good, and need not slow each collection.
+        settle_memory()
         loop.call_later(0.2, window.workspace.searches.warm_up.start)
+        loop.call_soon(window.autosave.offer_recovery)
         loop.run_forever()
     sys.excepthook = sys.__excepthook__
     return 0

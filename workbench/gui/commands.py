@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QToolButton
 
 from workbench.exchange.examples import example_names, load_example
 from workbench.exchange.formats import FORMATS
+from workbench.gui.beam_cycle import BeamCycle
 from workbench.gui.file_commands import new_design
 from workbench.gui.icons import icon
 from workbench.gui.panels.beam_bar import BeamBar
@@ -130,6 +131,15 @@ class Commands:
             for beam in range(9)
         ]
         self.add("Beams", "&Next Beam", workspace.next_beam, "Ctrl+B")
+        self.menus["Beams"].addSeparator()
+        self.cycle, tip = BeamCycle(workspace), "Switch from beam to beam by the clock"
+        cycle = self.add(
+            "Beams", "&Cycle Beams", lambda: self.cycle.set_running(cycle.isChecked()), "Ctrl+L", tip, "cycle"
+        )
+        cycle.setCheckable(True)
+        self.add(
+            "Beams", "&Present", self._window.present, "F11", "Show the pattern full screen, in large type", "present"
+        )
         workspace.document.edited.connect(self._name_beams)
         self._name_beams()
         self.add(
@@ -162,6 +172,10 @@ class Commands:
             button.setObjectName("primary" if key == "Optimize" else "")
         self.beam_bar = BeamBar(self._workspace)
         bar.addWidget(self.beam_bar)
+        bar.addAction(self.actions["Cycle Beams"])
+        bar.addWidget(self.cycle.dwell)
+        bar.addSeparator()
+        bar.addAction(self.actions["Present"])
 
     def _optimize(self, resume: bool = False) -> None:
         recipe = self._workspace.searches.recipe

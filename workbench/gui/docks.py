@@ -8,6 +8,7 @@ from workbench.gui.panels.beam_editor import BeamEditor
 from workbench.gui.panels.excitation_panel import ExcitationPanel
 from workbench.gui.panels.feed_editor import FeedEditor
 from workbench.gui.panels.figures_panel import FiguresPanel
+from workbench.gui.panels.history_panel import HistoryPanel
 from workbench.gui.panels.search_editor import SearchEditor
 from workbench.gui.plots.convergence import ConvergencePlot
 from workbench.gui.plots.layout_plot import LayoutPlot
@@ -22,7 +23,10 @@ _GROUPS: tuple[tuple[Area, dict[str, type[QWidget]]], ...] = (
     ),
     (Area.RightDockWidgetArea, {"Layout": LayoutPlot}),
     (Area.RightDockWidgetArea, {"Figures": FiguresPanel}),
-    (Area.BottomDockWidgetArea, {"Excitation": ExcitationPanel, "Convergence": ConvergencePlot}),
+    (
+        Area.BottomDockWidgetArea,
+        {"Excitation": ExcitationPanel, "Convergence": ConvergencePlot, "History": HistoryPanel},
+    ),
 )
 
 

@@ -49,7 +49,8 @@ class Document(QObject):
 
     def edit(self, text: str, design: Design) -> None:
         """Make `design` the open design, as one step that can be undone. `text` names the step."""
-        self.change(text, lambda _: design)
+        if design != self.design:
+            self._push(_Edit(self, text, design, None))
 
     def change(self, text: str, revise: Callable[[Design], Design], gesture: object = None) -> None:
         """Revise what is shown. If `revise` raises, nothing changes.
@@ -61,9 +62,8 @@ class Document(QObject):
         if last and gesture is not None and last.gesture == gesture and self.is_modified:
             last.after = revise(last.start)
             self._take(last.after)
-        elif (revised := revise(self.shown)) != self.design:
-            self._last_edit = _Edit(self, text, revised, gesture)
-            self.undo_stack.push(self._last_edit)
+        elif (revised := revise(self.shown)) is not self.shown and revised != self.design:
+            self._push(_Edit(self, text, revised, gesture))
 
     def preview(self, design: Design | None) -> None:
         """Show a design in place of the open one, until the next edit."""
@@ -84,6 +84,10 @@ class Document(QObject):
     def unpin(self, *pins: Pin) -> None:
         self.pins = tuple(pin for pin in self.pins if pin not in pins)
         self.changed.emit()
+
+    def _push(self, edit: "_Edit") -> None:
+        self._last_edit = edit
+        self.undo_stack.push(edit)
 
     def _take(self, design: Design) -> None:
         self.design = self.shown = design

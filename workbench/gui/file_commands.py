@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from workbench.exchange.design_file import load, save
 from workbench.exchange.formats import FORMATS, export
 from workbench.gui.preferences import Preferences
-from workbench.gui.widgets.dialogs import Role, ask, ask_path_to_open, ask_path_to_save, file_stem
+from workbench.gui.widgets.dialogs import Answers, Role, ask, ask_path_to_open, ask_path_to_save, file_stem
 from workbench.gui.widgets.text import shortened
 from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
@@ -40,7 +40,7 @@ class FileCommands:
         if not self._document.is_modified:
             then()
             return
-        answers: dict[str, tuple[Role, Then | None]] = {
+        answers: Answers = {
             "Save": (Role.AcceptRole, lambda: self.save(then)),
             "Discard": (Role.DestructiveRole, then),
             "Cancel": (Role.RejectRole, None),
@@ -107,7 +107,9 @@ class FileCommands:
             return
         self._document.mark_saved(path)
         self.remember(path)
-        self._workspace.notify(f"Saved {path}")
+        self._workspace.notify(
+            f"Saved {path}" + ", without the run in progress" * (self._workspace.shown is not self._document.design)
+        )
         if then:
             then()
 

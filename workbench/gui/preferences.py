@@ -25,7 +25,10 @@ class Preferences:
 
     def get(self, key: str, default: Kept) -> Kept:
         """The stored value, if it is of the default's type."""
-        value = self._settings.value(key)
+        try:
+            value = self._settings.value(key)
+        except Exception:  # PySide unpickles some values, so damage can raise anything.
+            return default
         return value if isinstance(value, type(default)) else default
 
     def set(self, key: str, value: Any) -> None:

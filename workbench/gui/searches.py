@@ -18,6 +18,7 @@ from workbench.synthesis.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.run import Result, Run
 
 MOST_AT_ONCE = 8
+MOST_KEPT = 100
 _FRAME_MS = 80
 
 
@@ -43,7 +44,7 @@ class Search:
     """One run, from start to result."""
 
     def __init__(self, number: int, design: Design, recipe: Recipe) -> None:
-        self.number, self.recipe, self.design_name = number, recipe, design.name
+        self.number, self.recipe = number, recipe
         self.label = f"#{number} {recipe.method.name}, seed {recipe.seed}"
         self.improvements: list[Improvement] = []
         self.run: Run | None = Run(design, *recipe, on_update=self._record)
@@ -91,7 +92,7 @@ class Searches(QObject):
         """How near the shown design is to the best possible, and what that assumes; empty if it is not known."""
         for search in self.all:
             best = search.run.best if search.run else search.result
-            if best and best.design is self._document.shown:
+            if best and best.design == self._document.shown:
                 return getattr(best, "bound_text", ""), getattr(best, "bound_assumptions", "")
         return "", ""
 
@@ -112,6 +113,7 @@ class Searches(QObject):
         search.replaces = design
         self._started += 1
         self.all.append(search)
+        self.forget(*self.all[:-MOST_KEPT])
         self._jobs.spawn(self._drive(search, search.run), search.run.stop)
         self._frames.start()
         self.changed.emit()

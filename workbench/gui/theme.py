@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
+from workbench.exchange.examples import RESOURCES
+
+_TICK = (RESOURCES / "icons" / "tick.svg").as_posix()
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -43,8 +47,8 @@ LIGHT = Theme(
 )
 DARK = Theme(
     name="dark",
-    window="#22262e",
-    surface="#171a20",
+    window="#282d36",
+    surface="#181b21",
     stripe="#1c2027",
     border="#3a414d",
     text="#e4e8ef",
@@ -65,6 +69,13 @@ def faded(colour: str, opacity: float) -> QColor:
     return faded_colour
 
 
+def blended(colour: str, background: str, opacity: float) -> QColor:
+    """As `faded` would look on the background, but opaque, so that overlaps do not darken."""
+    over, under = QColor(colour), QColor(background)
+    parts = (over.red(), under.red()), (over.green(), under.green()), (over.blue(), under.blue())
+    return QColor(*(round(opacity * top + (1 - opacity) * bottom) for top, bottom in parts))
+
+
 def apply_theme(theme: Theme, window: QWidget) -> None:
     role, palette = QPalette.ColorRole, QPalette(QColor(theme.window), QColor(theme.window))
     for colour, roles in (
@@ -79,6 +90,7 @@ def apply_theme(theme: Theme, window: QWidget) -> None:
             palette.setColor(each, QColor(colour))
     for each in role.WindowText, role.Text, role.ButtonText:
         palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.muted, 0.6))
+    palette.setColor(role.Button, QColor(theme.window).lighter(125 if theme is DARK else 100))
     QApplication.setPalette(palette)
     window.setStyleSheet(_style_sheet(theme))
 
@@ -99,7 +111,7 @@ def _style_sheet(theme: Theme) -> str:
     )
     return f"""{tones}
     QLabel#verdict {{ padding: 5px 8px; border-radius: 4px; font-weight: bold; }}
-    QLabel#heading {{ font-weight: bold; padding-top: 6px; }}
+    QLabel#heading {{ font-weight: bold; padding-top: 6px; qproperty-indent: 0; }}
     QFrame#banner {{ background: {tint(theme.bad)}; border: 1px solid {theme.bad}; border-radius: 4px; }}
     QMainWindow::separator {{ background: {theme.window}; width: 5px; height: 5px; }}
     QMainWindow::separator:hover {{ background: {theme.border}; }}
@@ -126,8 +138,11 @@ def _style_sheet(theme: Theme) -> str:
         selection-background-color: {tint(theme.accent, 0.25)}; selection-color: {theme.text}; }}
     QHeaderView::section {{ background: {theme.surface}; color: {theme.muted}; border: none;
         border-bottom: 1px solid {theme.border}; padding: 3px 4px; }}
-    QCheckBox::indicator:unchecked {{ width: 12px; height: 12px; border: 1px solid {theme.muted};
-        border-radius: 2px; background: {theme.surface}; }}
+    QCheckBox::indicator, QTableView::indicator {{ width: 12px; height: 12px; border: 1px solid {theme.muted};
+        border-radius: 3px; background: {theme.surface}; }}
+    QCheckBox::indicator:checked, QTableView::indicator:checked {{ background: {LIGHT.accent};
+        border-color: {theme.accent}; image: url("{_TICK}"); }}
+    QTableView::indicator {{ subcontrol-position: center; }}
     QProgressBar {{ border: none; border-radius: 3px; background: {theme.border}; max-height: 6px; }}
     QProgressBar::chunk {{ border-radius: 3px; background: {theme.accent}; }}
     QStatusBar {{ color: {theme.muted}; }}

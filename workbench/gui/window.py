@@ -4,26 +4,30 @@ import asyncio
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QSize, Qt, Signal
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
+from workbench.gui.autosave import Autosave
 from workbench.gui.commands import Commands
 from workbench.gui.docks import arrange_docks, make_docks, show_title_bars
 from workbench.gui.extensions import install_extensions
 from workbench.gui.file_commands import FileCommands
 from workbench.gui.icons import icon
 from workbench.gui.panels.run_status import RunStatus
+from workbench.gui.plots.balloon_plot import BalloonPlot
 from workbench.gui.plots.cartesian_cut import CartesianCut
 from workbench.gui.plots.polar_cut import PolarCut
+from workbench.gui.plots.sky_plot import SkyPlot
 from workbench.gui.preferences import Preferences
+from workbench.gui.presentation import Presentation
 from workbench.gui.theme import DARK, LIGHT, THEMES, apply_theme
 from workbench.gui.widgets.banner import Banner
 from workbench.gui.widgets.fields import commit_typing
 from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 
-_PLOTS = CartesianCut, PolarCut
+_PLOTS = CartesianCut, PolarCut, SkyPlot, BalloonPlot
 _DOCKS_VERSION = 1
 _NOTE_MS = 12_000
 
@@ -43,6 +47,7 @@ class MainWindow(QMainWindow):
         self._ending: asyncio.Future[None] | None = None
         self._choose_theme()
         self.files = FileCommands(self, self.workspace, self.preferences)
+        self.autosave = Autosave(self, self.workspace, preferences_folder / "autosave")
         self.banner, self.plots = Banner(), QTabWidget()
         self._build_centre()
         self.docks = make_docks(self, self.workspace)
@@ -80,6 +85,17 @@ class MainWindow(QMainWindow):
     def show_title_bars(self) -> None:
         show_title_bars(self, self.docks, self.commands.actions["Rearrange Panels"].isChecked())
 
+    def present(self) -> None:
+        actions = self.commands.actions
+        shared = [
+            *self.commands.beam_actions,
+            *(actions[key] for key in ("Next Beam", "Optimize", "Stop", "Dark Theme")),
+        ]
+        view = Presentation(self, self.workspace, type(self.current_plot), actions["Cycle Beams"], shared)
+        view.setGeometry(self.screen().geometry())
+        view.showFullScreen()
+        view.activateWindow()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         commit_typing()
         if self.document.is_modified and not self._may_close:
@@ -88,7 +104,12 @@ class MainWindow(QMainWindow):
         elif self._ending is None:
             self.preferences.set("geometry", self.saveGeometry())
             self.preferences.set("docks", self.saveState(_DOCKS_VERSION))
+            self.preferences.set("lengths", "mm" if self.workspace.view.millimetres else "wavelengths")
             self.preferences.flush()
+            self.commands.cycle.set_running(False)
+            for child in self.findChildren(QWidget):
+                if child.isWindow() and not isinstance(child, QDockWidget):
+                    child.hide()
             self._ending = asyncio.ensure_future(self._end())
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -108,6 +129,8 @@ class MainWindow(QMainWindow):
         try:
             self.workspace.searches.warm_up.stop()
             await self.workspace.jobs.shut_down()
+            self.autosave.end()
+            self.document.undo_stack.blockSignals(True)  # It would report its own destruction as a change.
         finally:
             self.finished.emit()
 
@@ -134,7 +157,13 @@ class MainWindow(QMainWindow):
         self.workspace.theme_changed.connect(self._change_theme)
         self.workspace.failed.connect(self.banner.show_error)
         self.workspace.noted.connect(lambda text: self.statusBar().showMessage(text, _NOTE_MS))
+        # Docks know that they are tabs only once the window has laid them out.
+        docks_moved = QTimer(self, singleShot=True, interval=0)
+        docks_moved.timeout.connect(self.show_title_bars)
+        for dock in self.docks.values():
+            dock.visibilityChanged.connect(lambda: docks_moved.start())
         self.document.opened.connect(self.banner.hide)
+        self.document.opened.connect(self.statusBar().clearMessage)
         self.document.changed.connect(self._show_title)
         self.document.undo_stack.cleanChanged.connect(self._show_title)
 
@@ -144,6 +173,7 @@ class MainWindow(QMainWindow):
         self.reset_docks()
         self.restoreState(self.preferences.get("docks", QByteArray()), _DOCKS_VERSION)
         self.show_title_bars()
+        self.workspace.look(millimetres=self.preferences.get("lengths", "") == "mm")
 
     def _show_title(self) -> None:
         name = self.document.design.name + (f" ({self.document.path.name})" if self.document.path else "")

@@ -69,8 +69,8 @@ class Workspace(QObject):
         if 0 <= beam < len(self.shown.beams) and beam != self.view.beam:
             self.look(beam=beam, previous_beam=self.view.beam)
 
-    def next_beam(self) -> None:
-        self.switch_beam((self.view.beam + 1) % len(self.shown.beams))
+    def next_beam(self, step: int = 1) -> None:
+        self.switch_beam((self.view.beam + step) % len(self.shown.beams))
 
     def try_change(self, text: str, revise: Callable[[Design], Design], gesture: object = None) -> bool:
         """`Document.change` for an edit that has no field to show its error beside."""

@@ -64,8 +64,11 @@ class Aperture:
         return float(self.power(np.array([uv[0]]), np.array([uv[1]]))[0])
 
 
-def sky_map(aperture: Aperture, size: int = 257) -> tuple[Floats, Floats]:
-    """(axis, level_db[v, u]): an odd number of samples from -1 to 1, in dB below the peak; NaN beyond the horizon."""
+def sky_map(aperture: Aperture, size: int = 257, aim_uv: tuple[float, float] = (0.0, 0.0)) -> tuple[Floats, Floats]:
+    """(axis, level_db[v, u]): an odd number of samples from -1 to 1, in dB below the peak; NaN beyond the horizon.
+
+    The peak of a narrow beam can fall between the samples, so the power towards `aim_uv` counts as a sample too.
+    """
     import finufft
 
     size |= 1
@@ -79,6 +82,6 @@ def sky_map(aperture: Aperture, size: int = 257) -> tuple[Floats, Floats]:
     power = (field.real**2 + field.imag**2).astype(np.float32)
     power *= aperture.element.power(*np.broadcast_arrays(u, v))
     power[hidden] = 0
-    level_db = decibels(power / max(power.max(), 1e-30))
+    level_db = decibels(power / np.float32(max(power.max(), aperture.power_towards(aim_uv), 1e-30)))
     level_db[hidden] = np.nan
     return axis, level_db

@@ -18,7 +18,7 @@ from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.feed import ControlName
 from workbench.model.hand_edits import with_settings
-from workbench.model.tapers import TAPERS, Taper, with_taper
+from workbench.model.tapers import TAPERS, Taper, Uniform, with_taper
 from workbench.model.value import Integers
 
 
@@ -76,8 +76,8 @@ class ExcitationPanel(Panel):
     def ask_for_taper(self) -> None:
         def apply(taper: Taper) -> None:
             design, beam = self.workspace.shown, self.workspace.view.beam
-            if design.feed.amplitude is None:
-                with_taper(design, beam, TAPERS[0]() if type(taper) is TAPERS[0] else TAPERS[-1]())
+            if design.feed.amplitude is None and not isinstance(taper, Uniform):
+                raise InputError("The feed has no attenuators; add them in the Feed panel.")
 
             def finish(_: object) -> None:
                 if beam < len(self.workspace.shown.beams):

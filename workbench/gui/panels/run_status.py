@@ -1,6 +1,6 @@
 """The status bar's account of what is running."""
 
-from PySide6.QtWidgets import QProgressBar
+from PySide6.QtWidgets import QProgressBar, QSizePolicy
 
 from workbench.gui.panel import Panel
 from workbench.gui.widgets.parts import strip
@@ -13,6 +13,7 @@ class RunStatus(Panel):
         super().__init__(workspace)
         self.text, self.bar = Label(tone="muted"), QProgressBar(maximum=1000, textVisible=False)
         self.bar.setFixedWidth(160)
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         self.column.addWidget(strip(self.text, self.bar))
         for signal in workspace.searches.changed, workspace.searches.progressed, workspace.searches.warm_up.changed:
             signal.connect(self.invalidate)

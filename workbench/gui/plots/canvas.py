@@ -36,12 +36,14 @@ class Canvas(pg.PlotWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAcceptDrops(False)  # so that a dropped file reaches the window
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(2, 6, 12, 2)
+        self.plotItem.layout.setContentsMargins(2, 8, 14 * magnification, 2)
         self.view = self.plotItem.vb
         self.view.disableAutoRange()
         self.text_font = QFont(QApplication.font())
         self.text_font.setPointSizeF(self.text_font.pointSizeF() * magnification)
         self.sketch = Sketch(self.view, theme, self.text_font, magnification)
+        self.backdrop = Sketch(self.view, theme, self.text_font, magnification)
+        self.backdrop.setZValue(-1)
         self.pointer_sketch = Sketch(self.view, theme, self.text_font, magnification)
         self.drag_at: Callable[[float, float], Drag | None] = lambda x, y: None
         self.colour_bar: Any = None
@@ -59,14 +61,14 @@ class Canvas(pg.PlotWidget):
         return self._drag is not None and self._has_moved
 
     def set_theme(self, theme: Theme) -> None:
-        self.sketch.theme = self.pointer_sketch.theme = theme
+        self.sketch.theme = self.backdrop.theme = self.pointer_sketch.theme = theme
         self.setBackground(theme.surface)
         for axis in self._axis("left"), self._axis("bottom"), *([self.colour_bar.axis] if self.colour_bar else []):
             axis.setPen(theme.border)
             axis.setTickPen(pg.mkPen(theme.border))
             axis.setTextPen(theme.muted)
             axis.setTickFont(self.text_font)
-            axis.setStyle(maxTickLevel=0, tickAlpha=255, hideOverlappingLabels=False)
+            axis.setStyle(maxTickLevel=0, tickAlpha=255, tickLength=4, hideOverlappingLabels=False)
             axis.label.setFont(self.text_font)
             axis.label.setDefaultTextColor(QColor(theme.muted))
 
@@ -77,10 +79,8 @@ class Canvas(pg.PlotWidget):
                 self._axis(side).setLabel(title)
 
     def show_grid(self) -> None:
-        for side in "left", "bottom":
-            self._axis(side).setGrid(255)
-            self._axis(side).setStyle(tickAlpha=130)
-            self._axis(side).setZValue(-1000)
+        """Not pyqtgraph's own, which drops the labels at the ends of the axes."""
+        self.backdrop.grid(self._axis("bottom"), self._axis("left"))
 
     def show_as_picture(self) -> None:
         """No axes, and one scale both ways."""

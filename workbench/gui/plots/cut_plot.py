@@ -162,7 +162,10 @@ class CutPlot(ComputedPlot[CutScene]):
                 sketch.mark(*self._point(angle_deg, float(cut.level_at(angle_deg))), "circle", colour, True, 3)
             for angle_deg in first_nulls:
                 sketch.mark(*self._point(angle_deg, float(cut.level_at(angle_deg))), "diamond", colour, True)
-            sketch.text(*self._point(half_power[0], -3), f"{cut.width_deg('hpbw_deg'):.1f}°", theme.text, (-1.2, 0))
+            # On the side away from the worst sidelobe, which has a label too.
+            side = int(cut.lobes is not None and cut.lobes.sidelobe_deg[0] < half_power.mean())
+            text = f"{cut.width_deg('hpbw_deg'):.1f}°"
+            sketch.text(*self._point(half_power[side], -3), text, theme.text, (2.6 * side - 1.3, 0))
         if cut.lobes and cut.sll_db is not None:
             at = self._point(cut.lobes.sidelobe_deg[0], cut.sll_db)
             is_too_high = cut.is_specified and cut.sll_db > cut.beam.sll_db + 0.01

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import count
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
@@ -22,8 +23,9 @@ RANGES_DB = (30.0, 40.0, 50.0, 60.0, 80.0, 100.0, 120.0)
 
 
 class CutTools(Panel):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, overlays: bool = True) -> None:
         super().__init__(workspace)
+        self._has_overlays = overlays
         self.slider, self.phi = AngleSlider(0, 180), NumberField("°", 5)
         for field in self.slider, self.phi:
             field.setToolTip("The plane of the cut, φ, in degrees from the x axis")
@@ -48,20 +50,26 @@ class CutTools(Panel):
     def fill_menu(self) -> None:
         workspace, menu = self.workspace, self.menu
         menu.clear()
+        if self._has_overlays:
+            self._list_overlays()
+        for range_db in RANGES_DB:
+            action = menu.addAction(f"Down to −{range_db:g} dB", partial(workspace.look, range_db=range_db))
+            action.setCheckable(True)
+            action.setChecked(range_db == workspace.view.range_db)
+
+    def _list_overlays(self) -> None:
+        workspace, menu = self.workspace, self.menu
         for key, text in _OVERLAYS.items():
             action = menu.addAction(text, partial(workspace.look, **{key: not getattr(workspace.view, key)}))
             action.setCheckable(True)
             action.setChecked(getattr(workspace.view, key))
         menu.addSeparator()
-        label = f"Pinned {len(self.document.pins) + 1}"
+        taken = {pin.label for pin in self.document.pins}
+        label = next(label for number in count(1) if (label := f"Pinned {number}") not in taken)
         menu.addAction("&Pin This Pattern", lambda: self.document.pin(label, workspace.shown))
         for pin in self.document.pins:
             menu.addAction(f"Unpin {menu_text(pin.label)}", partial(self.document.unpin, pin))
         menu.addSeparator()
-        for range_db in RANGES_DB:
-            action = menu.addAction(f"Down to −{range_db:g} dB", partial(workspace.look, range_db=range_db))
-            action.setCheckable(True)
-            action.setChecked(range_db == workspace.view.range_db)
 
     def _take_typed_plane(self) -> None:
         try:

@@ -9,11 +9,12 @@ import pyqtgraph as pg
 
 from workbench.exchange.csv_text import Row
 from workbench.exchange.element_table import element_columns
+from workbench.gui.plots.colour_scales import CYCLIC, LEVELS, colour_map
 from workbench.gui.plots.layout_texts import element_text, switching_text
 from workbench.gui.plots.layout_tools import TOOLS, LayoutTools, element_pitch_wl
 from workbench.gui.plots.plot_panel import PlotPanel
 from workbench.gui.plots.sketch import circle
-from workbench.gui.theme import faded
+from workbench.gui.theme import blended, faded
 from workbench.gui.widgets.fields import ChoiceField
 from workbench.gui.widgets.parts import tool_button
 from workbench.gui.workspace import Workspace
@@ -23,9 +24,9 @@ from workbench.model.value import Floats
 _SHADES = 64
 # The colour map, and the ticks of its bar.
 _SCALES: dict[str, tuple[str, dict[float, str] | None]] = {
-    "amplitude": ("viridis", {0: "0", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", 1: "1"}),
-    "phase": ("CET-CBC1", {-180: "−180°", -90: "−90°", 0: "0°", 90: "90°", 180: "180°"}),
-    "state": ("viridis", None),
+    "amplitude": (LEVELS, {0: "0", 0.25: "0.25", 0.5: "0.5", 0.75: "0.75", 1: "1"}),
+    "phase": (CYCLIC, {-180: "−180°", -90: "−90°", 0: "0°", 90: "90°", 180: "180°"}),
+    "state": (LEVELS, None),
 }
 
 
@@ -61,7 +62,7 @@ class LayoutPlot(PlotPanel):
         xy_wl, pitch_wl = design.layout.xy_wl, element_pitch_wl(design)
         low, high = (xy_wl.min(axis=0) - pitch_wl).tolist(), (xy_wl.max(axis=0) + pitch_wl).tolist()
         self.colour_by.set_value(view.colour_by)
-        self.canvas.set_colour_bar(_colour_map(_SCALES[view.colour_by][0]), _SCALES[view.colour_by][1])
+        self.canvas.set_colour_bar(colour_map(_SCALES[view.colour_by][0]), _SCALES[view.colour_by][1])
         self.canvas.set_home((low[0], high[0]), (low[1] - 0.06 * (high[1] - low[1]), high[1]))
         size = round(min(max(0.72 * pitch_wl / self.canvas.pixel_size()[0], 2), 44) * 2) / 2
         warnings = self.workspace.measurement.layout_warnings
@@ -107,8 +108,9 @@ class LayoutPlot(PlotPanel):
         place("overlap", overlapping, max(size * 1.5, 5), pg.mkPen(theme.bad), None, "d")
         other = view.beam if view.previous_beam is None else view.previous_beam
         switched, shifted = (changed_between(design, name, view.beam, other)[0] for name in ("switch", "phase"))
-        place("switched", switched, size * 1.32, None, pg.mkBrush(faded(theme.series[1], 0.55)), "s")
-        place("shifted", np.setdiff1d(shifted, switched), size * 1.45, None, pg.mkBrush(faded(theme.accent, 0.28)))
+        for name, changed, colour in ("shifted", shifted, theme.accent), ("switched", switched, theme.series[1]):
+            halo = pg.mkBrush(blended(colour, theme.surface, 0.4))
+            place(name, changed, size * (1.75 if name == "shifted" else 1.45), None, halo)
 
     def _brushes(self, which: Floats) -> Any:
         settings, view = self.workspace.shown.settings, self.workspace.view
@@ -130,11 +132,6 @@ class LayoutPlot(PlotPanel):
 
 
 @cache
-def _colour_map(name: str) -> Any:
-    return pg.colormap.get(name)
-
-
-@cache
 def _shades(name: str) -> Any:
     """The same few brushes every time, since pyqtgraph draws a symbol once for each brush that it meets."""
-    return np.array([pg.mkBrush(colour) for colour in _colour_map(name).getLookupTable(nPts=_SHADES + 1)], object)
+    return np.array([pg.mkBrush(colour) for colour in colour_map(name).getLookupTable(nPts=_SHADES + 1)], object)

@@ -5,9 +5,16 @@ import math
 import numpy as np
 
 from workbench.gui.view import View
-from workbench.gui.widgets.text import counted, shortened
+from workbench.gui.widgets.text import counted
 from workbench.model.design import Design
+from workbench.model.feed import ControlName
 from workbench.model.hand_edits import changed_between
+
+_DEVICES: dict[ControlName, tuple[str, str, str]] = {
+    "switch": ("switch", "switches", " (amber)"),
+    "phase": ("shifter", "shifters", " (blue)"),
+    "amplitude": ("attenuator", "attenuators", ""),
+}
 
 
 def element_text(design: Design, beam: int, element: int, unit: str, per_wl: float) -> str:
@@ -34,15 +41,9 @@ def switching_text(design: Design, view: View) -> str:
     text += f", {len(design.failed_elements):,} failed (×)" if design.failed_elements else ""
     if view.previous_beam is None:
         return text
-    devices = (
-        ("switch", "□ ", "switch", "switches"),
-        ("phase", "○ ", "shifter", ""),
-        ("amplitude", "", "attenuator", ""),
-    )
     changes = [
-        mark + counted(changed, *names)
-        for control, mark, *names in devices
-        if (changed := changed_between(design, control, view.beam, view.previous_beam)[1])  # type: ignore[arg-type]
+        counted(changed, singular, plural) + colour
+        for control, (singular, plural, colour) in _DEVICES.items()
+        if (changed := changed_between(design, control, view.beam, view.previous_beam)[1])
     ]
-    source = shortened(design.beams[view.previous_beam].name, 14)
-    return f"{text}\nChanged from {source}: {', '.join(changes) or 'no device'}"
+    return f"{text}. Changed from beam {view.previous_beam + 1}:\n{', '.join(changes) or 'no device'}"

@@ -72,12 +72,13 @@ class PlotPanel(Panel):
         """The read-out while the pointer is elsewhere."""
         return ""
 
-    def redraw_now(self) -> None:
+    def catch_up(self) -> None:
+        """Be up to date on return, whatever it takes."""
         self.redraw()
 
     def ask_to_save(self) -> None:
         rows = self.rows if self.is_flat else None
-        ask_to_save_plot(self.workspace, self.canvas, self.title, rows, self.is_flat, self.redraw_now)
+        ask_to_save_plot(self.workspace, self.canvas, self.title, rows, self.is_flat, self.catch_up)
 
     def _recolour(self) -> None:
         self.canvas.set_theme(self.workspace.theme)
@@ -112,19 +113,23 @@ class ComputedPlot(PlotPanel, Generic[Scene]):
     def redraw(self) -> None:
         self._overdue.start()
         if self.is_quick():
-            self.redraw_now()
+            self._draw_here()
         else:
             self._latest.request(self.plan())
 
-    def redraw_now(self) -> None:
-        self._latest.cancel()
-        self._arrive(self.plan()(), True)
+    def catch_up(self) -> None:
+        if self.pending or self.scene is None:
+            self._draw_here()
 
     def invalidate(self) -> None:
         super().invalidate()
         if not self.isVisible() and self.scene is not None:
             self._latest.cancel()
             self._veil()
+
+    def _draw_here(self) -> None:
+        self._latest.cancel()
+        self._arrive(self.plan()(), True)
 
     def _arrive(self, scene: Scene, is_current: bool) -> None:
         if is_current:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QTransform
 
-from workbench.gui.theme import Theme, faded
+from workbench.gui.theme import Theme, blended, faded
 
 Colour = QColor | str
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
@@ -21,7 +21,6 @@ _SHAPES = {
     "triangle": ((-1, -1.7), (1, -1.7), (0, 0)),
     "diamond": ((-1, 0), (0, -1), (1, 0), (0, 1)),
     "grip": ((-0.6, -1.2), (0.6, -1.2), (0.6, 1.2), (-0.6, 1.2)),
-    "wide grip": ((-1.8, -0.6), (1.8, -0.6), (1.8, 0.6), (-1.8, 0.6)),
 }
 
 
@@ -67,6 +66,10 @@ class Sketch(pg.GraphicsObject):
             entries = [*entries[: _MOST_LEGEND_ROWS - 1], rest]
         if entries:
             self._strokes.append(partial(self._draw_legend, entries, corner))
+
+    def grid(self, across: Any, up: Any) -> None:
+        """Lines at the ticks of two axes, wherever zooming puts them."""
+        self._strokes.append(partial(self._draw_grid, across, up))
 
     def veil(self, text: str) -> None:
         """Fade what has been listed so far, and say why."""
@@ -149,6 +152,15 @@ class Sketch(pg.GraphicsObject):
             painter.drawLine(start, start + QPointF(swatch, 0))
             painter.setPen(QColor(self.theme.text))
             painter.drawText(start + QPointF(swatch + 6, metrics.ascent() - row / 2), text)
+
+    def _draw_grid(self, across: Any, up: Any, painter: QPainter, to: QTransform) -> None:
+        room, (x_range, y_range) = self._view.rect().adjusted(0, 0, -1, -1), self._view.viewRange()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(blended(self.theme.border, self.theme.surface, 0.55))
+        for x in across.tickValues(*x_range, room.width())[0][1]:
+            painter.drawLine(QLineF(at := to.map(QPointF(x, 0)).x(), room.top(), at, room.bottom()))
+        for y in up.tickValues(*y_range, room.height())[0][1]:
+            painter.drawLine(QLineF(room.left(), at := to.map(QPointF(0, y)).y(), room.right(), at))
 
     def _draw_veil(self, text: str, painter: QPainter, _: QTransform) -> None:
         painter.fillRect(self._view.rect(), faded(self.theme.surface, 0.8))

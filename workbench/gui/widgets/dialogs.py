@@ -11,11 +11,10 @@ from workbench.gui.widgets.parameter_form import KindForm
 from workbench.model.errors import InputError
 
 Role = QMessageBox.ButtonRole
+Answers = Mapping[str, tuple[Role, Callable[[], object] | None]]
 
 
-def ask(
-    parent: QWidget, title: str, text: str, answers: Mapping[str, tuple[Role, Callable[[], object] | None]]
-) -> None:
+def ask(parent: QWidget, title: str, text: str, answers: Answers) -> None:
     """`answers` maps each button's text to its role and to what it does. The first is the default."""
     box = QMessageBox(QMessageBox.Icon.Question, title, text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)

@@ -131,19 +131,20 @@ class ChoiceField(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
-        self.activated.connect(self.edited)
+        self.currentIndexChanged.connect(self.edited)
 
     def value(self) -> Any:
         return self._values[self.currentIndex()]
 
     def set_value(self, value: Any) -> None:
-        if len(self._values) > self._offered and self._values[-1] != value:
-            self.removeItem(self._offered)
-            self._values.pop()
-        if value not in self._values:
-            self._values.append(value)
-            self.addItem(str(value).capitalize())
-        self.setCurrentIndex(self._values.index(value))
+        with QSignalBlocker(self):
+            if len(self._values) > self._offered and self._values[-1] != value:
+                self.removeItem(self._offered)
+                self._values.pop()
+            if value not in self._values:
+                self._values.append(value)
+                self.addItem(str(value).capitalize())
+            self.setCurrentIndex(self._values.index(value))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

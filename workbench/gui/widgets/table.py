@@ -104,7 +104,7 @@ class _Model(QAbstractTableModel):
         if role == _TIP:
             return tip_text(column.tip)
         if role == _ALIGNMENT:
-            return _LEFT if column.left or column.ticks else _RIGHT
+            return Qt.AlignmentFlag.AlignCenter if column.ticks else _LEFT if column.left else _RIGHT
         return column.title if role == _DISPLAY else None
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:

@@ -1,0 +1,127 @@
+"""The results of the runs so far, to be pinned, compared or restored."""
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from workbench.gui.panel import Panel
+from workbench.gui.searches import Search
+from workbench.gui.theme import Theme
+from workbench.gui.widgets.dialogs import show_once
+from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.table import Column, Entry, Table
+from workbench.gui.widgets.text import readout
+from workbench.gui.workspace import Workspace
+from workbench.pattern.checks import FIGURE_TITLES, figure_text
+from workbench.pattern.evaluation import Evaluation
+from workbench.synthesis.run import Result
+
+
+class HistoryPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, margin=2)
+        self.table, self.hint = Table("History"), readout()
+        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.restore_button = button(
+            "Restore", "Go back to the design as this run left it. It can be undone.", self._restore
+        )
+        self.compare_button = button("Compare", "Set the selected results beside the design on screen", self._compare)
+        self.remove_button = button(
+            "Remove", "Take the selected runs off this list and off the convergence plot", self._remove
+        )
+        self.column.addWidget(strip(self.hint, self.restore_button, self.compare_button, self.remove_button))
+        self.column.addWidget(self.table, 1)
+        self._listed: list[tuple[Search, Result]] = []
+        self.table.entered.connect(self._take_pins)
+        self.table.doubleClicked.connect(lambda index: self._restore() if index.column() else None)
+        self.table.selectionModel().selectionChanged.connect(self._enable_buttons)
+        workspace.searches.changed.connect(self.invalidate)
+
+    def redraw(self) -> None:
+        self._listed = [(search, search.result) for search in reversed(self.workspace.searches.all) if search.result]
+        results, theme = [result for _, result in self._listed], self.workspace.theme
+        figures = [result.evaluation for result in results]
+        pinned = [int(any(pin.design is result.design for pin in self.document.pins)) for result in results]
+        shown = [theme.accent if result.design is self.workspace.shown else None for result in results]
+        verdicts = [theme.good if each.meets_spec else theme.bad for each in figures]
+        self.table.set_columns(
+            [
+                Column("pin", "Pin", pinned, "Lay this result over the cuts", editable=True, ticks=True),
+                Column("run", "Run", [search.label for search, _ in self._listed], left=True, colours=shown),
+                Column("spec", "Spec", ["met" if each.meets_spec else "not met" for each in figures], colours=verdicts),
+                Column(
+                    "margin", "Margin (dB)", [each.margin_db for each in figures], "Sidelobe goal minus obtained", 2
+                ),
+                Column("off", "Off", [each.off for each in figures], "The least number of elements off in any beam"),
+                Column("seconds", "Time (s)", [result.seconds for result in results], "Searching time", 1),
+                Column("bound", "Bound", [getattr(result, "bound_text", "") for result in results], left=True),
+                Column("design", "Design", [result.design.name for result in results], left=True, colours=theme.muted),
+            ]
+        )
+        self.hint.setText(
+            "The one on screen is in blue." if any(shown) else "" if results else "Each run's result is kept here."
+        )
+        self._enable_buttons()
+
+    def _selected(self) -> list[tuple[Search, Result]]:
+        return [self._listed[row] for row in self.table.selected_rows() if row < len(self._listed)]
+
+    def _enable_buttons(self) -> None:
+        self.restore_button.setEnabled(len(self._selected()) == 1)
+        self.compare_button.setEnabled(bool(self._selected()))
+        self.remove_button.setEnabled(bool(self._selected()))
+
+    def _take_pins(self, entries: list[Entry]) -> None:
+        for row, _, text in entries:
+            search, result = self._listed[row]
+            self.document.unpin(*(pin for pin in self.document.pins if pin.design is result.design))
+            if text == "1":
+                self.document.pin(search.label, result.design)
+
+    def _restore(self) -> None:
+        for _, result in self._selected()[:1]:
+            self.workspace.measurement.learn(result.evaluation)
+            self.document.edit("Restore result", result.design)
+
+    def _remove(self) -> None:
+        self.workspace.searches.forget(*(search for search, _ in self._selected()))
+
+    def _compare(self) -> None:
+        compared = {search.label: result.evaluation for search, result in self._selected()}
+        measurement = self.workspace.measurement
+        if measurement.evaluation and measurement.covers_sky:  # noqa: SIM102
+            if not any(each.design is self.workspace.shown for each in compared.values()):
+                compared = {"On screen": measurement.evaluation} | compared
+        show_once(Comparison(self.window(), compared, self.workspace.theme))
+
+
+class Comparison(QDialog):
+    """The figures of several results side by side. One that misses its own design's limit is marked."""
+
+    def __init__(self, parent: QWidget, compared: dict[str, Evaluation], theme: Theme) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Compare Results")
+        tables = {label: _figure_texts(evaluation) for label, evaluation in compared.items()}
+        titles = list(dict.fromkeys(title for table in tables.values() for title in table))
+        columns = [Column("figure", "", titles, left=True)]
+        for label, table in tables.items():
+            texts = [table.get(title, "") for title in titles]
+            columns.append(Column(label, label, texts, colours=[theme.bad if "✗" in text else None for text in texts]))
+        self.table, buttons = Table("Comparison"), QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.table.set_columns(columns)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.addWidget(self.table)
+        column.addWidget(buttons)
+        self.resize(min(300 + 140 * len(tables), 1200), min(110 + self.table.rowHeight(0) * len(titles), 640))
+
+
+def _figure_texts(evaluation: Evaluation) -> dict[str, str]:
+    texts = {"Specification": "met" if evaluation.meets_spec else "✗ not met"}
+    texts["Sidelobe margin"] = figure_text("margin_db", evaluation.margin_db)
+    for name, figures in evaluation.beams.items():
+        for key, title in FIGURE_TITLES.items():
+            if (value := getattr(figures, key)) is not None or key not in ("ripple_db", "pointing_loss_db"):
+                texts[f"{name}: {title}"] = figure_text(key, value)
+        for check in evaluation.checks:
+            if check.beam == name and (not check.passed or f"{name}: {check.title}" not in texts):
+                texts[f"{name}: {check.title}"] = "✗ " * (not check.passed) + check.obtained_text
+    return texts
