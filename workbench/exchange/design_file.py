@@ -4,9 +4,10 @@ import json
 from typing import Any
 
 from workbench.exchange.files import FilePath, read_text, write_atomically
+from workbench.exchange.json_file import parse_json
+from workbench.exchange.parts_catalogue import expand_named_parts
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_NESTING
 
 FORMAT = "array-workbench-design"
 VERSION = 1
@@ -26,7 +27,7 @@ def save(design: Design, path: FilePath) -> None:
 
 
 def design_from_text(text: str) -> Design:
-    data = _parse_json(text)
+    data = parse_json(text)
     if not isinstance(data, dict) or data.pop("format", None) != FORMAT:
         raise InputError(f"should be '{FORMAT}'; this is not a design file", "format")
     version = data.pop("version", None)
@@ -36,6 +37,7 @@ def design_from_text(text: str) -> Design:
         raise InputError(
             f"{version} is newer than the {VERSION} that this release reads; upgrade Array Workbench", "version"
         )
+    expand_named_parts(data.get("feed"))
     return Design.parse(data)
 
 
@@ -56,35 +58,3 @@ def json_text(value: Any, indent: str = "") -> str:
         return "[\n" + ",\n".join(inner + json_text(member, inner) for member in value) + f"\n{indent}]"
     lines = (f"{inner}{json_text(key)}: {json_text(member, inner)}" for key, member in value.items())
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-
-
-def _parse_json(text: str) -> Any:
-    too_deep = InputError(f"is nested more than {MOST_NESTING} levels deep")
-    try:
-        data = json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        raise InputError(f"is not valid JSON: {error.msg}", f"line {error.lineno}, column {error.colno}") from None
-    except RecursionError:
-        raise too_deep from None
-    except InputError:
-        raise
-    except ValueError:
-        raise InputError("holds a number with too many digits") from None
-    level = [data]
-    for _ in range(MOST_NESTING + 1):
-        containers = (
-            each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list)
-        )
-        level = [member for container in containers for member in container if isinstance(member, dict | list)]
-    if level:
-        raise too_deep
-    return data
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    members: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in members:
-            raise InputError("is given twice", key[:60])
-        members[key] = value
-    return members

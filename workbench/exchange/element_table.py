@@ -21,7 +21,7 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
     layout, settings, feed = design.layout, design.settings, design.feed
 
     def codes(control: AmplitudeControl | PhaseControl, values: Floats) -> list[Cell]:
-        code = control.codes(values)
+        code = control.words(values)
         assert code is not None
         return np.where(control.channel_of_element(layout) >= 0, code.astype(object), None).tolist()  # type: ignore[call-overload]
 
@@ -44,6 +44,8 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
         columns["phase_code"] = codes(feed.phase, settings.phase_deg[beam])
     if design.wavelength_mm:
         columns["x_mm"], columns["y_mm"] = (layout.xy_wl.T * design.wavelength_mm).round(6).tolist()
+    if design.failed_elements:
+        columns["failed"] = (1 - design.working(len(layout))).astype(int).tolist()
     return columns
 
 

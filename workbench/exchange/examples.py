@@ -1,14 +1,10 @@
-"""The designs and other resources that ship with the program."""
-
-from pathlib import Path
+"""The designs that ship with the program."""
 
 from workbench.exchange.design_file import load
+from workbench.exchange.files import RESOURCES
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries the resources inside the package; a checkout has them beside it.
-RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
 OPENING_EXAMPLE = "dual-1db-all-planes"
 
 

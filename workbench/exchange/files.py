@@ -1,22 +1,19 @@
 """Reading and writing whole files: every format goes through here."""
 
-import codecs
 import os
 import secrets
 import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from workbench.exchange.decoding import unicode_text
 from workbench.model.errors import InputError
 from workbench.model.limits import MOST_FILE_BYTES
 
 FilePath = str | os.PathLike[str]
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the resources inside the package; a checkout has them beside it.
+RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -31,13 +28,10 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 def read_text(path: FilePath) -> str:
-    data = read_bytes(path)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError("is not UTF-8 text; save the file as UTF-8", f"line {line}", path) from None
+        return unicode_text(read_bytes(path))
+    except InputError as error:
+        raise error.in_file(path) from None
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:
@@ -73,3 +67,8 @@ def check_writable(path: FilePath) -> None:
         raise InputError("cannot be written: its folder does not exist", file=path)
     if not target.exists() and not os.access(target.parent, os.W_OK):
         raise InputError("cannot be written: its folder is read-only", file=path)
+
+
+def check_not_source(path: FilePath, source: FilePath | None, title: str = "the design file") -> None:
+    if source and Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
+        raise InputError(f"is {title} itself, which would be replaced", file=path)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-from workbench.exchange.examples import RESOURCES
+from workbench.exchange.files import RESOURCES
 
 _TICK = (RESOURCES / "icons" / "tick.svg").as_posix()
 

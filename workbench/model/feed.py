@@ -1,6 +1,6 @@
 """The hardware behind the elements: which controls exist, and the states that each can take."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from workbench.model.array import Layout, Length
 from workbench.model.errors import InputError
 from workbench.model.limits import MOST_BITS
+from workbench.model.part import Part, ShifterPart
 from workbench.model.value import Flag, Floats, Integers, Number, Value, Whole
 
 ControlName = Literal["amplitude", "phase", "switch"]
@@ -23,6 +24,27 @@ def wrap_deg(angle_deg: Floats) -> Floats:
 class Control(Value):
     per: Literal["ring", "element"]
     shared: Flag
+    part: Part = Part()
+
+    @property
+    def word_bits(self) -> int | None:
+        """The length of a code; None if the control is continuous."""
+        return getattr(self, "bits", 1)
+
+    def codes(self, setting: Floats, /) -> Integers | None:
+        """The number of each setting's state."""
+        return np.rint(setting).astype(int)
+
+    def words(self, setting: Floats) -> Integers | None:
+        """What the part must be sent: `codes` after its logic and sign. Tables and users call these the codes."""
+        state = self.codes(setting)
+        return None if state is None or self.word_bits is None else self.part.words(state, self.word_bits)
+
+    def replace(self, **changes: Any) -> Self:
+        # With other states it is no longer the part that was named.
+        if any(changes[key] != getattr(self, key, None) for key in changes.keys() & {"bits", "step_db"}):
+            changes.setdefault("part", self.part.replace(name=""))
+        return super().replace(**changes)
 
     def channel_of_element(self, layout: Layout) -> Integers:
         """The physical device, from 0, that drives each element; -1 for a centre element under a per-ring control."""
@@ -65,6 +87,7 @@ class PhaseControl(Control):
     """Code k adds k · 360°/2^bits of phase."""
 
     bits: Bits | None = None
+    part: ShifterPart = ShifterPart()
 
     def states(self) -> Floats | None:
         return None if self.bits is None else np.arange(2**self.bits) * 360 / 2**self.bits
@@ -108,6 +131,7 @@ class Feed(Value):
     switch: SwitchControl | None = None
     steering: Literal["ideal", "phase_shifters"] = "ideal"
     spacing: Spacing | None = None
+    first_channel: Whole = Field(1, ge=0, le=1_000_000)
 
     def controls(self) -> dict[ControlName, Control]:
         """The controls that are present."""

@@ -24,7 +24,8 @@ def _hemisphere(radius_wl: int) -> tuple[Floats, Floats, Floats]:
 
 def sphere_quadrature(radius_wl: float, element: Element) -> tuple[Floats, Floats, Floats]:
     """(u, v, weight) such that Σ weight · |array factor|² is the mean power over the whole sphere."""
-    u, v, weight = _hemisphere(math.ceil(radius_wl))
+    # A measured element has detail of its own, as if it were a few wavelengths across.
+    u, v, weight = _hemisphere(math.ceil(radius_wl) + (3 if element.kind == "table" else 0))
     return u, v, weight * (element.power(u, v) + element.power_behind(u, v))
 
 

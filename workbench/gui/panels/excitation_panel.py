@@ -35,9 +35,9 @@ _HEADINGS = {
     "on": _Heading("On", "The switch. An element that is off keeps its settings.", 0, "switch"),
     "amplitude": _Heading("Amplitude", "From 0 to 1. An entry snaps to the nearest state.", 4, "amplitude"),
     "attenuation_db": _Heading("Atten. (dB)", "Attenuation. An entry snaps to the nearest state.", 2, "amplitude"),
-    "attenuator_code": _Heading("Att. code", "The attenuator's code; 0 is full amplitude", 0, "amplitude"),
+    "attenuator_code": _Heading("Att. code", "The code that the attenuator is sent", 0, "amplitude"),
     "phase_deg": _Heading("Phase (°)", "The shifter's phase. An entry snaps to the nearest state.", 3, "phase"),
-    "phase_code": _Heading("Ph. code", "The phase shifter's code", 0, "phase"),
+    "phase_code": _Heading("Ph. code", "The code that the phase shifter is sent", 0, "phase"),
     "steering_deg": _Heading("Steering (°)", "The phase that the ideal steering network adds", 2),
     "x_wl": _Heading("x (λ)", "To the right, seen from the front"),
     "y_wl": _Heading("y (λ)", "Upward"),
@@ -146,10 +146,10 @@ def _setting(design: Design, key: str, number: float) -> float:
     if key.endswith("_code"):
         device = design.feed.amplitude if key == "attenuator_code" else design.feed.phase
         states = device.states() if device else None
-        assert states is not None
-        if not (number.is_integer() and 0 <= number < len(states)):
-            raise InputError(f"should be a whole number from 0 to {len(states) - 1}, not {number:g}")
-        return float(states[int(number)])
+        assert device and states is not None and (words := device.words(states)) is not None
+        if number not in words:
+            raise InputError(f"should be a whole number from {words.min()} to {words.max()}, not {number:g}")
+        return float(states[words == number][0])
     if key == "on" and number not in (0, 1):
         raise InputError(f"should be 0 or 1, not {number:g}")
     if key == "amplitude" and not 0 <= number <= 1:

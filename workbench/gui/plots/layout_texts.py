@@ -27,7 +27,7 @@ def element_text(design: Design, beam: int, element: int, unit: str, per_wl: flo
         (design.feed.phase, phase_deg, f"{phase_deg:z.2f}°"),
     ):
         is_wired = control and control.channel_of_element(design.layout)[element] >= 0
-        code = control.codes(np.array([value])) if control and is_wired else None
+        code = control.words(np.array([value])) if control and is_wired else None
         parts.append(text if code is None else f"{text} (code {code[0]})")
     state = "failed" if element + 1 in design.failed_elements else "on" if settings.on[beam, element] else "off"
     place = f"Element {element + 1}" + (f", ring {ring}" if ring else "") + f", at {x:z.2f}, {y:z.2f} {unit}"

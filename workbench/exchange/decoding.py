@@ -1,0 +1,73 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+
+from workbench.model.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+]
+_SAMPLE_BYTES = 200_000
+
+
+def unicode_text(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    even, odd = data[0:400:2], data[1:400:2]
+    if encoding == "utf-8" and 2 * max(even.count(0), odd.count(0)) > len(even):
+        encoding = "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding).lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError("is not UTF-8 text; save the file as UTF-8", f"line {line}") from None
+
+
+def any_text(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
+    """Code pages too. A file does not say which it is in, so the choice comes back as a note."""
+    notes = []
+    if encoding:
+        try:
+            text = data.decode(encoding).lstrip("\ufeff")
+        except (LookupError, ValueError):
+            raise InputError(f"cannot be read as '{encoding:.30}'", "--encoding") from None
+    else:
+        try:
+            text = unicode_text(data)
+        except InputError:
+            encoding = _code_page(data)
+            text = data.decode(encoding, "replace")
+            notes = [f"Not UTF-8: read in code page {encoding}. If names look wrong, save the file as UTF-8."]
+    text = text.rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("is not a text file, an .xlsx workbook or a .mat file")
+    return text, notes
+
+
+def _code_page(data: bytes) -> str:
+    sample = data[:_SAMPLE_BYTES]
+    # Statistics say nothing about a lone ° or é among digits, and those are Western.
+    if not re.search(rb"[\x80-\xff]{3}|[\x80-\xbf][\x80-\xff]", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = b"\n".join(dict.fromkeys(line for line in sample.splitlines() if not line.isascii()))
+    best = from_bytes(lines, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

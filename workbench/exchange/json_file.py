@@ -1,0 +1,41 @@
+"""JSON, read strictly and within limits."""
+
+import json
+from typing import Any
+
+from workbench.model.errors import InputError
+from workbench.model.limits import MOST_FILE_LINES, MOST_FILE_VALUES, MOST_NESTING
+
+
+def parse_json(text: str) -> Any:
+    if text.count(",") > MOST_FILE_VALUES or text.count("[") + text.count("{") > MOST_FILE_LINES:
+        raise InputError("holds more values than the largest design can have")
+    too_deep = InputError(f"is nested more than {MOST_NESTING} levels deep")
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"is not valid JSON: {error.msg}", f"line {error.lineno}, column {error.colno}") from None
+    except RecursionError:
+        raise too_deep from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("holds a number with too many digits") from None
+    level = [data]
+    for _ in range(MOST_NESTING + 1):
+        containers = (
+            each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list)
+        )
+        level = [member for container in containers for member in container if isinstance(member, dict | list)]
+    if level:
+        raise too_deep
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members:
+            raise InputError("is given twice", key[:60])
+        members[key] = value
+    return members

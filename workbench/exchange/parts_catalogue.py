@@ -1,0 +1,53 @@
+"""The attenuators and phase shifters that can be picked by name: resources/parts/catalogue.json."""
+
+import json
+from functools import cache
+from typing import Any
+
+from workbench.exchange.files import RESOURCES, read_text
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.model.feed import ControlName
+from workbench.model.revision import with_feed
+
+_SECTIONS: dict[ControlName, str] = {"amplitude": "attenuators", "phase": "phase_shifters"}
+_STATE_KEYS = "bits", "step_db"
+
+
+@cache
+def catalogue(control: ControlName) -> dict[str, dict[str, Any]]:
+    """By name, the keys that each part sets in a control."""
+    entries = json.loads(read_text(RESOURCES / "parts" / "catalogue.json"))[_SECTIONS[control]]
+    return {
+        entry["name"]: {key: entry[key] for key in _STATE_KEYS if key in entry}
+        | {"part": {key: value for key, value in entry.items() if key not in _STATE_KEYS}}
+        for entry in entries
+    }
+
+
+def part_keys(control: ControlName, name: str) -> dict[str, Any]:
+    for known, keys in catalogue(control).items():
+        if known.casefold() == name.strip().casefold():
+            return keys
+    cause = f"'{name:.40}' is not in the catalogue; choose from {', '.join(catalogue(control))}, or define a part"
+    raise InputError(cause, f"feed.{control}.part")
+
+
+def with_control_keys(design: Design, control: ControlName, keys: dict[str, Any]) -> Design:
+    """Change a control, and snap the excitation to its states. A feed that lacks it gets one for each element."""
+    old = design.feed.controls().get(control)
+    new = old.replace(**keys) if old else {"per": "element", "shared": control == "amplitude"} | keys
+    return with_feed(design, design.feed.replace(**{control: new}))
+
+
+def expand_named_parts(feed: Any) -> None:
+    """In a design file's `feed`, write out each `"part": "PE4302"`."""
+    for name in _SECTIONS:
+        control = feed.get(name) if isinstance(feed, dict) else None
+        if isinstance(control, dict) and isinstance(control.get("part"), str):
+            keys = part_keys(name, control["part"])
+            for key in _STATE_KEYS:
+                if key in keys and control.get(key, keys[key]) != keys[key]:
+                    cause = f"the {keys['part']['name']} has {keys[key]}, not {control[key]!r:.20}"
+                    raise InputError(cause, f"feed.{name}.{key}")
+            control.update(keys)
