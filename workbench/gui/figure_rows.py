@@ -4,11 +4,15 @@ from typing import NamedTuple
 
 from workbench.gui.widgets.text import counted
 from workbench.gui.workspace import Workspace
-from workbench.pattern.checks import FIGURE_TITLES, check_beam, figure_text
+from workbench.pattern.checks import FIGURE_TITLES, SHAPED_FIGURES, check_beam, figure_text
 from workbench.pattern.figures import BeamFigures
 
 PENDING = "…"
-_SHORT_TITLES = {"sky_sll_db": "Sidelobes, all sky", "dynamic_range_ratio": "Dynamic range"}
+_SHORT_TITLES = {
+    "deviation_db": "Deviation Δ",
+    "sky_sll_db": "Sidelobes, all sky",
+    "dynamic_range_ratio": "Dynamic range",
+}
 
 
 class FigureRow(NamedTuple):
@@ -27,7 +31,7 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
         FigureRow(check.key, check.title, check.wanted_text, check.obtained_text, check.passed)
         for check in check_beam(beam, figures, False)
     ]
-    left_out = {row.key for row in rows} | {"ripple_db" if beam.shape == "pencil" else "pointing_loss_db"}
+    left_out = {row.key for row in rows} | (SHAPED_FIGURES if beam.shape == "pencil" else {"pointing_loss_db"})
     left_out |= {"sky_sll_db"} if beam.planes_deg == "all" else set()
     for key, title in FIGURE_TITLES.items():
         if key not in left_out:

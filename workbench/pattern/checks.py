@@ -16,12 +16,14 @@ FIGURE_TITLES = {
     "hpbw_deg": "Half-power width",
     "fnbw_deg": "First-null width",
     "ripple_db": "Ripple",
+    "deviation_db": "Summed deviation Δ",
     "pointing_loss_db": "Pointing loss",
     "directivity_dbi": "Directivity",
     "sky_sll_db": "Worst sidelobe, whole sky",
     "dynamic_range_ratio": "Dynamic range ratio",
     "off": "Elements off",
 }
+SHAPED_FIGURES = {"ripple_db", "deviation_db"}  # a pencil has neither
 _UNITS = {"db": " dB", "dbi": " dBi", "deg": "°"}
 
 

@@ -21,6 +21,7 @@ class Evaluation:
     beams: dict[str, BeamFigures]
     checks: tuple[Check, ...]
     feed_faults: tuple[str, ...] = ()
+    elements: int = 1  # of the layout that was measured, which a free spacing can make differ from the design's
 
     @property
     def faults(self) -> list[str]:
@@ -90,11 +91,12 @@ def measure(
         aperture = Aperture.of(wiring.layout.xy_wl, beam_weights, design.element)
         beams[beam.name] = measure_beam(aperture, beam, int(np.count_nonzero(~on)), whole_sky, checkpoint)
         checks += check_beam(beam, beams[beam.name], design.objective == "fewest_elements")
-    return Evaluation(design, beams, tuple(checks), tuple(faults))
+    return Evaluation(design, beams, tuple(checks), tuple(faults), len(wiring.layout))
 
 
 def _figures_dict(beam: Beam, figures: BeamFigures) -> dict[str, Any]:
-    keys = ["pointing_loss_db" if beam.shape == "pencil" else "ripple_db", "sll_db", "hpbw_deg", "fnbw_deg"]
+    keys = ["pointing_loss_db"] if beam.shape == "pencil" else ["ripple_db", "deviation_db"]
+    keys += ["sll_db", "hpbw_deg", "fnbw_deg"]
     keys += ["least_hpbw_deg", "least_fnbw_deg", "directivity_dbi", "sky_sll_db", "dynamic_range_ratio", "off"]
     values = {key: getattr(figures, key) for key in keys}
     values |= {f"null_{number}_db": depth_db for number, depth_db in enumerate(figures.nulls_db, 1)}

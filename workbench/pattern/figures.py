@@ -27,6 +27,7 @@ class BeamFigures:
     least_hpbw_deg: float | None = None
     least_fnbw_deg: float | None = None
     ripple_db: float | None = None
+    deviation_db: float | None = None
     pointing_loss_db: float | None = None
     directivity_dbi: float | None = None
     nulls_db: tuple[float | None, ...] = ()
@@ -35,6 +36,8 @@ class BeamFigures:
     sidelobe_uv: tuple[float, float] | None = None
     sky_sidelobe_uv: tuple[float, float] | None = None
     warnings: tuple[str, ...] = ()
+    cut_sll_db: tuple[float, ...] = field(default=(), repr=False)
+    cut_deviation_db: tuple[float, ...] = field(default=(), repr=False)
     sky_envelope: Floats | None = field(default=None, compare=False, repr=False)
 
 
@@ -63,6 +66,7 @@ def measure_beam(
         least_hpbw_deg=float(hpbw.min()) if has_width.any() else None,
         least_fnbw_deg=float(fnbw.min()) if has_width.any() else None,
         ripple_db=None if lobes.ripple_db is None else float(lobes.ripple_db.max()),
+        deviation_db=None if lobes.deviation_db is None else float(lobes.deviation_db.max()),
         pointing_loss_db=None if lobes.pointing_loss_db is None else float(lobes.pointing_loss_db.max()),
         directivity_dbi=directivity,
         nulls_db=tuple(float(decibels(power / aimed_power)) if aimed_power > 0 else None for power in null_powers),
@@ -73,6 +77,8 @@ def measure_beam(
         warnings=tuple(
             _horizon_warnings(aperture, specified) + (_sky_warnings(aperture, beam, specified, sky) if sky else [])
         ),
+        cut_sll_db=tuple(decibels(lobes.sidelobe).tolist()),
+        cut_deviation_db=() if lobes.deviation_db is None else tuple(lobes.deviation_db.tolist()),
         sky_envelope=sky.envelope if sky else None,
     )
 

@@ -1,12 +1,13 @@
 """Find the main lobe, and so the sidelobes, of many cuts at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.value import Booleans, Floats, Integers
 from workbench.pattern.cuts import Lines, cut_angles_deg
+from workbench.pattern.deviation import summed_deviation_db
 from workbench.pattern.field import decibels
 
 
@@ -24,6 +25,7 @@ class Lobes:
     sidelobe_deg: Floats
     pointing_loss_db: Floats | None
     ripple_db: Floats | None
+    deviation_db: Floats | None = None
 
 
 def find_lobes(power: Floats, lines: Lines, beam: Beam) -> Lobes:
@@ -34,7 +36,8 @@ def find_lobes(power: Floats, lines: Lines, beam: Beam) -> Lobes:
     inside = np.flatnonzero((angle_deg >= beam.coverage_deg[0] - 1e-9) & (angle_deg <= beam.coverage_deg[1] + 1e-9))
     error_db = decibels(level[:, inside]) - beam.template_db(angle_deg[inside])
     ripple_db = error_db.max(axis=1, initial=0) - error_db.min(axis=1, initial=0)
-    return _lobes(power, level, np.full(len(level), inside[0]), np.full(len(level), inside[-1]), 0.5, None, ripple_db)
+    lobes = _lobes(power, level, np.full(len(level), inside[0]), np.full(len(level), inside[-1]), 0.5, None, ripple_db)
+    return replace(lobes, deviation_db=summed_deviation_db(level, beam))
 
 
 def find_lobes_around(power: Floats, lines: Lines, aim_uv: tuple[float, float], through: float = 0.5) -> Lobes:

@@ -10,7 +10,7 @@ from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.table import Column, Entry, Table
 from workbench.gui.widgets.text import readout
 from workbench.gui.workspace import Workspace
-from workbench.pattern.checks import FIGURE_TITLES, figure_text
+from workbench.pattern.checks import FIGURE_TITLES, SHAPED_FIGURES, figure_text
 from workbench.pattern.evaluation import Evaluation
 from workbench.synthesis.run import Result
 
@@ -119,7 +119,7 @@ def _figure_texts(evaluation: Evaluation) -> dict[str, str]:
     texts["Sidelobe margin"] = figure_text("margin_db", evaluation.margin_db)
     for name, figures in evaluation.beams.items():
         for key, title in FIGURE_TITLES.items():
-            if (value := getattr(figures, key)) is not None or key not in ("ripple_db", "pointing_loss_db"):
+            if (value := getattr(figures, key)) is not None or key not in SHAPED_FIGURES | {"pointing_loss_db"}:
                 texts[f"{name}: {title}"] = figure_text(key, value)
         for check in evaluation.checks:
             if check.beam == name and (not check.passed or f"{name}: {check.title}" not in texts):
