@@ -9,11 +9,14 @@ from workbench.version import __version__
 _HOMES = {
     "Design": "model.design",
     "InputError": "model.errors",
+    "Optimizer": "synthesis.optimizer",
     "evaluate": "pattern.evaluation",
     "export": "exchange.formats",
     "load": "exchange.design_file",
     "load_example": "exchange.examples",
+    "make_optimizer": "synthesis.registry",
     "optimize": "synthesis.run",
+    "register_optimizer": "synthesis.registry",
     "save": "exchange.design_file",
 }
 __all__ = ["__version__"]

@@ -18,11 +18,12 @@ CLOSE = {
     "fnbw_deg": (figures.FNBW, 0.02),
     "ripple_db": (figures.RIPPLE, 0.02),
     "directivity_dbi": (figures.DIRECTIVITY, 0.001),
+    "deviation_db": (figures.MEAN_DEVIATION, 0.05),
     "off": (figures.OFF, 0),
 }
 
 
-def space_of(design, fitness=None):
+def space_of(design, fitness="objective"):
     return DesignSpace(Run(design, "de", Budget(generations=1)).lanes[0], fitness)
 
 
@@ -32,7 +33,7 @@ def test_quick_figures(case, stored, monkeypatch):
     if not stored:
         monkeypatch.setattr(sampled_design, "_MOST_STORED_TERMS", 0)
     design = load(RESOURCES / "published" / f"{case}.json")
-    space = space_of(design, fitness=np.sum)
+    space = space_of(design, fitness="cosecant")
     assert (space.sampled.problem is not None) == stored
     quick = space.figures(space.sampled.point(design.excitation)[None])[0]
     for got, exact in zip(quick, evaluate(design).beams.values(), strict=True):

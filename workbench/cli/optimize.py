@@ -47,6 +47,8 @@ def run(options: Namespace) -> int:
         result = _with_progress_bar(search) if sys.stderr.isatty() else search.complete()
         save(result.design, options.output)
     print(summary_text(result.evaluation))
+    if result.fitness is not None:
+        print(f"Fitness: {result.fitness:z.4f}.")
     effort = f"{result.generations:,} generations in {result.seconds:.1f} s"
     print(f"{optimizer.name}, seed {options.seed}: {effort}. Saved {options.output}.")
     return status_of(result.evaluation)

@@ -34,6 +34,10 @@ class Method(Value):
     def prepare(self) -> None:
         """Load or compile kernels. The clock starts afterwards."""
 
+    def fitness_of(self, evaluation: Evaluation) -> float | None:
+        """What this search minimises in place of the design's objective, if anything."""
+        return None
+
     def drive(self, lane: "Lane") -> Steps:
         """Search, yielding often so that lanes can take turns, and `lane.offer` what looks good."""
         raise NotImplementedError
@@ -44,6 +48,7 @@ class Host(Protocol):
     budget: Budget
     start: Excitation | None
     deadline: float
+    report_share: float
     stopping: threading.Event
 
     def confirm(self, lane: "Lane", excitation: Excitation, interruptible: bool) -> Evaluation: ...

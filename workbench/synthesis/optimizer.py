@@ -10,18 +10,25 @@ from pydantic import Field
 
 from workbench.model.design import Design
 from workbench.model.value import Whole
+from workbench.pattern.evaluation import Evaluation
 from workbench.synthesis.budget import Budget
+from workbench.synthesis.fitness import Fitness, exact_fitness
 from workbench.synthesis.lane import Lane, Method, Steps
 from workbench.synthesis.space import SearchSpace
 
 if TYPE_CHECKING:
     from workbench.synthesis.design_space import DesignSpace
 
+ISLANDS = "Independent populations. Workers share them out."
+
 
 class Optimizer(Method):
     """Subclass it with a `name`, parameters as pydantic fields, and a `search`."""
 
-    islands: Whole = Field(2, ge=1, le=256, description="Independent populations. Workers share them out.")
+    islands: Whole = Field(1, ge=1, le=256, description=ISLANDS)
+    fitness: Fitness = Field(
+        "objective", description="What is minimised: the design's objective, or a paper's function."
+    )
 
     def search(self, space: SearchSpace, rng: np.random.Generator) -> Iterator[int | None]:
         """Call `space.costs`, and yield after each generation, for ever: the run decides when to stop."""
@@ -30,13 +37,16 @@ class Optimizer(Method):
     def lane_count(self, workers: int, budget: Budget) -> int:
         return self.islands
 
+    def fitness_of(self, evaluation: Evaluation) -> float | None:
+        return None if self.fitness == "objective" else exact_fitness(self.fitness, evaluation)
+
     def prepare(self) -> None:
         load_candidate_kernels()
 
     def make_space(self, lane: Lane) -> "DesignSpace":
         from workbench.synthesis.design_space import DesignSpace
 
-        return DesignSpace(lane)
+        return DesignSpace(lane, self.fitness)
 
     def drive(self, lane: Lane) -> Steps:
         space = self.make_space(lane)
@@ -46,13 +56,14 @@ class Optimizer(Method):
         # The exact measurement is slow, so it gets a few percent of the work, counted in evaluations to be repeatable.
         measure_seconds = sum(0.04 if beam.planes_deg == "all" else 0.004 for beam in lane.design.beams)
         interval = 25 * measure_seconds / space.sampled.seconds_per_candidate
-        offered_cost, due = math.inf, 0.0
+        offered_cost, due, due_share = math.inf, 0.0, 0.0
         try:
             for generations in self.search(space, lane.rng):
                 lane.generations += generations or 1
-                if space.best_cost < offered_cost and space.evaluations >= due:
+                if space.best_cost < offered_cost and (space.evaluations >= due or lane.progress > due_share):
                     lane.offer(space.sampled.excitation(space.best_point, space.scratch))
                     offered_cost, due = space.best_cost, space.evaluations + min(interval, space.evaluations)
+                    due_share = lane.progress + lane.host.report_share
                 yield
         finally:
             if space.best_cost < offered_cost:

@@ -17,7 +17,7 @@ from workbench.pattern.evaluation import Evaluation, evaluate, measure
 from workbench.synthesis.blas import single_threaded_blas
 from workbench.synthesis.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.lane import Lane, Method, Stopped
-from workbench.synthesis.ranking import Rank, rank
+from workbench.synthesis.ranking import SLACK_USED, Rank, rank
 from workbench.synthesis.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.version import __version__
 
@@ -33,6 +33,7 @@ class Result:
     seconds: float
     generations: int
     evaluations: int
+    fitness: float | None = None  # the exact value of a paper's function, if the run minimised one
 
 
 def core_count() -> int:
@@ -44,6 +45,9 @@ class Run:
 
     With `resume`, the search starts from the design's excitation and never returns a worse one.
     """
+
+    # A study lowers this, to have improvements measured after every such share of the budget.
+    report_share = 1.0
 
     def __init__(
         self,
@@ -102,7 +106,7 @@ class Run:
         self._ended_at = self._ended_at or time.monotonic()
         self._shared.clear()
         design = self._solved(self.best.design.settings if self.best else self.start or self.design.settings)
-        return Result(design, evaluate(design), self.seconds, self.generations, self.evaluations)
+        return self._result(design, evaluate(design))
 
     def complete(self, on_tick: Callable[[], None] | None = None) -> Result:
         """Run the tasks on threads of their own and wait for them, calling `on_tick` ten times a second."""
@@ -127,10 +131,18 @@ class Run:
     def confirm(self, lane: Lane, excitation: Excitation, interruptible: bool) -> Evaluation:
         checkpoint = lane.checkpoint if interruptible else None
         evaluation = measure(self.design, excitation, whole_sky=False, checkpoint=checkpoint)
-        if self._start_rank is None or rank(evaluation, 1) <= self._start_rank:
+        if self._start_rank is None or self._rank(evaluation, 1) <= self._start_rank:
             # Ties go by lane and not by who came first, so the result does not depend on the threads' timing.
-            self._keep_if_best((rank(evaluation), lane.number, lane.offers), excitation, evaluation)
+            self._keep_if_best((self._rank(evaluation), lane.number, lane.offers), excitation, evaluation)
         return evaluation
+
+    def _rank(self, evaluation: Evaluation, slack_used: float = SLACK_USED) -> Rank:
+        fitness = self.method.fitness_of(evaluation)
+        return rank(evaluation, slack_used) if fitness is None else Rank(0, 0, fitness)
+
+    def _result(self, design: Design, evaluation: Evaluation) -> Result:
+        fitness = self.method.fitness_of(evaluation)
+        return Result(design, evaluation, self.seconds, self.generations, self.evaluations, fitness)
 
     def _keep_if_best(self, order: tuple[Rank, int, int], excitation: Excitation, evaluation: Evaluation) -> None:
         with self._best_lock:
@@ -138,9 +150,7 @@ class Run:
                 return
             design = self._solved(excitation)
             self._best_order = order
-            self.best = Result(
-                design, replace(evaluation, design=design), self.seconds, self.generations, self.evaluations
-            )
+            self.best = self._result(design, replace(evaluation, design=design))
             if self.on_update:
                 self.on_update(self.best)
 
@@ -163,8 +173,8 @@ class Run:
         self.deadline = self._began_at + (self.budget.seconds or math.inf)
         if self.start is not None:
             evaluation = measure(self.design, self.start, whole_sky=False)
-            self._start_rank = rank(evaluation, 1)
-            self._keep_if_best((rank(evaluation), -1, 0), self.start, evaluation)
+            self._start_rank = self._rank(evaluation, 1)
+            self._keep_if_best((self._rank(evaluation), -1, 0), self.start, evaluation)
 
     def _work(self, lanes: list[Lane]) -> None:
         try:

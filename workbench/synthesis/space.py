@@ -51,6 +51,9 @@ class SearchSpace:
         if len(costs) and costs.min() < self.best_cost:
             self.best_cost, self.best_point = float(costs.min()), points[costs.argmin()].copy()
 
+    def checkpoint(self) -> None:
+        """Long work between calls of `costs` calls this, so that the run can end it."""
+
     def generations_at_once(self, population: int) -> int:
         """How many generations a kernel may run on `compiled` before it must yield."""
         return 1

@@ -189,7 +189,7 @@ def figures_cost(limits: Limits, figures: Floats) -> float:
     shortfall, violation, off = -1e9, 0.0, 1e9
     for beam in range(len(figures)):
         shortfall, off = max(shortfall, figures[beam, SLL] - limits.goal_db[beam]), min(off, figures[beam, OFF])
-        for figure in range(FIGURE_COUNT):
+        for figure in range(OFF):
             value = figures[beam, figure]
             excess = max(value - limits.most[beam, figure], limits.least[beam, figure] - value, 0.0)
             violation += limits.weight[beam, figure] * excess

@@ -12,8 +12,10 @@ from workbench.model.value import Booleans, Floats, Integers
 from workbench.synthesis.kernels import kernel
 from workbench.synthesis.kernels.vectors import whole_vectors
 
-SLL, HPBW, FNBW, LEAST_HPBW, LEAST_FNBW, RIPPLE, POINTING_LOSS, DIRECTIVITY, NULL_EXCESS, OFF, DEVIATION = range(11)
-FIGURE_COUNT = 11
+SLL, HPBW, FNBW, LEAST_HPBW, LEAST_FNBW, RIPPLE, POINTING_LOSS, DIRECTIVITY, NULL_EXCESS, OFF = range(10)
+# Means over the cuts, for the papers' fitness functions. No limit applies to OFF or to these.
+MEAN_SLL, MEAN_SQUARED_SLL, MEAN_DEVIATION = range(10, 13)
+FIGURE_COUNT = 13
 _TINY = 1e-30
 
 
@@ -148,11 +150,12 @@ def measure_field(
 ) -> None:
     """Fill `figures`, except OFF, from `field[real or imaginary, direction]`.
 
-    DEVIATION, and widths that have no limit, are measured only if `detailed`.
+    The means, and widths that have no limit, are measured only if `detailed`.
     """
     samples, cuts, cosecant = sampling.samples[beam], sampling.cuts[beam], sampling.cosecant[beam]
     low, high = sampling.coverage[beam, 0], sampling.coverage[beam, 1]
-    sidelobe, ripple, pointing, deviation = 1e-15, 1.0, 1.0, 0.0
+    sidelobe, ripple, pointing = 1e-15, 1.0, 1.0
+    levels, squared_levels, deviations = 0.0, 0.0, 0.0
     hpbw, fnbw, least_hpbw, least_fnbw = 0.0, 0.0, 180.0, 180.0
     for cut in range(cuts):
         start = cut * samples
@@ -162,6 +165,7 @@ def measure_field(
         peak = _summit(power, _highest_outside(power, samples, 0, -1), samples)
         if peak < _TINY:
             sidelobe, ripple, pointing, hpbw, fnbw = 1e3, 1e9, 1e9, 180.0, 180.0
+            levels, squared_levels = levels + _decibels(sidelobe), squared_levels + _decibels(sidelobe) ** 2
             continue
         if low < 0:
             left = int(sampling.aim[beam, cut] + 0.5)
@@ -182,11 +186,14 @@ def measure_field(
                 most, least = max(most, level), min(least, level)
             ripple = max(ripple, most / (least + _TINY))
             if detailed:
-                deviation = max(deviation, _deviation_db(field, start, samples, low, high, cosecant, peak))
+                deviations += _deviation_db(field, start, samples, low, high, cosecant, peak)
         half_left, first = _walk_out(power, samples, left, right, -1, peak / 2)
         half_right, last = _walk_out(power, samples, right, left, 1, peak / 2)
         outside = _summit(power, _highest_outside(power, samples, first, last), samples)
         sidelobe, radius = max(sidelobe, outside / peak), sampling.radius[beam, cut]
+        if detailed:
+            level_db = _decibels(max(outside / peak, 1e-15))
+            levels, squared_levels = levels + level_db, squared_levels + level_db * level_db
         if detailed or sampling.limits_width[beam, 0]:
             begins = _crossing(field, power, start, samples, half_left, -1, peak / 2)
             width = _span_deg(begins, _crossing(field, power, start, samples, half_right, 1, peak / 2), samples, radius)
@@ -201,7 +208,8 @@ def measure_field(
     for null in range(sampling.nulls[beam]):
         level = float(field[0, at + 1 + null]) ** 2 + float(field[1, at + 1 + null]) ** 2
         figures[NULL_EXCESS] += max(_decibels(level / aimed + _TINY) - sampling.null_depth_db[beam, null], 0.0)
-    figures[SLL], figures[DEVIATION] = _decibels(sidelobe), deviation
+    figures[SLL], figures[MEAN_DEVIATION] = _decibels(sidelobe), deviations / cuts
+    figures[MEAN_SLL], figures[MEAN_SQUARED_SLL] = levels / cuts, squared_levels / cuts
     figures[HPBW], figures[FNBW], figures[LEAST_HPBW], figures[LEAST_FNBW] = hpbw, fnbw, least_hpbw, least_fnbw
     figures[RIPPLE], figures[POINTING_LOSS] = _decibels(ripple), _decibels(pointing)
     figures[DIRECTIVITY] = _decibels(aimed / mean_power) if mean_power > 0 else -300.0

@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from workbench.model.value import Number, Whole
-from workbench.synthesis.optimizer import Optimizer, load_candidate_kernels, smallest_design
+from workbench.synthesis.operators import keep_better
+from workbench.synthesis.optimizer import ISLANDS, Optimizer, load_candidate_kernels, smallest_design
 from workbench.synthesis.space import SearchSpace
 
 Strategy = Literal[
@@ -22,6 +23,7 @@ class DifferentialEvolution(Optimizer):
     name: ClassVar[str] = "de"
     title: ClassVar[str] = "Differential evolution"
 
+    islands: Whole = Field(2, ge=1, le=256, description=ISLANDS)
     strategy: Strategy = Field("rand-to-best/1/bin", description="Base vector / difference pairs / crossover.")
     population: Whole = Field(80, ge=6, le=2000, description="Members of each island.")
     scale: Number = Field(0.6, gt=0, le=2, description="F, the factor on the differences.")
@@ -49,9 +51,8 @@ class DifferentialEvolution(Optimizer):
                 space.record(members, costs, generations * self.population)
             else:
                 propose(rule, members, costs, random, trials)
-                trial_costs, generations = space.costs(trials), 1
-                better = trial_costs <= costs
-                members[better], costs[better] = trials[better], trial_costs[better]
+                keep_better(members, costs, trials, space.costs(trials))
+                generations = 1
             done += generations
             yield generations
 
