@@ -10,14 +10,20 @@ _HOMES = {
     "Design": "model.design",
     "InputError": "model.errors",
     "Optimizer": "synthesis.optimizer",
+    "analyse_tolerances": "pattern.tolerances",
     "evaluate": "pattern.evaluation",
     "export": "exchange.formats",
+    "import_file": "exchange.importing",
     "load": "exchange.design_file",
     "load_example": "exchange.examples",
+    "load_preset": "exchange.presets",
     "make_optimizer": "synthesis.registry",
     "optimize": "synthesis.run",
     "register_optimizer": "synthesis.registry",
     "save": "exchange.design_file",
+    "study": "synthesis.experiments.study",
+    "tradeoff": "synthesis.experiments.sweep",
+    "sweep_frequency": "pattern.frequency_sweep",
 }
 __all__ = ["__version__"]
 __all__ += _HOMES

@@ -14,12 +14,21 @@ from workbench.version import __version__
 _COMMANDS = {
     "optimize": ("optimize", "Search for a design's excitation, and save the solved design."),
     "evaluate": ("evaluate", "Measure a design against its specification."),
-    "export": ("export", "Write a design's excitation as a table."),
+    "export": ("export", "Write a design's codes, its weights for a simulator, or its report."),
+    "import": ("import_file", "Read a layout, an excitation or an element pattern into a design."),
+    "parts": ("parts", "List the catalogue, fit its parts to a design, and count a design's parts."),
+    "tolerance": ("tolerance", "Estimate the yield under amplitude, phase and position errors and failures."),
+    "sweep": ("sweep", "Measure a design across a band, steered by phase and by time delay."),
+    "study": ("study", "Compare optimizers over seeded runs with equal budgets."),
+    "tradeoff": ("tradeoff", "Solve a design at each of several values, for a trade-off curve."),
+    "papers": ("papers", "Rerun the papers' experiments, and set the results beside the printed ones."),
 }
 _STATUS = "exit status: 0 done; 1 done, but the specification is not met; 2 bad input, nothing written"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if getattr(sys, "frozen", False):  # In a bundle, the workers of a study start as this program.
+        import_module("multiprocessing").freeze_support()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):

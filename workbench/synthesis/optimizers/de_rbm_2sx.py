@@ -17,9 +17,9 @@ class RandomBestEvolution(Optimizer):
     title: ClassVar[str] = "DE with random best and two parents"
 
     population: operators.Population = 60
-    scale: Number = Field(0.7, gt=0, le=2, description="F, the factor on the difference.")
-    pull: Number = Field(0.7, ge=0, le=2, description="F_best, the factor on the step towards an elite member.")
-    elite_share: Number = Field(0.25, gt=0, le=1, description="M over the population: the share that can lead.")
+    scale: Number = Field(0.6, gt=0, le=2, description="F, the factor on the difference.")
+    pull: Number = Field(0.8, ge=0, le=2, description="F_best, the factor on the step towards an elite member.")
+    elite_share: Number = Field(0.1, gt=0, le=1, description="M over the population: the share that can lead.")
     own_below: Number = Field(0.1, gt=0, le=0.5, description="CR1: a draw below it keeps the member's own gene.")
     closest_above: Number = Field(
         0.9, gt=0.5, lt=1, description="CR2: a draw above it takes the gene of the member closest in fitness."

@@ -59,4 +59,4 @@ def _load_flight_kernel() -> None:
     from workbench.synthesis.kernels import load_kernels
 
     space, rng = SearchSpace(2, np.sum), np.random.default_rng(0)
-    load_kernels(lambda: Firefly().moved(np.ones((4, 2)), np.ones(4), space, rng))
+    load_kernels(lambda: Firefly.parse({}).moved(np.ones((4, 2)), np.ones(4), space, rng))

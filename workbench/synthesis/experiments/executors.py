@@ -1,0 +1,98 @@
+"""Where trials run: in processes on this machine, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from importlib.machinery import ModuleSpec
+from typing import Any
+
+from workbench.model.errors import InputError
+from workbench.synthesis.run import MOST_WORKERS, core_count
+
+_CONNECT_SECONDS = 10
+_spawning = threading.Lock()
+
+
+class LocalPool(Executor):
+    """Spawned processes, each in a pool of its own: in a common pool, one that crashes would fail every task.
+
+    Shutting down ends the tasks in progress at once, and so does the death of this process.
+    """
+
+    def __init__(self, workers: int | None = None) -> None:
+        workers = core_count() if workers is None else workers
+        if not 1 <= workers <= MOST_WORKERS:
+            raise InputError(f"should be from 1 to {MOST_WORKERS}, not {workers}", "workers")
+        self._context = multiprocessing.get_context("spawn")
+        self._lifeline, self._held_end = self._context.Pipe(duplex=False)
+        self._minders = ThreadPoolExecutor(workers, "trials")
+        self._pools: dict[int, ProcessPoolExecutor] = {}
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
+        return self._minders.submit(self._call, function, arguments, keywords)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._minders.shutdown(wait=False, cancel_futures=True)
+        self._held_end.close()
+        self._minders.shutdown()
+        for pool in self._pools.values():
+            pool.shutdown()
+        self._lifeline.close()
+
+    def _call(self, function: Callable[..., Any], arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        minder = threading.get_ident()
+        if minder not in self._pools:
+            self._pools[minder] = ProcessPoolExecutor(1, self._context, _become_worker, (self._lifeline,))
+        try:
+            with _main_left_alone():
+                future = self._pools[minder].submit(function, *arguments, **keywords)
+            return future.result()
+        except BrokenExecutor:
+            self._pools.pop(minder).shutdown()
+            raise RuntimeError("the worker process died") from None
+
+
+@contextmanager
+def _main_left_alone() -> Iterator[None]:
+    """A spawned process runs the user's script again, unless that is named __main__. Trials travel whole without it."""
+    main = sys.modules["__main__"]
+    with _spawning:
+        usual, main.__spec__ = getattr(main, "__spec__", None), ModuleSpec("__main__", None)
+        try:
+            yield
+        finally:
+            main.__spec__ = usual
+
+
+def _become_worker(lifeline: Any) -> None:
+    def end_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+@contextmanager
+def open_executor(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
+    """The Dask cluster at `scheduler`, or else a local pool."""
+    if not scheduler:
+        with LocalPool(workers) as pool:
+            yield pool
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("needs Dask: pip install 'array-workbench[cluster]'", "scheduler") from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, OverflowError) as error:
+        raise InputError(f"no Dask scheduler answers at '{scheduler}' ({error})", "scheduler") from None
+    with client:
+        yield client.get_executor(pure=False)

@@ -1,0 +1,100 @@
+"""One run of a study or a sweep: what is sent to a worker, and what comes back."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from workbench.model.design import Design
+from workbench.model.value import Value
+from workbench.pattern.evaluation import Evaluation
+from workbench.synthesis.budget import Budget
+from workbench.synthesis.fitness import Fitness, exact_fitness
+from workbench.synthesis.lane import Method
+from workbench.synthesis.ranking import rank
+from workbench.synthesis.run import Result, Run
+from workbench.version import __version__
+
+COST_PER_DB_OVER_A_LIMIT = 20.0
+_MOST_SHORTFALL_DB = 200.0
+_REPORT_SHARE = 0.05
+
+
+class Step(NamedTuple):
+    """An improvement. The first three fields are named as a budget's are."""
+
+    seconds: float
+    generations: int
+    evaluations: int
+    cost: float
+
+
+class Outcome(Value):
+    """`figures` are the exact ones, as `workbench evaluate --json` prints them. The last step is the result."""
+
+    design: Design
+    figures: dict[str, Any]
+    steps: tuple[Step, ...]
+
+    @property
+    def end(self) -> Step:
+        return self.steps[-1]
+
+
+class Failure(NamedTuple):
+    cause: str
+
+
+@dataclass(frozen=True)
+class Trial:
+    design: Design
+    method: Method
+    budget: Budget
+    seed: int
+    fitness: Fitness = "objective"
+
+    @property
+    def key(self) -> str:
+        """A digest of all that decides the outcome."""
+        parts = [value.model_dump(mode="json") for value in (self.design, self.method, self.budget)]
+        text = json.dumps([*parts, self.method.name, self.seed, self.fitness, __version__])
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+    def perform(self) -> Outcome:
+        """On one thread, wherever that is, so that the outcome does not depend on the executor."""
+        steps: list[Step] = []
+
+        def note(best: Result) -> None:
+            steps.append(Step(best.seconds, best.generations, best.evaluations, cost(best.evaluation, self.fitness)))
+
+        run = Run(self.design, self.method, self.budget, self.seed, workers=1, on_update=note)
+        run.report_share = _REPORT_SHARE
+        for task in run.tasks:
+            task()
+        if run.best is None:
+            raise RuntimeError("the budget ran out before anything was evaluated")
+        note(result := run.result())
+        return Outcome(design=result.design, figures=result.evaluation.to_dict(), steps=tuple(steps))
+
+
+def cost(evaluation: Evaluation, fitness: Fitness) -> float:
+    """The one number that runs are compared by, from the exact measurement. Lower is better."""
+    if fitness != "objective":
+        return exact_fitness(fitness, evaluation)
+    violation_db, _, shortfall_db = rank(evaluation, 1)
+    if evaluation.design.objective == "fewest_elements":
+        return evaluation.elements * (1 + violation_db) - evaluation.off
+    return min(max(shortfall_db, -_MOST_SHORTFALL_DB), _MOST_SHORTFALL_DB) + COST_PER_DB_OVER_A_LIMIT * violation_db
+
+
+def cost_title(design: Design, fitness: Fitness) -> str:
+    if fitness != "objective":
+        return f"{fitness} fitness"
+    meaning = "elements on" if design.objective == "fewest_elements" else "dB above the sidelobe goal"
+    return f"{meaning}, plus penalties"
+
+
+def figure_columns(figures: dict[str, Any], beam: str) -> dict[str, Any]:
+    """One beam's figures for a table, with the same keys for every shape."""
+    keys = "sll_db", "sky_sll_db", "directivity_dbi", "hpbw_deg", "fnbw_deg", "ripple_db", "deviation_db", "off"
+    return {key: figures.get("beams", {}).get(beam, {}).get(key) for key in keys}
