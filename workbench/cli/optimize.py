@@ -15,6 +15,7 @@ from workbench.exchange.files import check_writable
 from workbench.model.errors import InputError
 from workbench.pattern.checks import figure_text
 from workbench.synthesis.budget import DEFAULT_SECONDS, Budget
+from workbench.synthesis.lane import Method
 from workbench.synthesis.registry import DEFAULT_OPTIMIZER, OPTIMIZERS, make_optimizer
 from workbench.synthesis.run import Result, Run
 
@@ -22,12 +23,7 @@ from workbench.synthesis.run import Result, Run
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("design", metavar="DESIGN")
     parser.add_argument("-o", "--output", metavar="SOLVED", required=True, help="the design file to write")
-    parser.add_argument(
-        "--optimizer", metavar="NAME", default=DEFAULT_OPTIMIZER, help=f"{', '.join(OPTIMIZERS)} (default: %(default)s)"
-    )
-    parser.add_argument(
-        "--set", metavar="KEY=VALUE", action="append", default=[], help="set a parameter of the optimizer"
-    )
+    add_optimizer_arguments(parser)
     budget = parser.add_mutually_exclusive_group()
     budget.add_argument("--seconds", metavar="S", type=float, help=f"search this long (default: {DEFAULT_SECONDS:g})")
     budget.add_argument("--generations", metavar="N", type=int, help="search this many generations; repeatable")
@@ -38,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     design = load(options.design)
-    optimizer = make_optimizer(options.optimizer, dict(map(parse_setting, options.set)))
+    optimizer = chosen_optimizer(options)
     seconds = DEFAULT_SECONDS if options.seconds is None and options.generations is None else options.seconds
     budget = Budget.parse({"seconds": seconds, "generations": options.generations})
     check_writable(options.output)
@@ -49,9 +45,24 @@ def run(options: Namespace) -> int:
     print(summary_text(result.evaluation))
     if result.fitness is not None:
         print(f"Fitness: {result.fitness:z.4f}.")
+    if result.bound:
+        print(f"Bound: {result.bound_text}. {result.bound_assumptions}")
     effort = f"{result.generations:,} generations in {result.seconds:.1f} s"
     print(f"{optimizer.name}, seed {options.seed}: {effort}. Saved {options.output}.")
     return status_of(result.evaluation)
+
+
+def add_optimizer_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--optimizer", metavar="NAME", default=DEFAULT_OPTIMIZER, help=f"{', '.join(OPTIMIZERS)} (default: %(default)s)"
+    )
+    parser.add_argument(
+        "--set", metavar="KEY=VALUE", action="append", default=[], help="set a parameter of the optimizer"
+    )
+
+
+def chosen_optimizer(options: Namespace) -> Method:
+    return make_optimizer(options.optimizer, dict(map(parse_setting, options.set)))
 
 
 def parse_setting(text: str) -> tuple[str, Any]:

@@ -1,7 +1,7 @@
 """An evaluation as plain text."""
 
 from workbench.cli.status import DONE, SPEC_NOT_MET
-from workbench.pattern.checks import FIGURE_TITLES, SHAPED_FIGURES, figure_text
+from workbench.pattern.checks import FIGURE_TITLES, figure_text
 from workbench.pattern.evaluation import Evaluation
 
 
@@ -17,11 +17,10 @@ def summary_text(evaluation: Evaluation) -> str:
         for check in checks:
             verdict = "pass" if check.passed else "FAIL"
             lines.append(f"  {check.title:26} {check.obtained_text:>10} {check.wanted_text:>12}  {verdict}")
-        unchecked = FIGURE_TITLES.keys() - {check.key for check in checks} - {"pointing_loss_db"}
-        for key, title in FIGURE_TITLES.items():
-            if key in unchecked and (key not in SHAPED_FIGURES or figures.ripple_db is not None):
-                lines.append(f"  {title:26} {figure_text(key, getattr(figures, key)):>10}")
+        for key in evaluation.unchecked_keys(name):
+            lines.append(f"  {FIGURE_TITLES[key]:26} {figure_text(key, getattr(figures, key)):>10}")
     lines += ["", *(f"Warning: {warning}" for warning in evaluation.warnings)]
     lines += [f"Fault: {fault}" for fault in evaluation.faults]
+    lines += filter(None, [evaluation.obstacle_text])
     verdict = "The specification is met." if evaluation.meets_spec else "The specification is not met."
     return "\n".join([*lines, f"Sidelobe margin: {figure_text('margin_db', evaluation.margin_db)}. {verdict}"])

@@ -1,6 +1,7 @@
 """Wanted against obtained: one check for a beam's goal and one for each of its limits."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workbench.model.beam import MOST_POINTING_LOSS_DB, Beam
@@ -98,3 +99,17 @@ def check_beam(beam: Beam, got: BeamFigures, sidelobes_are_limit: bool) -> list[
     if beam.shape == "pencil":
         checks.append(Check(name, "pointing_loss_db", MOST_POINTING_LOSS_DB, got.pointing_loss_db))
     return checks
+
+
+def obstacle_text(checks: Sequence[Check]) -> str:
+    """The limit that is missed by most; or else the missed sidelobe goal, and the limits that press on it."""
+    failed = [check for check in checks if not check.passed]
+    if not failed:
+        return ""
+    worst = max(failed, key=lambda check: (check.is_limit, check.excess / check.slack))
+    figures = f"reached {worst.obtained_text}, where {worst.wanted_text} is wanted"
+    text = f"In the way: the {worst.title.lower()} of '{worst.beam}' {figures}."
+    pressing = [check for check in checks if check.is_limit and check.passed and check.excess > -3 * check.slack]
+    if pressing:
+        text += " At their limits: " + ", ".join(f"{check.title.lower()} of '{check.beam}'" for check in pressing) + "."
+    return text

@@ -9,7 +9,7 @@ from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
-from workbench.pattern.checks import Check, check_beam
+from workbench.pattern.checks import FIGURE_TITLES, SHAPED_FIGURES, Check, check_beam, obstacle_text
 from workbench.pattern.field import Aperture
 from workbench.pattern.figures import BeamFigures, measure_beam
 from workbench.pattern.survey import Checkpoint
@@ -45,8 +45,19 @@ class Evaluation:
         return min(figures.off for figures in self.beams.values())
 
     @property
+    def obstacle_text(self) -> str:
+        """What stands between this design and its specification; empty if nothing does."""
+        return obstacle_text(self.checks)
+
+    @property
     def warnings(self) -> list[str]:
         return [f"{name}: {warning}" for name, figures in self.beams.items() for warning in figures.warnings]
+
+    def unchecked_keys(self, beam: str) -> list[str]:
+        """The figures worth showing for a beam beside those that its specification checks."""
+        checked = {check.key for check in self.checks if check.beam == beam} | {"pointing_loss_db"}
+        has_ripple = self.beams[beam].ripple_db is not None
+        return [key for key in FIGURE_TITLES if key not in checked and (key not in SHAPED_FIGURES or has_ripple)]
 
     def to_dict(self) -> dict[str, Any]:
         """What `workbench evaluate --json` prints. Undefined figures are None."""

@@ -12,6 +12,7 @@ from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.value import Value
 from workbench.pattern.evaluation import Evaluation
+from workbench.synthesis.bound import Bound
 from workbench.synthesis.budget import Budget
 
 Built = TypeVar("Built")
@@ -50,6 +51,9 @@ class Host(Protocol):
     deadline: float
     report_share: float
     stopping: threading.Event
+    bound: Bound | None
+
+    def prove(self, bound: Bound) -> None: ...
 
     def confirm(self, lane: "Lane", excitation: Excitation, interruptible: bool) -> Evaluation: ...
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from workbench.model.errors import InputError
 from workbench.synthesis.lane import Method
+from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.optimizers.clpso import ComprehensiveLearningSwarm
 from workbench.synthesis.optimizers.de import DifferentialEvolution
 from workbench.synthesis.optimizers.de_rbm_2sx import RandomBestEvolution
@@ -17,9 +18,10 @@ from workbench.synthesis.optimizers.ga import GeneticAlgorithm
 from workbench.synthesis.optimizers.jade import Jade
 from workbench.synthesis.optimizers.pso import ParticleSwarm
 
-DEFAULT_OPTIMIZER = "de"
+DEFAULT_OPTIMIZER = "auto"
 PLUGIN_GROUP = "array_workbench.optimizers"
 _BUILT_IN = (
+    Auto,
     DifferentialEvolution,
     RandomBestEvolution,
     Jade,

@@ -15,6 +15,7 @@ from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.pattern.evaluation import Evaluation, evaluate, measure
 from workbench.synthesis.blas import single_threaded_blas
+from workbench.synthesis.bound import Bound
 from workbench.synthesis.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.lane import Lane, Method, Stopped
 from workbench.synthesis.ranking import SLACK_USED, Rank, rank
@@ -34,6 +35,16 @@ class Result:
     generations: int
     evaluations: int
     fitness: float | None = None  # the exact value of a paper's function, if the run minimised one
+    bound: Bound | None = None
+
+    @property
+    def bound_text(self) -> str:
+        """How near the result is to the best possible; empty if nothing has been proven."""
+        return self.bound.text(self.evaluation) if self.bound else ""
+
+    @property
+    def bound_assumptions(self) -> str:
+        return self.bound.assumptions if self.bound else ""
 
 
 def core_count() -> int:
@@ -73,6 +84,7 @@ class Run:
         self.lanes = [Lane(self, number, count, seed) for number in range(count)]
         self.tasks = [partial(self._work, self.lanes[first::workers]) for first in range(min(workers, count))]
         self.best: Result | None = None
+        self.bound: Bound | None = None
         self._best_order: tuple[Rank, int, int] | None = None
         self._start_rank: Rank | None = None
         self._began_at: float | None = None
@@ -106,6 +118,8 @@ class Run:
         self._ended_at = self._ended_at or time.monotonic()
         self._shared.clear()
         design = self._solved(self.best.design.settings if self.best else self.start or self.design.settings)
+        if self.best and all(beam.planes_deg == "all" for beam in design.beams):
+            return self._result(design, replace(self.best.evaluation, design=design))
         return self._result(design, evaluate(design))
 
     def complete(self, on_tick: Callable[[], None] | None = None) -> Result:
@@ -136,13 +150,18 @@ class Run:
             self._keep_if_best((self._rank(evaluation), lane.number, lane.offers), excitation, evaluation)
         return evaluation
 
+    def prove(self, bound: Bound) -> None:
+        with self._best_lock:
+            self.bound = bound
+            self.best = self.best and replace(self.best, bound=bound)
+
     def _rank(self, evaluation: Evaluation, slack_used: float = SLACK_USED) -> Rank:
         fitness = self.method.fitness_of(evaluation)
         return rank(evaluation, slack_used) if fitness is None else Rank(0, 0, fitness)
 
     def _result(self, design: Design, evaluation: Evaluation) -> Result:
         fitness = self.method.fitness_of(evaluation)
-        return Result(design, evaluation, self.seconds, self.generations, self.evaluations, fitness)
+        return Result(design, evaluation, self.seconds, self.generations, self.evaluations, fitness, self.bound)
 
     def _keep_if_best(self, order: tuple[Rank, int, int], excitation: Excitation, evaluation: Evaluation) -> None:
         with self._best_lock:

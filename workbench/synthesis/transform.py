@@ -19,7 +19,7 @@ class Transform:
             node_u, node_v, weight = columns.quadrature
             u, v, scale = np.append(u, node_u), np.append(v, node_v), np.append(scale, np.sqrt(weight))
         self.scale, (u0, v0) = scale, columns.network_uv(beam)
-        self._plan = finufft.Plan(3, 2, eps=2e-5, isign=1, nthreads=1, upsampfac=2.0)
+        self._plan = finufft.Plan(3, 2, eps=2e-5, isign=1, nthreads=1, upsampfac=1.25)
         self._plan.setpts(*np.ascontiguousarray(2 * np.pi * columns.xy_wl.T), s=u - u0, t=v - v0)
 
     def field(self, weights: Complexes) -> Complexes:

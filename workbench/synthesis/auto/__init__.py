@@ -1,0 +1,1 @@
+"""The methods that `auto` chains. See docs/auto.md."""

@@ -1,0 +1,183 @@
+"""Prove how low a pencil beam's sidelobes can go, where a convex relaxation can.
+
+A limit on the first-null width says that everything beyond it is sidelobe, but only if the pattern is symmetric
+about the beam: otherwise one null may lie further out. Without such a limit a main lobe may be any width, and
+nothing is claimed.
+"""
+
+import math
+from collections.abc import Callable, Generator
+
+import numpy as np
+
+from workbench.model.beam import MOST_POINTING_LOSS_DB, Beam, direction_uv
+from workbench.model.spacings import candidate_spacings_wl
+from workbench.model.value import Floats
+from workbench.pattern.checks import SLACK_DB, SLACK_DEG
+from workbench.pattern.cuts import Lines
+from workbench.synthesis.auto.edges import find_edges
+from workbench.synthesis.auto.linear_program import LobeProgram, Unsolved
+from workbench.synthesis.auto.mask import Outline, build_mask, is_mirrored
+from workbench.synthesis.auto.work import Work, Working
+from workbench.synthesis.bound import Bound
+from workbench.synthesis.columns import AMPLITUDE, PHASE, SWITCH, Columns
+from workbench.synthesis.lane import Lane
+from workbench.synthesis.ranking import SLACK_USED
+
+Offer = Callable[[float | None, Floats], Working]
+_MOST_COLUMNS, _MOST_LAYOUTS, _MOST_TERMS = 260, 400, 3e6
+# Lower than this, a bound is the solver's rounding and says nothing.
+_LEAST_LEVEL = 1e-5
+
+
+def prove_bound(lane: Lane, offer: Offer) -> Generator[Work, None, Bound | None]:
+    """The bound, if there is one. Where a program's optimum is itself a design, that is offered on the way."""
+    design, free = lane.design, lane.design.feed.spacing
+    spacings = candidate_spacings_wl(design, _MOST_LAYOUTS)
+    if (
+        design.objective != "margin"
+        or (free and free.keeps == "counts" and free.min < free.max)
+        or len(spacings) == _MOST_LAYOUTS
+    ):
+        return None
+    levels: dict[str, float] = {}
+    for number, beam in enumerate(design.beams):
+        layouts = [Columns(design, spacing, lane.checkpoint) for spacing in spacings]
+        if all(_is_bounded(columns, number) for columns in layouts):
+            try:
+                level = yield from _lowest_level(layouts, number, offer)
+            except Unsolved:
+                continue
+            if _LEAST_LEVEL < level < 0.5:
+                levels[beam.name] = 20 * math.log10(level)
+    return Bound.of(design, levels) if levels else None
+
+
+def _lowest_level(layouts: list[Columns], number: int, offer: Offer) -> Generator[Work, None, float]:
+    lowest = offered = math.inf
+    for columns in layouts:
+        lowest = min(lowest, (yield from _level_of(columns, number, lowest)))
+        is_convex = len(columns.design.beams) == 1 and columns.settings[AMPLITUDE] and not _has_phases(columns, number)
+        if is_convex and lowest < offered * 0.9998:
+            offered = lowest
+            yield from _offer_optimum(columns, offer)
+    return lowest * 10 ** (-(MOST_POINTING_LOSS_DB + SLACK_DB) / 20) if _has_phases(layouts[0], number) else lowest
+
+
+def _offer_optimum(columns: Columns, offer: Offer) -> Working:
+    program, first_cut = _program(columns, 0, slack=-0.005)
+    assert first_cut is not None
+    program.at_most(first_cut[-2:-1].real)
+    if (yield from program.lowest_level()) < math.inf:
+        values, index = np.ones((3, columns.settings.max())), columns.index[AMPLITUDE, 0]
+        values[AMPLITUDE, index[index >= 0]] = (program.weights / program.full_scale)[index >= 0]
+        yield from offer(columns.wiring.spacing_wl, values * [[1], [0], [1]])
+
+
+def _level_of(columns: Columns, number: int, enough: float) -> Generator[Work, None, float]:
+    """The bound for one layout, or anything from `enough` up if it is no lower than that.
+
+    With real weights, the first minimum comes in time only if the field is negative at the limit, or if it is
+    level somewhere before, with nothing but sidelobes from there on. Each case is a linear program. Where the
+    field has an imaginary part, "negative" and "level" are eased by the most that it and its slope can be.
+    """
+    program, first_cut = _program(columns, number, slack=SLACK_USED)
+    yield Work(0.005)
+    loose = yield from program.lowest_level(enough)
+    if first_cut is None or loose >= enough:
+        return loose
+    first_cut, imaginary = first_cut.real, first_cut.imag
+    crossing = program.at_most(first_cut[-2:-1] - np.abs(imaginary).max(axis=0))
+    lowest = min((yield from program.lowest_level(enough)), enough)
+    program.release(crossing)
+    # A level point between two samples makes the slope at one of them nearly level; this is how nearly.
+    tolerance = 0.6 * np.abs(np.diff(first_cut, 3, axis=0)).max(axis=0) + np.abs(np.diff(imaginary, axis=0)).max(axis=0)
+    for at in range(len(first_cut) - 2, 0, -1):
+        if lowest <= loose * 1.0001:
+            return loose
+        level_here = program.at_most((first_cut[at - 1] - first_cut[at + 1])[None] / 2 - tolerance)
+        lowest = min((yield from program.lowest_level(lowest)), lowest)
+        program.release(level_here)
+        program.at_most(np.array([first_cut[at], -first_cut[at]]), level=1.0)
+        if (yield from program.lowest_level(lowest)) >= lowest:
+            break
+    return lowest
+
+
+def _has_phases(columns: Columns, number: int) -> bool:
+    return bool((columns.index[PHASE, number] >= 0).any())
+
+
+def _lines(beam: Beam) -> Lines:
+    return (
+        Lines.through(np.arange(0, 180, 5), beam.steer_uv)
+        if beam.planes_deg == "all"
+        else Lines.through(beam.planes_deg)
+    )
+
+
+def _is_bounded(columns: Columns, number: int) -> bool:
+    design, beam = columns.design, columns.design.beams[number]
+    if beam.shape != "pencil" or beam.fnbw_deg is None or columns.count > _MOST_COLUMNS or not columns.working.any():
+        return False
+    lines = _lines(beam)
+    nulls = find_edges(beam, lines, np.ones(len(lines)), 1, 0).null_most
+    if design.element.kind not in ("isotropic", "cosine") or nulls is None or np.abs(nulls).max() > 0.99:
+        return False
+    passes_through_beam = np.allclose(
+        lines.offset, Lines.through(np.degrees(lines.phi_rad), beam.steer_uv).offset, atol=1e-9
+    )
+    is_steered_whole = design.feed.steering == "ideal" and design.element.kind == "isotropic" and passes_through_beam
+    return is_mirrored(columns, number) or (is_steered_whole and not _has_phases(columns, number))
+
+
+def _program(columns: Columns, number: int, slack: float) -> tuple[LobeProgram, Floats | None]:
+    """With each limit eased by a share of its slack. Also the first cut's field from the beam to one sample past the
+    limit on its null, if the weights are real."""
+    beam, signed, elements = columns.design.beams[number], _has_phases(columns, number), len(columns.xy_wl)
+    eased = {key: (beam.width_range_deg(key)[1] or 180) + slack * SLACK_DEG for key in ("hpbw_deg", "fnbw_deg")}
+    beam, lines, ease = beam.model_copy(update=eased), _lines(beam)[:1], 10 ** (slack * SLACK_DB / 20)
+    lobes_across = 2 * columns.radius_wl + 1
+    cut_density = (
+        min(max(_MOST_TERMS / (columns.count * lobes_across**2 * 40), 8), 24) if beam.planes_deg == "all" else 120
+    )
+    sky_density = min(math.sqrt(_MOST_TERMS / (4 * columns.count)) / lobes_across, 16)
+    beams = tuple(beam if at == number else each for at, each in enumerate(columns.design.beams))
+    masked = build_mask(columns, beams, Outline((1e6,) * len(beams), (0.0,) * len(beams)), cut_density, sky_density)
+    mask = masked.mask
+    samples = np.concatenate([np.arange(*ends) for ends in mask.sidelobes[slice(*mask.beam_cuts[number])]])
+    samples = samples[masked.scale[samples] > 0]
+    samples = samples[:: math.ceil(len(samples) * columns.count / _MOST_TERMS) or 1]
+
+    def rows(u: Floats, v: Floats) -> Floats:
+        return columns.basis(number, u, v).T / elements
+
+    program = LobeProgram(rows(*np.array([beam.steer_uv]).T)[0].real, signed)
+    program.lobes = rows(*masked.uv[:, samples])
+    edges = find_edges(beam, lines, np.ones(1), 1, 0)
+    assert edges.null_most is not None and edges.half_power_most is not None
+    capped = [
+        rows(*np.array([direction_uv(null.direction_deg)]).T) / (ease * 10 ** (null.depth_db / 20))
+        for null in beam.nulls
+    ]
+    if beam.directivity_dbi is not None:
+        program.overlap = columns.overlaps[number].real / (elements * ease) ** 2 * 10 ** (beam.directivity_dbi / 10)
+    if not signed:
+        _hold_to_feed(program, columns, number)
+        if np.abs(edges.half_power_most).max() < 0.99:
+            capped.append(rows(*lines.uv(np.degrees(np.arcsin(edges.half_power_most[0])))) * math.sqrt(2))
+    program.capped = np.vstack([program.capped, *capped])
+    aim, limit = edges.top[0, 1], edges.null_most[0, 1]
+    steps = min(max(math.ceil((limit - aim) * 2 * math.pi * columns.radius_wl / 0.04), 20), 400)
+    first_cut = rows(*lines.uv(np.degrees(np.arcsin((aim + (limit - aim) * np.arange(steps + 2) / steps).clip(-1, 1)))))
+    return program, None if signed else first_cut
+
+
+def _hold_to_feed(program: LobeProgram, columns: Columns, number: int) -> None:
+    """Each weight lies in its control's range, times one full-scale amplitude; a switch lets it fall to zero."""
+    least = np.where(columns.index[AMPLITUDE, number] >= 0, columns.least_amplitude, 1.0) * (
+        columns.index[SWITCH, number] < 0
+    )
+    program.at_most(np.eye(columns.count), full_scale=1.0)
+    program.at_most(-np.eye(columns.count), full_scale=-least)
+    program.at_most(columns.size[None] / len(columns.xy_wl), full_scale=1 - columns.min_off / len(columns.xy_wl))
