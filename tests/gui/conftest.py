@@ -16,11 +16,13 @@ def qt_loop(qapp):
     qapp.setStyle("Fusion")
     qapp.setQuitOnLastWindowClosed(False)
     gc.disable()  # A collection on a worker thread would crash Qt.
+    gc.freeze()
     loop = qasync.QEventLoop(qapp, already_running=True)
     asyncio.set_event_loop(loop)
     yield loop
     asyncio.events._set_running_loop(None)
     asyncio.set_event_loop(None)
+    gc.unfreeze()
     gc.enable()
 
 

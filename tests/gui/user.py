@@ -5,13 +5,14 @@ import time
 
 import numpy as np
 from PySide6.QtCore import QByteArray, QEvent, QPointF, Qt
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QMessageBox
 
 from tests.gui.samples import rings
 from workbench.gui.panel import Panel
 from workbench.gui.searches import Recipe
-from workbench.gui.widgets.fields import ChoiceField, FlagField
+from workbench.gui.widgets.fields import ChoiceField, FlagField, commit_typing
 from workbench.gui.window import MainWindow
 from workbench.synthesis.budget import Budget
 from workbench.synthesis.registry import make_optimizer
@@ -63,6 +64,7 @@ class User:
 
     def settle(self):
         """Wait until everything is measured and drawn, and, unless a run goes on, until every job has ended."""
+        turn_events()
         panels, workspace = self.window.findChildren(Panel), self.workspace
 
         def is_settled():
@@ -70,11 +72,13 @@ class User:
             return not (is_working or workspace.measurement.pending or any(panel.pending for panel in panels))
 
         wait_until(is_settled)
-        turn_events()
+        for _ in range(4):  # Nested layouts take a turn each.
+            turn_events()
 
     def leave(self):
         for dialog in self.window.findChildren(QDialog):
             dialog.reject()
+        commit_typing()
         self.document.undo_stack.setClean()
         self.window.close()
         wait_until(lambda: self.has_finished)
@@ -155,7 +159,8 @@ class User:
         return point
 
     def hover(self, plot, x, y):
-        QTest.mouseMove(plot.canvas.viewport(), self.pixel(plot, x, y))
+        at, none = QPointF(self.pixel(plot, x, y)), Qt.MouseButton.NoButton
+        QApplication.sendEvent(plot.canvas.viewport(), QMouseEvent(QEvent.Type.MouseMove, at, at, none, none, PLAIN))
         turn_events()
 
     def click_at(self, plot, x, y):
@@ -182,6 +187,7 @@ class User:
             dialog.filterSelected.emit(chosen)
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
+        self.window.activateWindow()  # as a window manager would
         self.settle()
 
     def answer(self, text):

@@ -10,6 +10,7 @@ from types import TracebackType
 import qasync
 from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtWidgets import QApplication
+from threadpoolctl import threadpool_limits
 
 from workbench.gui.preferences import preferences_folder
 from workbench.gui.window import MainWindow
@@ -29,6 +30,8 @@ def prepare_application() -> tuple[QApplication, GarbageCollector]:
     # Quitting while the workers live would abort, so the window says when it is over.
     application.setQuitOnLastWindowClosed(False)
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    # The cores belong to the workers. Waking BLAS's own threads for the small sums of a plot costs milliseconds.
+    threadpool_limits(1, "blas")
     return application, GarbageCollector(interval=0.5)
 
 

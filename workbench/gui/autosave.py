@@ -59,7 +59,7 @@ class Autosave(QObject):
         self._due = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._due.timeout.connect(self.write_now)
         self._document.edited.connect(self._schedule)
-        self._document.undo_stack.cleanChanged.connect(self._schedule)
+        self._document.modified_changed.connect(self._schedule)
 
     def write_now(self) -> None:
         self._due.stop()

@@ -24,6 +24,7 @@ class Document(QObject):
     changed = Signal()  # anything: the design, what is shown, the pins or the path
     edited = Signal()  # the design itself: by an edit, undo, redo or opening
     opened = Signal()
+    modified_changed = Signal()
 
     def __init__(self, design: Design, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -31,6 +32,8 @@ class Document(QObject):
         self.path: Path | None = None
         self.pins: tuple[Pin, ...] = ()
         self.undo_stack = QUndoStack(self)
+        # Passed on, because the stack also signals as it is destroyed, when it can no longer be asked.
+        self.undo_stack.cleanChanged.connect(self.modified_changed)
         self._last_edit: _Edit | None = None
 
     @property

@@ -1,15 +1,19 @@
 """Blocking work, done on a QThread pool and awaited through qasync."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+import os
+import sys
+from collections.abc import Callable, Coroutine, Sequence
+from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QThread, Signal
 from qasync import QThreadExecutor
 
 Outcome = TypeVar("Outcome")
 Stop = Callable[[], None]
 _THREADS = 10
+_NICENESS = 7
 
 
 class Superseded(Exception):
@@ -67,10 +71,10 @@ class Jobs(QObject):
     async def call(self, work: Callable[[], Outcome]) -> Outcome:
         return await asyncio.wrap_future(self._pool.submit(work))
 
-    async def call_all(self, tasks: list[Any]) -> None:
+    async def call_all(self, tasks: Sequence[Callable[[], None]]) -> None:
         """Give each task a thread of its own, so that none waits for another while its clock runs."""
         with QThreadExecutor(len(tasks)) as pool:
-            futures = [asyncio.wrap_future(pool.submit(task)) for task in tasks]
+            futures = [asyncio.wrap_future(pool.submit(_in_background, task)) for task in tasks]
             outcomes = await asyncio.gather(*futures, return_exceptions=True)
         for outcome in outcomes:
             if isinstance(outcome, BaseException):
@@ -88,6 +92,15 @@ class Jobs(QObject):
         del self._stops[task]
         if not task.cancelled() and (error := task.exception()) and not self.closing:
             self.failed.emit(error)
+
+
+def _in_background(task: Callable[[], None]) -> None:
+    """When every core is searching, the GUI thread must still come first."""
+    QThread.currentThread().setPriority(QThread.Priority.LowPriority)
+    if sys.platform == "linux":  # which ignores Qt's priorities, but keeps a niceness for each thread
+        with suppress(OSError):
+            os.nice(_NICENESS)
+    task()
 
 
 class Latest(Generic[Outcome]):

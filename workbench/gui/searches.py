@@ -93,7 +93,7 @@ class Searches(QObject):
         for search in self.all:
             best = search.run.best if search.run else search.result
             if best and best.design == self._document.shown:
-                return getattr(best, "bound_text", ""), getattr(best, "bound_assumptions", "")
+                return best.bound_text, best.bound_assumptions
         return "", ""
 
     def set_recipe(self, recipe: Recipe) -> None:

@@ -52,7 +52,8 @@ class MainWindow(QMainWindow):
         self._build_centre()
         self.docks = make_docks(self, self.workspace)
         self.commands = Commands(self)
-        self.statusBar().addPermanentWidget(RunStatus(self.workspace))
+        self.run_status = RunStatus(self.workspace)
+        self.statusBar().addPermanentWidget(self.run_status)
         self.setWindowIcon(icon("array-workbench"))
         self._connect()
         self._restore_places()
@@ -130,7 +131,6 @@ class MainWindow(QMainWindow):
             self.workspace.searches.warm_up.stop()
             await self.workspace.jobs.shut_down()
             self.autosave.end()
-            self.document.undo_stack.blockSignals(True)  # It would report its own destruction as a change.
         finally:
             self.finished.emit()
 
@@ -165,7 +165,7 @@ class MainWindow(QMainWindow):
         self.document.opened.connect(self.banner.hide)
         self.document.opened.connect(self.statusBar().clearMessage)
         self.document.changed.connect(self._show_title)
-        self.document.undo_stack.cleanChanged.connect(self._show_title)
+        self.document.modified_changed.connect(self._show_title)
 
     def _restore_places(self) -> None:
         if not self.restoreGeometry(self.preferences.get("geometry", QByteArray())):
@@ -177,5 +177,6 @@ class MainWindow(QMainWindow):
 
     def _show_title(self) -> None:
         name = self.document.design.name + (f" ({self.document.path.name})" if self.document.path else "")
-        self.setWindowTitle(name.replace("[*]", "[*][*]") + " [*]– Array Workbench")
-        self.setWindowModified(self.document.is_modified)
+        self.setWindowTitle(name.replace("[*]", "[*][*]") + "[*] – Array Workbench")
+        if self.isWindowModified() != self.document.is_modified:
+            self.setWindowModified(self.document.is_modified)

@@ -82,7 +82,8 @@ def _revised(
 
 def _carried(design: Design, wiring: Wiring, match: Match, beam_sources: Sources) -> Excitation:
     old, old_pointing, new_pointing = design.settings, _pointing_deg(design.wiring), _pointing_deg(wiring)
-    only_points = (old.phase_deg == design.wiring.uniform().phase_deg).all(axis=1)
+    pointed_deg = design.feed.phase.snap(old_pointing) if design.feed.phase else old_pointing
+    only_points = (old.phase_deg == pointed_deg).all(axis=1) | [beam.zero_phase for beam in design.beams]
     amplitude, phase_deg, on = np.ones(wiring.shape), new_pointing.copy(), np.ones(wiring.shape, bool)
     shared = {name for name, control in wiring.feed.controls().items() if control.shared}
     for beam, source in enumerate(beam_sources):

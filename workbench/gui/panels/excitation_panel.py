@@ -16,7 +16,7 @@ from workbench.gui.widgets.text import Label, readout
 from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.feed import ControlName
+from workbench.model.feed import ControlName, wrap_deg
 from workbench.model.hand_edits import with_settings
 from workbench.model.tapers import TAPERS, Taper, Uniform, with_taper
 from workbench.model.value import Integers
@@ -134,8 +134,10 @@ class ExcitationPanel(Panel):
                 continue
             with naming_cell(f"Row {row + 1}, {_HEADINGS[key].title}"):
                 value = _setting(design, key, parse_number(text))
-            # A pasted row may give a setting three ways. The one that differs is the one that was edited.
-            if element not in wanted[control] or abs(value - now[control][element]) > 1e-6:
+            value = float(wrap_deg(np.array(value))) if control == "phase" else value
+            # A pasted row may give a setting three ways. The one that differs most is the one that was edited.
+            rival, old = wanted[control].get(element), now[control][element]
+            if rival is None or abs(value - old) > abs(rival - old):
                 wanted[control][element] = value
         for control, values in wanted.items():
             design = with_settings(design, beam, control, list(values), list(values.values()))
@@ -146,7 +148,8 @@ def _setting(design: Design, key: str, number: float) -> float:
     if key.endswith("_code"):
         device = design.feed.amplitude if key == "attenuator_code" else design.feed.phase
         states = device.states() if device else None
-        assert device and states is not None and (words := device.words(states)) is not None
+        words = device.words(states) if device and states is not None else None
+        assert states is not None and words is not None
         if number not in words:
             raise InputError(f"should be a whole number from {words.min()} to {words.max()}, not {number:g}")
         return float(states[words == number][0])

@@ -60,5 +60,5 @@ class FiguresPanel(Panel):
             ]
         )
         self.table.show_rows(len(rows))
-        notes = [getattr(evaluation, "obstacle_text", ""), *evaluation.warnings] if evaluation else []
+        notes = [evaluation.obstacle_text, *evaluation.warnings] if evaluation else []
         self.notes.say("\n".join(f"⚠ {note.rstrip('.')}." for note in notes if note))

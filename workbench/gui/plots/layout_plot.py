@@ -5,11 +5,12 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
+from PySide6.QtGui import QColor
 
 from workbench.exchange.csv_text import Row
 from workbench.exchange.element_table import element_columns
 from workbench.gui.plots.colour_scales import CYCLIC, LEVELS, colour_map
+from workbench.gui.plots.dots import DotStyle
 from workbench.gui.plots.layout_texts import element_text, switching_text
 from workbench.gui.plots.layout_tools import TOOLS, LayoutTools, element_pitch_wl
 from workbench.gui.plots.plot_panel import PlotPanel
@@ -19,7 +20,7 @@ from workbench.gui.widgets.fields import ChoiceField
 from workbench.gui.widgets.parts import tool_button
 from workbench.gui.workspace import Workspace
 from workbench.model.hand_edits import changed_between
-from workbench.model.value import Floats
+from workbench.model.value import Integers
 
 _SHADES = 64
 # The colour map, and the ticks of its bar.
@@ -50,11 +51,9 @@ class LayoutPlot(PlotPanel):
         self.colour_by.edited.connect(lambda: workspace.look(colour_by=self.colour_by.value()))
         self.set_tools(*self.tool_buttons.values(), None, self.colour_by)
         self.readout.setFixedHeight(2 * self.readout.fontMetrics().lineSpacing() + 4)
-        self.dots = {name: pg.ScatterPlotItem() for name in ("shifted", "switched", "on", "off", "overlap", "failed")}
-        for dots in self.dots.values():
-            self.canvas.addItem(dots)
+        self.groups: dict[str, Integers] = {}  # the elements, from 0, that are drawn in each way
         self._drawn: tuple[Any, ...] = ()
-        self.canvas.view.sigTransformChanged.connect(self.invalidate)
+        self.canvas.view.sigTransformChanged.connect(self._draw_scale)
         workspace.measurement.changed.connect(self.invalidate)
 
     def redraw(self) -> None:
@@ -64,15 +63,14 @@ class LayoutPlot(PlotPanel):
         self.colour_by.set_value(view.colour_by)
         self.canvas.set_colour_bar(colour_map(_SCALES[view.colour_by][0]), _SCALES[view.colour_by][1])
         self.canvas.set_home((low[0], high[0]), (low[1] - 0.06 * (high[1] - low[1]), high[1]))
-        size = round(min(max(0.72 * pitch_wl / self.canvas.pixel_size()[0], 2), 44) * 2) / 2
         warnings = self.workspace.measurement.layout_warnings
         overlapping = warnings.overlapping.tolist() if warnings else []
-        drawn = design.layout, view.beam, view.previous_beam, view.colour_by, view.theme, size, overlapping
+        drawn = design.layout, view.beam, view.previous_beam, view.colour_by, view.theme, view.millimetres, overlapping
         if drawn != self._drawn:
             self._drawn = drawn
-            self._draw_elements(size, overlapping)
-        self._draw_scale()
-        self.end_hover()
+            self._draw_elements(0.72 * pitch_wl, np.array(overlapping, int))
+            self._draw_scale()
+            self.end_hover()
 
     def rows(self) -> Iterable[Row]:
         columns = element_columns(self.workspace.shown, self.workspace.view.beam)
@@ -93,31 +91,43 @@ class LayoutPlot(PlotPanel):
             sketch.update()
             self.readout.setText(element_text(design, self.workspace.view.beam, element, *self.workspace.length_unit))
 
-    def _draw_elements(self, size: float, overlapping: list[int]) -> None:
+    def _draw_elements(self, diameter_wl: float, overlapping: Integers) -> None:
         design, view, theme = self.workspace.shown, self.workspace.view, self.workspace.theme
-        xy_wl, on = design.layout.xy_wl, design.settings.on[view.beam]
-        failed = design.working(len(xy_wl)) == 0
-        rim = pg.mkPen(faded(theme.text, 0.35), width=0.7) if size > 5 else None
-
-        def place(name: str, which: Any, size: float, pen: Any, brush: Any = None, symbol: str = "o") -> None:
-            self.dots[name].setData(*xy_wl[which].T, size=size, pen=pen, brush=brush, symbol=symbol)
-
-        place("on", on & ~failed, size, rim, self._brushes(on & ~failed))
-        place("off", ~on & ~failed, size * 0.7, pg.mkPen(faded(theme.muted, 0.6 if size > 5 else 0.3)))
-        place("failed", failed, max(size * 1.1, 7), None, pg.mkBrush(theme.bad), "x")
-        place("overlap", overlapping, max(size * 1.5, 5), pg.mkPen(theme.bad), None, "d")
+        xy_wl, on, works = design.layout.xy_wl, design.settings.on[view.beam], design.working(len(design.layout)) == 1
         other = view.beam if view.previous_beam is None else view.previous_beam
-        switched, shifted = (changed_between(design, name, view.beam, other)[0] for name in ("switch", "phase"))
-        for name, changed, colour in ("shifted", shifted, theme.accent), ("switched", switched, theme.series[1]):
-            halo = pg.mkBrush(blended(colour, theme.surface, 0.4))
-            place(name, changed, size * (1.75 if name == "shifted" else 1.45), None, halo)
+        self.groups = {
+            "shifted": changed_between(design, "phase", view.beam, other)[0],
+            "switched": changed_between(design, "switch", view.beam, other)[0],
+            "on": np.flatnonzero(on & works),
+            "off": np.flatnonzero(~on & works),
+            "overlapping": overlapping,
+            "failed": np.flatnonzero(~works),
+        }
+        alarm = QColor(theme.bad).rgba()
+        styles = {
+            "shifted": DotStyle(blended(theme.accent, theme.surface, 0.3).rgba(), scale=1.75),
+            "switched": DotStyle(blended(theme.series[1], theme.surface, 0.45).rgba(), scale=1.45),
+            "off": DotStyle(rim=faded(theme.muted, 0.75).rgba(), scale=0.7),
+            "overlapping": DotStyle(rim=alarm, scale=1.4, least_pixels=6),
+            "failed": DotStyle(rim=alarm, scale=1.1, least_pixels=8, is_cross=True),
+        }
+        dots = self.canvas.backdrop
+        dots.clear()
+        for name, elements in self.groups.items():
+            if name in styles:
+                dots.dots(xy_wl[elements], diameter_wl, styles[name])
+                continue
+            fills, rim = self.fills()[elements], faded(theme.text, 0.4).rgba()
+            for fill in np.unique(fills).tolist():
+                dots.dots(xy_wl[elements[fills == fill]], diameter_wl, DotStyle(fill, rim))
 
-    def _brushes(self, which: Floats) -> Any:
+    def fills(self) -> Integers:
+        """Each element's colour while it is on, as a `QColor.rgba()` number."""
         settings, view = self.workspace.shown.settings, self.workspace.view
         name, ticks = _SCALES[view.colour_by]
-        if ticks is None or not which.any():
-            return pg.mkBrush(view.theme.series_colour(view.beam))
-        values = (settings.amplitude if view.colour_by == "amplitude" else settings.phase_deg)[view.beam, which]
+        values = (settings.amplitude if view.colour_by == "amplitude" else settings.phase_deg)[view.beam]
+        if ticks is None:
+            return np.full(len(values), QColor(view.theme.series_colour(view.beam)).rgba())
         return _shades(name)[np.rint(np.interp(values, (min(ticks), max(ticks)), (0, _SHADES))).astype(int)]
 
     def _draw_scale(self) -> None:
@@ -132,6 +142,5 @@ class LayoutPlot(PlotPanel):
 
 
 @cache
-def _shades(name: str) -> Any:
-    """The same few brushes every time, since pyqtgraph draws a symbol once for each brush that it meets."""
-    return np.array([pg.mkBrush(colour) for colour in colour_map(name).getLookupTable(nPts=_SHADES + 1)], object)
+def _shades(name: str) -> Integers:
+    return np.array([QColor(*colour).rgba() for colour in colour_map(name).getLookupTable(nPts=_SHADES + 1).tolist()])

@@ -93,6 +93,7 @@ class ComputedPlot(PlotPanel, Generic[Scene]):
         super().__init__(workspace, presenting)
         self.scene: Scene | None = None
         self._latest = Latest[Scene](workspace.jobs, self._arrive)
+        self.destroyed.connect(self._latest.cancel)
         self._overdue = QTimer(self, singleShot=True, interval=_OVERDUE_MS)
         self._overdue.timeout.connect(self._veil)
 

@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QTransform
 
+from workbench.gui.plots.dots import DotStyle, draw_dots
 from workbench.gui.theme import Theme, blended, faded
+from workbench.model.value import Floats
 
 Colour = QColor | str
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
@@ -52,6 +54,10 @@ class Sketch(pg.GraphicsObject):
 
     def mark(self, x: float, y: float, shape: str, colour: Colour, hollow: bool = False, size: float = 4) -> None:
         self._strokes.append(partial(self._draw_mark, QPointF(x, y), shape, QColor(colour), hollow, size))
+
+    def dots(self, xy: Floats, diameter: float, style: DotStyle) -> None:
+        if len(xy):
+            self._strokes.append(lambda painter, to: draw_dots(painter, to, xy, diameter, style, self.is_exporting))
 
     def text(self, x: float, y: float, text: str, colour: Colour, side: tuple[float, float] = (0, 0)) -> None:
         """`side` is where the text lies from the point: (1, 0) is to its right, and (0, 1) above it."""

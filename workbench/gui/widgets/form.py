@@ -1,9 +1,10 @@
 """Labelled rows of fields, with a tooltip on each and an error shown under the row at fault."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QWidget
 
 from workbench.gui.widgets.text import Label, sentence, tip_text
 from workbench.model.errors import InputError
@@ -12,19 +13,21 @@ from workbench.model.errors import InputError
 class Form(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.rows = QFormLayout(self)
-        self.rows.setContentsMargins(0, 0, 0, 0)
-        self.rows.setVerticalSpacing(4)
-        self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        # Not a QFormLayout, which lets a wrapped label overlap the row above it. Odd rows are kept for the error.
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(4)
+        self._grid.setColumnStretch(1, 1)
+        self._grid.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.fields: dict[str, Any] = {}
         self.error = Label(tone="bad", wrap=True)
-        self.rows.addRow(self.error)
-        self.rows.setRowVisible(self.error, False)
-        self._row_of: dict[str, QWidget] = {}
+        self.error.setParent(self)
+        self.error.hide()
+        self._rows: list[list[QWidget]] = []
+        self._row_of: dict[str, int] = {}
 
     def add_heading(self, key: str, text: str) -> None:
-        self._row_of[key] = Label(text, name="heading")
-        self.rows.addRow(self._row_of[key])
+        self._place([key], Label(text, name="heading"))
 
     def add_row(self, title: str, tip: str, **fields: QWidget) -> None:
         """One or more widgets side by side, each under its key. Without a title they take the whole width."""
@@ -39,19 +42,19 @@ class Form(QWidget):
         for key, field in fields.items():
             field.setToolTip(field.toolTip() or tip_text(tip))
             field.setAccessibleName(title or tip)
-            self.fields[key], self._row_of[key] = field, row
+            self.fields[key] = field
         if title:
             label = Label(title)
             label.setToolTip(tip_text(tip))
             label.setBuddy(first)
-            self.rows.addRow(label, row)
+            self._place(fields, label, row)
         else:
-            self.rows.addRow(row)
+            self._place(fields, row)
 
     def set_rows_visible(self, visible: bool, *keys: str) -> None:
         for key in keys:
-            if self.rows.isRowVisible(self._row_of[key]) != visible:
-                self.rows.setRowVisible(self._row_of[key], visible)
+            for widget in self._rows[self._row_of[key]]:
+                widget.setVisible(visible)
 
     def set_values(self, **values: Any) -> None:
         for key, value in values.items():
@@ -69,14 +72,15 @@ class Form(QWidget):
 
     def show_error(self, key: str, cause: str) -> None:
         """Under the row of `key`, or at the end if there is no such row."""
-        self.rows.takeRow(self.error)
-        row = self.rows.getWidgetPosition(self._row_of[key])[0] + 1 if key in self._row_of else -1  # type: ignore[index]
-        self.rows.insertRow(row, self.error)
-        self.error.setText(sentence(cause))
-        self.rows.setRowVisible(self.error, True)
-        self.error.show()
+        self._grid.removeWidget(self.error)
+        self._grid.addWidget(self.error, 2 * self._row_of.get(key, len(self._rows)) + 1, 0, 1, 2)
+        self.error.say(sentence(cause))
 
     def clear_error(self) -> None:
-        if self.error.text():
-            self.error.clear()
-            self.rows.setRowVisible(self.error, False)
+        self.error.say("")
+
+    def _place(self, keys: Iterable[str], *widgets: QWidget) -> None:
+        for column, widget in enumerate(widgets):
+            self._grid.addWidget(widget, 2 * len(self._rows), column, 1, 3 - len(widgets))
+        self._row_of |= dict.fromkeys(keys, len(self._rows))
+        self._rows.append(list(widgets))

@@ -2,7 +2,7 @@
 
 import html
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 
@@ -15,8 +15,10 @@ class Label(QLabel):
         self.setWordWrap(wrap)
         self.setObjectName(name)
         self.setProperty("tone", tone)
-        if wrap:  # One long word must not widen the window.
-            self.setMinimumWidth(1)
+
+    def minimumSizeHint(self) -> QSize:
+        # One long word must not widen the window.
+        return QSize(1, self.fontMetrics().height()) if self.wordWrap() else super().minimumSizeHint()
 
     def say(self, text: str, tone: str | None = None) -> None:
         """Show the text, or hide the label if there is none."""

@@ -1,0 +1,70 @@
+"""The installed command on an X server of its own, worked from outside with xdotool."""
+
+import csv
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+
+from tests.gui.samples import rings
+from tests.gui.user import PATIENCE_S
+from workbench.exchange.design_file import load, save
+
+pytestmark = pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
+
+
+@pytest.fixture
+def display():
+    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1366x768x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            yield f":{server.stdout.readline().strip()}"
+        finally:
+            server.terminate()
+
+
+def test_from_launch_to_export(display, tmp_path):
+    environment = os.environ | {"DISPLAY": display, "QT_QPA_PLATFORM": "xcb", "QT_QPA_PLATFORMTHEME": "none"}
+    environment["WORKBENCH_CONFIG_DIR"] = str(tmp_path / "preferences")
+
+    def xdotool(*words):
+        return subprocess.run(["xdotool", *words], env=environment, capture_output=True, text=True).stdout.split()
+
+    def until(holds):
+        deadline = time.monotonic() + PATIENCE_S
+        while not (found := holds()):
+            assert time.monotonic() < deadline and program.poll() is None
+            time.sleep(0.1)
+        return found
+
+    def focus(title):
+        xdotool("windowfocus", "--sync", until(lambda: xdotool("search", "--onlyvisible", "--name", title))[0])
+        time.sleep(0.3)
+
+    def is_solved():
+        xdotool("key", "shift+F5", "sleep", "0.4", "key", "ctrl+s", "sleep", "0.3")
+        return load(tmp_path / "design.json").found_by or xdotool("key", "F5", "sleep", "3")
+
+    save(rings(), tmp_path / "design.json")
+    command = [sys.executable, "-m", "workbench", "design.json"]
+    with subprocess.Popen(command, env=environment, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as program:
+        try:
+            focus("Rings.*Array Workbench")
+            until(is_solved)
+            xdotool("key", "2", "ctrl+e")
+            focus("^Export$")
+            xdotool("type", "codes.csv")
+            xdotool("key", "Return")
+            until((tmp_path / "codes.csv").exists)
+            focus("Rings.*Array Workbench")
+            xdotool("key", "ctrl+s", "ctrl+q")
+            assert program.wait(PATIENCE_S) == 0 and "Traceback" not in program.stderr.read()
+        finally:
+            program.kill()
+    design = load(tmp_path / "design.json")
+    with (tmp_path / "codes.csv").open() as file:
+        codes = [int(row["attenuator_code"]) for row in csv.DictReader(file)]
+    assert codes == design.feed.amplitude.codes(design.settings.amplitude).ravel().tolist()

@@ -1,0 +1,137 @@
+"""Two thousand random actions on one window."""
+
+import gc
+import random
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox
+
+from tests.gui.samples import rings
+from tests.gui.user import LEFT, PLAIN, turn_events
+from workbench.gui.presentation import Presentation
+from workbench.gui.searches import MOST_KEPT
+from workbench.gui.widgets.fields import FlagField, NumberField, TextField
+from workbench.gui.widgets.table import Entry, Table
+from workbench.model.design import Design
+from workbench.pattern.evaluation import Evaluation, evaluate
+from workbench.synthesis.run import Run
+
+TEXTS = "", "0", "1", "2", "3", "5", "8", "0.3", "0.5", "0.7", "-1", "-25", "-40", "1e9", "nan", "<b>", "0, 4"
+COMMANDS = "Undo", "Undo", "Redo", "Next Beam", "Beam 1", "Cut Plot", "Cut Plot", "Polar Plot", "Sky map Plot"
+
+
+class Monkey:
+    def __init__(self, user, seed):
+        self.user, self.window, self.random = user, user.window, random.Random(seed)
+
+    def act(self):
+        deeds = {
+            self.use_field: 50,
+            self.use_table: 10,
+            self.use_plot: 20,
+            self.command: 15,
+            self.run: 4,
+            self.rarely: 1,
+        }
+        self.random.choices(list(deeds), list(deeds.values()))[0]()
+        turn_events()
+        if dialog := self.user.dialog():
+            dialog.accept()
+
+    def front(self, *titles):
+        self.window.show_dock(title := self.random.choice(titles))
+        return self.window.panel(title)
+
+    def use_field(self):
+        panel = self.front("Array", "Feed", "Beam", "Beam")
+        panel.redraw()
+        field = self.random.choice([each for each in panel.fields.values() if each.isVisibleTo(panel)])
+        if isinstance(field, NumberField | TextField):
+            field.selectAll()
+            QTest.keyClick(field, Qt.Key.Key_Delete)
+            QTest.keyClicks(field, self.random.choice(TEXTS))
+            field.editingFinished.emit()
+        elif isinstance(field, QComboBox):
+            field.setCurrentIndex(self.random.randrange(field.count()))
+        elif isinstance(field, QAbstractSlider):
+            field.setValue(self.random.randint(field.minimum(), field.maximum()))
+        elif isinstance(field, FlagField | QAbstractButton):
+            field.click()
+
+    def use_table(self):
+        panel = self.front("Array", "Beam", "Excitation", "History")
+        panel.redraw()
+        for table in panel.findChildren(Table):
+            keys = [key for key, column in table.columns.items() if column.editable]
+            if table.isVisibleTo(panel) and keys and (rows := table.model().rowCount()):
+                table.selectRow(row := self.random.randrange(rows))
+                table.entered.emit([Entry(row, self.random.choice(keys), self.random.choice(TEXTS))])
+        if panel is self.window.panel("History"):
+            self.random.choice([panel.restore_button, panel.compare_button, panel.remove_button]).click()
+
+    def use_plot(self):
+        plot = self.random.choice([self.window.panel("Layout"), self.window.current_plot])
+        if tools := getattr(plot, "tool_buttons", None):
+            self.random.choice(list(tools.values())).click()
+        elif hasattr(plot, "null_button") and self.random.random() < 0.2:
+            plot.null_button.click()
+        viewport = plot.canvas.viewport()
+        points = [viewport.rect().center() for _ in range(2)]
+        for point in points:
+            point.setX(self.random.randrange(viewport.width()))
+            point.setY(self.random.randrange(viewport.height()))
+        QTest.mouseMove(viewport, points[0])
+        QTest.mousePress(viewport, LEFT, PLAIN, points[0])
+        QTest.mouseMove(viewport, end := self.random.choice(points))
+        QTest.mouseRelease(viewport, LEFT, PLAIN, end)
+
+    def command(self):
+        self.window.commands.actions[self.random.choice(COMMANDS)].trigger()
+
+    def run(self):
+        if self.user.workspace.searches.running and self.random.random() < 0.7:
+            self.user.workspace.searches.stop()
+        elif len(self.user.workspace.searches.running) < 2:
+            self.user.start_run(self.random.randrange(100), seconds=0.3)
+
+    def rarely(self):
+        name = self.random.choice(["Dark Theme", "Reset Panels", "Apply Taper", "Present", "3D Plot"])
+        self.window.commands.actions[name].trigger()
+        turn_events()
+        for view in self.window.findChildren(Presentation):
+            view.close()
+
+
+def census(user):
+    user.workspace.searches.stop()
+    user.await_runs()
+    gc.collect()
+    return len(user.window.findChildren(QObject))
+
+
+def alive(kind):
+    return sum(type(each) is kind for each in gc.get_objects())
+
+
+def test_random_actions_neither_crash_nor_leak_and_can_all_be_undone(user):
+    monkey, stack, designs_before = Monkey(user, seed=4), user.document.undo_stack, alive(Design)
+    objects_before, notes = census(user), []
+    user.workspace.searches.noted.connect(notes.append)
+    for step in range(2000):
+        monkey.act()
+        assert not user.window.banner.details, f"at step {step}: {user.window.banner.details}"
+    objects_after = census(user)
+    assert stack.count() > 200 and sum("before it had found" not in note for note in notes) > 3
+    assert user.workspace.measurement.evaluation.to_dict() == evaluate(user.design).to_dict()
+    assert objects_after < objects_before + 30 and alive(Run) == 0 and alive(Evaluation) < MOST_KEPT + 20
+
+    while stack.canUndo():
+        stack.undo()
+    user.settle()
+    assert user.design == rings() and not user.window.isWindowModified()
+
+    user.workspace.searches.forget(*user.workspace.searches.all)
+    user.document.open(rings())
+    census(user)
+    assert alive(Design) < designs_before + 30
