@@ -75,15 +75,15 @@ def test_a_name_stays_text_and_reads_back(name, tmp_path):
     design, path = design_of(grid(3), pencil(name=name), feed={"switch": PER_ELEMENT}), tmp_path / "table.csv"
     assert f"'{name} code" in exported_rows(design, path, "feed")[0]
     assert exported_rows(design, path, "elements")[0]["beam"] == f"'{name}"
-    assert read_excitation(path, design)[0] == design.settings
+    assert read_excitation(path, design).excitation == design.settings
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_an_exported_table_measures_as_its_design_does(seed, tmp_path):
     design = randomly_excited(random_design(seed), seed)
     export(design, tmp_path / "table.csv")
-    excitation, steering_deg = read_excitation(tmp_path / "table.csv", design.replace(excitation=None))
-    got, wanted = measure(design, excitation, steering_deg=steering_deg, whole_sky=False), evaluate(design)
+    read = read_excitation(tmp_path / "table.csv", design.replace(excitation=None))
+    got, wanted = measure(design, read.excitation, steering_deg=read.steering_deg, whole_sky=False), evaluate(design)
     assert got.feed_faults == ()
     assert [check.obtained for check in got.checks] == pytest.approx(
         [check.obtained for check in wanted.checks], abs=1e-3

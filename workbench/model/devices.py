@@ -35,19 +35,23 @@ class Bank:
 
     @property
     def description(self) -> str:
-        """The part and every convention that its codes depend on."""
-        control, part = self.control, self.control.part
-        facts = [part.name] if part.name else []
-        if self.bits is None:
-            return ", ".join([*facts, "continuous"])
-        if isinstance(control, AmplitudeControl):
-            step = f"{control.step_db:g} dB" if control.step_db else f"1/{2**self.bits} of full amplitude"
-        elif isinstance(control, PhaseControl):
-            step = f"{360 / 2**self.bits:g} deg of {control.part.sign}"
-        else:
-            return ", ".join([*facts, "inverted logic: 0 is on" if part.inverted else "normal logic: 1 is on"])
-        facts += [f"{self.bits} bits", f"steps of {step}", "inverted logic" if part.inverted else "normal logic"]
-        return ", ".join([*facts, "LSB first" if part.bit_order == "lsb_first" else "MSB first"])
+        return part_description(self.control)
+
+
+def part_description(control: Control) -> str:
+    """The part and every convention that its codes depend on."""
+    part, bits = control.part, control.word_bits
+    facts = [part.name] if part.name else []
+    if bits is None:
+        return ", ".join([*facts, "continuous"])
+    if isinstance(control, AmplitudeControl):
+        step = f"{control.step_db:g} dB" if control.step_db else f"1/{2**bits} of full amplitude"
+    elif isinstance(control, PhaseControl):
+        step = f"{360 / 2**bits:g} deg of {control.part.sign}"
+    else:
+        return ", ".join([*facts, "inverted logic: 0 is on" if part.inverted else "normal logic: 1 is on"])
+    facts += [f"{bits} bits", f"steps of {step}", "inverted logic" if part.inverted else "normal logic"]
+    return ", ".join([*facts, "LSB first" if part.bit_order == "lsb_first" else "MSB first"])
 
 
 def banks(design: Design) -> list[Bank]:

@@ -14,7 +14,7 @@ _UP = np.array([0.0, 0.0, 1.0])
 def flattened(xyz_wl: Floats, wavelength_m: float | None) -> tuple[Floats, list[str]]:
     """(x, y) in the best-fitting plane, and what was done to get there. A level layout about its origin is kept."""
     centre = xyz_wl.mean(axis=0)
-    offset, notes = xyz_wl - centre, []
+    offset, notes = xyz_wl - centre, list[str]()
     if np.ptp(xyz_wl[:, 2]) < 1e-9:
         size_wl = np.hypot(*offset[:, :2].T).max()
         if np.hypot(*centre[:2]) <= min(2 * size_wl + 1, MOST_RADIUS_WL - size_wl):

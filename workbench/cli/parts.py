@@ -1,0 +1,62 @@
+"""`workbench parts`"""
+
+from argparse import ArgumentParser, Namespace
+
+from workbench.cli.status import DONE
+from workbench.cli.summary import status_of, summary_text
+from workbench.exchange.design_file import load, save
+from workbench.exchange.parts_catalogue import catalogue, part_keys, with_control_keys
+from workbench.model.design import Design
+from workbench.model.devices import BANK_TITLES, part_description, parts_count
+from workbench.model.errors import InputError
+from workbench.model.feed import AmplitudeControl, ControlName, PhaseControl
+from workbench.pattern.evaluation import evaluate
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("design", metavar="DESIGN", nargs="?", help="without one, the catalogue is listed")
+    parser.add_argument("--attenuator", metavar="PART", help="fit this attenuator")
+    parser.add_argument("--phase-shifter", metavar="PART", help="fit this phase shifter")
+    parser.add_argument("-o", "--output", metavar="DESIGN", help="save the design with the parts fitted")
+
+
+def run(options: Namespace) -> int:
+    picked: dict[ControlName, str | None] = {"amplitude": options.attenuator, "phase": options.phase_shifter}
+    if options.design is None:
+        if options.output or any(picked.values()):
+            raise InputError("is needed to fit parts to", "DESIGN")
+        _print_catalogue()
+        return DONE
+    design = load(options.design)
+    for control, name in picked.items():
+        if name:
+            design = with_control_keys(design, control, part_keys(control, name))
+    if options.output:
+        save(design, options.output)
+    _print_count(design)
+    status = DONE
+    if any(picked.values()) and design.excitation:
+        evaluation = evaluate(design)
+        print("\nWith the excitation rounded to these parts' states:", summary_text(evaluation), sep="\n")
+        status = status_of(evaluation)
+    if options.output:
+        print(f"Saved {options.output}.")
+    return status
+
+
+def _print_catalogue() -> None:
+    kinds: dict[ControlName, type[AmplitudeControl | PhaseControl]] = {
+        "amplitude": AmplitudeControl,
+        "phase": PhaseControl,
+    }
+    for name, kind in kinds.items():
+        print(BANK_TITLES[name])
+        for keys in catalogue(name).values():
+            print(f"  {part_description(kind.parse({'per': 'element', 'shared': True} | keys))}")
+
+
+def _print_count(design: Design) -> None:
+    print(f"{'':16}{'count':>7}{'reset between beams':>21}{'control bits':>14}")
+    for line in parts_count(design):
+        bits = "-" if line.control_bits is None else f"{line.control_bits:,}"
+        print(f"{line.title:16}{line.count:7,}{line.reset_between_beams:21,}{bits:>14}  {line.description}")

@@ -1,0 +1,37 @@
+"""The options that answer what an imported file leaves open."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any, get_args
+
+from workbench.exchange.import_options import AmplitudeUnit, AngleUnit, DecimalMark, ImportOptions
+from workbench.exchange.units import LENGTH_UNITS, parse_frequency_hz, unit_named
+from workbench.model.errors import InputError
+
+
+def add_reading_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("if the file does not say").add_argument
+    add("--frequency", metavar="HZ", help="turns lengths into wavelengths, such as 2.4e9 or 2.4GHz")
+    add("--unit", metavar="UNIT", help=f"of the positions: {', '.join(LENGTH_UNITS)}")
+    add("--amplitude", type=str.lower, choices=get_args(AmplitudeUnit), help="what amplitudes or gains are")
+    add("--angle", type=unit_named, choices=get_args(AngleUnit), help="the unit of phases and angles")
+    add("--columns", metavar="A,B,…", help="what each column is, such as element,x,y,-,amplitude,phase")
+    add("--decimal", choices=get_args(DecimalMark), help="the decimal mark")
+    add("--encoding", metavar="NAME", help="a code page, such as cp1251")
+    add("--sheet", metavar="NAME", help="of a workbook")
+    add("--beam", metavar="NAME", help="which of the design's beams a file of one beam is")
+
+
+def frequency_hz(text: str | None, option: str = "--frequency") -> float | None:
+    try:
+        return None if text is None else parse_frequency_hz(text)
+    except InputError as error:
+        raise InputError(error.cause, option) from None
+
+
+def reading_options(options: Namespace) -> dict[str, Any]:
+    unit = options.unit and unit_named(options.unit)
+    if unit not in (None, *LENGTH_UNITS):
+        raise InputError(f"'{unit:.30}' is not a known unit; choose from {', '.join(LENGTH_UNITS)}", "--unit")
+    given = {name: getattr(options, name, None) for name in ImportOptions.model_fields}
+    columns = options.columns.split(",") if options.columns else None
+    return given | {"frequency_hz": frequency_hz(options.frequency), "unit": unit, "columns": columns}

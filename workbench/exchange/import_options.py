@@ -1,0 +1,30 @@
+"""The answers to what a file may leave open."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from workbench.model.errors import InputError
+from workbench.model.value import Name, Number, Value
+
+LengthUnit = Literal["wl", "m", "cm", "mm", "um", "in", "mil", "ft"]
+AmplitudeUnit = Literal["linear", "power", "db", "attenuation"]
+AngleUnit = Literal["deg", "rad"]
+DecimalMark = Literal["point", "comma"]
+
+
+class ImportOptions(Value):
+    frequency_hz: Number | None = Field(default=None, ge=1, le=1e16)
+    unit: LengthUnit | None = None
+    amplitude: AmplitudeUnit | None = None
+    angle: AngleUnit | None = None
+    columns: tuple[Name, ...] | None = None
+    decimal: DecimalMark | None = None
+    encoding: Name | None = None
+    sheet: Name | None = None
+    beam: Name | None = None
+
+
+def needed(option: str, why: str) -> InputError:
+    """A question: the field is the command-line option that answers it, and the window asks in its own form."""
+    return InputError(f"is needed: {why}", f"--{option}")

@@ -1,0 +1,122 @@
+"""A design in words: what it is, how it was found, and what the model leaves out."""
+
+import hashlib
+import json
+import shlex
+
+import numpy as np
+
+from workbench.exchange.design_file import design_to_text
+from workbench.model.beam import Beam
+from workbench.model.design import Design
+from workbench.model.revision import rings_in_force
+from workbench.version import __version__
+
+Facts = list[tuple[str, str]]
+MODEL_LIMITS = (
+    "No mutual coupling. Every element has the same pattern, and radiates exactly the weight that it is given. "
+    "Coupling, edge effects and mismatch are not modelled, and in a real array they raise sidelobes and fill nulls.",
+    "Ideal parts. Attenuators add no phase, shifters lose nothing, every state is exact and a switch that is off is "
+    "silent. The figures are directivities, not gains.",
+    "One frequency, the far field, one plane of elements, and total power without regard to polarization.",
+    "Sidelobes are measured in front of the array. Confirm the design in a full-wave solver, and check the parts' "
+    "logic and phase sign against their data sheets, before building it.",
+)
+_SHAPES = {"pencil": "Pencil", "flat_top": "Flat-top", "cosecant": "Cosecant"}
+
+
+def _listed(numbers: list[str], most: int = 24) -> str:
+    return ", ".join(numbers[:most]) + f" and {len(numbers) - most:,} more" * (len(numbers) > most)
+
+
+def design_facts(design: Design) -> Facts:
+    size_wl = np.ptp(design.layout.xy_wl, axis=0)
+    size = "{:.4g} × {:.4g} λ".format(*size_wl)
+    if design.wavelength_mm:
+        size += " ({:.5g} × {:.5g} mm)".format(*size_wl * design.wavelength_mm)
+    facts = [("Array", _array_text(design)), ("Extent", size), ("Element", _element_text(design))]
+    if design.frequency_hz:
+        facts.append(("Frequency", f"{design.frequency_hz / 1e9:.7g} GHz; λ = {design.wavelength_mm:.5g} mm"))
+    is_ideal = design.feed.steering == "ideal"
+    if any(beam.steer_deg[0] for beam in design.beams):
+        facts.append(
+            ("Steering", "A separate, ideal network: the codes do not steer" if is_ideal else "By the phase shifters")
+        )
+    if design.failed_elements:
+        facts.append(("Failed elements (×)", _listed(list(map(str, design.failed_elements)))))
+    return facts
+
+
+def _array_text(design: Design) -> str:
+    array, count = design.array, f"{len(design.layout):,} elements"
+    if array.kind == "rings":
+        rings = rings_in_force(design)
+        counts, radii = _listed([str(ring.count) for ring in rings]), _listed([f"{ring.radius:.4g}" for ring in rings])
+        return f"{count}: {'one at the centre, and ' * array.center_element}rings of {counts} at radii of {radii} λ"
+    if array.kind == "grid":
+        grid = f"{array.columns} × {array.rows} {array.lattice} grid, {array.dx:g} λ by {array.dy:g} λ apart"
+        return f"{count}: a {grid}" + ", cut to a circle" * (array.outline == "circle")
+    return f"{count} at free positions"
+
+
+def _element_text(design: Design) -> str:
+    element = design.element
+    if element.kind == "table":
+        return (
+            f"Tabulated pattern '{element.name}', {len(element.theta_deg)} values of θ by {len(element.phi_deg)} of φ"
+        )
+    return "Isotropic" if element.kind == "isotropic" else f"Field (cos θ)^{element.exponent:g}, nothing behind"
+
+
+def beam_text(beam: Beam) -> str:
+    planes = "every plane" if beam.planes_deg == "all" else "φ = " + _listed([f"{phi:g}°" for phi in beam.planes_deg])
+    text = "{} beam at θ = {:g}°, φ = {:g}°".format(_SHAPES[beam.shape], *beam.steer_deg)
+    if beam.coverage_deg:
+        text += ", covering {:g}° to {:g}°".format(*beam.coverage_deg)
+    nulls = [
+        " Null {} at θ = {:g}°, φ = {:g}°.".format(at, *null.direction_deg) for at, null in enumerate(beam.nulls, 1)
+    ]
+    return f"{text}, specified in {planes}." + " Its phases are held at zero." * beam.zero_phase + "".join(nulls)
+
+
+def reproduction_facts(design: Design) -> Facts:
+    feed, found = design.feed, design.found_by
+    is_margin = design.objective == "margin"
+    facts = [("Objective", "The largest sidelobe margin within the limits" if is_margin else "The fewest elements")]
+    if feed.amplitude and feed.amplitude.min:
+        facts.append(("Least amplitude", f"{feed.amplitude.min:g}"))
+    if feed.switch and feed.switch.min_off:
+        facts.append(("Least elements off", f"{feed.switch.min_off:,}"))
+    if feed.spacing:
+        free = f"from {feed.spacing.min:g} to {feed.spacing.max:g} λ, keeping the {feed.spacing.keeps}"
+        facts.append(("Arc spacing", f"{design.wiring.spacing_wl:.6g} λ; free {free}"))
+    if found is None:
+        origin = (
+            "Not solved: uniform" if design.excitation is None else "Set by hand, imported or edited after a search"
+        )
+        facts.append(("Excitation", origin))
+    else:
+        budget = (
+            f"--seconds {found.seconds_allowed:g}" if found.seconds_allowed else f"--generations {found.generations}"
+        )
+        settings = [
+            f"--set {shlex.quote(f'{key}={value if isinstance(value, str) else json.dumps(value)}')}"
+            for key, value in found.parameters.items()
+        ]
+        command = [
+            "workbench optimize DESIGN -o SOLVED --optimizer",
+            found.optimizer,
+            *settings,
+            f"--seed {found.seed}",
+            budget,
+        ]
+        effort = f"{found.generations:,} generations, {found.evaluations:,} evaluations"
+        facts += [("Optimizer", f"{found.optimizer}, seed {found.seed}: {effort}, in version {found.version}")]
+        facts += [("Command", " ".join(command))]
+        if found.continued or found.seconds_allowed:
+            why = "went on from an earlier excitation" if found.continued else "was limited by time"
+            facts.append(
+                ("", f"The search {why}, so a repeat may end elsewhere. The design file holds this result exactly.")
+            )
+    digest = hashlib.sha256(design_to_text(design).encode()).hexdigest()
+    return [*facts, ("Design file SHA-256", digest), ("Measured by", f"Array Workbench {__version__}")]
