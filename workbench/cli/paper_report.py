@@ -5,8 +5,8 @@ from typing import Any, cast
 
 from workbench.cli.text_table import number_text, text_table
 from workbench.exchange.presets import Preset
-from workbench.pattern.evaluation import evaluate
-from workbench.synthesis.experiments.statistics import rank_sum_p, summary
+from workbench.pattern.evaluation import Evaluation, evaluate, measure
+from workbench.synthesis.experiments.statistics import summary
 from workbench.synthesis.experiments.study_result import Rows, StudyResult
 from workbench.synthesis.experiments.trial import figure_columns
 from workbench.synthesis.fitness import Fitness, exact_fitness
@@ -29,28 +29,35 @@ def case_rows(preset: Preset, results: Sequence[StudyResult]) -> Rows:
     """For each optimizer and beam: the print, the printed excitation measured exactly, and our runs.
 
     Our figures are the best run's. The p-value is against the paper's winner, which a preset lists first.
+    A later study is one on the design's own objective: only its best run is scored by the paper's fitness.
     """
     rows: Rows = []
     published, beams = preset.published, [beam.name for beam in preset.design.beams]
-    winner_costs = results[0].costs(next(iter(preset.optimizers)))
+    winner = next(iter(preset.optimizers))
 
     def add(label: str, source: str, statistics: dict[str, Any], figures: dict[str, Any]) -> None:
-        head = {"case": preset.name, "optimizer": label, "source": source} | summary([]) | {"p_value": None}
+        head = {"case": preset.name, "optimizer": label, "source": source} | summary([])
+        head |= dict.fromkeys(("p_value", "runs", "runs_holding_limits"))
         rows.extend(head | statistics | {"beam": beam} | figure_columns(figures, beam) for beam in beams)
 
+    def fitness_of(evaluation: Evaluation) -> dict[str, Any]:
+        return {"best": exact_fitness(cast(Fitness, preset.fitness), evaluation)}
+
     for result in results:
-        for label in result.outcomes:
+        for label, outcomes in result.outcomes.items():
             if printed := preset.printed.get(label):
                 figures = [{key: values[at] for key, values in printed.figures.items()} for at in range(len(beams))]
                 add(label, "printed", printed.fitness, {"beams": dict(zip(beams, figures, strict=True))})
             if label in published:
                 evaluation = evaluate(published[label])
-                fitness = exact_fitness(cast(Fitness, preset.fitness), evaluation)
-                add(label, "remeasured", {"best": fitness}, evaluation.to_dict())
+                add(label, "remeasured", fitness_of(evaluation), evaluation.to_dict())
             if best := result.best(label):
-                costs = result.costs(label)
-                p_value = None if label == next(iter(preset.optimizers)) else rank_sum_p(winner_costs, costs)
-                add(label, "ours", summary(costs) | {"p_value": p_value}, best.figures)
+                if result is results[0]:
+                    statistics = summary(result.costs(label)) | {"p_value": result.p_value(winner, label)}
+                else:
+                    statistics = fitness_of(measure(best.design, best.design.settings, whole_sky=False))
+                held = sum(not outcome.figures["faults"] for outcome in outcomes.values())
+                add(label, "ours", statistics | {"runs": len(outcomes), "runs_holding_limits": held}, best.figures)
     return rows
 
 
@@ -63,6 +70,7 @@ def case_text(preset: Preset, rows: Rows) -> str:
         line = {"optimizer": row["optimizer"], "source": row["source"]}
         line |= {title: _fitness_text(row[key]) for key, title in _STATISTICS.items()}
         line["p"] = number_text(row["p_value"], ".2g")
+        line["held"] = number_text(row["runs_holding_limits"], "d")
         for key, title in _FIGURES.items():
             values = [each[key] for each in of_beams if key in shown and each[key] is not None]
             line[title] = " / ".join(number_text(value, ".0f" if key == "off" else "z.2f") for value in values)

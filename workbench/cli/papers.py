@@ -13,7 +13,7 @@ from workbench.exchange.presets import Preset, load_preset, preset_names
 from workbench.synthesis.experiments.study import DEFAULT_RUNS, Study
 from workbench.synthesis.experiments.study_result import StudyResult
 
-# About a second of work, counted so that the result is repeatable.
+# A second or two of work, counted so that the result is repeatable.
 AUTO_GENERATIONS = 25
 
 
@@ -64,9 +64,11 @@ def run(options: Namespace) -> int:
 
 
 def _studies(preset: Preset, options: Namespace) -> list[Study]:
-    """The paper's own, and one of `auto`, whose generations are not comparable with a population's."""
-    common = {"runs": options.runs, "seed": options.seed, "fitness": preset.fitness}
-    own = Study.of(preset.design, preset.optimizers, budget={"generations": preset.generations}, **common)
+    """The paper's own, and one of `auto`, which works on the design's objective and has generations of its own kind."""
+    common = {"runs": options.runs, "seed": options.seed}
+    own = Study.of(
+        preset.design, preset.optimizers, budget={"generations": preset.generations}, fitness=preset.fitness, **common
+    )
     if options.without_auto:
         return [own]
     return [own, Study.of(preset.design, ["auto"], budget={"generations": AUTO_GENERATIONS}, **common)]

@@ -19,10 +19,12 @@ class FileJournal:
     """A journal that cannot be written must not end the study: `trouble` then says why."""
 
     def __init__(self) -> None:
-        self.folder = Path(os.environ.get("WORKBENCH_CACHE_DIR") or user_cache_path("array-workbench", False)) / "runs"
+        self.folder = Path(
+            os.environ.get("WORKBENCH_JOURNAL_DIR") or user_cache_path("array-workbench", False) / "runs"
+        )
         self.trouble = ""
         with suppress(OSError):
-            for path in self.folder.iterdir():
+            for path in self.folder.glob("run-*.json"):
                 if path.stat().st_mtime < time.time() - _KEPT_SECONDS:
                     path.unlink()
 
@@ -43,4 +45,4 @@ class FileJournal:
             self._path(key).unlink()
 
     def _path(self, key: str) -> Path:
-        return self.folder / f"{key}.json"
+        return self.folder / f"run-{key}.json"

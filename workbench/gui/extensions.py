@@ -6,6 +6,7 @@ and leave heavy imports until one is used. What it may rely on:
     window.commands.add(menu, text, act, keys, tip)   a command in "File", "Edit", "View", "Run" or "Tools"
     window.files.open_design(design, path, modified, then)   replace the design, asking about unsaved changes
     window.files.openers[".suffix"] = function        open or drop another kind of file
+    window.files.ask_export_options = function        asked for a format's options before it is written
     window.workspace
         .shown, .changed, .view.beam, .phi_deg        what is on screen, and the signal that it changed
         .document.edit(text, design)                  an edit that can be undone; `model.revision` helps to make one
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 
 EXTENSIONS: list[str] = [
     # The name of a subpackage of workbench.gui on each line.
+    "hardware",
+    "research",
 ]
 
 

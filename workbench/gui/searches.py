@@ -163,7 +163,8 @@ class Searches(QObject):
             for other in self.running:
                 if other.replaces is search.replaces:
                     other.replaces, other.rival = self._document.design, rank(result.evaluation)
-            self.noted.emit(f"Run {search.label} ended after {result.seconds:.1f} s.")
+            fitness = "" if result.fitness is None else f" Fitness: {result.fitness:z.4f}."
+            self.noted.emit(f"Run {search.label} ended after {result.seconds:.1f} s.{fitness}")
 
     def _show_best(self) -> None:
         leaders = [

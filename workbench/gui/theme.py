@@ -138,13 +138,14 @@ def _style_sheet(theme: Theme) -> str:
         selection-background-color: {tint(theme.accent, 0.25)}; selection-color: {theme.text}; }}
     QHeaderView::section {{ background: {theme.surface}; color: {theme.muted}; border: none;
         border-bottom: 1px solid {theme.border}; padding: 3px 4px; }}
-    QCheckBox::indicator, QTableView::indicator {{ width: 12px; height: 12px; border: 1px solid {theme.muted};
+    QCheckBox::indicator, QAbstractItemView::indicator {{ width: 12px; height: 12px; border: 1px solid {theme.muted};
         border-radius: 3px; background: {theme.surface}; }}
-    QCheckBox::indicator:checked, QTableView::indicator:checked {{ background: {LIGHT.accent};
+    QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {{ background: {LIGHT.accent};
         border-color: {theme.accent}; image: url("{_TICK}"); }}
-    QTableView::indicator {{ subcontrol-position: center; }}
+    QTableView::indicator {{ margin-left: 8px; }}
     QProgressBar {{ border: none; border-radius: 3px; background: {theme.border}; max-height: 6px; }}
     QProgressBar::chunk {{ border-radius: 3px; background: {theme.accent}; }}
+    QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
     QStatusBar {{ color: {theme.muted}; }}
     QStatusBar::item {{ border: none; }}
     QToolTip {{ color: {theme.text}; background: {theme.surface}; border: 1px solid {theme.border}; padding: 3px; }}

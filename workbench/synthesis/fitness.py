@@ -11,6 +11,7 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.value import Floats
+from workbench.pattern.checks import SLACK_DB
 from workbench.pattern.evaluation import Evaluation
 from workbench.pattern.figures import BeamFigures
 
@@ -80,7 +81,7 @@ def squared_excess(got: Figures, wanted: Wanted) -> Floats:
 def dual_pattern(got: Figures, wanted: Wanted) -> Floats:
     """Mandal and Das, section 3: first the ripple, then the null width, then reward sidelobes beyond their goal."""
     # The best points lie at the brink of the steps, so quick figures keep clear of them by more than their error.
-    guard_db, tolerated = (0.0, 1.0) if got.is_exact else (0.02, 0.95)
+    guard_db, tolerated = (-SLACK_DB, 1.0) if got.is_exact else (0.02, 0.95)
     shortfall_db = got.sll_db - wanted.sll_db
     misses = _squared_excess(got.sll_db, wanted.sll_db) + _squared_miss(got.fnbw_deg, wanted.fnbw_deg)
     ripples = (got.ripple_db**2).sum(axis=1)
