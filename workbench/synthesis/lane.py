@@ -49,7 +49,7 @@ class Host(Protocol):
     budget: Budget
     start: Excitation | None
     deadline: float
-    report_share: float
+    on_glimpse: Callable[[Excitation], None] | None
     stopping: threading.Event
     bound: Bound | None
 

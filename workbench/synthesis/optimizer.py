@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from workbench.synthesis.design_space import DesignSpace
 
 ISLANDS = "Independent populations. Workers share them out."
+_GLIMPSE_SHARE = 0.05
 
 
 class Optimizer(Method):
@@ -56,14 +57,17 @@ class Optimizer(Method):
         # The exact measurement is slow, so it gets a few percent of the work, counted in evaluations to be repeatable.
         measure_seconds = sum(0.04 if beam.planes_deg == "all" else 0.004 for beam in lane.design.beams)
         interval = 25 * measure_seconds / space.sampled.seconds_per_candidate
-        offered_cost, due, due_share = math.inf, 0.0, 0.0
+        offered_cost, due, glimpsed_cost, glimpse_due = math.inf, 0.0, math.inf, _GLIMPSE_SHARE
         try:
             for generations in self.search(space, lane.rng):
                 lane.generations += generations or 1
-                if space.best_cost < offered_cost and (space.evaluations >= due or lane.progress > due_share):
+                if space.best_cost < offered_cost and space.evaluations >= due:
                     lane.offer(space.sampled.excitation(space.best_point, space.scratch))
                     offered_cost, due = space.best_cost, space.evaluations + min(interval, space.evaluations)
-                    due_share = lane.progress + lane.host.report_share
+                elif (show := lane.host.on_glimpse) and lane.progress >= glimpse_due:
+                    if space.best_cost < min(offered_cost, glimpsed_cost):
+                        show(space.sampled.excitation(space.best_point, space.scratch))
+                    glimpsed_cost, glimpse_due = space.best_cost, glimpse_due + _GLIMPSE_SHARE
                 yield
         finally:
             if space.best_cost < offered_cost:

@@ -57,8 +57,8 @@ class Run:
     With `resume`, the search starts from the design's excitation and never returns a worse one.
     """
 
-    # A study lowers this, to have improvements measured after every such share of the budget.
-    report_share = 1.0
+    # Gets a population's best point between improvements, for a study's curves. It has no effect on the result.
+    on_glimpse: Callable[[Excitation], None] | None = None
 
     def __init__(
         self,

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from workbench.model.design import Design
+from workbench.model.excitation import Excitation
 from workbench.model.value import Value
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.evaluation import Evaluation, measure
 from workbench.synthesis.budget import Budget
 from workbench.synthesis.fitness import Fitness, exact_fitness
 from workbench.synthesis.lane import Method
@@ -17,11 +18,10 @@ from workbench.version import __version__
 
 COST_PER_DB_OVER_A_LIMIT = 20.0
 _MOST_SHORTFALL_DB = 200.0
-_REPORT_SHARE = 0.05
 
 
 class Step(NamedTuple):
-    """An improvement. The first three fields are named as a budget's are."""
+    """The best so far. The first three fields are named as a budget's are."""
 
     seconds: float
     generations: int
@@ -67,8 +67,13 @@ class Trial:
         def note(best: Result) -> None:
             steps.append(Step(best.seconds, best.generations, best.evaluations, cost(best.evaluation, self.fitness)))
 
+        def note_glimpse(excitation: Excitation) -> None:
+            seen = cost(measure(self.design, excitation, whole_sky=False), self.fitness)
+            if not steps or seen < steps[-1].cost:
+                steps.append(Step(run.seconds, run.generations, run.evaluations, seen))
+
         run = Run(self.design, self.method, self.budget, self.seed, workers=1, on_update=note)
-        run.report_share = _REPORT_SHARE
+        run.on_glimpse = note_glimpse
         for task in run.tasks:
             task()
         if run.best is None:

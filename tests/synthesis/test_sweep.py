@@ -1,0 +1,85 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from tests.designs import PER_ELEMENT, design_of, grid, pencil
+from tests.reference import assert_figures_confirmed, assert_obeys_feed, read_elements
+from workbench import InputError, evaluate, load_example, tradeoff
+from workbench.exchange.element_table import element_table
+from workbench.synthesis.experiments.swept_values import QUANTITIES, parse_values, suggested_values, varied
+
+LINE = design_of(grid(8), pencil(fnbw_deg=42), feed={"amplitude": PER_ELEMENT})
+
+
+def swept(*arguments, **options):
+    with ThreadPoolExecutor(1) as executor:
+        return tradeoff(*arguments, executor=executor, **options)
+
+
+def test_width_against_sidelobes_follows_dolphs_curve():
+    levels_db = np.array([-20, -25, -30])
+    x0 = np.cosh(np.arccosh(10 ** (-levels_db / 20)) / 7)
+    widths_deg = 2 * np.degrees(np.arcsin(2 * np.arccos(np.cos(np.pi / 14) / x0) / np.pi))
+    rows = swept(LINE, "fnbw_deg", widths_deg, generations=10).rows()
+    assert [row["sll_db"] for row in rows] == pytest.approx(levels_db, abs=0.1)
+    assert all(row["holds_limits"] for row in rows)
+    assert rows[0]["directivity_dbi"] > rows[1]["directivity_dbi"] > rows[2]["directivity_dbi"]
+
+
+def test_more_bits_are_never_worse_and_each_point_is_its_own_design():
+    result = swept(LINE, "amplitude_bits", range(1, 8), "ga", evaluations=60)
+    levels_db = [row["sll_db"] for row in result.rows()]
+    assert levels_db == sorted(levels_db, reverse=True)
+    assert any(point.found_at < point.value for point in result.points)
+    for point, level_db in zip(result.points, levels_db, strict=True):
+        design = point.outcome.design
+        evaluation, tables = evaluate(design), read_elements(element_table(design))
+        assert design.feed.amplitude.bits == point.value
+        assert evaluation.beams["pencil"].sll_db == pytest.approx(level_db, abs=0.001)
+        assert_obeys_feed(design, tables)
+        assert_figures_confirmed(evaluation, tables)
+
+
+def test_each_value_changes_what_it_names():
+    dual, cosecant = load_example("switched-pencil-flat"), load_example("cosecant-pencil")
+    assert varied(dual, "phase_bits", 3.0).feed.phase.bits == 3
+    assert [beam.ripple_db for beam in varied(dual, "ripple_db", 2).beams] == [None, 2]
+    assert [beam.hpbw_deg for beam in varied(dual, "hpbw_deg", 7, "pencil").beams] == [7, 29.2]
+    assert varied(design_of(grid(8), pencil(hpbw_deg=[10, 12])), "hpbw_deg", 15).beams[0].hpbw_deg == (13, 15)
+    thinned = varied(load_example("thin-fewest"), "off", 100)
+    assert (thinned.feed.switch.min_off, thinned.objective) == (100, "margin")
+    steered = varied(cosecant, "steer_deg", 30).beams
+    assert (steered[0].coverage_deg, steered[1].steer_deg) == ((30, 60), (30, 0))
+    assert varied(design_of(grid(1, 8), pencil(planes_deg=[90])), "steer_deg", -10).beams[0].steer_deg == (-10, 90)
+
+
+@pytest.mark.parametrize("quantity", QUANTITIES)
+def test_suggested_values_suit_the_design(quantity):
+    design = load_example("switched-pencil-flat")
+    assert len({varied(design, quantity, value) for value in parse_values(suggested_values(design, quantity))}) > 4
+
+
+@pytest.mark.parametrize(
+    ("quantity", "value", "beam", "message"),
+    [
+        ("phase_bits", 3, None, "no phase control"),
+        ("amplitude_bits", 2.5, None, "amplitude_bits = 2.5"),
+        ("amplitude_bits", 2, "pencil", "belongs to the feed"),
+        ("ripple_db", 1, None, "flat_top or cosecant"),
+        ("hpbw_deg", 0, None, "hpbw_deg = 0"),
+        ("hpbw_deg", 9, "other", "no beam 'other'"),
+        ("gain", 9, None, "quantity"),
+    ],
+)
+def test_values_that_do_not_suit(quantity, value, beam, message):
+    with pytest.raises(InputError, match=message):
+        swept(LINE, quantity, [value], beam=beam)
+
+
+def test_lists_of_values():
+    assert parse_values("1:3,7") == parse_values("1 2, 3:7:4") == [1, 2, 3, 7]
+    assert parse_values("-0.1:0.2:0.1") == [-0.1, 0, 0.1, 0.2]
+    for bad in "a", "3:1", "1:2:0", "0:1e9", "nan", "1:2:3:4", "0,5 1,5":
+        with pytest.raises(InputError):
+            parse_values(bad)
