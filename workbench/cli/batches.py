@@ -14,6 +14,7 @@ from workbench.model.errors import InputError
 from workbench.synthesis.experiments.batch import Batch
 from workbench.synthesis.experiments.trial import Trial
 
+_MOST_FAILURES_TOLD = 10
 _EPILOG = (
     "After Ctrl-C or a kill, the same command goes on from the finished runs. "
     "Exit status: 0 done; 1 done, but a run failed; 2 bad input, nothing written; 130 interrupted."
@@ -75,8 +76,10 @@ def run_batch(trials: Sequence[Trial], options: Namespace) -> Batch:
 
 def conclude(batch: Batch, failure_lines: Sequence[str], write: Callable[[], None]) -> int:
     """An interrupted command writes nothing, so that it cannot replace whole results with partial ones."""
-    for line in failure_lines:
+    for line in failure_lines[:_MOST_FAILURES_TOLD]:
         print(f"Failed: {line}", file=sys.stderr)
+    if len(failure_lines) > _MOST_FAILURES_TOLD:
+        print(f"Failed: {len(failure_lines) - _MOST_FAILURES_TOLD} more runs", file=sys.stderr)
     if not batch.is_complete:
         done = f"{batch.done} of {len(batch.trials)} runs"
         print(f"Interrupted after {done}; nothing was written. The same command goes on from here.", file=sys.stderr)

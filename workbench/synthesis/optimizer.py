@@ -87,6 +87,7 @@ def smallest_design() -> Design:
 
 @cache
 def load_candidate_kernels() -> None:
+    from workbench.synthesis import design_space  # noqa: F401  Its import must not count against the first run's time.
     from workbench.synthesis.kernels import candidates, figures, load_kernels
     from workbench.synthesis.sampled_design import SampledDesign
 

@@ -3,7 +3,7 @@
 import pickle
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import suppress
 from typing import Any, Protocol
 
@@ -93,6 +93,8 @@ class Batch:
         try:
             entry = future.result()
             self.endings[place] = Outcome.parse(entry)
+        except CancelledError:
+            self.endings[place] = Failure("the executor gave the run up; its cluster may be gone")
         except (Exception, SystemExit) as error:
             self.endings[place] = Failure(" ".join(f"{type(error).__name__}: {error}".split()))
         else:

@@ -88,9 +88,11 @@ def open_executor(workers: int | None = None, scheduler: str | None = None) -> I
         return
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise InputError("needs Dask: pip install 'array-workbench[cluster]'", "scheduler") from None
     try:
+        resolve_address(scheduler)  # A client that fails on a malformed address prints a traceback as it is freed.
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError) as error:
         raise InputError(f"no Dask scheduler answers at '{scheduler}' ({error})", "scheduler") from None

@@ -47,7 +47,7 @@ class GeneticAlgorithm(Optimizer):
     def parents(self, costs: Floats, rng: np.random.Generator) -> Integers:
         """[mother or father, child]"""
         if self.selection == "rank":
-            shares = len(costs) - np.searchsorted(np.sort(costs), costs)
+            shares: Floats = len(costs) - np.searchsorted(np.sort(costs), costs)
         else:
             # Costs in dB are negative, so the wheel is measured from the worst member.
             shares = costs.max() - costs if np.ptp(costs) else np.ones(len(costs))
