@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from workbench.cli.status import DONE
 from workbench.cli.summary import status_of, summary_text
 from workbench.exchange.design_file import load, save
-from workbench.exchange.parts_catalogue import catalogue, part_keys, with_control_keys
+from workbench.exchange.parts_catalogue import catalogue, with_part
 from workbench.model.design import Design
 from workbench.model.devices import BANK_TITLES, part_description, parts_count
 from workbench.model.errors import InputError
@@ -30,7 +30,7 @@ def run(options: Namespace) -> int:
     design = load(options.design)
     for control, name in picked.items():
         if name:
-            design = with_control_keys(design, control, part_keys(control, name))
+            design = with_part(design, control, name)
     if options.output:
         save(design, options.output)
     _print_count(design)

@@ -1,12 +1,13 @@
 """Read any table with a row for each element: our own, other programs', and plain lists."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.exchange.array_file import ArrayFile, check_counts
 from workbench.exchange.csv_text import from_text
-from workbench.exchange.headings import Heading
+from workbench.exchange.headings import Heading, name_key
 from workbench.exchange.import_options import ImportOptions, needed
 from workbench.exchange.table import Table
 from workbench.exchange.units import angles_deg, field_strengths, lengths_wl, stated_frequency_hz, stated_unit
@@ -88,12 +89,12 @@ def _with_plain_headings(table: Table, notes: list[str]) -> Table:
 
 
 def _dialect_of(table: Table) -> Dialect:
-    texts = {heading.text.casefold() for heading in table.headings}
+    texts = {re.sub(r"[\W_]+", "_", name_key(heading.text)).strip("_") for heading in table.headings}
     if {"beam", "on", "amplitude", "phase_deg"} <= texts:
         return _OWN if "x_wl" in texts else replace(_OWN, length="")
     if {"x", "y", "weight_real", "weight_imag", "weight_mag"} <= texts:
         return _PHASED_ARRAY_MODELING
-    return replace(_PLAIN, title="BeamScope CSV") if {"x (wavelength)", "phase (degree)"} <= texts else _PLAIN
+    return replace(_PLAIN, title="BeamScope CSV") if {"x_wavelength", "phase_degree"} <= texts else _PLAIN
 
 
 def _rows_of_beams(table: Table, notes: list[str]) -> tuple[tuple[str, ...] | None, Integers]:

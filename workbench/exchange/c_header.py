@@ -14,8 +14,7 @@ DEFAULT_PREFIX = "array"
 
 def c_header(design: Design, prefix: str = DEFAULT_PREFIX) -> str:
     """C99 or C++. Users' names appear only as escaped strings, never in a comment or an identifier."""
-    if not (prefix.isascii() and prefix.isidentifier() and len(prefix) <= 30):
-        raise InputError(f"should be a short C identifier, not '{prefix:.40}'", "--prefix")
+    check_prefix(prefix)
     fitted, upper = banks(design), prefix.upper()
     for bank in fitted:
         if bank.words is None:
@@ -41,6 +40,11 @@ def c_header(design: Design, prefix: str = DEFAULT_PREFIX) -> str:
     for bank in fitted:
         lines += ["", *_bank_lines(bank, prefix)]
     return "\n".join([*lines, "", f"#endif /* {upper}_CODES_H */", ""])
+
+
+def check_prefix(prefix: str) -> None:
+    if not (prefix.isascii() and prefix.isidentifier() and len(prefix) <= 30):
+        raise InputError(f"should be a short C identifier, not '{prefix:.40}'", "--prefix")
 
 
 def _bank_lines(bank: Bank, prefix: str) -> list[str]:

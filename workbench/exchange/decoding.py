@@ -52,6 +52,8 @@ def any_text(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
         try:
             text = unicode_text(data)
         except InputError:
+            if _is_damaged_unicode(data):
+                raise
             encoding = _code_page(data)
             text = data.decode(encoding, "replace")
             notes = [f"Not UTF-8: read in code page {encoding}. If names look wrong, save the file as UTF-8."]
@@ -59,6 +61,12 @@ def any_text(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     if "\0" in text:
         raise InputError("is not a text file, an .xlsx workbook or a .mat file")
     return text, notes
+
+
+def _is_damaged_unicode(data: bytes) -> bool:
+    """Text in a code page hardly ever passes for UTF-8, so a file that mostly does is UTF-8 with stray bytes."""
+    text = data[:_SAMPLE_BYTES].decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 3 * text.count("\ufffd") > 0
 
 
 def _code_page(data: bytes) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.exchange.array_file import ArrayFile, beam_number
 from workbench.exchange.files import FilePath
+from workbench.exchange.headings import name_key
 from workbench.exchange.import_options import ImportOptions
 from workbench.exchange.imported_design import planar_positions
 from workbench.exchange.recognition import read_content
@@ -102,9 +103,9 @@ def _matched_beams(found: ArrayFile, design: Design, beam: str | None) -> tuple[
     if found.shape[0] == 1 and (found.beams is None or beam is not None):
         return [0], [beam_number(design, beam)]
     listed = [name.strip() for name in found.beams or (names if found.shape[0] == len(names) else ())]
-    if set(listed) != set(names) and len({name.casefold() for name in names}) == len(names):
-        spelt = {name.casefold(): name for name in names}
-        listed = [spelt.get(name.casefold(), name) for name in listed]
+    if set(listed) != set(names) and len({name_key(name) for name in names}) == len(names):
+        spelt = {name_key(name): name for name in names}
+        listed = [spelt.get(name_key(name), name) for name in listed]
     if sorted(listed) != sorted(names):
         raise InputError(f"the table has {listed or found.shape[0]}, but the design has {names}", "beam")
     return [listed.index(name) for name in names], list(range(len(names)))

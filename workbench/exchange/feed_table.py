@@ -7,7 +7,7 @@ import numpy as np
 from workbench.exchange.array_file import ArrayFile
 from workbench.exchange.csv_text import Cell, Row, csv_text, from_text
 from workbench.exchange.element_table import attenuation_db
-from workbench.exchange.headings import Heading
+from workbench.exchange.headings import Heading, name_key
 from workbench.exchange.table import Table
 from workbench.model.design import Design
 from workbench.model.devices import Bank, banks
@@ -81,17 +81,18 @@ def names_devices(headings: list[Heading]) -> bool:
 
 def read_feed_table(table: Table, design: Design) -> ArrayFile:
     """The table has no positions, so it is read against the design whose feed it lists."""
-    places = {from_text(each.cell).strip().casefold(): each.place for each in table.headings}
+    places = {name_key(from_text(each.cell)): each.place for each in table.headings}
+    exact = {from_text(each.cell).strip(): each.place for each in table.headings}  # Beams may differ only in case.
 
     def heading(name: str) -> Heading:
-        if (key := name.strip().casefold()) not in places:
+        if (key := name_key(name)) not in places:
             raise InputError("this column is missing", name)
-        return Heading(places[key], name, "setting", "")
+        return Heading(exact.get(name.strip(), places[key]), name, "setting", "")
 
     columns = [(heading(f"{beam.name} setting"), heading(f"{beam.name} code")) for beam in design.beams]
     table = Table([each for pair in columns for each in pair], table.rows, [], table.separator, table.decimal)
     labels = zip(table.texts(heading("device")), table.texts(heading("drives")), strict=True)
-    row_of = {(device.casefold(), drives.casefold()): at for at, (device, drives) in enumerate(labels)}
+    row_of = {(name_key(device), name_key(drives)): at for at, (device, drives) in enumerate(labels)}
     if len(table.rows) != (count := sum(map(len, banks(design)))):
         raise InputError(f"lists {len(table.rows):,} devices, but the design's feed has {count:,}", "device")
     settings, codes = (

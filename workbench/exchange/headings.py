@@ -41,6 +41,11 @@ class Heading(NamedTuple):
     cell: str = ""  # as written, where `text` is tidied for messages
 
 
+def name_key(text: str) -> str:
+    """The same for spellings that differ only in case, blanks or how accents are stored."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
 def heading_of(place: int, cell: str) -> Heading:
     text = cell.lstrip("#!%/ ").strip()[:80]
     name = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold()
@@ -54,5 +59,5 @@ def heading_of(place: int, cell: str) -> Heading:
     role, rest = _ROLE_OF.get(words[0], "") if words else "", [word for word in words[1:] if word not in _FILLERS]
     if rest[:1] == ["in"] and len(rest) > 1:
         rest.pop(0)
-    unit = " ".join(dict.fromkeys(map(unit_named, [*rest, *bracketed])))
+    unit = " ".join(dict.fromkeys(unit_named(each) for each in (" ".join(rest), *bracketed) if each))
     return Heading(place, text, role, unit or "m" * is_earth_centred, cell)

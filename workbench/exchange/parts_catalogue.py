@@ -33,11 +33,9 @@ def part_keys(control: ControlName, name: str) -> dict[str, Any]:
     raise InputError(cause, f"feed.{control}.part")
 
 
-def with_control_keys(design: Design, control: ControlName, keys: dict[str, Any]) -> Design:
-    """Change a control, and snap the excitation to its states. A feed that lacks it gets one for each element."""
-    old = design.feed.controls().get(control)
-    new = old.replace(**keys) if old else {"per": "element", "shared": control == "amplitude"} | keys
-    return with_feed(design, design.feed.replace(**{control: new}))
+def with_part(design: Design, control: ControlName, name: str) -> Design:
+    """Fit a part from the catalogue, and round the excitation to its states."""
+    return with_feed(design, design.feed.with_control(control, **part_keys(control, name)))
 
 
 def expand_named_parts(feed: Any) -> None:

@@ -44,6 +44,15 @@ def read_content(
     return content, [*notes, *content.notes]
 
 
+def first_lines(path: FilePath, count: int = 40) -> str:
+    """For a preview; empty unless the file is text."""
+    try:
+        text = any_text(read_bytes(path))[0]
+    except InputError:
+        return ""
+    return "\n".join(line[:300] for line in text[: 300 * count].splitlines()[:count])
+
+
 def _read(
     data: bytes, suffix: str, options: ImportOptions, design: Design | None, is_pattern: bool
 ) -> tuple[Content, list[str]]:

@@ -1,7 +1,6 @@
 """Text as rows of cells, whichever separator it was saved with."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -15,6 +14,9 @@ from workbench.model.limits import MOST_COLUMNS, MOST_FILE_LINES, MOST_FILE_VALU
 COMMENT_MARKS = "#", "!", "%", "//"
 BLANKS = " "
 _SAMPLE_LINES = 300
+_LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
+# What a spreadsheet shows for a broken formula looks like a comment, and its row must not be dropped as one.
+_ERROR_CELL = re.compile(r"#[^\s\d]+[/0]*[!?]|#N/?[AVDB]|#{4,}")
 # Between blanks, a unit in brackets belongs to the name before it.
 _WORD = re.compile(r'"[^"]*"|(?:[^\s(\[]|\s*\([^)]{0,30}\)|\s*\[[^\]]{0,30}\]|[(\[])+')
 
@@ -25,7 +27,10 @@ class Line(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.cells[0].startswith(COMMENT_MARKS)
+        first = self.cells[0]
+        return first.startswith(COMMENT_MARKS) and not (
+            _ERROR_CELL.fullmatch(first) and any(map(is_number, self.cells))
+        )
 
 
 @dataclass(frozen=True)
@@ -54,13 +59,14 @@ class Sheet:
 
 def text_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each line that is not blank, with its number."""
-    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+    for number, match in enumerate(_LINE.finditer(text), 1):
+        line = match[1]
         if number > MOST_FILE_LINES:
             raise InputError(f"has more than the limit of {MOST_FILE_LINES:,} lines")
         if len(line) > MOST_LINE_LENGTH:
             raise InputError(f"is longer than the limit of {MOST_LINE_LENGTH:,} characters", f"line {number}")
-        if not line.isspace():
-            yield number, line.rstrip("\n")
+        if line.strip():
+            yield number, line
 
 
 def text_sheet(text: str, separator: str | None = None) -> Sheet:

@@ -16,6 +16,7 @@ from workbench.model.errors import InputError
 
 _HEADER_WITHIN_LINES = 200
 _KNOWN_UNITS = {"", *LENGTH_UNITS, *ANGLE_UNITS, *AMPLITUDE_UNITS}
+_SUMMARY_ROW = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|max|min):?", re.IGNORECASE)
 _TEXT_ROLES = "", "beam", "element", "source"
 
 
@@ -101,6 +102,9 @@ def find_table(sheet: Sheet, options: ImportOptions, is_header: Callable[[list[H
                 raise InputError(cause + advice, f"line {row.number}")
     if not table.rows:
         raise InputError("holds no rows of numbers")
+    last = table.rows[-1]
+    if _SUMMARY_ROW.fullmatch(last.cells[0]) and not (headings and headings[0].role == "beam"):
+        raise InputError(f"'{last.cells[0]}' looks like a summary of the rows above; delete it", f"line {last.number}")
     return table.named(options.columns) if options.columns else table
 
 

@@ -31,7 +31,7 @@ _SPELLINGS = {
     "deg": "degree degrees degs °",
     "rad": "radian radians rads",
     "linear": "lin voltage field",
-    "db": "dbi dbd dbic dbv dbv/m decibel decibels",
+    "db": "db dbi dbd dbic dbv dbv/m decibel decibels",
     "v": "volt volts v/m",
     "mv": "mv/m",
     "w": "watt watts",
@@ -42,7 +42,7 @@ _UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spellin
 def unit_named(text: str) -> str:
     """Its usual short name; an unknown unit stays as it is."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().strip(" .")
-    return _UNIT_OF.get(text, text)
+    return _UNIT_OF.get(text.replace(" ", ""), text)
 
 
 def parse_frequency_hz(text: str) -> float:

@@ -1,11 +1,14 @@
 """New, Open, Save and Export. A failure is shown, and changes nothing."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
 from workbench.exchange.design_file import load, save
+from workbench.exchange.files import check_not_source
 from workbench.exchange.formats import FORMATS, export
 from workbench.gui.preferences import Preferences
 from workbench.gui.widgets.dialogs import Answers, Role, ask, ask_path_to_open, ask_path_to_save, file_stem
@@ -14,6 +17,7 @@ from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.ring_generators import FixedArcSpacing
+from workbench.pattern.evaluation import evaluate
 
 Then = Callable[[], object]
 
@@ -34,6 +38,8 @@ class FileCommands:
         self._document, self._jobs = workspace.document, workspace.jobs
         # How a file is opened or dropped, by its suffix. Any other is read as a design file.
         self.openers: dict[str, Callable[[Path], object]] = {}
+        # Given a format's name, and what to call with its options.
+        self.ask_export_options: Callable[[str, Callable[[dict[str, Any]], object]], object] = lambda _, then: then({})
 
     def unless_unsaved(self, then: Then) -> None:
         """Go on once the changes are saved or given up."""
@@ -90,9 +96,11 @@ class FileCommands:
         names = {FORMATS[name].title: name for name in (first, *FORMATS)}
         suffixes = {title: FORMATS[name].suffix for title, name in names.items()}
         suggested = self._workspace.folder / f"{file_stem(self._document.design.name)}-export"
-        ask_path_to_save(
-            self._window, "Export", suggested, suffixes, lambda path, title: self._export(path, names[title])
-        )
+
+        def chosen(path: Path, title: str) -> None:
+            self.ask_export_options(names[title], partial(self._export, path, names[title]))
+
+        ask_path_to_save(self._window, "Export", suggested, suffixes, chosen)
 
     def remember(self, path: Path) -> None:
         self._workspace.folder = path.absolute().parent
@@ -113,19 +121,25 @@ class FileCommands:
         if then:
             then()
 
-    def _export(self, path: Path, name: str) -> None:
-        design, evaluation, own_path = (
-            self._workspace.shown,
-            self._workspace.measurement.evaluation,
-            self._document.path,
-        )
-        if own_path and path.exists() and own_path.exists() and path.samefile(own_path):
-            self._workspace.show_error(
-                InputError("is the design file itself, which the export would replace", file=path)
-            )
+    def _export(self, path: Path, name: str, options: dict[str, Any] | None = None) -> None:
+        design, evaluation = self._workspace.shown, self._workspace.measurement.evaluation
+        try:
+            check_not_source(path, self._document.path)
+        except InputError as error:
+            self._workspace.show_error(error)
             return
-        note = f"Exported {path}."
-        note += " The design is not solved, so its excitation is uniform." * (design.excitation is None)
-        note += " The specification is not met." * bool(evaluation and not evaluation.meets_spec)
+
+        def write() -> bool:
+            export(design, path, name, **(options or {}))
+            return (evaluation or evaluate(design)).meets_spec
+
+        def tell(meets_spec: bool) -> None:
+            note = f"Exported {path}."
+            note += " The design is not solved, so its excitation is uniform." * (design.excitation is None)
+            note += " The specification is not met." * (not meets_spec)
+            self._workspace.notify(note)
+            if not meets_spec:  # Hardware may be built from the file, and the status bar is easily missed.
+                self._workspace.show_error(f"⚠ {note}")
+
         self._workspace.folder = path.parent
-        self._jobs.start(lambda: export(design, path, name), lambda _: self._workspace.notify(note))
+        self._jobs.start(write, tell)

@@ -136,3 +136,9 @@ class Feed(Value):
     def controls(self) -> dict[ControlName, Control]:
         """The controls that are present."""
         return {name: control for name in CONTROL_NAMES if (control := getattr(self, name)) is not None}
+
+    def with_control(self, name: ControlName, **changes: Any) -> Self:
+        """Change a control. If it is absent, it is fitted: one for each element, and only attenuators shared."""
+        old = self.controls().get(name)
+        fitted = {"per": "element", "shared": name == "amplitude"} | changes
+        return self.replace(**{name: old.replace(**changes) if old else fitted})

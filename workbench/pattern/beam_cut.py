@@ -82,6 +82,12 @@ class BeamCut:
                 found[number] = self.angle_nearest(uv)
         return found
 
+    def goal_line(self) -> tuple[list[float], list[float]]:
+        """(angles, level) of the sidelobe goal, broken by NaN across the main lobe."""
+        edges = self.edges_deg("fnbw_deg")
+        angle_deg = [-90.0, 90.0] if edges is None else [-90.0, edges[0], math.nan, edges[1], 90.0]
+        return angle_deg, [self.beam.sll_db] * len(angle_deg)
+
     def ripple_band(self) -> tuple[Floats, Floats, Floats] | None:
         """(angles, highest, lowest) allowed level over the coverage."""
         if self.beam.coverage_deg is None:

@@ -9,7 +9,7 @@ from workbench.model.array import Grid, Rings
 from workbench.model.beam import Beam, direction_deg
 from workbench.model.design import Design
 from workbench.model.revision import rings_in_force
-from workbench.model.value import Integers
+from workbench.model.value import Floats, Integers
 
 OVERLAP_WL = 0.25
 
@@ -43,6 +43,13 @@ def layout_warnings(design: Design) -> LayoutWarnings:
         if text:
             texts.append(f"{beam.name}: {text}")
     return LayoutWarnings(tuple(texts), overlapping)
+
+
+def typical_gap_wl(xy_wl: Floats) -> float:
+    """The median distance to the nearest neighbour, up to a wavelength: how large an element can be drawn."""
+    from scipy.spatial import KDTree
+
+    return min(float(np.median(KDTree(xy_wl).query(xy_wl, 2)[0][:, 1])), 1.0)
 
 
 def _lattice_lobe(grid: Grid, beam: Beam) -> str:

@@ -83,8 +83,8 @@ class ToleranceResult:
         trials = f"{self.tolerances.trials:,} trials"
         text = f"Yield {self.yield_share:.1%} in {trials} (95% confidence: {low:.1%} to {high:.1%})."
         text += f" {self.failing:,} element(s) fail in each." * bool(self.tolerances.failed_percent)
-        misses = not all(spread.nominal.passed for spread in self.spreads)
-        return text + " The design misses its specification even without errors." * misses
+        missing = dict.fromkeys(f"'{each.nominal.beam}'" for each in self.spreads if not each.nominal.passed)
+        return text + f" Even without errors the specification is missed, by {', '.join(missing)}." * bool(missing)
 
 
 def failing_count(design: Design, failed_percent: float) -> int:

@@ -12,6 +12,7 @@ from workbench.model.design import Design
 from workbench.pattern.beam_cut import BeamCut, beam_cut, home_plane_deg, plane_through_deg
 from workbench.pattern.field import Aperture, decibels, sky_map
 from workbench.pattern.figures import BeamFigures
+from workbench.pattern.layout_warnings import typical_gap_wl
 
 SQUARE = 170.0
 CUT_HEIGHT = 160.0
@@ -25,11 +26,9 @@ def floor_db(design: Design, beam: int) -> float:
 
 def draw_layout(pages: Pages, x: float, size: float, design: Design, beam: int | None = None) -> None:
     """The elements, seen from +z. For a beam they are coloured by level, and hollow if they are off."""
-    from scipy.spatial import KDTree
-
     axes, unit = pages.axes(x, pages.top, size, size), "mm" if design.wavelength_mm else "λ"
     xy = design.layout.xy_wl * (design.wavelength_mm or 1)
-    pitch = min(float(np.median(KDTree(xy).query(xy, 2)[0][:, 1])), design.wavelength_mm or 1)
+    pitch = typical_gap_wl(design.layout.xy_wl) * (design.wavelength_mm or 1)
     reach = np.ptp(xy, axis=0).max() / 2 * 1.04 + (pitch or 1)
     diameter = float(np.clip(0.72 * pitch, reach / 120, reach / 9))
 
@@ -113,9 +112,7 @@ def draw_cuts(pages: Pages, design: Design, beam: int, figures: BeamFigures) -> 
 
 
 def _draw_limits(axes: Axes, cut: BeamCut) -> None:
-    edges = cut.edges_deg("fnbw_deg")
-    across = [-90, 90] if edges is None else [-90, edges[0], np.nan, edges[1], 90]
-    axes.plot(across, [cut.beam.sll_db] * len(across), "--", color=BAD, linewidth=0.8, label="Sidelobe goal", zorder=4)
+    axes.plot(*cut.goal_line(), "--", color=BAD, linewidth=0.8, label="Sidelobe goal", zorder=4)
     if (band := cut.ripple_band()) and cut.beam.ripple_db:
         axes.fill_between(*band, color=GOOD, alpha=0.25, linewidth=0, label="Ripple allowed")
     if nulls := cut.nulls_on_cut():

@@ -1,0 +1,63 @@
+"""What an import would give: the layout, or an element's principal cuts."""
+
+import numpy as np
+from PySide6.QtGui import QColor
+
+from workbench.exchange.importing import Imported
+from workbench.gui.plots.canvas import Canvas
+from workbench.gui.plots.dots import DotStyle
+from workbench.gui.plots.sketch import DASHED, SOLID
+from workbench.gui.theme import Theme, blended
+from workbench.model.design import Design
+from workbench.model.element import Element
+from workbench.pattern.cuts import Lines, cut_angles_deg
+from workbench.pattern.field import decibels
+from workbench.pattern.layout_warnings import typical_gap_wl
+
+_SHADES = 8
+_FLOOR_DB = -30
+
+
+class ImportPreview(Canvas):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__("Preview", theme)
+        self.show_grid()
+        self.show_nothing("Reading…")
+
+    def show_nothing(self, why: str) -> None:
+        self.sketch.clear()
+        self.sketch.veil(why)
+
+    def show_import(self, imported: Imported, beam: int) -> None:
+        self.sketch.clear()
+        self.view.setAspectLocked(imported.taken != "element")
+        if imported.taken == "element":
+            self._draw_element(imported.design.element)
+        else:
+            self._draw_layout(imported.design, beam)
+        self.go_home()
+
+    def _draw_layout(self, design: Design, beam: int) -> None:
+        """The weaker an element, the paler."""
+        theme, xy_wl, strength = self.sketch.theme, design.layout.xy_wl, np.abs(design.weights[beam])
+        reach_wl = 0.56 * np.ptp(xy_wl, axis=0).max() + 0.25
+        diameter_wl = min(0.7 * typical_gap_wl(xy_wl), reach_wl / 10)
+        shade = np.ceil(_SHADES * strength / max(strength.max(), 1e-300) - 1e-9)
+        self.sketch.dots(xy_wl[shade <= 0], diameter_wl, DotStyle(rim=QColor(theme.muted).rgba()))
+        for step in range(1, _SHADES + 1):
+            colour = blended(theme.accent, theme.surface, 0.15 + 0.85 * step / _SHADES)
+            self.sketch.dots(xy_wl[shade == step], diameter_wl, DotStyle(colour.rgba()))
+        self.sketch.text(xy_wl[0, 0], xy_wl[0, 1] + diameter_wl / 2, "1", theme.text, (0, 1))
+        x_wl, y_wl = ((xy_wl.min(axis=0) + xy_wl.max(axis=0)) / 2).tolist()
+        self.set_axis_titles("x (λ)", "y (λ)")
+        self.set_home((x_wl - reach_wl, x_wl + reach_wl), (y_wl - reach_wl, y_wl + reach_wl))
+
+    def _draw_element(self, element: Element) -> None:
+        angle_deg, theme = cut_angles_deg(721), self.sketch.theme
+        level_db = decibels(element.power(*Lines.through([0, 90]).uv(angle_deg)))
+        entries = [("φ = 0°", theme.series[0], SOLID), ("φ = 90°", theme.series[1], DASHED)]
+        for cut_db, (_, colour, style) in zip(level_db, entries, strict=True):
+            self.sketch.line(angle_deg, np.maximum(cut_db, _FLOOR_DB - 5), colour, 1.6, style)
+        self.sketch.legend(entries)
+        self.set_axis_titles("θ (°)", "Level (dB)")
+        self.set_home((-90, 90), (_FLOOR_DB, 5))

@@ -1,0 +1,106 @@
+"""The Monte Carlo: percentile bands on a cut, and the yield against the specification."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from workbench.exchange.analysis_tables import band_rows
+from workbench.gui.hardware.analysis_dialog import AnalysisDialog
+from workbench.gui.plots.canvas import Canvas
+from workbench.gui.plots.saving import ask_to_save_plot
+from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.theme import blended
+from workbench.gui.widgets.fields import NumberField
+from workbench.gui.widgets.table import Column, Table
+from workbench.gui.workspace import Workspace
+from workbench.pattern.checks import figure_text
+from workbench.pattern.tolerances import Bands, Spread, Tolerances, analyse_tolerances
+
+_ABOUT = (
+    "Each trial builds the array with independent normal errors at every element, and measures it against the whole "
+    "specification. Errors are standard deviations. Levels are below the designed peak."
+)
+_MOST_ROWS = 6
+
+
+class ToleranceDialog(AnalysisDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
+        super().__init__(parent, workspace, "Tolerances", _ABOUT, analyse_tolerances)
+        add = self.form.add_row
+        add("Amplitude error", "The standard deviation at each element", amplitude_db=NumberField("dB", 0.1))
+        add("Phase error", "The standard deviation at each element", phase_deg=NumberField("°"))
+        add("Position error", "The standard deviation of each element's x and y", position_wl=NumberField("λ", 0.005))
+        add(
+            "Failed elements",
+            "This share fails in each trial, beside those that are marked",
+            failed_percent=NumberField("%"),
+        )
+        add("Trials", "How many arrays to build", trials=NumberField(step=100, whole=True))
+        add("Seed", "The same seed gives the same result", seed=NumberField(whole=True))
+        add(
+            "Plane φ",
+            "The cut that is drawn. The yield counts every specified plane.",
+            plane_deg=NumberField("°", 15, empty="the beam's own"),
+        )
+        self.form.set_values(**Tolerances.parse({}).model_dump())
+        self.canvas, self.table = Canvas("Percentile bands", workspace.theme), Table("Figures over the trials")
+        self.canvas.show_grid()
+        self.canvas.set_axis_titles("θ (°)", "Level (dB)")
+        self.canvas.set_home((-90, 90), (-60, 3))
+        self.results.addWidget(self.canvas, 1)
+        self.results.addWidget(self.table)
+        self.redraw()
+
+    def draw(self) -> None:
+        self.table.setVisible(self.result_shown is not None)
+        if (result := self.result_shown) is None:
+            return
+        self.headline.say(result.summary, "good" if result.yield_share >= 0.9 else "caution")
+        bands = result.bands[self.beam.value()]
+        self._draw_bands(bands)
+        self._list([spread for spread in result.spreads if spread.nominal.beam == bands.nominal.beam.name])
+
+    def save(self) -> None:
+        result = self.result_shown
+        ask_to_save_plot(self.workspace, self.canvas, "tolerances", lambda: band_rows(result))
+
+    def _draw_bands(self, bands: Bands) -> None:
+        sketch, theme, cut = self.canvas.sketch, self.workspace.theme, bands.nominal
+        floor_db = 10 * np.floor(min(cut.beam.sll_db - 25, -40) / 10)
+        along = "θ" if cut.passes_broadside else "Angle through the beam"
+        self.canvas.set_axis_titles(f"{along} (°), in the plane φ = {cut.phi_deg:g}°", "Level (dB)")
+        self.canvas.set_home((-90, 90), (floor_db, 3))
+        if cut.lobes is None:
+            sketch.veil("Nothing is radiated in this plane.")
+            return
+        legend = [("As designed", theme.text, SOLID), ("Mean power", theme.accent, DOTTED)]
+        for low, high, opacity in (5, 95, 0.25), (25, 75, 0.5):
+            outline_db = np.concatenate([bands.percentile_db[high], bands.percentile_db[low][::-1]])
+            colour = blended(theme.accent, theme.surface, opacity)
+            sketch.area(
+                np.concatenate([cut.angle_deg, cut.angle_deg[::-1]]), np.maximum(outline_db, floor_db - 40), colour
+            )
+            legend.append((f"{low}% to {high}%", colour.name(), SOLID))
+        sketch.line(cut.angle_deg, np.maximum(bands.mean_db, floor_db - 40), theme.accent, 1.2, DOTTED)
+        sketch.line(cut.angle_deg, np.maximum(cut.level_db, floor_db - 40), theme.text)
+        if cut.is_specified:
+            sketch.line(*cut.goal_line(), theme.bad, 1.2, DASHED)
+            legend.append(("Sidelobe goal", theme.bad, DASHED))
+        sketch.legend(legend, (int(cut.lobes.peak_deg[0] <= 0), 1))
+
+    def _list(self, spreads: list[Spread]) -> None:
+        theme, shares = self.workspace.theme, [float(spread.passed.mean()) for spread in spreads]
+        percentiles = [
+            Column(f"p{percent}", title, [figure_text(each.nominal.key, each.percentile(percent)) for each in spreads])
+            for percent, title in ((5, "5%"), (50, "Median"), (95, "95%"))
+        ]
+        colours = [theme.good if share >= 0.9 else theme.bad for share in shares]
+        self.table.set_columns(
+            [
+                Column("figure", "Figure", [spread.nominal.title for spread in spreads], left=True),
+                Column("wanted", "Wanted", [spread.nominal.wanted_text for spread in spreads]),
+                Column("nominal", "As designed", [spread.nominal.obtained_text for spread in spreads]),
+                *percentiles,
+                Column("passed", "Trials passed", [f"{share:.1%}" for share in shares], colours=colours),
+            ]
+        )
+        self.table.show_rows(min(len(spreads), _MOST_ROWS))
