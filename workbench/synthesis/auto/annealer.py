@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.model.value import Floats, Integers
+from workbench.model.value import Booleans, Floats, Integers
 from workbench.synthesis.auto.mask import MaskedDesign
 from workbench.synthesis.auto.variables import Variables
 from workbench.synthesis.auto.work import SLICE_SECONDS, Estimate, Work, Working
@@ -50,6 +50,7 @@ class Annealer:
         self.chain = annealing.Chain(
             code=np.zeros(len(variables), np.int64),
             best_code=np.zeros(len(variables), np.int64),
+            pinned=np.zeros(len(variables), bool),
             value=np.zeros(len(variables), complex),
             weights=np.zeros((beams, columns.count), complex),
             radiated=np.zeros((beams, columns.count), complex),
@@ -67,13 +68,14 @@ class Annealer:
             random=new_state(rng),
         )
         per_sample = 1.6e-10 if basis.nbytes < 1e6 else 2.5e-10
-        self.seconds_per_move = 2.3e-7 + per_sample * samples / beams * (1 + reach.mean())
+        self.seconds_per_move = 3.3e-7 + per_sample * samples / beams * (1 + reach.mean())
         # Moves cost more, the fewer the settings; and costs spread less, the more lobes share the sum.
         lobes = np.diff(self.mask.sidelobes).sum() / 15
         self.melting_point = 0.25 / math.sqrt(len(variables) * max(lobes / 40, 1))
 
-    def load(self, values: Floats) -> None:
+    def load(self, values: Floats, pinned: Booleans | bool = False) -> None:
         chain, variables = self.chain, self.variables
+        chain.pinned[:] = pinned if not np.all(pinned) else False
         chain.code[:] = variables.codes(variables.settings(values))
         settings = variables.decoded(chain.code)
         chain.value[:] = np.where(variables.control == PHASE, np.exp(1j * settings), settings)

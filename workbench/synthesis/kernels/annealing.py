@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.value import Complexes, Floats, Integers
+from workbench.model.value import Booleans, Complexes, Floats, Integers
 from workbench.synthesis.kernels import kernel
 from workbench.synthesis.kernels.mask import Mask
 from workbench.synthesis.kernels.quick_cost import LIMIT_KINDS, check_main_lobes, highest_sidelobe, sidelobe_sum
@@ -41,6 +41,7 @@ class Chain(NamedTuple):
 
     code: Integers  # [variable]
     best_code: Integers
+    pinned: Booleans  # [variable]: never all of them
     value: Complexes  # [variable]: its factor on a weight
     weights: Complexes  # [beam, column]
     radiated: Complexes  # [beam, column]: overlap times weights
@@ -83,6 +84,8 @@ def _set_code(codes: Codes, chain: Chain, variable: int, code: int) -> None:
 @kernel
 def _nudge(codes: Codes, chain: Chain, count: int, variable: int, direction: int) -> int:
     """Change one code; returns the new count of changes."""
+    if chain.pinned[variable]:
+        return count
     code, control = chain.code[variable], codes.control[variable]
     chain.changes[count, 0], chain.changes[count, 1] = variable, code
     if control == _SWITCH:
@@ -117,7 +120,7 @@ def _propose(codes: Codes, chain: Chain) -> int:
         count = _nudge(codes, chain, count, first, direction)
         if second >= 0:
             count = _nudge(codes, chain, count, second, -direction if is_near or uniform(random) < 0.5 else direction)
-        if len(chain.code) > 64:
+        if count and len(chain.code) > 64:
             break
     return count
 
