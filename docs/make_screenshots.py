@@ -9,12 +9,11 @@ from pathlib import Path
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 import qasync
-from PySide6.QtWidgets import QWidget
 
 from workbench.exchange.examples import OPENING_EXAMPLE, load_example
 from workbench.gui.application import prepare_application
 from workbench.gui.panel import Panel
-from workbench.gui.theme import LIGHT
+from workbench.gui.theme import DARK, LIGHT
 from workbench.gui.window import MainWindow
 
 IMAGES = Path(__file__).with_name("images")
@@ -26,7 +25,7 @@ async def until(holds: Callable[[], object]) -> None:
         await asyncio.sleep(0.1)
 
 
-async def shoot(window: MainWindow, name: str, part: QWidget | None = None) -> None:
+async def shoot(window: MainWindow, name: str) -> None:
     workspace = window.workspace
     await until(
         lambda: (
@@ -37,7 +36,7 @@ async def shoot(window: MainWindow, name: str, part: QWidget | None = None) -> N
             )
         )
     )
-    (part or window).grab().save(str(IMAGES / f"{name}.png"))
+    window.grab().save(str(IMAGES / f"{name}.png"))
 
 
 async def take_all(window: MainWindow) -> None:
@@ -47,6 +46,11 @@ async def take_all(window: MainWindow) -> None:
     window.show()
     window.show_dock("Beam")
     await shoot(window, "window")
+    window.workspace.look(theme=DARK)
+    window.workspace.switch_beam(1)
+    window.plots.setCurrentWidget(window.panel("3D"))
+    window.show_dock("Feed")
+    await shoot(window, "window-dark")
     await window.workspace.jobs.shut_down()
 
 

@@ -56,6 +56,20 @@ def test_what_is_still_being_typed_is_saved(user, tmp_path):
     assert load(tmp_path / "design.json").beams[0].sll_db == -31
 
 
+@pytest.mark.parametrize(("key", "text"), [("sll_db", "-31"), ("name", "search")])
+def test_undo_and_redo_work_while_the_focus_is_still_in_the_field(user, key, text):
+    field = user.panel("Beam").fields[key]
+    field.setFocus()
+    field.selectAll()
+    QTest.keyClicks(field, text)
+    user.press("Return", field)
+    edited = user.design
+    user.press("Ctrl+Z", field)
+    assert user.design == rings() != edited and text not in field.text()
+    user.press("Ctrl+Shift+Z", field)
+    assert user.design == edited
+
+
 def test_a_bad_file_leaves_the_open_design_as_it_was(user, tmp_path):
     user.fill("Array", name="Mine")
     save(grid(), tmp_path / "bad.json")

@@ -53,6 +53,7 @@ def test_a_cut_at_any_plane_has_a_read_out_markers_and_shaded_violations(start, 
 def test_the_worst_plane_shows_the_sidelobe_in_the_figures(start):
     user = start(grid(16, 4, beams=[PENCIL | {"planes_deg": "all", "steer_deg": [20, 30]}]))
     plot = user.panel("Cut")
+    assert user.figures()["Sidelobe level"][1] in plot.readout.text()
     user.click(plot.tools.worst)
     assert plot.scene.cut.sll_db == pytest.approx(float(user.figures()["Sidelobe level"][1][:-3]), abs=0.02)
 

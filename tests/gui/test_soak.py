@@ -5,7 +5,7 @@ import random
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox
+from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QComboBox, QDialog
 
 from tests.gui.samples import rings
 from tests.gui.user import LEFT, PLAIN, turn_events
@@ -35,9 +35,10 @@ class Monkey:
             self.rarely: 1,
         }
         self.random.choices(list(deeds), list(deeds.values()))[0]()
-        turn_events()
-        if dialog := self.user.dialog():
+        if isinstance(dialog := QApplication.activeModalWidget(), QDialog):
             dialog.accept()
+        if self.random.random() < 0.25:  # Several actions within one frame are a test too.
+            turn_events()
 
     def front(self, *titles):
         self.window.show_dock(title := self.random.choice(titles))
@@ -115,6 +116,10 @@ def alive(kind):
 
 
 def test_random_actions_neither_crash_nor_leak_and_can_all_be_undone(user):
+    user.start_run(generations=1)
+    user.await_runs()
+    user.panel("Optimizer")  # An optimizer's form is built once, when it is first shown.
+    user.document.open(rings())
     monkey, stack, designs_before = Monkey(user, seed=4), user.document.undo_stack, alive(Design)
     objects_before, notes = census(user), []
     user.workspace.searches.noted.connect(notes.append)

@@ -71,4 +71,4 @@ def arrange_docks(window: QMainWindow, docks: dict[str, QDockWidget]) -> None:
     sides = [max(28 * em, round(0.17 * width)), max(34 * em, round(0.25 * width))]
     window.resizeDocks([docks["Array"], docks["Layout"]], sides, Qt.Orientation.Horizontal)
     window.resizeDocks([docks["Excitation"]], [round(0.3 * height)], Qt.Orientation.Vertical)
-    window.resizeDocks([docks["Layout"], docks["Figures"]], [height // 2, height * 2 // 5], Qt.Orientation.Vertical)
+    window.resizeDocks([docks["Layout"], docks["Figures"]], [height * 9 // 20] * 2, Qt.Orientation.Vertical)

@@ -59,6 +59,7 @@ class MainWindow(QMainWindow):
         self._restore_places()
         self.commands.recolour()
         self._show_title()
+        self.current_plot.canvas.setFocus()  # and not a field, which would take the digits that switch beams
         if path:
             self.files.remember(path)
         install_extensions(self)

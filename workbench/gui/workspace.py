@@ -31,12 +31,13 @@ class Workspace(QObject):
         self.document = Document(design, self)
         self.jobs = Jobs(self)
         self.document.edited.connect(self._keep_view_valid)
-        self.document.opened.connect(lambda: self.look(beam=0, previous_beam=None, phi_deg=None))
+        self.document.opened.connect(self._look_afresh)
         self.document.changed.connect(self.changed)
         self.measurement = Measurement(self.document, self.jobs)
         self.searches = Searches(self.document, self.jobs, self.measurement)
         self.jobs.failed.connect(self.failed)
         self.searches.noted.connect(self.noted)
+        self._look_afresh()
 
     @property
     def shown(self) -> Design:
@@ -89,6 +90,11 @@ class Workspace(QObject):
     def notify(self, text: str) -> None:
         """In the status bar."""
         self.noted.emit(text)
+
+    def _look_afresh(self) -> None:
+        feed = self.shown.feed
+        colour_by = "amplitude" if feed.amplitude else "phase" if feed.phase else "state"
+        self.look(beam=0, previous_beam=None, phi_deg=None, colour_by=colour_by)
 
     def _keep_view_valid(self) -> None:
         self.view = replace(self.view, beam=min(self.view.beam, len(self.shown.beams) - 1), previous_beam=None)

@@ -10,12 +10,13 @@ from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, sentence, tip_text
 from workbench.gui.workspace import Workspace
 
+_MARGIN_TIP = "The margin is the least, over the beams, of sidelobe goal minus obtained level."
+
 
 class FiguresPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, margin=2)
         self.verdict, self.bound = Label(wrap=True, name="verdict"), Label(tone="muted", wrap=True)
-        self.verdict.setToolTip("The margin is the least, over the beams, of sidelobe goal minus obtained level")
         self.table, self.notes = Table("Figures"), Label(tone="caution", wrap=True)
         self.notes.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -35,7 +36,10 @@ class FiguresPanel(Panel):
 
     def redraw(self) -> None:
         workspace, theme, evaluation = self.workspace, self.workspace.theme, self.workspace.measurement.evaluation
-        self.verdict.say(*verdict(workspace))
+        # The warnings may be below the fold, so the verdict counts them.
+        (text, tone), warnings = verdict(workspace), evaluation.warnings if evaluation else []
+        self.verdict.say(text + f"   ⚠\u00a0{len(warnings)}" * bool(warnings), tone)
+        self.verdict.setToolTip(tip_text("\n\n".join([*warnings, _MARGIN_TIP])))
         bound, assumptions = workspace.searches.bound
         self.bound.say(sentence(bound))
         self.bound.setToolTip(tip_text(assumptions))
@@ -60,5 +64,5 @@ class FiguresPanel(Panel):
             ]
         )
         self.table.show_rows(len(rows))
-        notes = [evaluation.obstacle_text, *evaluation.warnings] if evaluation else []
+        notes = [evaluation.obstacle_text, *warnings] if evaluation else []
         self.notes.say("\n".join(f"⚠ {note.rstrip('.')}." for note in notes if note))

@@ -52,7 +52,7 @@ class HistoryPanel(Panel):
                 ),
                 Column("off", "Off", [each.off for each in figures], "The least number of elements off in any beam"),
                 Column("seconds", "Time (s)", [result.seconds for result in results], "Searching time", 1),
-                Column("bound", "Bound", [result.bound_text for result in results], left=True),
+                Column("bound", "Bound", [result.bound_text.partition(":")[0] for result in results], left=True),
                 Column("design", "Design", [result.design.name for result in results], left=True, colours=theme.muted),
             ]
         )

@@ -30,7 +30,7 @@ class CartesianCut(CutPlot):
         self.canvas.drag_at = self._drag_at
 
     def project(self, angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
-        return np.asarray(angle_deg), np.maximum(level_db, self.floor_db - 2)
+        return np.asarray(angle_deg), np.maximum(level_db, self.floor_db - 0.3)
 
     def unproject(self, x: float, y: float) -> tuple[float, float]:
         return x, y

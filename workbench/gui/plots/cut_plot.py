@@ -24,6 +24,7 @@ from workbench.pattern.beam_cut import BeamCut
 # Elements, summed over the curves, and wavelengths of radius up to which a redraw fits in a frame.
 _MOST_QUICK_ELEMENTS = 4200
 _MOST_QUICK_RADIUS_WL = 40
+_NOTICEABLY_WORSE_DB = 0.2
 
 
 class CutPlot(ComputedPlot[CutScene]):
@@ -37,7 +38,7 @@ class CutPlot(ComputedPlot[CutScene]):
         self.set_tools(self.tools, self.null_button)
         self.handles: list[Handle] = []
         self.canvas.clicked.connect(self._place_null)
-        workspace.measurement.changed.connect(self._take_envelope)
+        workspace.measurement.changed.connect(self._take_figures)
 
     @property
     def floor_db(self) -> float:
@@ -92,6 +93,14 @@ class CutPlot(ComputedPlot[CutScene]):
             return ""
         if not self.scene.cut.is_specified:
             return "This is not one of the beam's specified planes, so its limits do not apply here."
+        cut, evaluation = self.scene.cut, self.workspace.measurement.evaluation
+        if evaluation and evaluation.design is self.scene.design:
+            worst_db = evaluation.beams[cut.beam.name].sll_db
+            if worst_db is not None and (cut.sll_db is None or worst_db > cut.sll_db + _NOTICEABLY_WORSE_DB):
+                return f"Another specified plane has a higher sidelobe, {worst_db:z.2f} dB. Press Worst to see it."
+        return self.hint(cut)
+
+    def hint(self, cut: BeamCut) -> str:
         return "Drag a limit to change it. Scroll to zoom; double-click to see all."
 
     def hover(self, x: float, y: float) -> None:
@@ -168,13 +177,16 @@ class CutPlot(ComputedPlot[CutScene]):
             sketch.text(*self._point(half_power[side], -3), text, theme.text, (2.6 * side - 1.3, 0))
         if cut.lobes and cut.sll_db is not None:
             at = self._point(cut.lobes.sidelobe_deg[0], cut.sll_db)
+            outward = 0.6 if cut.lobes.sidelobe_deg[0] > cut.lobes.peak_deg[0] else -0.6  # clear of the main lobe
             is_too_high = cut.is_specified and cut.sll_db > cut.beam.sll_db + 0.01
             sketch.mark(*at, "triangle", theme.bad if is_too_high else colour)
-            sketch.text(*at, f"{cut.sll_db:z.1f} dB", theme.bad if is_too_high else theme.text, (0, 1.3))
+            sketch.text(*at, f"{cut.sll_db:z.1f} dB", theme.bad if is_too_high else theme.text, (outward, 1.3))
 
-    def _take_envelope(self) -> None:
+    def _take_figures(self) -> None:
         if self.workspace.view.shows_envelope:
             self.invalidate()
+        elif not self.canvas.pointer_sketch.is_drawn:
+            self.end_hover()
 
     def _place_null(self, x: float, y: float) -> None:
         angle_deg, level_db = self.unproject(x, y)

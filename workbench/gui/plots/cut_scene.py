@@ -26,6 +26,7 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class CutScene:
+    design: Design
     beam: int
     cut: BeamCut
     overlays: tuple[Trace, ...]
@@ -66,4 +67,4 @@ def cut_scene(design: Design, view: View, phi_deg: float, pins: tuple[Pin, ...],
     if envelope is not None:
         angle_deg = cut_angles_deg(len(envelope))
         overlays.append(Trace("Envelope of all planes", "envelope", view.beam, angle_deg, decibels(envelope)))
-    return CutScene(view.beam, beam_cut(design, view.beam, phi_deg), tuple(overlays))
+    return CutScene(design, view.beam, beam_cut(design, view.beam, phi_deg), tuple(overlays))

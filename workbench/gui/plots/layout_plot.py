@@ -50,6 +50,7 @@ class LayoutPlot(PlotPanel):
         self.colour_by.setMinimumContentsLength(8)
         self.colour_by.edited.connect(lambda: workspace.look(colour_by=self.colour_by.value()))
         self.set_tools(*self.tool_buttons.values(), None, self.colour_by)
+        self.readout.setWordWrap(True)
         self.readout.setFixedHeight(2 * self.readout.fontMetrics().lineSpacing() + 4)
         self.groups: dict[str, Integers] = {}  # the elements, from 0, that are drawn in each way
         self._drawn: tuple[Any, ...] = ()
@@ -107,7 +108,7 @@ class LayoutPlot(PlotPanel):
         styles = {
             "shifted": DotStyle(blended(theme.accent, theme.surface, 0.3).rgba(), scale=1.75),
             "switched": DotStyle(blended(theme.series[1], theme.surface, 0.45).rgba(), scale=1.45),
-            "off": DotStyle(rim=faded(theme.muted, 0.75).rgba(), scale=0.7),
+            "off": DotStyle(QColor(theme.surface).rgba(), faded(theme.muted, 0.75).rgba(), scale=0.85),
             "overlapping": DotStyle(rim=alarm, scale=1.4, least_pixels=6),
             "failed": DotStyle(rim=alarm, scale=1.1, least_pixels=8, is_cross=True),
         }

@@ -38,7 +38,7 @@ def switching_text(design: Design, view: View) -> str:
     """The count of elements, and what a beam switch has just changed."""
     count, on = len(design.layout), int(design.settings.on[view.beam].sum())
     text = counted(count, "element") + (f", {count - on:,} off" if on < count else "")
-    text += f", {len(design.failed_elements):,} failed (×)" if design.failed_elements else ""
+    text += f", {len(design.failed_elements):,} failed" if design.failed_elements else ""
     if view.previous_beam is None:
         return text
     changes = [
@@ -46,4 +46,4 @@ def switching_text(design: Design, view: View) -> str:
         for control, (singular, plural, colour) in _DEVICES.items()
         if (changed := changed_between(design, control, view.beam, view.previous_beam)[1])
     ]
-    return f"{text}. Changed from beam {view.previous_beam + 1}:\n{', '.join(changes) or 'no device'}"
+    return f"{text}. Changed from beam {view.previous_beam + 1}: {', '.join(changes) or 'no device'}"

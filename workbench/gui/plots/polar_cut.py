@@ -37,10 +37,5 @@ class PolarCut(CutPlot):
             x, y = math.sin(math.radians(angle_deg)), math.cos(math.radians(angle_deg))
             sketch.text(x, y, f"{angle_deg}°", theme.muted, (x, y))
 
-    def summary(self) -> str:
-        cut = self.scene.cut if self.scene else None
-        if cut and cut.is_specified:
-            return (
-                "The angle is θ." if cut.passes_broadside else "The angle is measured along the cut through the beam."
-            )
-        return super().summary()
+    def hint(self, cut: BeamCut) -> str:
+        return "The angle is θ." if cut.passes_broadside else "The angle is measured along the cut through the beam."

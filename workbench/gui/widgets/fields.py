@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
 
 from workbench.model.errors import InputError
@@ -23,6 +23,13 @@ def parse_number(text: str) -> float:
     return number
 
 
+def _is_for_the_design(event: QEvent, text: QLineEdit) -> bool:
+    """Once an entry is made, Undo and Redo belong to the design again, and not to the field's text."""
+    if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent) or text.isModified():
+        return False
+    return event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
+
+
 class NumberField(QAbstractSpinBox):
     """It takes any number, and leaves it to the model to say what is wrong with one: nothing is clamped unseen.
 
@@ -36,6 +43,7 @@ class NumberField(QAbstractSpinBox):
         self.unit, self.step, self._whole, self._start = unit, step, whole, start
         self._held: float | None = None
         self.lineEdit().setPlaceholderText(empty)
+        self.lineEdit().setAcceptDrops(False)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.editingFinished.connect(self._commit)
@@ -57,6 +65,10 @@ class NumberField(QAbstractSpinBox):
         self._held = value
         if not is_being_typed and self.text() != self._text_of(value):
             self.lineEdit().setText(self._text_of(value))
+
+    def event(self, event: QEvent) -> bool:
+        is_key = event.type() == QEvent.Type.ShortcutOverride
+        return False if is_key and _is_for_the_design(event, self.lineEdit()) else super().event(event)
 
     def stepBy(self, steps: int) -> None:
         stepped = self._start if self._held is None else round(self._held + steps * self.step, 9)
@@ -100,6 +112,7 @@ class TextField(QLineEdit):
     def __init__(self, empty: str = "") -> None:
         super().__init__(placeholderText=empty)
         self._held = ""
+        self.setAcceptDrops(False)  # so that a dropped file reaches the window
         self.editingFinished.connect(self._commit)
 
     def value(self) -> Any:
@@ -110,6 +123,9 @@ class TextField(QLineEdit):
             self.setText(value)
             self.setCursorPosition(0)
         self._held = value
+
+    def event(self, event: QEvent) -> bool:
+        return False if _is_for_the_design(event, self) else super().event(event)
 
     def _commit(self) -> None:
         self.setModified(False)

@@ -126,6 +126,7 @@ class Table(QTableView):
         self._model = _Model(self)
         self._model.entered.connect(self.entered)
         self._needed_widths: list[int] = []
+        self._rows_shown: int | None = None
         self.squeezes_first_column = False  # rather than scroll sideways
         self.setModel(self._model)
         self.setAccessibleName(name)
@@ -180,6 +181,7 @@ class Table(QTableView):
 
     def show_rows(self, rows: int) -> None:
         """Be just that tall."""
+        self._rows_shown = rows
         is_wide = sum(self._needed_widths) > self.viewport().width() and not self.squeezes_first_column
         frame = self.horizontalHeader().sizeHint().height() + self.horizontalScrollBar().sizeHint().height() * is_wide
         self.setFixedHeight(frame + rows * self.verticalHeader().defaultSectionSize() + 4)
@@ -228,6 +230,8 @@ class Table(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._share_width()
+        if self._rows_shown is not None:  # A scroll bar may have come or gone.
+            self.show_rows(self._rows_shown)
 
     def _selected_columns(self) -> list[int]:
         spans = self.selectionModel().selection()
@@ -235,8 +239,9 @@ class Table(QTableView):
 
     def _share_width(self) -> None:
         spare = self.viewport().width() - sum(self._needed_widths)
+        grows = [not column.ticks for column in self._model.columns]
         for at, width in enumerate(self._needed_widths):
             if self.squeezes_first_column:
                 self.setColumnWidth(at, max(width + spare * (at == 0), 30))
             else:
-                self.setColumnWidth(at, width + max(spare, 0) // len(self._needed_widths))
+                self.setColumnWidth(at, width + max(spare, 0) // (sum(grows) or 1) * grows[at])
