@@ -42,7 +42,7 @@ DIPOLES = {
     "CST field": cst("E   ", "V/m   ", np.sqrt(POWER), abs(E_THETA), abs(E_PHI)),
     "CST without a total": cst("E   ", "      ", 0, abs(E_THETA), abs(E_PHI)),
     "table": "Phi [deg],Theta [deg],dB(GainTotal) []\n" + rows(PHI, THETA, level_db(POWER), separator=","),
-    "table of signed θ": "theta_deg;phi_deg;power\n"
+    "table of signed θ": "theta_deg;phi_deg;power (linear)\n"
     + rows(
         *(each[PHI < 360] for each in (np.where(PHI < 180, THETA, -THETA + 1e-9), PHI % 180, POWER)), separator=";"
     ).replace("\n1e-09", "\n#"),
@@ -117,6 +117,7 @@ def test_the_optimizer_works_with_the_loaded_element(read):
     ("text", "message"),
     [
         ("theta,gain\n0,1\n45,0.5\n90,0.1", "--amplitude: is needed"),
+        ("theta,power\n0,30\n45,27\n90,10", "--amplitude: is needed"),
         ("theta,gain_db\n0,0\n0.8,-3\n1.5708,-20", "--angle: is needed"),
         ("theta,gain_db\n0,0\n60,-3", "must cover 0° to 90°"),
         ("theta,gain_db\n0,0\n0,-1\n90,-3", "is given twice"),
@@ -126,7 +127,7 @@ def test_the_optimizer_works_with_the_loaded_element(read):
         (DIPOLES["ffd of two frequencies"], "--frequency: is needed: the file holds 2 frequencies"),
         ("0 180 1000000000\n0 360 1000000000\n1 0 0 0", "line 1: should hold a start and a stop"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_pattern_that_cannot_be_trusted_is_refused(text, message, read):
     with pytest.raises(InputError, match=message):

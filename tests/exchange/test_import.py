@@ -131,6 +131,11 @@ def test_what_was_inferred_or_left_out_is_said(read):
     assert all(part in " ".join(imported.notes) for part in ("read as degrees", "read as linear", "not read: tilt"))
 
 
+def test_a_bare_attenuation_is_in_decibels_and_says_so(read):
+    imported = read("x_wl,y_wl,attenuation\n0,0,0\n1,0,20\n")
+    assert imported.design.weights[0] == pytest.approx([1, 0.1]) and "read as dB" in imported.notes[0]
+
+
 def test_a_workbook(tmp_path):
     book, path = Workbook(), tmp_path / "array.xlsx"
     book.active.append(["Notes only"])

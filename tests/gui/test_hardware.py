@@ -39,6 +39,11 @@ def test_picking_parts_is_one_step_and_the_table_shows_and_takes_their_codes(use
     assert user.design is before
 
 
+def test_the_table_shows_failed_elements(user):
+    user.document.edit("Mark", user.design.replace(failed_elements=[2]))
+    assert list(user.panel("Excitation").table.columns["failed"].cells) == [0, 1, 0, 0, 0, 0, 0, 0]
+
+
 def test_import_asks_what_the_file_leaves_open(user, tmp_path):
     (tmp_path / "layout.csv").write_text("x;y\n0;0\n150,5;0\n0;75\n")
     user.command("Import")

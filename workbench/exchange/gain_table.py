@@ -38,5 +38,5 @@ def read_gain_table(table: Table, options: ImportOptions) -> PatternFile:
         heading.text for heading in table.headings if heading not in (theta, phi) and heading.place != level.place
     ]:
         notes.append(f"Columns not read: {', '.join(unread):.200}.")
-    field = field_strengths(levels, options, "power" if level.role == "power" and levels.values.min() >= 0 else "")
+    field = field_strengths(levels, options)
     return pattern_file("Gain table", theta_deg, phi_deg, field, note=" ".join(notes))

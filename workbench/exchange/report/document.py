@@ -1,6 +1,7 @@
 """The report, from its title to the limits of the model."""
 
 import io
+import logging
 import threading
 from datetime import date
 
@@ -42,6 +43,8 @@ def report_pdf(design: Design, paper: str = "a4") -> bytes:
         raise InputError(f"should be {' or '.join(PAPER_POINTS)}, not '{paper:.30}'", "--paper")
     evaluation, file = evaluate(design), io.BytesIO()
     names = [design.name, *(beam.name for beam in design.beams), *(line.description for line in parts_count(design))]
+    # It warns of each fallback font that has no bold, which is no news to the user.
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     with _STYLE_IN_USE:
         families, unprintable = families_for("".join(names) + str(design_facts(design) + reproduction_facts(design)))
         # Only TrueType outlines can be embedded as type 42, and a system's font may have others.
@@ -131,6 +134,6 @@ def _add_beam(pages: Pages, evaluation: Evaluation, number: int) -> None:
     pages.top += CUT_HEIGHT + 32
     pages.keep_together(SQUARE + 55)
     pages.top += 20
-    draw_sky(pages, 34, design, number)
+    draw_sky(pages, 34, design, number, figures)
     draw_layout(pages, pages.width - SQUARE - 34, SQUARE, design, number)
     pages.top += SQUARE + 30

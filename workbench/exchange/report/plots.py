@@ -8,6 +8,7 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.patches import Circle
 
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, RULE, Pages
+from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.pattern.beam_cut import BeamCut, beam_cut, home_plane_deg, plane_through_deg
 from workbench.pattern.field import Aperture, decibels, sky_map
@@ -19,9 +20,9 @@ CUT_HEIGHT = 160.0
 _SECOND_COLOUR = "#e69f00"
 
 
-def floor_db(design: Design, beam: int) -> float:
-    wanted = design.beams[beam]
-    return 10 * np.floor(min(wanted.sll_db - 20, -40, *(null.depth_db - 5 for null in wanted.nulls)) / 10)
+def _floor_db(beam: Beam, figures: BeamFigures) -> float:
+    sidelobe_db = min(beam.sll_db, figures.sll_db or 0)
+    return 10 * np.floor(min(sidelobe_db - 15, -40, *(null.depth_db - 5 for null in beam.nulls)) / 10)
 
 
 def draw_layout(pages: Pages, x: float, size: float, design: Design, beam: int | None = None) -> None:
@@ -69,12 +70,12 @@ def draw_layout(pages: Pages, x: float, size: float, design: Design, beam: int |
     axes.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})", title="Seen from +z" if beam is None else "Element level (dB)")
 
 
-def draw_sky(pages: Pages, x: float, design: Design, beam: int) -> None:
+def draw_sky(pages: Pages, x: float, design: Design, beam: int, figures: BeamFigures) -> None:
     axes, aperture = pages.axes(x, pages.top, SQUARE, SQUARE), Aperture.of_beam(design, beam)
     size = int(np.clip(24 * aperture.radius_wl, 401, 1201))
     axis, level_db = sky_map(aperture, size, design.beams[beam].steer_uv)
     edge = 1 + (axis[1] - axis[0]) / 2
-    limits: dict[str, Any] = {"vmin": floor_db(design, beam), "vmax": 0}
+    limits: dict[str, Any] = {"vmin": _floor_db(design.beams[beam], figures), "vmax": 0}
     image = axes.imshow(
         level_db, "magma", origin="lower", extent=(-edge, edge, -edge, edge), interpolation="none", **limits
     )
@@ -102,17 +103,25 @@ def draw_cuts(pages: Pages, design: Design, beam: int, figures: BeamFigures) -> 
             label=f"φ = {cut.phi_deg:g}°{remark}",
             zorder=order,
         )
-    _draw_limits(axes, cuts[0])
+    _draw_limits(axes, *cuts)
     along = "θ (°)" if all(cut.passes_broadside for cut in cuts) else "Angle along the cut through the beam (°)"
     axes.set(
-        xlim=(-90, 90), ylim=(floor_db(design, beam), 2), xticks=range(-90, 91, 15), xlabel=along, ylabel="Level (dB)"
+        xlim=(-90, 90),
+        ylim=(_floor_db(wanted, figures), 2),
+        xticks=range(-90, 91, 15),
+        xlabel=along,
+        ylabel="Level (dB)",
     )
     axes.grid(color=RULE, linewidth=0.4)
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.2, borderpad=0)
 
 
-def _draw_limits(axes: Axes, cut: BeamCut) -> None:
-    axes.plot(*cut.goal_line(), "--", color=BAD, linewidth=0.8, label="Sidelobe goal", zorder=4)
+def _draw_limits(axes: Axes, cut: BeamCut, *others: BeamCut) -> None:
+    angle_deg, goal_db = cut.goal_line()
+    for other_deg, _ in (other.goal_line() for other in others):
+        if len(other_deg) == len(angle_deg) > 2:  # The goal must cross no cut's main lobe.
+            angle_deg[1], angle_deg[3] = min(angle_deg[1], other_deg[1]), max(angle_deg[3], other_deg[3])
+    axes.plot(angle_deg, goal_db, "--", color=BAD, linewidth=0.8, label="Sidelobe goal", zorder=4)
     if (band := cut.ripple_band()) and cut.beam.ripple_db:
         axes.fill_between(*band, color=GOOD, alpha=0.25, linewidth=0, label="Ripple allowed")
     if nulls := cut.nulls_on_cut():

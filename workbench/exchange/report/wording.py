@@ -55,7 +55,7 @@ def _array_text(design: Design) -> str:
         return f"{count}: {'one at the centre, and ' * array.center_element}rings of {counts} at radii of {radii} λ"
     if array.kind == "grid":
         grid = f"{array.columns} × {array.rows} {array.lattice} grid, {array.dx:g} λ by {array.dy:g} λ apart"
-        return f"{count}: a {grid}" + ", cut to a circle" * (array.outline == "circle")
+        return f"{count}: {grid}" + ", cut to a circle" * (array.outline == "circle")
     return f"{count} at free positions"
 
 

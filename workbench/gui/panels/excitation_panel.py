@@ -33,6 +33,7 @@ _HEADINGS = {
     "element": _Heading("Element", "The element's number"),
     "ring": _Heading("Ring", "The ring's number; 0 is the centre element"),
     "on": _Heading("On", "The switch. An element that is off keeps its settings.", 0, "switch"),
+    "failed": _Heading("Failed", "1 if the element is marked as failed: it radiates nothing, however it is set"),
     "amplitude": _Heading("Amplitude", "From 0 to 1. An entry snaps to the nearest state.", 4, "amplitude"),
     "attenuation_db": _Heading("Atten. (dB)", "Attenuation. An entry snaps to the nearest state.", 2, "amplitude"),
     "attenuator_code": _Heading("Att. code", "The code that the attenuator is sent", 0, "amplitude"),
@@ -104,7 +105,7 @@ class ExcitationPanel(Panel):
         hidden |= set() if any(cells["steering_deg"]) else {"steering_deg"}
         hidden |= set() if design.feed.switch else {"on"}
         if elements is not None:
-            hidden |= {"element", "x_wl", "y_wl", "x_mm", "y_mm", "steering_deg"}
+            hidden |= {"element", "failed", "x_wl", "y_wl", "x_mm", "y_mm", "steering_deg"}
             cells = {key: [column[at] for at in elements] for key, column in cells.items()}
         columns = []
         for key, (title, tip, decimals, control) in _HEADINGS.items():
