@@ -112,3 +112,11 @@ def test_a_poor_unspecified_plane_is_reported():
 def test_a_beam_that_misses_the_specified_cut_is_reported():
     got = figures_of(design_of(grid(8, 8), pencil(steer_deg=[20, 90])))
     assert any("strongest lobe lies off the specified cuts, at θ = 20.0°, φ = 90.0°" in each for each in got.warnings)
+
+
+def test_a_shoulder_is_reported():
+    # A narrow beam on top of a broad one never turns upward between them.
+    place = np.arange(41) - 20
+    got = figures_of(tapered(grid(41), np.exp(-((place / 8) ** 2)) + np.exp(-((place / 1.5) ** 2))))
+    assert any("a shoulder between them does not count" in warning for warning in got.warnings)
+    assert figures_of(tapered(grid(41), windows.hamming(41))).warnings == ()

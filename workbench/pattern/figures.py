@@ -13,6 +13,8 @@ from workbench.pattern.survey import Checkpoint, Survey, survey_sky, survey_spec
 MUCH_WORSE_DB = 3.0
 STRONGER_DB = 0.5
 GRATING_LOBE_WITHIN_DB = 1.0
+# First-null over half-power width. A Dolph-Chebyshev beam with -70 dB sidelobes has 3.8.
+BROAD_SKIRT = 4.0
 
 
 @dataclass(frozen=True)
@@ -74,8 +76,10 @@ def measure_beam(
         sky_sll_db=sky.sll_db if sky else None,
         sidelobe_uv=None if specified.sll_db is None else specified.sidelobe_uv,
         sky_sidelobe_uv=sky.sidelobe_uv if sky and sky.sll_db is not None else None,
-        warnings=tuple(
-            _horizon_warnings(aperture, specified) + (_sky_warnings(aperture, beam, specified, sky) if sky else [])
+        warnings=(
+            *_horizon_warnings(aperture, specified),
+            *_skirt_warnings(beam, hpbw, fnbw),
+            *(_sky_warnings(aperture, beam, specified, sky) if sky else []),
         ),
         cut_sll_db=tuple(decibels(lobes.sidelobe).tolist()),
         cut_deviation_db=() if lobes.deviation_db is None else tuple(lobes.deviation_db.tolist()),
@@ -94,6 +98,17 @@ def _horizon_warnings(aperture: Aperture, specified: Survey) -> list[str]:
         across_deg = specified.lines.span_deg(np.zeros(1), 2 * np.ptp(lobes.half_power_deg, axis=1))[one_sided].max()
         warning += f"; across it the half-power width is {across_deg:.1f}°"
     return [warning]
+
+
+def _skirt_warnings(beam: Beam, hpbw_deg: Floats, fnbw_deg: Floats) -> list[str]:
+    """A shoulder is main lobe by definition, so the sidelobe level does not show it."""
+    ratio = (fnbw_deg / np.maximum(hpbw_deg, 1e-9)).max(initial=0)
+    if beam.shape != "pencil" or beam.fnbw_deg is not None or ratio <= BROAD_SKIRT:
+        return []
+    return [
+        f"the first nulls are {ratio:.1f} half-power widths apart, and a shoulder between them does not count as a "
+        "sidelobe; limit the first-null width to rule that out"
+    ]
 
 
 def _sky_warnings(aperture: Aperture, beam: Beam, specified: Survey, sky: Survey) -> list[str]:

@@ -23,7 +23,9 @@ class Columns:
     `index[control, beam, column]` names the setting that drives a column, or is -1.
     """
 
-    def __init__(self, design: Design, spacing_wl: float | None = None, checkpoint: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, design: Design, spacing_wl: float | None = None, checkpoint: Callable[[], None] = lambda: None
+    ) -> None:
         self.checkpoint = checkpoint
         self._overlaps: Complexes | None = None
         self.design, self.wiring = design, design.wiring_at(spacing_wl)
@@ -60,13 +62,15 @@ class Columns:
         u0, v0 = self.network_uv(beam)
         uv = np.array([np.ravel(u) - u0, np.ravel(v) - v0])
         factor = np.empty((self.count, uv.shape[1]), complex)
-        if self.are_rings and len(self.xy_wl) > 200 * self.count:
+        if self.are_rings and len(self.xy_wl) > 60 * self.count and uv.shape[1] > 2000:
             for column in range(self.count):
+                self.checkpoint()
                 members = self.column_of == column
                 factor[column] = array_factor(self.xy_wl[members], self.working[members].astype(complex), *uv)
             return factor
         batch, working = max(_TERMS_PER_BATCH // len(self.xy_wl), 1), self.working[:, None].astype(np.float32)
         for start in range(0, uv.shape[1], batch):
+            self.checkpoint()
             turns = self.xy_wl @ uv[:, start : start + batch]
             # Single-precision sines are many times quicker, and good to -130 dB once whole turns are removed.
             angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
@@ -92,8 +96,8 @@ class Columns:
         """S, such that w*·S·w is the mean power over the sphere."""
         u, v, weight = self.quadrature
         overlap, batch = np.zeros((self.count, self.count), complex), max(_TERMS_PER_BATCH // self.count, 1)
+        batch *= 8 if self.are_rings else 1
         for start in range(0, len(u), batch):
-            self.checkpoint()
             some = slice(start, start + batch)
             factor = self.factor(beam, u[some], v[some])
             overlap += (factor.conj() * weight[some]) @ factor.T

@@ -20,7 +20,7 @@ _NEIGHBOURS = 12
 
 
 def can_anneal(masked: MaskedDesign) -> bool:
-    return masked.columns.count <= MOST_COLUMNS and masked.columns.count * len(masked.scale) <= MOST_TERMS
+    return masked.columns.count * len(masked.scale) <= MOST_TERMS
 
 
 class Annealer:
@@ -29,7 +29,7 @@ class Annealer:
         columns, variables, samples, beams = self.columns, self.variables, len(masked.scale), len(self.mask.goal)
         basis = aligned_zeros(2 * columns.count, samples)
         for beam in range(beams):
-            basis[:, masked.samples_of(beam)] = masked.basis(beam)
+            masked.fill_basis(beam, basis)
         _, beam_of, column_of = driven = np.nonzero(variables.index >= 0)
         order = np.argsort(variables.index[driven], kind="stable")
         first_target = np.searchsorted(variables.index[driven][order], np.arange(len(variables) + 1))
@@ -68,7 +68,8 @@ class Annealer:
             random=new_state(rng),
         )
         per_sample = 1.6e-10 if basis.nbytes < 1e6 else 2.5e-10
-        self.seconds_per_move = 3.3e-7 + per_sample * samples / beams * (1 + reach.mean())
+        in_main_lobes = samples - np.diff(self.mask.sidelobes).sum()
+        self.seconds_per_move = 3e-7 + (per_sample * samples * (1 + reach.mean()) + 1.5e-9 * in_main_lobes) / beams
         # Moves cost more, the fewer the settings; and costs spread less, the more lobes share the sum.
         lobes = np.diff(self.mask.sidelobes).sum() / 15
         self.melting_point = 0.25 / math.sqrt(len(variables) * max(lobes / 40, 1))
@@ -112,6 +113,7 @@ def _neighbours(masked: MaskedDesign, basis: Floats, variables: Variables, homes
     """For each variable, others of its control and beam whose first column has the most alike pattern."""
     neighbours = np.repeat(np.arange(len(variables))[:, None], _NEIGHBOURS, axis=1)
     for beam in np.unique(homes[:, 0]):
+        masked.columns.checkpoint()
         own = basis[:, masked.samples_of(beam)]
         rows = own[:, :: max(own.shape[1] // 400, 1)].reshape(masked.columns.count, -1)
         for control in range(3):

@@ -56,7 +56,8 @@ def prove_bound(lane: Lane, offer: Offer) -> Generator[Work, None, Bound | None]
 def _lowest_level(layouts: list[Columns], number: int, offer: Offer) -> Generator[Work, None, float]:
     lowest = offered = math.inf
     for columns in layouts:
-        lowest = min(lowest, (yield from _level_of(columns, number, lowest)))
+        level = max((yield from _level_of(columns, number, lowest)), _dolph_level(columns, number))
+        lowest = min(lowest, level)
         is_convex = len(columns.design.beams) == 1 and columns.settings[AMPLITUDE] and not _has_phases(columns, number)
         if is_convex and lowest < offered * 0.9998:
             offered = lowest
@@ -104,6 +105,35 @@ def _level_of(columns: Columns, number: int, enough: float) -> Generator[Work, N
     return lowest
 
 
+def _dolph_level(columns: Columns, number: int) -> float:
+    """On a cut along which the elements are evenly spaced, no real weights beat Dolph's. 0 if there is no such cut.
+
+    The power pattern is a polynomial in cos ψ, and of those with a minimum at the limit Chebyshev's grows fastest.
+    """
+    beam, level = columns.design.beams[number], 0.0
+    if columns.design.element.kind != "isotropic" or _has_phases(columns, number):
+        return level
+    lines = _lines(beam)
+    edges = find_edges(_eased(beam, SLACK_USED), lines, np.ones(len(lines)), 1, 0)
+    assert edges.null_most is not None
+    for phi, radius, aim, null in zip(lines.phi_rad, lines.radius, edges.top[:, 1], edges.null_most[:, 1], strict=True):
+        places = np.unique((columns.xy_wl @ [math.cos(phi), math.sin(phi)]).round(8) + 0.0)
+        if len(places) > 2 and np.ptp(np.diff(places)) < 1e-7:
+            half_psi_per_sine, order = math.pi * radius * np.diff(places).mean(), len(places) - 1
+            # The argument needs a whole period of ψ in view, and sidelobes lower than the beam.
+            stretch = math.cos(math.pi / (2 * order)) / math.cos(min(half_psi_per_sine * (null - aim), 1.57))
+            if half_psi_per_sine * (1 + abs(aim)) >= math.pi / 2 - 1e-6 and stretch > 1:
+                level = max(level, 1 / math.cosh(min(order * math.acosh(stretch), 30)))
+    return level
+
+
+def _eased(beam: Beam, slack: float) -> Beam:
+    """With only the upper limits on its widths, each eased by a share of its slack."""
+    return beam.model_copy(
+        update={key: (beam.width_range_deg(key)[1] or 180) + slack * SLACK_DEG for key in ("hpbw_deg", "fnbw_deg")}
+    )
+
+
 def _has_phases(columns: Columns, number: int) -> bool:
     return bool((columns.index[PHASE, number] >= 0).any())
 
@@ -135,8 +165,7 @@ def _program(columns: Columns, number: int, slack: float) -> tuple[LobeProgram, 
     """With each limit eased by a share of its slack. Also the first cut's field from the beam to one sample past the
     limit on its null, if the weights are real."""
     beam, signed, elements = columns.design.beams[number], _has_phases(columns, number), len(columns.xy_wl)
-    eased = {key: (beam.width_range_deg(key)[1] or 180) + slack * SLACK_DEG for key in ("hpbw_deg", "fnbw_deg")}
-    beam, lines, ease = beam.model_copy(update=eased), _lines(beam)[:1], 10 ** (slack * SLACK_DB / 20)
+    beam, lines, ease = _eased(beam, slack), _lines(beam)[:1], 10 ** (slack * SLACK_DB / 20)
     lobes_across = 2 * columns.radius_wl + 1
     cut_density = (
         min(max(_MOST_TERMS / (columns.count * lobes_across**2 * 40), 8), 24) if beam.planes_deg == "all" else 120

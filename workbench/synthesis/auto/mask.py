@@ -18,6 +18,7 @@ from workbench.synthesis.kernels.vectors import padded
 
 _HALF_POWER = math.sqrt(0.5)
 _MOST_CORE_SAMPLES = 60
+_TERMS_PER_BATCH = 500_000
 LEAST_COVERAGE_DENSITY = 20
 
 
@@ -39,11 +40,13 @@ class MaskedDesign:
     def samples_of(self, beam: int) -> slice:
         return slice(*self.mask.beam_samples[beam])
 
-    def basis(self, beam: int) -> Floats:
-        """[2·column (+ 1: its imaginary part), the beam's sample]"""
-        samples = self.samples_of(beam)
-        basis = self.columns.factor(beam, *self.uv[:, samples]) * self.scale[samples]
-        return np.stack([basis.real, basis.imag], axis=1).reshape(2 * len(basis), -1)
+    def fill_basis(self, beam: int, basis: Floats) -> None:
+        """One beam's part of basis[2·column (+ 1: its imaginary part), sample]."""
+        start, stop = self.mask.beam_samples[beam]
+        batch = max(_TERMS_PER_BATCH // self.columns.count, 32)
+        for some in (slice(first, min(first + batch, stop)) for first in range(start, stop, batch)):
+            part = self.columns.factor(beam, *self.uv[:, some]) * self.scale[some]
+            basis[::2, some], basis[1::2, some] = part.real, part.imag
 
 
 def is_mirrored(columns: Columns, number: int) -> bool:
@@ -96,6 +99,7 @@ class _Builder:
             rows["sidelobes"].append((self._add(uv), self._pad()))
         aim, edges = self._add(np.array([beam.steer_uv]).T), edges_of(lines)
         for at in range(len(lines)):
+            self.columns.checkpoint()
             first_ratio = len(rows["ratio_bound"])
             for null in beam.nulls if at == 0 else ():
                 self._limit(
@@ -116,7 +120,7 @@ class _Builder:
         samples = {name: np.concatenate(parts, axis=-1) for name, parts in self.samples.items()}
         uv, is_real = samples.pop("uv"), samples.pop("is_real")
         ranges = "beam_samples", "beam_cuts", "sidelobes", "peak", "cut_ratios", "ratio_samples"
-        numbers = "goal", "least_directivity", "ripple_floor", "ratio_bound", "ratio_sign"
+        numbers = "goal", "least_directivity", "least_rise", "ripple_floor", "ratio_bound", "ratio_sign"
         mask = Mask(
             aim=table("aim", np.int64),
             skirts=table("skirts", np.int64, 2, 2),
@@ -160,7 +164,7 @@ class _Builder:
     def _lines_through_beam(self, number: int, edges: Edges) -> Lines:
         columns, beam = self.columns, self.columns.design.beams[number]
         half_width = float(np.ptp(edges.sidelobes.clip(-1, 1), axis=1).max()) / 2
-        count = 4 * min(max(math.ceil(half_width * columns.radius_wl * 2.5), 4), 16)
+        count = 4 * min(max(math.ceil(half_width * columns.radius_wl * (4 if beam.coverage_deg else 2.5)), 4), 16)
         lines = Lines.through(np.arange(count) * 180 / count, beam.steer_uv)
         if columns.are_rings and beam.steer_deg[0] == 0:
             left, right = edges.sidelobes[0].clip(-1, 1)
@@ -213,6 +217,8 @@ class _Builder:
         self.rows["ends_in_null"].append(
             [False, False] if edges.null_most is None else np.abs(edges.null_most) < 0.9999
         )
+        # A null must be plain enough to last from one line to the next, and to show on samples 0.1° apart.
+        self.rows["least_rise"].append(0.04 if beam.planes_deg == "all" else 0.002)
         self.rows["ripple_floor"].append(10 ** (-beam.ripple_db / 20) if beam.ripple_db else 0)
         for limit, sign in (edges.half_power_most, 1), (edges.half_power_least, -1):
             for sine in () if limit is None else limit[int(mirrored) :]:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Generator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,12 +11,12 @@ from workbench.model.value import Booleans, Floats
 from workbench.synthesis.auto.annealer import Annealer
 from workbench.synthesis.auto.plan import Plan, Planner
 from workbench.synthesis.auto.relaxation import Relaxation
-from workbench.synthesis.auto.rounding import round_gradually
+from workbench.synthesis.auto.rounding import dithered, round_gradually
 from workbench.synthesis.auto.standings import Standings
-from workbench.synthesis.auto.starts import fresh_start, shaken
+from workbench.synthesis.auto.starts import classic_tapers, fresh_start, shaken
 from workbench.synthesis.auto.variables import Variables
-from workbench.synthesis.auto.work import Working
-from workbench.synthesis.auto.workshop import Workshop
+from workbench.synthesis.auto.work import Estimate, Work, Working
+from workbench.synthesis.auto.workshop import Purpose, Workshop
 from workbench.synthesis.columns import AMPLITUDE, PHASE, SWITCH, Columns
 from workbench.synthesis.lane import Lane
 
@@ -24,6 +25,7 @@ _ROUGH = (1, 30), (1, 50), (3, 80), (10, 120), (30, 150)
 _CLOSE = (100, 200), (200, 250)
 _EXACT = (100, 200), (300, 300), (300, 300), (1000, 300), (1000, 300), (3000, 300)
 _POOL_SIZE = 6
+_MANY_COLUMNS = 150
 
 
 @dataclass
@@ -33,6 +35,7 @@ class _State:
     score: float
     plan: Plan
     values: Floats
+    is_settled: bool = True
 
 
 class Recipes:
@@ -47,43 +50,65 @@ class Recipes:
         variables = Variables(workshop.columns(self.first_plan.spacing_wl))
         self.has_codes, self.has_continuous = bool(variables.is_quantized.any()), not variables.is_quantized.all()
 
+    @property
+    def is_descending(self) -> bool:
+        """Whether the best relaxed state was cut short while it was still improving."""
+        return bool(self.pool) and not self.pool[0].is_settled
+
     def begin(self) -> Working:
         """Show something at once: the excitation to continue from, or a plain taper."""
         plan, lane = self.first_plan, self.lane
         columns = self.workshop.columns(plan.spacing_wl)
         if lane.start:
             yield from self.standings.confirm(plan, columns.values(lane.start))
-            self.pool.append(_State(self.standings.shortfall_db, plan, columns.values(lane.start)))
+            self.pool.append(_State(self.standings.shortfall_db, plan, columns.values(lane.start), is_settled=False))
         elif lane.number == 0:
             values = fresh_start(columns, columns.min_off, self.rng, 0)
             yield from self.standings.confirm(plan, self._drawn(columns, values))
 
     def explore(self) -> Working:
-        """Gradient search from a new start, or from near a good one."""
+        """Gradient search from a new start, from near a good one, or on from one that was cut short."""
         rng, min_off, is_first = self.rng, self.standings.min_off, not self.spent
-        source = self._from_pool() if self.pool and (is_first or rng.random() < 0.5) else None
+        source = (
+            self._from_pool()
+            if self.pool and (is_first or rng.random() < (0.9 if self.is_descending else 0.5))
+            else None
+        )
         plan = self.first_plan if is_first else self.planner.vary(source.plan) if source else self._plan()
-        relaxation = yield from self.workshop.relaxation(plan, caution=self._caution(plan))
-        columns = relaxation.columns
+        relaxation = yield from self.workshop.relaxation(plan)
+        columns, rounds = relaxation.columns, _ROUGH + (() if self.has_codes else _CLOSE)
+        is_shaped = any(beam.coverage_deg for beam in self.lane.design.beams)
         if source and source.values.shape[1] == max(columns.settings.max(), 1):
-            moved = is_first or plan.outline != source.plan.outline or plan.spacing_wl != source.plan.spacing_wl
-            values = source.values if moved else shaken(source.values, columns, rng)
+            values, is_same_plan = (
+                source.values,
+                (plan.outline, plan.spacing_wl) == (source.plan.outline, source.plan.spacing_wl),
+            )
+            if not source.is_settled:
+                rounds = rounds[3:]
+            elif is_same_plan:
+                values = shaken(values, columns, rng)
+        elif columns.count > _MANY_COLUMNS and not self.pool:
+            values, rounds = (yield from self._best_taper(relaxation)), rounds[0 if is_shaped else 2 :]
         else:
             values = fresh_start(columns, min_off, rng, rng.random() if self.pool or self.lane.number else 0.0)
         relaxation.load(values, min_off)
         # A large array gets few evaluations at first, and more as the run goes on.
-        share = min(max(self._length(0.3, 0.3) / (430 * relaxation.seconds_per_evaluation), 0.05), 1.0)
-        for number, (stiffness, evaluations) in enumerate(_ROUGH + (() if self.has_codes else _CLOSE)):
+        wanted_seconds = sum(evaluations for _, evaluations in rounds) * relaxation.seconds_per_evaluation
+        share = min(max(self._length(0.4, 0.35) / wanted_seconds, 0.05), 1.0 if columns.count < 100 else 4.0)
+        for stiffness, evaluations in rounds:
             yield from relaxation.settle(stiffness, math.ceil(evaluations * share), pressure=0.1 * stiffness**0.5)
             if not self.has_codes:
                 yield from self.standings.show_progress(plan, relaxation)
-            if number >= 3 and self.pool and relaxation.estimate.shortfall_db > self.pool[0].score + 9 / (number - 2):
+            behind_db = relaxation.estimate.shortfall_db - (self.pool[0].score if self.pool else math.inf)
+            if stiffness >= 10 and behind_db > 1 + 80 / stiffness:
                 return
         score = relaxation.estimate.score
+        is_settled = share >= (1 if columns.count < 100 else 2) or (source is not None and score > source.score - 0.2)
+        if source:
+            source.is_settled = True
         if all(abs(score - each.score) > 0.003 for each in self.pool):
-            self.pool = sorted([*self.pool, _State(score, plan, relaxation.values)], key=lambda each: each.score)[
-                :_POOL_SIZE
-            ]
+            self.pool.append(_State(score, plan, relaxation.values, is_settled))
+            self.pool = sorted(self.pool, key=lambda each: each.score)[:_POOL_SIZE]
         if not self.has_codes and self.standings.is_promising(relaxation.estimate):
             yield from self._polish(plan, relaxation.values)
 
@@ -93,22 +118,26 @@ class Recipes:
             yield from self.explore()
         source, min_off = self._from_pool(), self.standings.min_off
         plan = source.plan
-        relaxation = yield from self.workshop.relaxation(plan, caution=self._caution(plan))
+        relaxation = yield from self.workshop.relaxation(plan)
         annealer = yield from self.workshop.annealer(plan)
         variables = relaxation.variables
+        if annealer and 50 * len(variables) * annealer.seconds_per_move > self._length(0.3, 0.3):
+            annealer = None
         evaluations = (
             self._length(0.1 if annealer else 0.6, 0.02 if annealer else 0.5) / relaxation.seconds_per_evaluation
         )
         stages = int(min(max(math.sqrt(evaluations / 2), 4), int(variables.is_quantized.sum()), 80))
-        relaxation.load(self._rescaled(source.values, relaxation), min_off)
+        # Rounding a smooth taper makes lobes of its own. Dither prevents that if the search has too few steps to.
+        dither = min(max(0.04 * len(variables) / evaluations, 0.1), 0.8) if len(variables) > _MANY_COLUMNS else 0.0
+        relaxation.load(dithered(self._rescaled(source.values, relaxation), variables, dither, self.rng), min_off)
         yield from round_gradually(relaxation, min_off, stages, int(min(max(evaluations / stages, 6), 120)))
         values = variables.values(variables.with_enough_off(relaxation.settings, min_off))
         if annealer:
             yield from self._anneal(plan, annealer, values, self.rng.choice([0.15, 0.4]))
         elif self.has_continuous:
             yield from self._polish(plan, values)
-        elif self.standings.is_promising(relaxation.estimate):
-            yield from self.standings.confirm(plan, values)
+        else:
+            yield from self._submit(plan, values, relaxation.estimate, "explore")
 
     def anneal_afresh(self) -> Working:
         plan = self._plan() if self.spent else self.first_plan
@@ -203,27 +232,41 @@ class Recipes:
         if self.has_continuous:
             if self.standings.is_promising(annealer.estimate, allowance_db=1.0):
                 yield from self._polish(plan, annealer.values)
-        elif standings.is_promising(annealer.estimate):
-            yield from standings.confirm(plan, annealer.values)
+        else:
+            yield from self._submit(plan, annealer.values, annealer.estimate, "anneal")
 
     def _polish(self, plan: Plan, values: Floats) -> Working:
         """Settle the continuous settings on a fine mask. If a limit is then just missed, aim further inside it."""
-        for caution in 1.0, 6.0, 30.0:
-            relaxation = yield from self.workshop.relaxation(plan, fine=True, caution=caution)
+        for _ in range(4):
+            relaxation = yield from self.workshop.relaxation(plan, "polish")
             relaxation.load(values, 0, is_free=~relaxation.variables.is_quantized)
-            share = min(max(self._length(0.6, 0.5) / (1700 * relaxation.seconds_per_evaluation), 0.03), 2.0)
-            for stiffness, evaluations in _EXACT:
+            share = min(max(self._length(0.6, 0.4) / (1700 * relaxation.seconds_per_evaluation), 0.02), 2.0)
+            for stiffness, evaluations in _EXACT[: 6 if share > 0.2 else 3]:
                 yield from relaxation.settle(stiffness, math.ceil(evaluations * share), tolerance=1e-7)
             values = relaxation.values
-            if not self.standings.is_promising(relaxation.estimate):
-                return
-            yield from self.standings.confirm(plan, values)
-            if not 0 < self.standings.last_violation_db < 0.3:
+            if (
+                not (yield from self._submit(plan, values, relaxation.estimate, "polish"))
+                or not self.standings.was_near_miss
+            ):
                 return
 
-    def _caution(self, plan: Plan) -> float:
-        """Rounding that no annealing follows leaves errors which the limits must have room for."""
-        return 8.0 if self.has_codes and self.workshop.columns(plan.spacing_wl).count > 200 else 1.0
+    def _submit(self, plan: Plan, values: Floats, estimate: Estimate, purpose: Purpose) -> Generator[Work, None, bool]:
+        """Have a state confirmed if it is promising, and say whether it was."""
+        if is_promising := self.standings.is_promising(estimate):
+            yield from self.standings.confirm(
+                plan, values, self.workshop.guards[purpose] if estimate.violation < 0.01 else None
+            )
+        return is_promising
+
+    def _best_taper(self, relaxation: Relaxation) -> Generator[Work, None, Floats]:
+        """Gradients are slow to find a large array's taper, so it starts from the best of some classic shapes."""
+        scored = []
+        for taper in classic_tapers(relaxation.columns):
+            values = fresh_start(relaxation.columns, self.standings.min_off, self.rng, 0.0, taper)
+            relaxation.load(values, self.standings.min_off)
+            scored.append((relaxation.estimate.shortfall_db + 15 * relaxation.estimate.violation, values))
+            yield Work(2 * relaxation.seconds_per_evaluation, 1)
+        return min(scored, key=lambda each: each[0])[1]
 
     def _plan(self) -> Plan:
         known = [self.first_plan, *(each.plan for each in self.pool[:1])]
@@ -233,7 +276,8 @@ class Recipes:
 
     def _from_pool(self) -> _State:
         self.pool.sort(key=lambda each: each.score)
-        chosen = self.pool[min(self.rng.geometric(0.6), len(self.pool)) - 1]
+        close = sum(each.score <= self.pool[0].score + 1 for each in self.pool)
+        chosen = self.pool[min(self.rng.geometric(0.6), close) - 1]
         chosen.score += 0.05 if self.has_codes else 0.004
         return chosen
 

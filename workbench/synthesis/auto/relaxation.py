@@ -46,21 +46,24 @@ class Relaxation:
         vectors = [aligned_zeros(size, dtype=float) for size in (7, slots, slots, samples, samples, beams, beams)]
         self.state = lagrangian.Lagrangian(*vectors, np.zeros(len(mask.peak), np.int64))  # type: ignore[call-arg]
         self.field = aligned_zeros(2, samples, dtype=float)
-        self.descent = new_descent(np.zeros(count), 40 if count < 300 else 12)
+        self.descent = new_descent(np.zeros(count), 40 if count < 300 else 25 if count < 5000 else 12)
         terms = columns.count * (samples + columns.count * int(np.count_nonzero(mask.least_directivity)))
         self.is_dense = terms <= (_MOST_RING_TERMS if columns.are_rings else _MOST_DENSE_TERMS)
         if self.is_dense:
             self.basis = aligned_zeros(2 * columns.count, samples, dtype=float)
             for beam in range(beams):
-                self.basis[:, masked.samples_of(beam)] = masked.basis(beam)
+                masked.fill_basis(beam, self.basis)
             self.overlap = columns.overlaps
-            self.seconds_per_evaluation = 1e-6 + terms * 5e-10 + samples * 6e-9 + count * 7e-8
+            self.seconds_per_evaluation = (
+                1e-6 + terms * (5e-10 if terms < 6e4 else 1e-9) + samples * 6e-9 + count * 7e-8
+            )
         else:
             self.transforms = [self._plan(beam) for beam in range(beams)]
             points = sum(len(transform.scale) + len(columns.xy_wl) for transform in self.transforms)
             self.seconds_per_evaluation = 2e-4 * beams + points * 1e-7
 
     def _plan(self, beam: int) -> Transform:
+        self.columns.checkpoint()
         samples = self.masked.samples_of(beam)
         with_mean_power = bool(self.mask.least_directivity[beam])
         u, v = self.masked.uv[:, samples]
@@ -74,8 +77,10 @@ class Relaxation:
         self.place(self.variables.settings(values), np.ones(len(self.variables), bool))
         self.state.multipliers[:] = 0
         self.state.numbers[:] = 1, 1, 1, 0, 0, 0, 0
-        self._evaluate(self.descent.point)
-        self._rescale()
+        # The skirts' conditions depend on the sidelobe level, which only a first look gives.
+        for _ in range(2):
+            self.cost(self.descent.point)
+            self._rescale()
 
     def place(self, settings: Floats, which: Booleans) -> None:
         """Move some variables to the given values."""
@@ -103,7 +108,7 @@ class Relaxation:
 
     def settle(self, stiffness: float, evaluations: int, tolerance: float = 1e-6, pressure: float = 0.0) -> Working:
         """One round: descend, then update the multipliers. Stiffness 1 is like least squares, 1000 like minimax."""
-        numbers, lobes = self.state.numbers, max(np.diff(self.mask.sidelobes).sum(), 1)
+        numbers, lobes = self.state.numbers, min(max(np.diff(self.mask.sidelobes).sum(), 1), 30_000)
         numbers[LOBE_STIFFNESS], numbers[STIFFNESS] = 20 * stiffness / lobes, 3 * stiffness**0.75
         numbers[lagrangian.ROUNDING_PRESSURE] = pressure
         restart(self.descent, keep_curvature=True)
@@ -112,7 +117,7 @@ class Relaxation:
             used = self._descend(allowed, tolerance)
             evaluations = evaluations - used if used == allowed else 0
             yield Work((used + 1) * self.seconds_per_evaluation + 3e-5, used + 1)
-        self._evaluate(self.descent.point)
+        self.cost(self.descent.point)
         np.minimum(self.state.forces, _MOST_FORCE, out=self.state.multipliers)
         self._rescale()
 
@@ -126,11 +131,12 @@ class Relaxation:
             problem = self.feed, self.mask, self.state, self.basis, self.overlap, self.field
             return relaxed.descend_dense(self.descent, *problem, evaluations, tolerance)
         for used in range(evaluations):
-            if advance(self.descent, self._evaluate(self.descent.trial), self.feed.gradient, tolerance):
+            if advance(self.descent, self.cost(self.descent.trial), self.feed.gradient, tolerance):
                 return used
         return evaluations
 
-    def _evaluate(self, point: Floats) -> float:
+    def cost(self, point: Floats) -> float:
+        """Also leaves the gradient in `feed`, and the forces in `state`."""
         feed, mask, state = self.feed, self.mask, self.state
         relaxed.spread(feed, point)
         if self.is_dense:

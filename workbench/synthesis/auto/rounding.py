@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from workbench.model.value import Floats
 from workbench.synthesis.auto.relaxation import Relaxation
+from workbench.synthesis.auto.variables import Variables
 from workbench.synthesis.auto.work import Working
-from workbench.synthesis.columns import SWITCH
+from workbench.synthesis.columns import PHASE, SWITCH
 
 
 def round_gradually(relaxation: Relaxation, min_off: int, stages: int, evaluations: int) -> Working:
@@ -26,3 +28,11 @@ def round_gradually(relaxation: Relaxation, min_off: int, stages: int, evaluatio
         is_free &= ~chosen
         relaxation.place(variables.nearest(variables.with_enough_off(settings, min_off)), chosen)
     yield from relaxation.settle(60, evaluations)
+
+
+def dithered(values: Floats, variables: Variables, share: float, rng: np.random.Generator) -> Floats:
+    """Move each setting a share of the way to a neighbouring state, drawn so that it is right on average."""
+    settings = variables.settings(values)
+    change = variables.nearest(settings + variables.steps(settings) * rng.uniform(-0.5, 0.5, len(settings))) - settings
+    change = np.where(variables.control == PHASE, (change + np.pi) % (2 * np.pi) - np.pi, change)
+    return variables.values(settings + share * change * variables.is_quantized)

@@ -11,11 +11,11 @@ from workbench.synthesis.auto.recipes import Recipes
 from workbench.synthesis.auto.standings import Standings
 from workbench.synthesis.auto.work import Work, Working
 from workbench.synthesis.auto.workshop import Workshop
-from workbench.synthesis.columns import SWITCH
+from workbench.synthesis.columns import AMPLITUDE, PHASE, SWITCH
 from workbench.synthesis.lane import Lane
 
 Recipe = Callable[[], Working]
-_FEW_SWITCHES = 64
+_FEW_SWITCHES = _FEW_COLUMNS = 64
 _LEADER_FACTOR = 2.5
 
 
@@ -33,10 +33,13 @@ class Search:
             return
         yield from recipes.begin()
         shares = yield from self._shares()
-        total, leader = sum(shares.values()), None
-        used = dict.fromkeys(shares, 0.0) | {recipes.evolve: 0.1}
+        total, exploring, leader = sum(shares.values()), shares[recipes.explore], None
+        used = {
+            recipe: 0.01 * place if shares[recipe] > 1 or place == 0 else 0.2 for place, recipe in enumerate(shares)
+        } | {recipes.evolve: 0.1}
         while True:
             shares[recipes.evolve] = total * (0.03 if standings.holds_limits else 0.7)
+            shares[recipes.explore] = exploring * (2.5 if recipes.is_descending else 1)
             recipe = min(shares, key=lambda each: used[each] / shares[each] / (_LEADER_FACTOR if each == leader else 1))
             best, min_off = standings.best, standings.min_off
             for work in recipe():
@@ -62,13 +65,17 @@ class Search:
             return {recipes.explore: 1.0}
         if (annealer := (yield from self.workshop.annealer(recipes.first_plan))) is None:
             return {recipes.explore: 1.0, recipes.harden: 2.0}
+        columns = annealer.columns
+        if columns.count > _FEW_COLUMNS and columns.settings[[AMPLITUDE, PHASE]].any():
+            # Many fine steps are nearly a continuum, where gradients go much further than single moves.
+            return {recipes.explore: 3.0, recipes.harden: 4.0, recipes.reheat: 1.0, recipes.anneal_afresh: 0.3}
         shares: dict[Recipe, float] = {
             recipes.anneal_afresh: 4.0,
             recipes.explore: 1.0,
             recipes.harden: 4.5 if recipes.has_continuous else 1.5,
             recipes.reheat: 1.5,
         }
-        if 0 < annealer.columns.settings[SWITCH] <= _FEW_SWITCHES:
+        if 0 < columns.settings[SWITCH] <= _FEW_SWITCHES:
             shares[recipes.switch_over] = 7.0
         return shares
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.special import jv
 
 from workbench.model.value import Floats
 from workbench.synthesis.columns import Columns
@@ -23,17 +24,31 @@ def circles(columns: Columns, beam: int, first_radius: float, density: float) ->
     centre, across_wl = columns.design.beams[beam].steer_uv, 2 * columns.radius_wl + 0.5
     last_radius = 1 + math.hypot(*centre)
     radii = np.linspace(min(first_radius, last_radius), last_radius, math.ceil(density * across_wl * last_radius))
-    # A ring's pattern varies slowly with φ, so circles need fewer samples around than apart.
-    per_radius = 2 * math.pi * across_wl * min(density / 3, 4)
-    points = np.hstack(
-        [*(_circle(centre, radius, per_radius * radius) for radius in radii), _circle((0, 0), 1, per_radius)]
-    )
+    per_order = min(density * 0.7, 10)
+    around = [_circle(centre, radius, per_order * _highest_order(columns, beam, radius)) for radius in radii]
+    horizon = _circle((0, 0), 1, per_order * _highest_order(columns, beam, last_radius) * last_radius)
+    points = np.hstack([*around, horizon])
     points = points[:, np.hypot(*points) <= 1 + 1e-9]
-    if points.shape[1] * columns.count > 3_000_000:
+    if points.shape[1] * columns.count > 1_000_000:
         return points
     rows = columns.basis(beam, *points).T / (2e-3 / density * len(columns.xy_wl))
     keys = np.rint(np.column_stack([rows.real, rows.imag, 1e5 * np.hypot(*(points.T - centre).T)]))
     return points[:, np.sort(np.unique(keys @ np.random.default_rng(0).random(keys.shape[1]), return_index=True)[1])]
+
+
+def _highest_order(columns: Columns, beam: int, radius: float) -> float:
+    """The highest harmonic in φ that matters on a circle about the beam.
+
+    A ring of N elements has none but those of order N, 2N, ..., each as strong as that order's Bessel function.
+    """
+    design = columns.design
+    argument = 2 * np.pi * radius * np.hypot(*columns.xy_wl[columns.first_element].T)
+    if design.failed_elements or columns.network_uv(beam) != design.beams[beam].steer_uv or not design.element.is_round:
+        return float(argument.max()) + 4
+    matters = (np.abs(jv(columns.size, argument)) * columns.size > 3e-5 * len(columns.xy_wl)) | (
+        argument > columns.size
+    )
+    return float(np.maximum(columns.size, argument)[matters].max(initial=4 if design.beams[beam].steer_deg[0] else 0))
 
 
 def _circle(centre: tuple[float, float], radius: float, least_count: float) -> Floats:

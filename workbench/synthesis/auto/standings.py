@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from workbench.model.value import Floats
+from workbench.synthesis.auto.guards import Guards
 from workbench.synthesis.auto.plan import Plan
 from workbench.synthesis.auto.work import Estimate, Work, Working
 from workbench.synthesis.auto.workshop import Workshop
@@ -36,7 +37,7 @@ class Standings:
         self.lane, self.workshop, design = lane, workshop, lane.design
         self.best: Confirmed | None = None
         self.bound: Bound | None = None
-        self.last_violation_db = 0.0
+        self.was_near_miss = False
         self.wants_fewest = design.objective == "fewest_elements"
         # With a spacing that changes the counts, the layout with the fewest elements bounds what can be asked of all.
         columns = workshop.columns(design.feed.spacing.max if design.feed.spacing else None)
@@ -91,9 +92,11 @@ class Standings:
             if (estimate.violation < 1e-3 or not self.holds_limits) and self.is_promising(estimate):
                 yield from self.confirm(plan, solver.values)
 
-    def confirm(self, plan: Plan, values: Floats) -> Working:
-        found = rank(self.lane.offer(self.workshop.columns(plan.spacing_wl).excitation(values)))
-        self.last_violation_db, self._shown_at = found.violation_db, self.lane.generations
+    def confirm(self, plan: Plan, values: Floats, guards: Guards | None = None) -> Working:
+        """`guards` are those of a mask that saw every limit held, so that they can learn."""
+        evaluation = self.lane.offer(self.workshop.columns(plan.spacing_wl).excitation(values))
+        found, self._shown_at = rank(evaluation), self.lane.generations
+        self.was_near_miss = guards is not None and guards.learn(evaluation)
         if self.best is None or found < self.best.rank:
             self.best = Confirmed(found, plan, values)
         yield Work(self.measure_seconds, 1)

@@ -1,5 +1,7 @@
 """Where a search begins: a plausible taper, with phases that already point and spread each beam."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from workbench.model.value import Floats
@@ -8,12 +10,29 @@ from workbench.synthesis.columns import AMPLITUDE, PHASE, SWITCH, Columns
 _FEW_COLUMNS = 40
 
 
-def fresh_start(columns: Columns, min_off: int, rng: np.random.Generator, wildness: float) -> Floats:
+def _radius_squared(columns: Columns) -> Floats:
+    """Of each column, on the ellipse that fits the array: 1 at the edge of a disc, 1.5 at the corner of a rectangle."""
+    xy, spread = columns.xy_wl[columns.first_element], columns.xy_wl.T @ columns.xy_wl / len(columns.xy_wl)
+    return ((xy @ np.linalg.pinv(spread, rcond=1e-6)) * xy).sum(axis=1) / 4
+
+
+def classic_tapers(columns: Columns) -> Iterator[Floats]:
+    """Parabolas on pedestals, from mild to strong: round, and round with the corners left out."""
+    for pedestal, power in (0.6, 1), (0.4, 1), (0.25, 1.3), (0.15, 1.7), (0.08, 2):
+        for edge in 1.0, 0.8:
+            radius_squared = _radius_squared(columns) / edge
+            yield (pedestal + (1 - pedestal) * np.maximum(1 - radius_squared, 0) ** power) * np.exp(
+                -4 * np.maximum(radius_squared - 1, 0)
+            )
+
+
+def fresh_start(
+    columns: Columns, min_off: int, rng: np.random.Generator, wildness: float, taper: Floats | None = None
+) -> Floats:
     """Values with the switches between 0 and 1. `wildness`, from 0 to 1, is how much is left to chance."""
     xy = columns.xy_wl[columns.first_element]
-    spread = np.linalg.pinv(columns.xy_wl.T @ columns.xy_wl, rcond=1e-6)
-    distance = ((xy @ spread) * xy).sum(axis=1)
-    taper = np.exp(-(1.2 + wildness * rng.uniform(-1.2, 1.2)) * distance / max(distance.max(), 1e-30))
+    if taper is None:
+        taper = np.exp(-(1.2 + wildness * rng.uniform(-1.2, 1.2)) * _radius_squared(columns))
     noise = wildness * (1 if columns.count <= _FEW_COLUMNS else 0.3)
     values = np.zeros((3, max(columns.settings.max(), 1)))
     for beam in rng.permutation(len(columns.design.beams)):

@@ -14,7 +14,6 @@ from workbench.synthesis.kernels.mask import LEAST_SLOPE, TOP_LEVEL, Mask
 LEVEL, LOBE_STIFFNESS, STIFFNESS, ROUNDING_PRESSURE, WATERLINE, WORST, VIOLATION = range(7)
 _SKIRT, _CEILING, _FLOOR, _NULL = range(4)
 _TINY = 1e-30
-_LEAST_RISE = 0.002
 
 
 class Lagrangian(NamedTuple):
@@ -89,7 +88,7 @@ def _skirt_squares(mask: Mask, state: Lagrangian, cut: int, side: int, level: fl
         inner, outer = amplitude[at - 1], amplitude[at]
         total = (inner * inner + outer * outer + 2 * floor) * mask.step[at]
         slope = (outer * outer - inner * inner) / total
-        rising = slope + (_LEAST_RISE if mask.must_fall[at] and outer * outer < floor else LEAST_SLOPE)
+        rising = slope + (mask.least_rise[cut] if mask.must_fall[at] and outer * outer < floor else LEAST_SLOPE)
         sunk, high = 3 * (TOP_LEVEL - inner / peak), 1e9 if mask.must_fall[at] else outer / (level * peak) - 1
         excess = min(rising, sunk, high)
         force = press(state, _SKIRT * samples + at, excess)
@@ -108,7 +107,7 @@ def _skirt_squares(mask: Mask, state: Lagrangian, cut: int, side: int, level: fl
         if fall < least_fall and (at == stop - 1 or (fall < 0 and outer * outer < 4 * floor)):
             turning, least_fall = at, fall
     if mask.ends_in_null[cut, side] and stop > start + 1:
-        force = press(state, _NULL * samples + start, least_fall + _LEAST_RISE)
+        force = press(state, _NULL * samples + start, least_fall + mask.least_rise[cut])
         squares += force * force
         pull[turning - 1] += force * 0.4 * amplitude[turning - 1] / (mask.step[turning] * floor)
         pull[turning] -= force * 0.4 * amplitude[turning] / (mask.step[turning] * floor)

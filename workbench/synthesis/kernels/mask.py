@@ -26,6 +26,7 @@ class Mask(NamedTuple):
     peak: Integers  # [cut, 2]
     skirts: Integers  # [cut, side, 2]
     ends_in_null: Booleans  # [cut, side]: the skirt must turn upward by its last sample
+    least_rise: Floats  # [cut]: how plainly it must turn
     ripple_floor: Floats  # [cut]: least over most amplitude in the peak's range; 0 if there is no limit
     cut_ratios: Integers  # [cut, 2]: a range of the ratios below
     ratio_samples: Integers  # [ratio, 2]: numerator and denominator; -1 is the cut's peak

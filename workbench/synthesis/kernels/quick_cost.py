@@ -78,7 +78,7 @@ def _walk_skirt(mask: Mask, field: Floats, cut: int, side: int, peak: float) -> 
         outer = _power(field, at)
         fall = (inner - outer) / ((inner + outer + _TINY) * mask.step[at])
         if fall < LEAST_SLOPE and inner < TOP_LEVEL * TOP_LEVEL * peak:
-            lobe, turned = max(lobe, outer), turned or fall < -0.01
+            lobe, turned = max(lobe, outer), turned or fall < -5 * mask.least_rise[cut]
             missed += 0.05 * mask.must_fall[at]
         inner = outer
     if mask.ends_in_null[cut, side] and not turned:

@@ -1,0 +1,137 @@
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+
+from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design, randomly_excited, rings
+from tests.reference import assert_figures_confirmed, assert_obeys_feed, plain_cut_figures, read_elements
+from workbench import evaluate, load, load_example, optimize
+from workbench.exchange.element_table import element_table
+from workbench.exchange.files import RESOURCES
+from workbench.synthesis.auto import relaxation
+from workbench.synthesis.budget import Budget
+from workbench.synthesis.ranking import rank
+from workbench.synthesis.run import Run
+
+SHARED = {"per": "element", "shared": True}
+
+
+@pytest.mark.parametrize("seed", range(200, 236))
+def test_any_feed_mix(seed):
+    result = optimize(random_design(seed), generations=6, seed=seed)
+    tables = read_elements(element_table(result.design))
+    assert_obeys_feed(result.design, tables)
+    assert_figures_confirmed(result.evaluation, tables)
+
+
+@pytest.mark.parametrize("seed", range(300, 310))
+def test_continuing_never_loses_ground(seed):
+    start = optimize(randomly_excited(random_design(seed), seed), generations=8).design
+    assert rank(optimize(start, generations=3, seed=2, resume=True).evaluation, 1) <= rank(evaluate(start), 1)
+
+
+@pytest.mark.parametrize("case", sorted(path.stem for path in (RESOURCES / "published").glob("*.json")))
+def test_it_is_at_least_as_good_as_the_paper(case):
+    published = load(RESOURCES / "published" / f"{case}.json")
+    evaluation = optimize(published, generations=40).evaluation
+    assert evaluation.faults == []
+    assert evaluation.margin_db >= evaluate(published).margin_db
+
+
+@pytest.mark.parametrize(
+    ("case", "generations", "margin_db"),
+    [("thin-half", 15, 3), ("thin-half-spacing", 40, 10), ("cosecant-pencil", 25, 6), ("panel-hardware", 60, 7)],
+)
+def test_codes_and_switches(case, generations, margin_db):
+    evaluation = optimize(load_example(case), generations=generations).evaluation
+    assert evaluation.faults == []
+    assert evaluation.margin_db > margin_db
+
+
+def test_it_finds_what_trying_everything_finds():
+    beam = pencil(hpbw_deg=12, sll_db=-11)
+    design = design_of(grid(10), beam, feed={"switch": SHARED | {"min_off": 2}})
+    cuts = {
+        on: plain_cut_figures(design.layout.xy_wl, on, design.beams[0], 0, step_deg=0.1)
+        for on in product((0, 1), repeat=10)
+        if 4 <= sum(on) <= 8
+    }
+    allowed = {on: cut["sll_db"] for on, cut in cuts.items() if cut["hpbw_deg"] < 12.1}
+    assert optimize(design, generations=10).evaluation.beams["pencil"].sll_db <= min(allowed.values()) + 0.01
+    fewest = optimize(design.replace(objective="fewest_elements", beams=[beam | {"sll_db": -8}]), generations=20)
+    assert fewest.evaluation.meets_spec
+    assert 10 - fewest.evaluation.off == min(sum(on) for on, sll_db in allowed.items() if sll_db <= -8)
+
+
+def test_it_works_around_failed_elements():
+    design = design_of(grid(24), pencil(fnbw_deg=18), feed={"amplitude": SHARED, "phase": SHARED})
+    damaged = optimize(design, generations=8).design.replace(failed_elements=[6])
+    mended = optimize(damaged, generations=15, resume=True).evaluation
+    assert mended.faults == []
+    assert mended.margin_db > evaluate(damaged).margin_db + 1
+
+
+def test_an_impossible_limit_is_named_with_the_nearest_value():
+    # The narrowest beam of a line comes from its two end elements alone: sin θ = 1/4L.
+    evaluation = optimize(design_of(grid(8), pencil(hpbw_deg=5), feed={"amplitude": SHARED}), generations=20).evaluation
+    assert evaluation.beams["pencil"].hpbw_deg == pytest.approx(2 * np.degrees(np.arcsin(1 / 14)), abs=0.05)
+    assert evaluation.obstacle_text.startswith("In the way: the half-power width of 'pencil' reached 8.")
+
+
+def test_an_impossible_goal_names_the_limit_that_holds_it_back():
+    design = design_of(grid(8), pencil(fnbw_deg=35, sll_db=-40), feed={"amplitude": SHARED})
+    assert optimize(design, generations=20).evaluation.obstacle_text.endswith(
+        "At their limits: first-null width of 'pencil'."
+    )
+
+
+def test_the_seed_and_not_the_workers_decides_the_result():
+    design = load_example("switched-narrow-wide")
+    assert optimize(design, generations=12, workers=1).design == optimize(design, generations=12, workers=2).design
+
+
+def test_updates_are_exact_and_only_improve():
+    updates = []
+    optimize(load_example("dual-flat-flat"), generations=15, on_update=updates.append)
+    assert len(updates) >= 3
+    assert all(rank(later.evaluation) <= rank(earlier.evaluation) for earlier, later in pairwise(updates))
+    assert all(update.evaluation.checks == evaluate(update.design).checks for update in updates)
+
+
+def test_stop_ends_every_lane():
+    run = Run(load_example("thin-large"), "auto", Budget(seconds=600), on_update=lambda _: run.stop())
+    assert run.complete().evaluation.off >= 1651
+    assert run.progress < 0.1
+
+
+def test_a_large_array_stores_no_basis(monkeypatch):
+    monkeypatch.setattr("workbench.synthesis.auto.mask.MaskedDesign.fill_basis", None)
+    design = design_of(grid(60, 60), pencil(planes_deg="all", hpbw_deg=2.3), feed={"amplitude": SHARED | {"bits": 5}})
+    assert optimize(design, generations=45).evaluation.beams["pencil"].sll_db < -27
+
+
+@pytest.mark.parametrize("is_dense", [True, False])
+@pytest.mark.parametrize("seed", range(400, 412))
+def test_gradients_match_differences(seed, is_dense, monkeypatch):
+    from workbench.synthesis.auto.mask import Outline, build_mask
+    from workbench.synthesis.auto.starts import fresh_start
+    from workbench.synthesis.columns import Columns
+    from workbench.synthesis.kernels.lagrangian import ROUNDING_PRESSURE
+
+    for name in "_MOST_DENSE_TERMS", "_MOST_RING_TERMS":
+        monkeypatch.setattr(relaxation, name, 1e9 * is_dense)
+    design, rng = random_design(seed), np.random.default_rng(seed)
+    columns, count = Columns(design.replace(feed=design.feed.replace(phase=PER_ELEMENT))), len(design.beams)
+    solver = relaxation.Relaxation(build_mask(columns, design.beams, Outline((1.0,) * count, (0.0,) * count), 6, 3))
+    solver.load(fresh_start(columns, columns.min_off, rng, 1.0), columns.min_off + 3)
+    solver.state.numbers[ROUNDING_PRESSURE] = 1
+    point, step = solver.descent.point, 1e-7 * rng.normal(size=len(solver.descent.point))
+    change = (solver.cost(point + step) - solver.cost(point - step)) / 2
+    solver.cost(point)
+    assert solver.feed.gradient @ step == pytest.approx(change, rel=1e-3, abs=1e-12)
+
+
+def test_a_feed_with_no_control_ends_at_once():
+    result = optimize(design_of(rings(3)), seconds=600)
+    assert result.evaluations == 1
+    assert result.design.excitation == design_of(rings(3)).settings
