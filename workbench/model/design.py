@@ -38,7 +38,7 @@ class Design(Value):
     array: Array
     element: Element = Isotropic()
     frequency_hz: Number | None = Field(None, ge=1, le=1e16)
-    feed: Feed = Feed()
+    feed: Feed = Feed.parse({})
     beams: tuple[Beam, ...] = Field(min_length=1, max_length=MOST_BEAMS)
     objective: Literal["margin", "fewest_elements"] = "margin"
     failed_elements: tuple[Annotated[Whole, Field(ge=1)], ...] = Field((), max_length=MOST_ELEMENTS)

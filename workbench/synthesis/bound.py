@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from workbench.model.design import Design
 from workbench.pattern.evaluation import Evaluation
 
-OPTIMAL_WITHIN_DB = 0.015
+OPTIMAL_WITHIN_DB = 0.02
 
 
 @dataclass(frozen=True)

@@ -109,6 +109,8 @@ class Recipes:
         if all(abs(score - each.score) > 0.003 for each in self.pool):
             self.pool.append(_State(score, plan, relaxation.values, is_settled))
             self.pool = sorted(self.pool, key=lambda each: each.score)[:_POOL_SIZE]
+        if is_first and not self.has_codes:
+            yield from self.standings.confirm(plan, relaxation.values)
         if not self.has_codes and self.standings.is_promising(relaxation.estimate):
             yield from self._polish(plan, relaxation.values)
 
@@ -283,7 +285,7 @@ class Recipes:
 
     def _length(self, share: float, least_seconds: float) -> float:
         """Estimated seconds for the next attempt. They grow with the run, and still end before it does."""
-        seconds = max(share * self.spent * self.rng.uniform(0.3, 1), least_seconds)
+        seconds = max(share * self.spent * self.rng.uniform(0.3, 1), least_seconds * min(0.1 + self.spent, 1))
         pace = (self.spent + 0.05) / (time.monotonic() - self._began_at + 0.1)
         return min(
             seconds, max(0.7 * self.lane.seconds_left * pace, 0.01), 0.7 * self.lane.generations_left * 0.02 + 0.01

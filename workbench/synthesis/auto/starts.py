@@ -37,7 +37,7 @@ def fresh_start(
     values = np.zeros((3, max(columns.settings.max(), 1)))
     for beam in rng.permutation(len(columns.design.beams)):
         density = taper ** (0.3 if columns.settings[AMPLITUDE] or columns.are_rings else 1)
-        density = density * min((len(columns.xy_wl) - min_off) / (density @ columns.size), 0.95)
+        density = density * min((len(columns.xy_wl) - min_off) / float(density @ columns.size), 0.95)
         wanted = [
             np.clip(taper + 0.3 * noise * rng.normal(size=len(xy)), columns.least_amplitude, 1),
             _phase_rad(columns, beam, rng, wildness) + 2 * noise**2 * rng.normal(size=len(xy)),
