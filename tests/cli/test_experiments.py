@@ -13,7 +13,8 @@ import pytest
 
 import workbench
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
-from workbench.cli import main
+from tests.reference import plain_cut_figures
+from workbench.cli import main, papers
 from workbench.exchange.journal import FileJournal
 from workbench.synthesis.experiments import executors
 from workbench.synthesis.optimizers.ga import GeneticAlgorithm
@@ -125,6 +126,18 @@ def test_the_taper_papers_result_is_reproduced(capsys):
         assert levels_db[key] == pytest.approx(-43.946, abs=0.05)
     assert levels_db["ga", "ours"] > -43
     assert "-39.82" in capsys.readouterr().out
+
+
+def test_the_cosecant_case_is_checked_in_planes_that_were_not_optimized(monkeypatch):
+    monkeypatch.setattr(papers, "load_preset", lambda name: workbench.load_preset(name).replace(generations=2))
+    assert main(["papers", "cosecant-pencil", "--runs", "1", "--without-auto", "-o", "all.csv", "--designs", "."]) == 0
+    row = next(row for row in rows_of("all.csv") if row["source"] == "ours, other planes")
+    design = workbench.load("cosecant-pencil-de.json")
+    cuts = [
+        plain_cut_figures(design.layout.xy_wl, design.weights[0], design.beams[0], phi, step_deg=0.05)
+        for phi in (2.7, 7.8, 12.1)
+    ]
+    assert float(row["ripple_db"]) == pytest.approx(max(cut["ripple_db"] for cut in cuts), abs=0.05)
 
 
 def test_a_preset_fills_in_a_study():

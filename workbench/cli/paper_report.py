@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from workbench.cli.text_table import number_text, text_table
-from workbench.exchange.presets import Preset
+from workbench.exchange.presets import BeamValues, Preset
+from workbench.model.design import Design
 from workbench.pattern.evaluation import Evaluation, evaluate, measure
 from workbench.synthesis.experiments.statistics import summary
 from workbench.synthesis.experiments.study_result import Rows, StudyResult
@@ -46,8 +47,9 @@ def case_rows(preset: Preset, results: Sequence[StudyResult]) -> Rows:
     for result in results:
         for label, outcomes in result.outcomes.items():
             if printed := preset.printed.get(label):
-                figures = [{key: values[at] for key, values in printed.figures.items()} for at in range(len(beams))]
-                add(label, "printed", printed.fitness, {"beams": dict(zip(beams, figures, strict=True))})
+                add(label, "printed", printed.fitness, _by_beam(printed.figures, beams))
+                if printed.in_other_planes:
+                    add(label, "printed, other planes", {}, _by_beam(printed.in_other_planes, beams))
             if label in published:
                 evaluation = evaluate(published[label])
                 add(label, "remeasured", fitness_of(evaluation), evaluation.to_dict())
@@ -58,7 +60,18 @@ def case_rows(preset: Preset, results: Sequence[StudyResult]) -> Rows:
                     statistics = fitness_of(measure(best.design, best.design.settings, whole_sky=False))
                 held = sum(not outcome.figures["faults"] for outcome in outcomes.values())
                 add(label, "ours", statistics | {"runs": len(outcomes), "runs_holding_limits": held}, best.figures)
+                if preset.other_planes_deg:
+                    add(label, "ours, other planes", {}, _in_planes(best.design, preset.other_planes_deg))
     return rows
+
+
+def _by_beam(printed: BeamValues, beams: Sequence[str]) -> dict[str, Any]:
+    return {"beams": {beam: {key: values[at] for key, values in printed.items()} for at, beam in enumerate(beams)}}
+
+
+def _in_planes(design: Design, planes_deg: tuple[float, ...]) -> dict[str, Any]:
+    turned = design.replace(beams=[beam.replace(planes_deg=planes_deg) for beam in design.beams])
+    return measure(turned, turned.settings, whole_sky=False).to_dict()
 
 
 def case_text(preset: Preset, rows: Rows) -> str:
@@ -72,10 +85,10 @@ def case_text(preset: Preset, rows: Rows) -> str:
         line["p"] = number_text(row["p_value"], ".2g")
         line["held"] = number_text(row["runs_holding_limits"], "d")
         for key, title in _FIGURES.items():
-            values = [each[key] for each in of_beams if key in shown and each[key] is not None]
-            line[title] = " / ".join(number_text(value, ".0f" if key == "off" else "z.2f") for value in values)
+            texts = [number_text(each[key], ".0f" if key == "off" else "z.2f") for each in of_beams]
+            line[title] = " / ".join(text or "–" for text in texts) if key in shown and any(texts) else ""
         lines.append(line)
-    return f"{preset.name}: {preset.fitness} fitness, {preset.generations} generations\n\n{text_table(lines, 2)}"
+    return f"### {preset.name}: {preset.fitness} fitness, {preset.generations} generations\n\n{text_table(lines, 2)}"
 
 
 def _fitness_text(value: float | None) -> str:

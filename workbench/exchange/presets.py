@@ -12,12 +12,15 @@ from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.value import Value
 
+BeamValues = dict[str, tuple[float | None, ...]]  # for each figure, a value for each beam
+
 
 class Printed(Value):
-    """What a paper prints for one optimizer. `figures` has a value for each beam."""
+    """What a paper prints for one optimizer."""
 
     fitness: dict[str, float] = Field(default_factory=dict)
-    figures: dict[str, tuple[float | None, ...]]
+    figures: BeamValues
+    in_other_planes: BeamValues = Field(default_factory=dict)
     excitation: str | None = None  # the stem of a file in resources/published, if the printed table reproduces
 
 
@@ -31,6 +34,7 @@ class Preset(Value):
     fitness: str
     generations: int
     optimizers: dict[str, dict[str, Any]]
+    other_planes_deg: tuple[float, ...] = ()  # not optimized, but checked afterwards
     printed: dict[str, Printed]
 
     @property
