@@ -88,20 +88,17 @@ def smallest_design() -> Design:
 @cache
 def load_candidate_kernels() -> None:
     from workbench.synthesis import design_space  # noqa: F401  Its import must not count against the first run's time.
-    from workbench.synthesis.kernels import candidates, figures, load_kernels
+    from workbench.synthesis.kernels import candidates, figures
     from workbench.synthesis.sampled_design import SampledDesign
 
-    def exercise() -> None:
-        sampled, points, found = (
-            SampledDesign(smallest_design()),
-            np.ones((1, 3)),
-            np.zeros((1, 1, figures.FIGURE_COUNT)),
-        )
-        assert sampled.problem
-        scratch = candidates.new_scratch(sampled.genome, sampled.sampling)
-        candidates.measure_points(sampled.problem, points, False, scratch, found)
-        candidates.figures_costs(sampled.limits, found, np.ones(1))
-        candidates.decode(sampled.genome, points[0], scratch)
-        figures.measure_field(sampled.sampling, 0, scratch.field, 1.0, False, scratch.power, scratch.figures[0])
-
-    load_kernels(exercise)
+    sampled, points, found = (
+        SampledDesign(smallest_design()),
+        np.ones((1, 3)),
+        np.zeros((1, 1, figures.FIGURE_COUNT)),
+    )
+    assert sampled.problem
+    scratch = candidates.new_scratch(sampled.genome, sampled.sampling)
+    candidates.measure_points(sampled.problem, points, False, scratch, found)
+    candidates.figures_costs(sampled.limits, found, np.ones(1))
+    candidates.decode(sampled.genome, points[0], scratch)
+    figures.measure_field(sampled.sampling, 0, scratch.field, 1.0, False, scratch.power, scratch.figures[0])

@@ -2,17 +2,16 @@
 
 import hashlib
 import re
-import shutil
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 
-from workbench.synthesis.kernel_cache import cache_folder
+from workbench.synthesis.checked_cache import cache_in
+from workbench.synthesis.kernel_cache import claim_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Everything in fastmath but the promise that there are no infinities.
@@ -34,6 +33,11 @@ def _digest(module: str) -> str:
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
 
 
+@cache
+def _folder(module: str) -> Path:
+    return claim_folder(module, _digest(module))
+
+
 def kernel(function: Function) -> Function:
     """Compile on first call, and cache per user.
 
@@ -41,20 +45,5 @@ def kernel(function: Function) -> Function:
     """
     module = function.__module__.rpartition(".")[2]
     compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy", forceinline=True, _nrt=False)(function)
-    # numba reads its cache folder when caching is turned on, so other numba code in the process is unaffected.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / f"{module}-{_digest(module)}")
-    try:
-        with suppress(RuntimeError):  # Nowhere to write: compile in every process.
-            compiled.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = usual
+    cache_in(_folder(module), compiled)
     return compiled
-
-
-def load_kernels(exercise: Callable[[], object]) -> None:
-    """Call kernels for the first time. A damaged cache can fail in any way; it is emptied and rebuilt."""
-    try:
-        exercise()
-    except Exception:
-        shutil.rmtree(cache_folder(), ignore_errors=True)
-        exercise()

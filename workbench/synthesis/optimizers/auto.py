@@ -59,16 +59,13 @@ def _load_auto_kernels() -> None:
     from workbench.synthesis.auto.mask import Outline, build_mask
     from workbench.synthesis.auto.relaxation import Relaxation
     from workbench.synthesis.columns import Columns
-    from workbench.synthesis.kernels import lagrangian, load_kernels, quasi_newton
+    from workbench.synthesis.kernels import lagrangian, quasi_newton
 
-    def exercise() -> None:
-        design = smallest_design().replace(feed={"amplitude": {"per": "element", "shared": True, "bits": 2}})
-        masked, values = build_mask(Columns(design), design.beams, Outline((1.0,), (0.0,)), 4, 4), np.ones((3, 3))
-        relaxation, annealer = Relaxation(masked), Annealer(masked, np.random.default_rng(0))
-        relaxation.load(values, 0)
-        annealer.load(values)
-        [*relaxation.settle(1, 1), *annealer.cool(0, 0.1, 0.1, 16, 0)]
-        lagrangian.field_cost(masked.mask, relaxation.state, relaxation.field)
-        quasi_newton.advance(relaxation.descent, 0.0, relaxation.feed.gradient, 0.1)
-
-    load_kernels(exercise)
+    design = smallest_design().replace(feed={"amplitude": {"per": "element", "shared": True, "bits": 2}})
+    masked, values = build_mask(Columns(design), design.beams, Outline((1.0,), (0.0,)), 4, 4), np.ones((3, 3))
+    relaxation, annealer = Relaxation(masked), Annealer(masked, np.random.default_rng(0))
+    relaxation.load(values, 0)
+    annealer.load(values)
+    [*relaxation.settle(1, 1), *annealer.cool(0, 0.1, 0.1, 16, 0)]
+    lagrangian.field_cost(masked.mask, relaxation.state, relaxation.field)
+    quasi_newton.advance(relaxation.descent, 0.0, relaxation.feed.gradient, 0.1)

@@ -59,20 +59,17 @@ class DifferentialEvolution(Optimizer):
 
 @cache
 def _load_evolution_kernels() -> None:
-    from workbench.synthesis.kernels import candidates, evolution, load_kernels
+    from workbench.synthesis.kernels import candidates, evolution
     from workbench.synthesis.sampled_design import SampledDesign
 
-    def exercise() -> None:
-        sampled = SampledDesign(smallest_design())
-        assert sampled.problem
-        state = (
-            evolution.Rule(0, True, 0.5, 0.5, 0.5),
-            np.ones((6, 3)),
-            np.zeros(6),
-            np.ones(1, np.uint64),
-            np.ones((6, 3)),
-        )
-        evolution.evolve(*state, sampled.problem, candidates.new_scratch(sampled.genome, sampled.sampling), 1)
-        evolution.propose(*state)
-
-    load_kernels(exercise)
+    sampled = SampledDesign(smallest_design())
+    assert sampled.problem
+    state = (
+        evolution.Rule(0, True, 0.5, 0.5, 0.5),
+        np.ones((6, 3)),
+        np.zeros(6),
+        np.ones(1, np.uint64),
+        np.ones((6, 3)),
+    )
+    evolution.evolve(*state, sampled.problem, candidates.new_scratch(sampled.genome, sampled.sampling), 1)
+    evolution.propose(*state)

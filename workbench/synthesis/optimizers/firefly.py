@@ -56,7 +56,5 @@ class Firefly(Optimizer):
 
 @cache
 def _load_flight_kernel() -> None:
-    from workbench.synthesis.kernels import load_kernels
-
     space, rng = SearchSpace(2, np.sum), np.random.default_rng(0)
-    load_kernels(lambda: Firefly.parse({}).moved(np.ones((4, 2)), np.ones(4), space, rng))
+    Firefly.parse({}).moved(np.ones((4, 2)), np.ones(4), space, rng)
