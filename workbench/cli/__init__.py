@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from workbench.cli.status import BAD_INPUT, INTERRUPTED
+from workbench.cli.status import BAD_INPUT, FAULT, INTERRUPTED
 from workbench.model.errors import InputError
 from workbench.version import __version__
 
@@ -23,8 +23,9 @@ _COMMANDS = {
     "study": ("study", "Compare optimizers over seeded runs with equal budgets."),
     "tradeoff": ("tradeoff", "Solve a design at each of several values, for a trade-off curve."),
     "papers": ("papers", "Rerun the papers' experiments, and set the results beside the printed ones."),
+    "schema": ("schema", "Print the JSON Schema of the design file, for editors and validators."),
 }
-_STATUS = "exit status: 0 done; 1 done, but the specification is not met; 2 bad input, nothing written"
+_STATUS = "exit status: 0 done; 1 done, but the specification is not met; 2 bad input, nothing written; 3 a fault"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -46,6 +47,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has seen enough; the last flush must not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return INTERRUPTED
+    except Exception as error:
+        if os.environ.get("WORKBENCH_TRACEBACK"):
+            raise
+        print(f"workbench: {_fault_text(error)}", file=sys.stderr)
+        return FAULT
+
+
+def _fault_text(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory; try fewer --workers, a smaller population or a smaller design"
+    if isinstance(error, OSError):
+        return f"the system refused: {error}"
+    return (
+        f"internal error in version {__version__}: {type(error).__name__}: {error}\n"
+        "Please report it, with the design and what this command prints when WORKBENCH_TRACEBACK=1 is set."
+    )
 
 
 def _run_command(name: str, arguments: list[str]) -> int:

@@ -9,7 +9,7 @@ from workbench.model.design import Design
 
 
 def add_analysis_arguments(parser: ArgumentParser, saved: str) -> None:
-    parser.add_argument("design", metavar="DESIGN")
+    parser.add_argument("design", metavar="DESIGN", help="a design file, solved or not")
     parser.add_argument("-o", "--output", metavar="CSV", help=f"save {saved}")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
 

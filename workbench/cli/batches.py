@@ -35,7 +35,7 @@ def add_budget_arguments(parser: ArgumentParser, default: str) -> None:
     budget = parser.add_argument_group("budget of each run", f"(default: {default})").add_mutually_exclusive_group()
     budget.add_argument("--evaluations", metavar="N", type=int, help="repeatable")
     budget.add_argument("--generations", metavar="N", type=int, help="repeatable")
-    budget.add_argument("--seconds", metavar="S", type=float)
+    budget.add_argument("--seconds", metavar="S", type=float, help="by the clock; not repeatable")
 
 
 def check_outputs(design: str | None, *outputs: str | Path | None) -> None:

@@ -14,7 +14,7 @@ from workbench.pattern.evaluation import evaluate, measure
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("design", metavar="DESIGN")
+    parser.add_argument("design", metavar="DESIGN", help="a design file, solved or not")
     parser.add_argument("--excitations", metavar="FILE", help="measure these, in any format that import reads")
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
     add_reading_options(parser)

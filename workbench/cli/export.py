@@ -14,8 +14,8 @@ from workbench.pattern.evaluation import evaluate
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("design", metavar="DESIGN")
-    parser.add_argument("-o", "--output", metavar="FILE", required=True)
+    parser.add_argument("design", metavar="DESIGN", help="a solved design file")
+    parser.add_argument("-o", "--output", metavar="FILE", required=True, help="the file to write")
     parser.add_argument("--format", metavar="NAME", help=f"{', '.join(FORMATS)} (default: by the file's suffix)")
     parser.add_argument("--frequency", metavar="HZ", help="for lengths, in place of the design's own")
     add = parser.add_argument_group("for some formats").add_argument

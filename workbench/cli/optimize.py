@@ -1,33 +1,35 @@
 """`workbench optimize`"""
 
 import json
-import signal
 import sys
-import threading
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from workbench.cli.interruption import Interruption
+from workbench.cli.status import INTERRUPTED
 from workbench.cli.summary import status_of, summary_text
 from workbench.exchange.design_file import load, save
 from workbench.exchange.files import check_writable
+from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.pattern.checks import figure_text
 from workbench.synthesis.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.lane import Method
 from workbench.synthesis.registry import DEFAULT_OPTIMIZER, OPTIMIZERS, make_optimizer
-from workbench.synthesis.run import Result, Run
+from workbench.synthesis.run import Run
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("design", metavar="DESIGN")
+    parser.add_argument("design", metavar="DESIGN", help="the design file to solve")
     parser.add_argument("-o", "--output", metavar="SOLVED", required=True, help="the design file to write")
     add_optimizer_arguments(parser)
     budget = parser.add_mutually_exclusive_group()
     budget.add_argument("--seconds", metavar="S", type=float, help=f"search this long (default: {DEFAULT_SECONDS:g})")
     budget.add_argument("--generations", metavar="N", type=int, help="search this many generations; repeatable")
-    parser.add_argument("--seed", metavar="N", type=int, default=1, help="(default: %(default)s)")
+    parser.add_argument("--seed", metavar="N", type=int, default=1, help="of the random numbers (default: %(default)s)")
     parser.add_argument("--workers", metavar="N", type=int, help="threads (default: every core)")
     parser.add_argument("--resume", action="store_true", help="continue from the design's excitation")
 
@@ -38,9 +40,22 @@ def run(options: Namespace) -> int:
     seconds = DEFAULT_SECONDS if options.seconds is None and options.generations is None else options.seconds
     budget = Budget.parse({"seconds": seconds, "generations": options.generations})
     check_writable(options.output)
-    search = Run(design, optimizer, budget, options.seed, options.workers, options.resume)
-    with _stopped_by_interrupt(search):
-        result = _with_progress_bar(search) if sys.stderr.isatty() else search.complete()
+    try:
+        search = Run(design, optimizer, budget, options.seed, options.workers, options.resume)
+    except InputError as error:
+        raise (error.in_file(options.design) if error.field in Design.model_fields else error) from None
+    with Interruption(search) as interruption:
+        try:
+            with _progress_bar(search) as show:
+                interruption.load_kernels()
+                result = search.complete(show)
+        except Exception:
+            if search.best:
+                save(search.best.design, options.output)
+                print(f"The search failed. The best so far is saved in {options.output}.", file=sys.stderr)
+            raise
+        if interruption.happened and search.best is None:
+            return _keep_what_there_is(design, options.output)
         save(result.design, options.output)
     print(summary_text(result.evaluation))
     if result.fitness is not None:
@@ -75,20 +90,21 @@ def parse_setting(text: str) -> tuple[str, Any]:
         return key, value
 
 
+def _keep_what_there_is(design: Design, path: str) -> int:
+    """With nothing found, an earlier result must not be written over."""
+    if Path(path).is_file():
+        print(f"Stopped before anything was found; {path} is unchanged.", file=sys.stderr)
+    else:
+        save(design, path)
+        print(f"Stopped before anything was found; {path} holds the design as it was given.", file=sys.stderr)
+    return INTERRUPTED
+
+
 @contextmanager
-def _stopped_by_interrupt(search: Run) -> Iterator[None]:
-    """Ctrl-C ends the search, and the best so far is still saved."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
+def _progress_bar(search: Run) -> Iterator[Callable[[], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
         return
-    usual = signal.signal(signal.SIGINT, lambda *_: search.stop())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-
-
-def _with_progress_bar(search: Run) -> Result:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -102,4 +118,4 @@ def _with_progress_bar(search: Run) -> Result:
                 text = f"margin {margin}, {best.evaluation.off} off" + f", {faults} limit(s) not held" * bool(faults)
                 progress.update(task, completed=search.progress, description=text)
 
-        return search.complete(show)
+        yield show

@@ -19,7 +19,7 @@ Parameters = dict[str, dict[str, Any]]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("design", metavar="DESIGN", nargs="?")
+    parser.add_argument("design", metavar="DESIGN", nargs="?", help="a design file; optional with --preset")
     parser.add_argument("--preset", metavar="NAME", help="take what is not given from a case of `workbench papers`")
     parser.add_argument("--optimizers", metavar="A,B", help=f"each NAME or LABEL=NAME, from {', '.join(OPTIMIZERS)}")
     parser.add_argument(

@@ -23,7 +23,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     band.add_argument("--band", metavar=("LOW", "HIGH"), nargs=2, help="its ends, such as 9.5GHz 10.5GHz")
     tip = "or its width, centred on the design's frequency (default: %(default)s)"
     band.add_argument("--band-percent", metavar="P", type=float, default=20, help=tip)
-    parser.add_argument("--points", metavar="N", type=int, default=Band().points, help="(default: %(default)s)")
+    parser.add_argument(
+        "--points", metavar="N", type=int, default=Band().points, help="how many frequencies (default: %(default)s)"
+    )
 
 
 def run(options: Namespace) -> int:

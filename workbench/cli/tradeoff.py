@@ -23,7 +23,7 @@ _FIGURES = {
 def add_arguments(parser: ArgumentParser) -> None:
     # argparse would take a list that starts with a negative angle for an option.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
-    parser.add_argument("design", metavar="DESIGN")
+    parser.add_argument("design", metavar="DESIGN", help="the design file to vary")
     parser.add_argument("--vary", metavar="NAME", required=True, help=", ".join(QUANTITIES))
     parser.add_argument("--values", metavar="LIST", required=True, help="such as 2,3,5 or 1:6 or 10:20:2.5")
     parser.add_argument("--beam", metavar="NAME", help="vary only this beam (default: each that has such a value)")

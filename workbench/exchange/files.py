@@ -44,6 +44,9 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
         if Path(path).exists() and not Path(path).is_file():
             Path(path).write_bytes(data)
             return
+        # Renaming over a file asks only its folder's permission.
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError("cannot be written: it is read-only", file=path)
         with draft.open("xb") as file:
             file.write(data)
             file.flush()
@@ -65,7 +68,10 @@ def check_writable(path: FilePath) -> None:
         raise InputError("cannot be written: it is a folder", file=path)
     if not target.parent.is_dir():
         raise InputError("cannot be written: its folder does not exist", file=path)
-    if not target.exists() and not os.access(target.parent, os.W_OK):
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError("cannot be written: it is read-only", file=path)
+    is_replaced = target.is_file() or not target.exists()
+    if is_replaced and not os.access(target.resolve().parent, os.W_OK):
         raise InputError("cannot be written: its folder is read-only", file=path)
 
 
