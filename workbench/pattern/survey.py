@@ -14,6 +14,7 @@ from workbench.pattern.lobes import Lobes, find_lobes, find_lobes_around
 
 LISTED_SAMPLES = 18_001
 _SAMPLES_PER_BATCH = 220_000
+_SAMPLES_PER_SQUARE_WL = 70
 _SUMMITS_CHECKED = 12
 
 Finder = Callable[[Floats, Lines], Lobes]
@@ -91,7 +92,9 @@ def _sweep(
     aperture: Aperture, lines: Lines, samples: int, find: Finder, checkpoint: Checkpoint | None
 ) -> tuple[list[Survey], Floats]:
     """A survey per batch of lines, and (estimated level, φ in degrees) of the sidelobe summits between lines."""
-    batch, surveys, summits = max(_SAMPLES_PER_BATCH // samples, 3), [], [np.empty((0, 2))]
+    # Each batch pays for an FFT that grows with the aperture's area, so a wide aperture gets larger batches.
+    batch = max(max(_SAMPLES_PER_BATCH, int(_SAMPLES_PER_SQUARE_WL * aperture.radius_wl**2)) // samples, 3)
+    surveys, summits = [], [np.empty((0, 2))]
     for start in range(0, len(lines), batch):
         if checkpoint:
             checkpoint()

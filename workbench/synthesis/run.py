@@ -20,6 +20,7 @@ from workbench.synthesis.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.lane import Lane, Method, Stopped
 from workbench.synthesis.ranking import SLACK_USED, Rank, rank
 from workbench.synthesis.registry import DEFAULT_OPTIMIZER, make_optimizer
+from workbench.synthesis.search_size import affordable_workers
 from workbench.version import __version__
 
 MOST_WORKERS = 256
@@ -75,6 +76,7 @@ class Run:
             raise InputError(f"should be from 1 to {MOST_WORKERS}, not {workers}", "workers")
         if seed < 0:
             raise InputError(f"should be 0 or more, not {seed}", "seed")
+        workers = min(workers, affordable_workers(design))
         self.method = make_optimizer(optimizer) if isinstance(optimizer, str) else optimizer
         self.design = design.replace(excitation=None, found_by=None)
         self.start = design.settings if resume else None

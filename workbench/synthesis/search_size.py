@@ -1,0 +1,49 @@
+"""The memory that a search will need, estimated before any of it is allocated."""
+
+import math
+
+import numpy as np
+
+from workbench.model.beam import Beam
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.model.limits import MOST_SEARCH_BYTES
+from workbench.model.value import Floats
+
+_LEAST_WORKERS = 2
+_BYTES_PER_DIRECTION = 250
+# A population, its trials and their temporaries.
+_BYTES_PER_SETTING = 1800
+
+
+def affordable_workers(design: Design) -> int:
+    """How many workers fit in the memory allowed. Raises `InputError` if the design is too large to search."""
+    spacing = design.feed.spacing
+    ends = [design.wiring_at(spacing.min), design.wiring_at(spacing.max)] if spacing else [design.wiring]
+    across_wl = 1 + 2 * max(_radius_wl(wiring.layout.xy_wl) for wiring in ends)
+    pattern_bytes = _BYTES_PER_DIRECTION * sum(_directions(beam, across_wl) for beam in design.beams)
+    feed_bytes = _BYTES_PER_SETTING * sum(int(ends[0].setting_index(name).max()) + 1 for name in design.feed.controls())
+    workers = int(MOST_SEARCH_BYTES / (pattern_bytes + feed_bytes))
+    if workers < _LEAST_WORKERS:
+        remedy = "use fewer beams, or controls that are shared or per ring"
+        if pattern_bytes > feed_bytes:
+            is_whole_sky = any(beam.planes_deg == "all" for beam in design.beams)
+            fewer = "list the planes in place of 'all'" if is_whole_sky else "list fewer planes"
+            remedy = f"{fewer}, drop directivity limits, or use fewer beams or a smaller aperture"
+        needed_gb = _LEAST_WORKERS * (pattern_bytes + feed_bytes) / 1e9
+        cause = f"a search would need about {needed_gb:.1f} GB, and the limit is {MOST_SEARCH_BYTES / 1e9:g}; {remedy}"
+        raise InputError(cause, "beams")
+    return workers
+
+
+def _radius_wl(xy_wl: Floats) -> float:
+    return float(np.hypot(*(xy_wl - (xy_wl.min(axis=0) + xy_wl.max(axis=0)) / 2).T).max())
+
+
+def _directions(beam: Beam, across_wl: float) -> float:
+    """The samples of one beam's pattern, with its transform's grid counted as so many more."""
+    if beam.planes_deg == "all":
+        sampled = 80 * across_wl**2 * (1 + math.hypot(*beam.steer_uv))
+    else:
+        sampled = 20 * across_wl * len(beam.planes_deg)
+    return sampled + across_wl**2 * (1.5 + 8 * (beam.directivity_dbi is not None))
