@@ -9,10 +9,13 @@ pytest.importorskip("PySide6")
 
 
 @pytest.fixture
-def qt_loop(qapp):
+def qt_loop(qapp, tmp_path_factory):
     """asyncio on Qt's event loop, which here turns only while a test waits."""
     import qasync
+    from PySide6.QtCore import QSettings
 
+    # Qt's file dialog keeps settings of its own.
+    QSettings.setPath(QSettings.Format.NativeFormat, QSettings.Scope.UserScope, str(tmp_path_factory.getbasetemp()))
     qapp.setStyle("Fusion")
     qapp.setQuitOnLastWindowClosed(False)
     gc.disable()  # A collection on a worker thread would crash Qt.

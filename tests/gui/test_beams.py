@@ -188,6 +188,14 @@ def test_beams_cycle_at_the_chosen_rate(user):
     assert "from 0.05 s" in user.error and cycle.dwell.text() == "0.05 s"
 
 
+def test_the_cycle_waits_while_an_entry_is_typed(user):
+    field = user.panel("Beam").fields["sll_db"]
+    field.setFocus()
+    QTest.keyClicks(field, "1")
+    user.window.commands.cycle.timer.timeout.emit()
+    assert user.workspace.view.beam == 0
+
+
 def test_the_presentation_is_full_screen_and_follows_the_keys(start):
     user = start(two_beams())
     user.command("Present")

@@ -31,6 +31,8 @@ def test_rings_are_added_edited_and_removed_and_keep_their_settings(start):
     panel.rings.table.selectRow(2)
     user.click(panel.fields["remove_ring"])
     assert ring_amplitudes(user.design) == [before[at] for at in (0, 1, 3, 4, 4)]
+    user.type_in_cell(panel.rings.table, 4, "count", "1,200")
+    assert user.design.array.rings[4].count == 1200
     user.fill("Array", center_element=True)
     assert user.design.layout.ring[0] == 0
 

@@ -28,7 +28,7 @@ def display():
 
 def test_from_launch_to_export(display, tmp_path):
     environment = os.environ | {"DISPLAY": display, "QT_QPA_PLATFORM": "xcb", "QT_QPA_PLATFORMTHEME": "none"}
-    environment["WORKBENCH_CONFIG_DIR"] = str(tmp_path / "preferences")
+    environment["WORKBENCH_CONFIG_DIR"] = environment["XDG_CONFIG_HOME"] = str(tmp_path / "preferences")
 
     def xdotool(*words):
         return subprocess.run(["xdotool", *words], env=environment, capture_output=True, text=True).stdout.split()

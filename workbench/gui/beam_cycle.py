@@ -1,8 +1,9 @@
 """Switch from beam to beam by the clock."""
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication
 
-from workbench.gui.widgets.fields import NumberField
+from workbench.gui.widgets.fields import NumberField, is_typing
 from workbench.gui.workspace import Workspace
 from workbench.model.errors import InputError
 
@@ -13,7 +14,7 @@ class BeamCycle:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self.timer = QTimer(workspace, interval=1000, timerType=Qt.TimerType.PreciseTimer)
-        self.timer.timeout.connect(workspace.next_beam)
+        self.timer.timeout.connect(self._step)
         self.dwell = NumberField("s", 0.25)
         self.dwell.setToolTip("How long each beam is shown while the beams cycle, in seconds")
         self.dwell.setAccessibleName("Time on each beam")
@@ -26,6 +27,11 @@ class BeamCycle:
             self.timer.start()
         else:
             self.timer.stop()
+
+    def _step(self) -> None:
+        # What is being typed or dragged must land on the beam that it was meant for.
+        if not is_typing() and not QApplication.mouseButtons():
+            self._workspace.next_beam()
 
     def _take_dwell(self) -> None:
         try:

@@ -70,7 +70,9 @@ class RingRows:
         rings, switched = list(design.array.rings), []
         for row, key, text in entries:
             with naming_cell(f"Ring {row + 1}, {key.split()[0]}"):
-                value = parse_number(text) / (self._workspace.length_unit[1] if key == "radius" else 1)
+                value = parse_number(text, whole=key == "count") / (
+                    self._workspace.length_unit[1] if key == "radius" else 1
+                )
                 if key.startswith("on "):
                     switched.append((row, int(key.split()[1]), value))
                 else:

@@ -1,6 +1,7 @@
 """Input fields with one interface: `value`, `set_value`, and `edited`, which only the user's own changes emit."""
 
 import math
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -12,8 +13,10 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QCheckBox, QComboB
 from workbench.model.errors import InputError
 
 
-def parse_number(text: str) -> float:
-    """Reads a decimal comma and a typographic minus too."""
+def parse_number(text: str, whole: bool = False) -> float:
+    """Reads a typographic minus too. A comma is a decimal point, unless it sets off the thousands of a whole number."""
+    if whole and re.fullmatch(r"\d{1,3}(,\d{3})+", text.strip()):
+        text = text.replace(",", "")
     try:
         number = float(text.strip().replace("−", "-").replace(",", "."))
     except ValueError:
@@ -55,7 +58,7 @@ class NumberField(QAbstractSpinBox):
         text = self.text().strip().removesuffix(self.unit)
         if not text and self.lineEdit().placeholderText():
             return None
-        number = parse_number(text)
+        number = parse_number(text, self._whole)
         if self._whole and not number.is_integer():
             raise InputError(f"should be a whole number, not {number:g}")
         return int(number) if self._whole else number
@@ -209,6 +212,12 @@ class AngleSlider(QSlider):
 
     def _begin_gesture(self) -> None:
         self.gesture = object()
+
+
+def is_typing() -> bool:
+    typed_in = QApplication.focusWidget()
+    text = typed_in.lineEdit() if isinstance(typed_in, NumberField) else typed_in
+    return isinstance(text, QLineEdit) and text.isModified()
 
 
 def commit_typing() -> None:
