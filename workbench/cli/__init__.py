@@ -29,8 +29,6 @@ _STATUS = "exit status: 0 done; 1 done, but the specification is not met; 2 bad 
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if getattr(sys, "frozen", False):  # In a bundle, the workers of a study start as this program.
-        import_module("multiprocessing").freeze_support()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):

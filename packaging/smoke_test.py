@@ -1,0 +1,127 @@
+"""Use an installed or bundled `workbench` as a new user would: from another folder, with a home of its own."""
+
+import csv
+import os
+import shutil
+import signal
+import stat
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+_PATIENCE_S = 900
+_NOBODY = 65534
+_IS_ROOT = hasattr(os, "geteuid") and os.geteuid() == 0
+_STUDY = "study design.json --optimizers de,pso --runs 2 --generations 5 --workers 2 -o study.csv"
+
+
+def require(holds: object, claim: str) -> None:
+    if not holds:
+        raise SystemExit(f"FAILED: {claim}")
+    print(f"ok: {claim}", flush=True)
+
+
+def smoke_test(program: Path, install: Path, resources: Path, home: Path) -> None:
+    """`install` is read-only meanwhile. A `home` that was used before keeps its compiled kernels."""
+    with _display() as display, _read_only(install):
+        user = _User(program, home, display)
+        require(user.run("--version").startswith("Array Workbench"), "the version is printed")
+        require((resources / "icons" / "array-workbench.svg").is_file(), "the icon is there")
+        require("PE4302" in user.run("parts"), "the parts are listed")
+        require("taper" in user.run("papers --list"), "the presets are listed")
+        require("$schema" in user.run("schema"), "the schema is printed")
+        if not user.kernels():
+            user.open_window_until_kernels_are_compiled()
+        compiled = user.kernels()
+        for name, example in ("design", "dual-1db-all-planes"), ("taper", "taper-narrow"), ("panel", "panel-hardware"):
+            shutil.copyfile(resources / "examples" / f"{example}.json", user.folder / f"{name}.json")
+        user.run("optimize design.json -o solved.json --seconds 2")
+        user.run("export solved.json -o codes.csv")
+        require(len({row["attenuator_code"] for row in user.table("codes.csv")}) > 1, "a design is solved and exported")
+        require("Bound" in user.run("optimize taper.json -o solved.json --generations 200"), "HiGHS proves a bound")
+        user.run("optimize panel.json -o solved.json --seconds 1")
+        user.run("export solved.json -o report.pdf")
+        require(b"DejaVuSans" in (user.folder / "report.pdf").read_bytes(), "a PDF report is written, with its fonts")
+        user.run("export solved.json -o weights.mat")
+        require("Saved" in user.run("import weights.mat -o imported.json"), "an export is imported again")
+        user.run(_STUDY, (0,))
+        require([row["runs"] for row in user.table("study.csv")] == ["2", "2"], "a study runs in worker processes")
+        require(user.kernels() == compiled, f"later starts compile nothing: {len(compiled)} kernels are cached")
+
+
+class _User:
+    def __init__(self, program: Path, home: Path, display: dict[str, str]) -> None:
+        self._program, self._cache, self.folder = program, home / "cache", home / "work"
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.folder.mkdir(parents=True)
+        foreign = "PYTHON", "XDG_", "WORKBENCH_", "NUMBA_", "QT_", "MPL", "VIRTUAL_ENV"
+        environment = {name: value for name, value in os.environ.items() if not name.startswith(foreign)} | display
+        environment |= {f"WORKBENCH_{name.upper()}_DIR": str(home / name) for name in ("cache", "config", "journal")}
+        self._settings: dict[str, Any] = {"cwd": self.folder, "env": environment, "text": True, "errors": "replace"}
+        if _IS_ROOT:  # Nothing is read-only to root.
+            environment["HOME"] = str(home)
+            self._settings |= {"user": _NOBODY, "group": _NOBODY, "extra_groups": []}
+            for folder in home, self.folder:
+                os.chown(folder, _NOBODY, _NOBODY)
+
+    def run(self, arguments: str, statuses: tuple[int, ...] = (0, 1)) -> str:
+        command = [self._program, *arguments.split()]
+        done = subprocess.run(command, capture_output=True, timeout=_PATIENCE_S, check=False, **self._settings)
+        if done.returncode not in statuses or "Traceback" in done.stderr:
+            raise SystemExit(f"FAILED: workbench {arguments}: status {done.returncode}\n{done.stdout}{done.stderr}")
+        return str(done.stdout)
+
+    def table(self, name: str) -> list[dict[str, str]]:
+        return list(csv.DictReader((self.folder / name).read_text(encoding="utf-8-sig").splitlines()))
+
+    def kernels(self) -> dict[Path, int]:
+        return {path: path.stat().st_mtime_ns for path in self._cache.rglob("*.nbc")}
+
+    def open_window_until_kernels_are_compiled(self) -> None:
+        """Only a window that is shown, and whose event loop turns, starts the process that compiles them."""
+        log, deadline = self.folder / "window.log", time.monotonic() + _PATIENCE_S
+        with log.open("w") as errors, subprocess.Popen([self._program], stderr=errors, **self._settings) as window:
+            try:
+                # The firefly's flight is compiled last.
+                while not any(self._cache.glob("kernels/flight-*/*/*fly*.nbc")):
+                    if window.poll() is not None or time.monotonic() > deadline or "Traceback" in log.read_text():
+                        raise SystemExit(f"FAILED: the window did not compile the kernels\n{log.read_text()}")
+                    time.sleep(0.5)
+                require(window.poll() is None, "the window opens, and its child process compiles the kernels")
+                if os.name == "posix":
+                    window.send_signal(signal.SIGINT)
+                    require(window.wait(60) == 0 and "Traceback" not in log.read_text(), "the window closes cleanly")
+            finally:
+                window.kill()
+
+
+@contextmanager
+def _display() -> Iterator[dict[str, str]]:
+    if sys.platform in ("win32", "darwin") or (not _IS_ROOT and {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()):
+        yield {name: value for name, value in os.environ.items() if name == "XDG_RUNTIME_DIR"}
+        return
+    if not shutil.which("Xvfb"):
+        raise SystemExit("There is no display; install Xvfb.")
+    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1366x768x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            assert server.stdout
+            yield {"DISPLAY": f":{server.stdout.readline().strip()}", "QT_QPA_PLATFORM": "xcb"}
+        finally:
+            server.terminate()
+
+
+@contextmanager
+def _read_only(folder: Path) -> Iterator[None]:
+    modes = {path: stat.S_IMODE(path.stat().st_mode) for path in [folder, *folder.rglob("*")] if not path.is_symlink()}
+    try:
+        for path, mode in modes.items():
+            path.chmod(mode & ~0o222)
+        yield
+    finally:
+        for path, mode in modes.items():
+            path.chmod(mode)
