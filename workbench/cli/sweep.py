@@ -32,7 +32,7 @@ def run(options: Namespace) -> int:
     design = design_to_analyse(options)
     low, high = _ratios(design, options)
     with progress_bar("Frequencies") as progress:
-        points = sweep_frequency(design, progress, low=low, high=high, points=options.points)
+        points = sweep_frequency(design, progress=progress, low=low, high=high, points=options.points)
     if options.output:
         write_atomically(options.output, csv_text(sweep_rows(points)))
     note_if_unsolved(design)

@@ -44,7 +44,7 @@ def run(options: Namespace) -> int:
     if not 0 <= options.least_yield <= 100:
         raise InputError("should be from 0 to 100", "--least-yield")
     with progress_bar("Trials") as progress:
-        result = analyse_tolerances(design, progress, **{name: getattr(options, name) for name in _HELP})
+        result = analyse_tolerances(design, progress=progress, **{name: getattr(options, name) for name in _HELP})
     if options.output:
         write_atomically(options.output, csv_text(band_rows(result)))
     note_if_unsolved(design)

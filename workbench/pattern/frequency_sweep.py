@@ -67,6 +67,7 @@ class SweepPoint:
 
 def sweep_frequency(
     design: Design,
+    *,
     progress: Callable[[float], object] | None = None,
     checkpoint: Checkpoint | None = None,
     **band: object,

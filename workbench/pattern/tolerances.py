@@ -103,6 +103,7 @@ def built_array(design: Design, tolerances: Tolerances, trial: int) -> tuple[Flo
 
 def analyse_tolerances(
     design: Design,
+    *,
     progress: Callable[[float], object] | None = None,
     checkpoint: Checkpoint | None = None,
     **errors: object,

@@ -87,7 +87,8 @@ class AnalysisDialog(QDialog):
             return
         self._share_done = 0.0
         self._set_running(True)
-        self._work.request(lambda: (design, self._analyse(design, self._progress, self._work.checkpoint, **settings)))
+        settings |= {"progress": self._progress, "checkpoint": self._work.checkpoint}
+        self._work.request(lambda: (design, self._analyse(design, **settings)))
 
     def stop(self) -> None:
         self._work.cancel()
