@@ -46,7 +46,8 @@ def test_an_excitation_has_a_point(seed):
     design = randomly_excited(random_design(seed), seed)
     space = space_of(design)
     back = space.sampled.excitation(space.sampled.point(design.excitation), space.scratch)
-    np.testing.assert_allclose(design.wiring.weights(back), design.weights, atol=1e-9)
+    gain = back.amplitude.max(axis=1, keepdims=True) / design.settings.amplitude.max(axis=1, keepdims=True)
+    np.testing.assert_allclose(design.wiring.weights(back), gain * design.weights, atol=1e-9)
 
 
 def test_every_point_has_just_enough_elements_off():

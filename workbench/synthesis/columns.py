@@ -14,6 +14,7 @@ from workbench.pattern.field import array_factor
 
 AMPLITUDE, PHASE, SWITCH = range(3)
 _TERMS_PER_BATCH = 250_000
+_TRACE = 1e-5
 
 
 class Columns:
@@ -120,12 +121,13 @@ class Columns:
         index = self.index[control]
         return np.where(index < 0, RESTING[CONTROL_NAMES[control]], values[control][np.maximum(index, 0)])
 
-    def weights(self, values: Floats) -> Complexes:
-        amplitude, phase, on = (self.per_column(values, control) for control in range(3))
-        return on * amplitude * np.exp(1j * phase)
-
     def excitation(self, values: Floats) -> Excitation:
         amplitude, phase, on = (self.per_column(values, control)[:, self.column_of] for control in range(3))
+        control = self.design.feed.amplitude
+        if control and control.bits is None:
+            # The same pattern with no needless attenuation, and without a search's last traces of a zero.
+            full = amplitude.max(axis=1, keepdims=True)
+            amplitude = np.where(amplitude < _TRACE * full, 0, amplitude / np.maximum(full, 1e-300))
         return self.wiring.snap(Excitation(amplitude, np.degrees(phase), on >= 0.5))
 
     def values(self, excitation: Excitation) -> Floats:
