@@ -42,6 +42,8 @@ def prove_bound(lane: Lane, offer: Offer) -> Generator[Work, None, Bound | None]
         return None
     levels: dict[str, float] = {}
     for number, beam in enumerate(design.beams):
+        if not _is_bounded(Columns(design, spacings[0]), number):
+            continue  # Hundreds of layouts of a large array would fill the memory.
         layouts = [Columns(design, spacing, lane.checkpoint) for spacing in spacings]
         if all(_is_bounded(columns, number) for columns in layouts):
             try:
