@@ -16,6 +16,7 @@ from workbench.exchange.formats import FORMATS
 from workbench.gui.panel import Panel
 from workbench.gui.panels.editor import Editor
 from workbench.gui.theme import DARK
+from workbench.gui.widgets.table import Column, Table
 
 
 def save_as(user, path):
@@ -258,3 +259,13 @@ def test_names_stay_text(start):
     table.selectAll()
     table.copy(headings=True)
     assert QApplication.clipboard().text().startswith(f"'{name}\t")
+
+
+def test_a_table_takes_fewer_columns_while_its_scroll_bars_come_and_go(qtbot):
+    qtbot.addWidget(table := Table("Any"))
+    table.resize(300, 200)
+    table.show()
+    for columns, rows in (12, 2), (2, 90), (9, 90), (1, 1), (12, 0), (3, 400):
+        table.set_columns([Column(str(at), "Heading", [0.5] * rows) for at in range(columns)])
+        QApplication.processEvents()
+        assert (table.horizontalHeader().count(), table.verticalHeader().count()) == (columns, rows)

@@ -117,6 +117,15 @@ def test_a_large_array_is_worked_out_off_the_gui_thread_and_never_shown_stale(st
     assert plot.scene.cut.lobes.peak_deg[0] == pytest.approx(10) and "Updating…" not in plot.canvas.sketch.texts
 
 
+def test_a_click_on_an_outdated_cut_changes_nothing(user):
+    user.press("2", user.window)
+    plot = user.panel("Cut")
+    user.click(plot.null_button)
+    user.document.edit("Remove beam", shorter := user.design.replace(beams=user.design.beams[:1]))
+    plot.canvas.clicked.emit(40, -40)
+    assert user.design is shorter
+
+
 @pytest.mark.parametrize("title", ["Cut", "Polar", "Sky map", "3D", "Layout", "Convergence"])
 def test_every_plot_is_saved(user, tmp_path, title):
     if title == "Convergence":

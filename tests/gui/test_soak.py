@@ -37,6 +37,9 @@ class Monkey:
         self.random.choices(list(deeds), list(deeds.values()))[0]()
         if isinstance(dialog := QApplication.activeModalWidget(), QDialog):
             dialog.accept()
+        # Searches on a huge design would take the test's whole time.
+        if len(self.user.design.beams) > 5 or abs(self.user.design.layout.xy_wl).max() > 12:
+            self.user.document.undo_stack.undo()
         if self.random.random() < 0.25:  # Several actions within one frame are a test too.
             turn_events()
 

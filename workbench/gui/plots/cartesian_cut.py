@@ -73,7 +73,7 @@ class CartesianCut(CutPlot):
                 return abs(level_db - max(handle.position, self.floor_db)) / pixel_db
             return abs(angle_deg - handle.position) / pixel_deg if handle.start <= level_db <= handle.end else np.inf
 
-        if self.scene is None or self.null_button.isChecked():
+        if not self.is_current or self.null_button.isChecked():
             return None
         nearest = min(self.handles, key=pixels_away)
         return nearest if pixels_away(nearest) <= _GRAB_PIXELS else None
@@ -84,6 +84,8 @@ class CartesianCut(CutPlot):
         beam, gesture = self.scene.beam, object()
 
         def move(angle_deg: float, level_db: float) -> None:
+            if self.workspace.view.beam != beam:  # A key was pressed during the drag.
+                return
             changes = {handle.key: handle.value_at(level_db if handle.is_level else angle_deg)}
             self.workspace.try_change(
                 f"Drag {handle.title}", lambda design: with_beam(design, beam, **changes), gesture

@@ -44,6 +44,15 @@ class CutPlot(ComputedPlot[CutScene]):
     def floor_db(self) -> float:
         return -self.workspace.view.range_db
 
+    @property
+    def is_current(self) -> bool:
+        """Whether the beam that is drawn is the design's own. An edit aimed at an outdated drawing would go astray."""
+        beam = self.workspace.view.beam
+        return self.scene is not None and (self.scene.beam, self.scene.cut.beam) == (
+            beam,
+            self.workspace.shown.beams[beam],
+        )
+
     def project(self, angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
         raise NotImplementedError
 
@@ -190,7 +199,7 @@ class CutPlot(ComputedPlot[CutScene]):
 
     def _place_null(self, x: float, y: float) -> None:
         angle_deg, level_db = self.unproject(x, y)
-        if not self.null_button.isChecked() or self.scene is None or abs(angle_deg) > 90:
+        if not self.null_button.isChecked() or self.scene is None or not self.is_current or abs(angle_deg) > 90:
             return
         cut, beam = self.scene.cut, self.scene.beam
         near = [number for number, at_deg in cut.nulls_on_cut().items() if abs(at_deg - angle_deg) < 1]

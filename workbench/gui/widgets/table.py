@@ -164,6 +164,7 @@ class Table(QTableView):
             self.viewport().update()
             self.horizontalHeader().viewport().update()
         else:
+            self._needed_widths = []  # The reset can resize the table, before the new columns are measured.
             model.beginResetModel()
             model.columns = columns
             model.endResetModel()
