@@ -63,6 +63,7 @@ def _system_notices(sources: list[Path]) -> Iterator[tuple[str, str]]:
     """Libraries taken from the system. Debian knows their terms; elsewhere they can only be listed."""
     homes = _HERE.parent, Path(sys.prefix), Path(sysconfig.get_path("stdlib"))
     libraries = {path.resolve().name for path in sources if not any(map(path.is_relative_to, homes))}
+    libraries = {name for name in libraries if "python" not in name}
     if libraries and shutil.which("dpkg-query"):
         query = ["dpkg-query", "--search", *(f"*/{name}" for name in libraries)]
         lines = subprocess.run(query, capture_output=True, text=True, check=False).stdout.splitlines()
@@ -71,7 +72,7 @@ def _system_notices(sources: list[Path]) -> Iterator[tuple[str, str]]:
             if (terms := Path("/usr/share/doc", package, "copyright")).is_file():
                 libraries -= {name for name, owner in owners.items() if owner == package}
                 yield package, _read(terms)
-    if libraries := {name for name in libraries if "python" not in name}:
+    if libraries:
         yield "Other system libraries", "\n".join(sorted(libraries))
 
 

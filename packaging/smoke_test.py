@@ -39,11 +39,10 @@ def smoke_test(program: Path, install: Path, resources: Path, home: Path) -> Non
         compiled = user.kernels()
         for name, example in ("design", "dual-1db-all-planes"), ("taper", "taper-narrow"), ("panel", "panel-hardware"):
             shutil.copyfile(resources / "examples" / f"{example}.json", user.folder / f"{name}.json")
-        user.run("optimize design.json -o solved.json --seconds 2")
+        require("Bound" in user.run("optimize taper.json -o solved.json --generations 200"), "HiGHS proves a bound")
+        user.run("optimize panel.json -o solved.json --generations 30")
         user.run("export solved.json -o codes.csv")
         require(len({row["attenuator_code"] for row in user.table("codes.csv")}) > 1, "a design is solved and exported")
-        require("Bound" in user.run("optimize taper.json -o solved.json --generations 200"), "HiGHS proves a bound")
-        user.run("optimize panel.json -o solved.json --seconds 1")
         user.run("export solved.json -o report.pdf")
         require(b"DejaVuSans" in (user.folder / "report.pdf").read_bytes(), "a PDF report is written, with its fonts")
         user.run("export solved.json -o weights.mat")

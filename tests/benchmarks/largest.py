@@ -50,18 +50,17 @@ def designs():
     }
     every = "amplitude", "phase", "switch"
     spacing = {"min": 0.5, "max": 1, "keeps": "radii"}
+    cut, shaped = {"planes_deg": [0, 90]}, {"shape": "flat_top", "coverage_deg": [-10, 10], "ripple_db": 1}
+    # Each is about as large as a search allows in one way; the last two can only be evaluated.
     return {
-        "panel": (panel, feed("element", *every), beams()),
-        "panel-16-beams": (panel, feed("element", *every), beams(limits.MOST_BEAMS, **demands)),
-        "free-spacing": (
-            rings(12, 100, radius_wl * 0.95),
-            feed("element", "switch", spacing=spacing),
-            beams(4, planes_deg=[0]),
-        ),
-        "wide-sparse": (rings(4, 12, radius_wl), feed("element", "amplitude", "phase"), beams()),
-        "wide-points": ({"kind": "points", "positions": scattered}, feed("element", "amplitude"), beams()),
-        "500-rings": (widest, feed("ring", "amplitude", "phase"), beams(directivity_dbi=20)),
-        "500-rings-16-beams": (widest, feed("ring", *every), beams(limits.MOST_BEAMS, **demands)),
+        "panel": (panel, feed("element", *every), beams(4)),
+        "panel-16-beams": (panel, feed("element", "amplitude", "phase"), beams(limits.MOST_BEAMS, **demands | cut)),
+        "free-spacing": (rings(12, 100, 237), feed("element", "switch", spacing=spacing), beams(4, **cut)),
+        "dense-rings": (rings(60, 330, 60), feed("ring", "amplitude", "phase"), beams(3, **shaped)),
+        "wide-sparse": (rings(4, 12, 120), feed("element", "amplitude", "phase"), beams()),
+        "wide-points": ({"kind": "points", "positions": scattered}, feed("element", "amplitude"), beams(12, **cut)),
+        "500-rings": (widest, feed("ring", "amplitude", "phase"), beams(1, **demands)),
+        "500-rings-whole-sky": (widest, feed("ring", "amplitude"), beams()),
         "everything": (widest, feed("element", *every), beams(limits.MOST_BEAMS, **demands | {"planes_deg": "all"})),
     }
 
@@ -92,7 +91,7 @@ def main():
             Path(folder, "d.json").write_text(json.dumps({"format": "array-workbench-design", "version": 1} | design))
             for command in options.commands.split(","):
                 status, seconds, peak_bytes = measure([*COMMANDS[command], "d.json"], folder, options.patience)
-                failed |= status not in (0, 1) or peak_bytes > MOST_BYTES
+                failed |= status not in (0, 1, 2) or peak_bytes > MOST_BYTES
                 print(f"{name:20}{command:10}status {status:3}{seconds:7.1f} s{peak_bytes / 1e9:7.2f} GB", flush=True)
     return failed
 

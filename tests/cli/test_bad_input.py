@@ -32,6 +32,9 @@ BAD = {
     "beams[0].coverage_deg: the first value": text_of(beams=[FLAT | {"coverage_deg": [5, -5]}]),
     "beams[0].coverage_deg: is missing": text_of(beams=[pencil(shape="cosecant")]),
     "beams[0].coverage_deg: must not include 0°": text_of(beams=[FLAT | {"shape": "cosecant"}]),
+    "beams[0].coverage_deg: must not include 0°, where": text_of(
+        beams=[FLAT | {"shape": "cosecant", "coverage_deg": [5e-324, 40]}]
+    ),
     "beams[0].hpbw_deg[1]: should be greater than 0": text_of(beams=[pencil(hpbw_deg=[0, -1])]),
     "beams[0].planes_deg: should be 'all'": text_of(beams=[pencil(planes_deg="every")]),
     "beams[0].sll_db: should be less than or equal to 0": text_of(beams=[pencil(sll_db=20)]),

@@ -111,6 +111,13 @@ def test_ctrl_c_writes_the_best_so_far(number, monkeypatch):
     assert signal.getsignal(number) == usual
 
 
+def test_a_second_ctrl_c_skips_the_last_measurement_and_still_writes(monkeypatch):
+    runs = once_something_is_found(monkeypatch, lambda: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(Run, "result", lambda _: signal.raise_signal(signal.SIGINT))
+    assert main(ENDLESS.split()) == 130
+    assert load("solved.json") == runs[0].best.design
+
+
 def test_ctrl_c_cuts_compiling_short_and_replaces_no_result(monkeypatch, capsys):
     def compile_for_ever(_):
         signal.raise_signal(signal.SIGINT)

@@ -1,4 +1,7 @@
-"""Ctrl-C, or a polite kill, ends a search instead of the process, so that the best so far can be saved."""
+"""Ctrl-C, or a polite kill, ends a search instead of the process, so that the best so far can be saved.
+
+A second one raises `KeyboardInterrupt`, to cut short the last measurement of a large array. Any more are ignored.
+"""
 
 import signal
 import threading
@@ -10,7 +13,7 @@ from workbench.synthesis.run import Run
 
 class Interruption:
     def __init__(self, search: Run) -> None:
-        self.happened = False
+        self.count = 0
         self._search, self._is_loading = search, False
         self._usual: dict[int, Any] = {}
 
@@ -28,16 +31,16 @@ class Interruption:
         with suppress(KeyboardInterrupt):
             try:
                 self._is_loading = True
-                if not self.happened:
+                if not self.count:
                     self._search.method.prepare()
             except Exception:
-                if not self.happened:  # An import or a compiler that is cut short may raise something else.
+                if not self.count:  # An import or a compiler that is cut short may raise something else.
                     raise
             finally:
                 self._is_loading = False
 
     def _stop(self, *_: object) -> None:
-        self.happened = True
+        self.count += 1
         self._search.stop()
-        if self._is_loading:
+        if self._is_loading or self.count == 2:
             raise KeyboardInterrupt

@@ -49,14 +49,14 @@ def run(options: Namespace) -> int:
             with _progress_bar(search) as show:
                 interruption.load_kernels()
                 result = search.complete(show)
-        except Exception:
+            if interruption.count and search.best is None:
+                return _keep_what_there_is(design, options.output)
+            save(result.design, options.output)
+        except (Exception, KeyboardInterrupt):
             if search.best:
                 save(search.best.design, options.output)
-                print(f"The search failed. The best so far is saved in {options.output}.", file=sys.stderr)
+                print(f"The best so far is saved in {options.output}.", file=sys.stderr)
             raise
-        if interruption.happened and search.best is None:
-            return _keep_what_there_is(design, options.output)
-        save(result.design, options.output)
     print(summary_text(result.evaluation))
     if result.fitness is not None:
         print(f"Fitness: {result.fitness:z.4f}.")

@@ -81,7 +81,7 @@ class Beam(Value):
             raise InputError(f"is missing: a {self.shape} beam needs it", "coverage_deg")
         elif self.coverage_deg[1] - self.coverage_deg[0] < LEAST_COVERAGE_DEG - 1e-9:
             raise InputError(f"must span at least {LEAST_COVERAGE_DEG}°", "coverage_deg")
-        elif self.shape == "cosecant" and self.coverage_deg[0] <= 0 <= self.coverage_deg[1]:
+        elif self.shape == "cosecant" and self.coverage_deg[0] < 1e-6 and self.coverage_deg[1] > -1e-6:
             raise InputError("must not include 0°, where a cosecant is infinite", "coverage_deg")
         return self
 

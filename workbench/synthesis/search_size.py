@@ -30,8 +30,8 @@ def affordable_workers(design: Design) -> int:
             is_whole_sky = any(beam.planes_deg == "all" for beam in design.beams)
             fewer = "list the planes in place of 'all'" if is_whole_sky else "list fewer planes"
             remedy = f"{fewer}, drop directivity limits, or use fewer beams or a smaller aperture"
-        needed_gb = _LEAST_WORKERS * (pattern_bytes + feed_bytes) / 1e9
-        cause = f"a search would need about {needed_gb:.1f} GB, and the limit is {MOST_SEARCH_BYTES / 1e9:g}; {remedy}"
+        needed_gb, limit_gb = _LEAST_WORKERS * (pattern_bytes + feed_bytes) / 1e9, MOST_SEARCH_BYTES / 1e9
+        cause = f"a search would need about {needed_gb:.2f} GB, over the limit of {limit_gb:g} GB; {remedy}"
         raise InputError(cause, "beams")
     return workers
 
