@@ -1,5 +1,6 @@
 import errno
 import os
+import random
 import subprocess
 import sys
 
@@ -263,9 +264,16 @@ def test_names_stay_text(start):
 
 def test_a_table_takes_fewer_columns_while_its_scroll_bars_come_and_go(qtbot):
     qtbot.addWidget(table := Table("Any"))
-    table.resize(300, 200)
+    table.resize(400, 200)
     table.show()
-    for columns, rows in (12, 2), (2, 90), (9, 90), (1, 1), (12, 0), (3, 400):
+    chance = random.Random(1)
+    for _ in range(400):
+        columns, rows = chance.randint(1, 12), chance.choice([1, 3, 5, 8, 9, 90, 400])
         table.set_columns([Column(str(at), "Heading", [0.5] * rows) for at in range(columns)])
-        QApplication.processEvents()
+        if chance.random() < 0.5:
+            table.selectRow(chance.randrange(rows))
+        if chance.random() < 0.3:
+            table.resize(chance.randint(200, 600), chance.randint(100, 300))
+        if chance.random() < 0.5:
+            QApplication.processEvents()
         assert (table.horizontalHeader().count(), table.verticalHeader().count()) == (columns, rows)
