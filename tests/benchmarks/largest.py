@@ -1,4 +1,4 @@
-"""Time and peak memory of the commands on the largest designs that are accepted. Needs Linux or macOS.
+"""Processor time and peak memory of the commands on the largest designs that are accepted. Needs Linux or macOS.
 
 python tests/benchmarks/largest.py [DESIGN ...] [--commands evaluate,auto,de]
 """
@@ -10,7 +10,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ import numpy as np
 from workbench.model import limits
 
 MOST_BYTES = 3e9
-SEARCH = ["-o", "solved.json", "--seconds", "2", "--workers", "2", "--optimizer"]
+SEARCH = ["-o", "solved.json", "--workers", "2", "--optimizer"]
 COMMANDS = {"evaluate": ["evaluate"], "auto": ["optimize", *SEARCH, "auto"], "de": ["optimize", *SEARCH, "de"]}
 
 
@@ -66,7 +65,6 @@ def designs():
 
 
 def measure(arguments, folder, patience_s):
-    began = time.monotonic()
     command = [sys.executable, "-m", "workbench", *arguments]
     process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
     watchdog = threading.Timer(patience_s, process.kill)
@@ -74,7 +72,7 @@ def measure(arguments, folder, patience_s):
     _, status, usage = os.wait4(process.pid, 0)
     watchdog.cancel()
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return os.waitstatus_to_exitcode(status), time.monotonic() - began, peak_bytes
+    return os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime, peak_bytes
 
 
 def main():
@@ -83,6 +81,7 @@ def main():
     parser.add_argument("names", metavar="DESIGN", nargs="*", default=list(cases), help=", ".join(cases))
     parser.add_argument("--commands", default=",".join(COMMANDS))
     parser.add_argument("--patience", metavar="S", type=float, default=600)
+    parser.add_argument("--seconds", metavar="S", default="2", help="of each search")
     options = parser.parse_args()
     failed = False
     with tempfile.TemporaryDirectory() as folder:
@@ -90,7 +89,8 @@ def main():
             design = dict(zip(("array", "feed", "beams"), cases[name], strict=True))
             Path(folder, "d.json").write_text(json.dumps({"format": "array-workbench-design", "version": 1} | design))
             for command in options.commands.split(","):
-                status, seconds, peak_bytes = measure([*COMMANDS[command], "d.json"], folder, options.patience)
+                budget = [] if command == "evaluate" else ["--seconds", options.seconds]
+                status, seconds, peak_bytes = measure([*COMMANDS[command], *budget, "d.json"], folder, options.patience)
                 failed |= status not in (0, 1, 2) or peak_bytes > MOST_BYTES
                 print(f"{name:20}{command:10}status {status:3}{seconds:7.1f} s{peak_bytes / 1e9:7.2f} GB", flush=True)
     return failed
