@@ -5,7 +5,7 @@ from workbench.exchange.files import RESOURCES
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 
-OPENING_EXAMPLE = "dual-1db-all-planes"
+OPENING_EXAMPLE = "dual-real-parts"
 
 
 def example_names() -> list[str]:
