@@ -34,5 +34,6 @@ bundle = Path(COLLECT(program, analysis.binaries, analysis.datas, name="array-wo
 for extra in ROOT / "LICENSE", HERE / "array-workbench.desktop", ROOT / "resources/icons/array-workbench.svg":
     shutil.copy(extra, bundle)
 shutil.copytree(ROOT / "resources" / "examples", bundle / "examples")
-sources = [Path(source) for _, source, _ in [*analysis.pure, *analysis.binaries] if source and Path(source).is_absolute()]
+bundled = [*analysis.pure, *analysis.binaries]
+sources = [Path(source) for _, source, _ in bundled if source and Path(source).is_absolute()]
 (bundle / "THIRD-PARTY-NOTICES.txt").write_text(notices_text(sources), encoding="utf-8")
