@@ -95,7 +95,9 @@ class FileCommands:
         """Every format is offered, with `first` chosen."""
         names = {FORMATS[name].title: name for name in (first, *FORMATS)}
         suffixes = {title: FORMATS[name].suffix for title, name in names.items()}
-        suggested = self._workspace.folder / f"{file_stem(self._document.design.name)}-export"
+        # Several formats share a suffix, so under one name each would offer to replace the last.
+        ending = "export" if first == "elements" else first
+        suggested = self._workspace.folder / f"{file_stem(self._document.design.name)}-{ending}"
 
         def chosen(path: Path, title: str) -> None:
             self.ask_export_options(names[title], partial(self._export, path, names[title]))

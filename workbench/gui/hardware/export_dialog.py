@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from workbench.exchange.c_header import DEFAULT_PREFIX, check_prefix
 from workbench.exchange.formats import FORMATS, PAPERS
 from workbench.exchange.hfss_sources import DEFAULT_TEMPLATE, SOLUTIONS, source_names
+from workbench.gui.frequency import with_frequency
 from workbench.gui.hardware.form_dialog import FormDialog
 from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField
@@ -99,4 +100,4 @@ class ExportDialog(FormDialog):
     def _set_frequency(self) -> None:
         if (ghz := self.form.fields["frequency"].value()) is None:
             raise InputError("This format holds lengths, so it needs a frequency.")
-        self.workspace.document.change("Change frequency", lambda design: design.replace(frequency_hz=ghz * 1e9))
+        self.workspace.document.change("Change frequency", lambda design: with_frequency(design, ghz))

@@ -51,7 +51,8 @@ class PartsDialog(FormDialog):
         tip = "The number of the first device in the feed table, the C header and the report"
         self._add("switch", "first_channel", "First channel", tip, NumberField(whole=True))
         self.body.addLayout(side_by_side, 1)
-        for widget in Label("Parts count", name="heading"), self.count, self.effect:
+        band = Label("The catalogue holds codings only: check a part's frequency band on its data sheet.", "muted")
+        for widget in band, Label("Parts count", name="heading"), self.count, self.effect:
             self.body.addWidget(widget)
         self.resize(900, 440)
         self._redraw()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.gui.frequency import with_frequency
 from workbench.gui.panels.editor import Editor
 from workbench.gui.panels.point_rows import PointRows
 from workbench.gui.panels.ring_rows import RingRows
@@ -44,7 +45,7 @@ class ArrayEditor(Editor):
         self.warnings = Label(tone="caution", wrap=True)
         self.page.insertWidget(1, self.warnings)
         self.bind("name", "Rename design", lambda design, name: design.replace(name=name))
-        self.bind("frequency", "Change frequency", lambda design, ghz: design.replace(frequency_hz=ghz and ghz * 1e9))
+        self.bind("frequency", "Change frequency", with_frequency)
         self.bind("element", "Change element", _with_element_kind)
         self.bind("exponent", "Change element", lambda old, q: old.replace(element=old.element.replace(exponent=q)))
         self.bind("kind", "Change layout", lambda design, kind: with_array(design, _converted(design, kind)))

@@ -5,6 +5,7 @@ from typing import Any
 
 from workbench.gui.panels.editor import Editor
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
+from workbench.gui.widgets.text import Label, shortened
 from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.revision import with_feed
@@ -20,6 +21,7 @@ class FeedEditor(Editor):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
+        self.part_names: dict[str, Label] = {}
         self._add_device("amplitude")
         self._add("amplitude.bits", "Bits", "Leave empty for a continuous attenuator", _bits_field(6))
         tip = "Each code is this much further down. Leave empty for equal steps of amplitude."
@@ -43,6 +45,7 @@ class FeedEditor(Editor):
 
     def redraw(self) -> None:
         feed, (unit, per_wl) = self.workspace.shown.feed, self.workspace.length_unit
+        has_rings = self.workspace.shown.array.kind == "rings"
         self.form.set_values(steering=feed.steering)
         for key, field in self.fields.items():
             name, _, attribute = key.partition(".")
@@ -53,10 +56,21 @@ class FeedEditor(Editor):
                 field.unit, field.step, value = unit, 0.01 if unit == "λ" else 0.1, value and value * per_wl
             self.form.set_rows_visible(getattr(feed, name) is not None or attribute in ("per", "keeps"), key)
             field.set_value(value)
+        self.form.set_rows_visible(has_rings, "spacing.keeps")
+        for name, label in self.part_names.items():
+            control = getattr(feed, name)
+            self.fields[f"{name}.per"].set_choice_enabled("ring", has_rings)
+            part_name = shortened(control.part.name, 22) if control else ""
+            label.say(part_name or "Choose in Tools → Parts", "" if part_name else "muted")
+            self.form.set_rows_visible(control is not None, f"{name}_part")
 
     def _add_device(self, name: str) -> None:
         self.form.add_heading(name, _DEVICES[name])
         self._add(f"{name}.per", "Fitted", f"Where the feed has {_DEVICES[name].lower()}", ChoiceField(_PER))
+        self.part_names[name] = Label()
+        self.form.add_row(
+            "Part", "The part whose codes are shown and exported", **{f"{name}_part": self.part_names[name]}
+        )
         tip = "Ticked, the setting is made once. Otherwise it changes when the beam is switched."
         self._add(f"{name}.shared", " ", tip, FlagField("Same in every beam"))
 

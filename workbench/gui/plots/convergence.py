@@ -65,7 +65,7 @@ class ConvergencePlot(PlotPanel):
         self.end_hover()
 
     def summary(self) -> str:
-        return "Dotted: a limit is not held yet." if self.plotted else ""
+        return "A line is dotted until its run holds every limit." if self.plotted else ""
 
     def rows(self) -> Iterable[Row]:
         return [

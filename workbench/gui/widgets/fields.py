@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
 
 from workbench.model.errors import InputError
@@ -164,6 +164,11 @@ class ChoiceField(QComboBox):
                 self._values.append(value)
                 self.addItem(str(value).capitalize())
             self.setCurrentIndex(self._values.index(value))
+
+    def set_choice_enabled(self, value: Any, enabled: bool) -> None:
+        model = self.model()
+        assert isinstance(model, QStandardItemModel)
+        model.item(self._values.index(value)).setEnabled(enabled)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
