@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.value import Floats
-from workbench.pattern.cuts import Lines, cut_angles_deg, cut_power
+from workbench.pattern.cuts import Lines, cut_power
 from workbench.pattern.field import Aperture, decibels
 from workbench.pattern.lobes import Lobes, find_lobes, find_lobes_around
 
@@ -135,8 +135,3 @@ def _join(surveys: list[Survey]) -> Survey:
     lines = Lines(**joined(Lines, [survey.lines for survey in surveys]))  # type: ignore[arg-type]
     lobes = Lobes(**joined(Lobes, [survey.lobes for survey in surveys]))  # type: ignore[arg-type]
     return Survey(lines, lobes, np.max([survey.envelope for survey in surveys], axis=0))
-
-
-def envelope_db(survey: Survey) -> tuple[Floats, Floats]:
-    """(angle along the cuts, the highest level of any cut there)."""
-    return cut_angles_deg(len(survey.envelope)), decibels(survey.envelope)

@@ -9,7 +9,7 @@ from workbench.synthesis.auto.mask import MaskedDesign
 from workbench.synthesis.auto.variables import Variables
 from workbench.synthesis.auto.work import SLICE_SECONDS, Estimate, Work, Working
 from workbench.synthesis.columns import PHASE, SWITCH
-from workbench.synthesis.kernels import annealing
+from workbench.synthesis.kernels import annealing, code_moves
 from workbench.synthesis.kernels.quick_cost import LIMIT_KINDS
 from workbench.synthesis.kernels.random_bits import new_state
 from workbench.synthesis.kernels.vectors import aligned_zeros
@@ -34,7 +34,7 @@ class Annealer:
         order = np.argsort(variables.index[driven], kind="stable")
         first_target = np.searchsorted(variables.index[driven][order], np.arange(len(variables) + 1))
         targets = np.column_stack([beam_of, column_of])[order]
-        self.codes = annealing.Codes(
+        self.codes = code_moves.Codes(
             control=variables.control,
             neighbours=_neighbours(masked, basis, variables, targets[first_target[:-1]]),
             first_target=first_target,
@@ -47,7 +47,7 @@ class Annealer:
             overlap=columns.overlaps,
         )
         reach = np.diff(first_target)
-        self.chain = annealing.Chain(
+        self.chain = code_moves.Chain(
             code=np.zeros(len(variables), np.int64),
             best_code=np.zeros(len(variables), np.int64),
             pinned=np.zeros(len(variables), bool),
@@ -60,9 +60,9 @@ class Annealer:
             beams=np.zeros((2, beams, annealing.BEAM_NUMBERS)),
             penalty=np.full((beams, LIMIT_KINDS), 2.0),
             missing_moves=np.zeros((beams, LIMIT_KINDS)),
-            changes=np.zeros((annealing.MOST_CHANGES, 2), np.int64),
-            changed=np.zeros((beams, annealing.MOST_CHANGES * reach.max()), np.int64),
-            steps=np.zeros((beams, annealing.MOST_CHANGES * reach.max()), complex),
+            changes=np.zeros((code_moves.MOST_CHANGES, 2), np.int64),
+            changed=np.zeros((beams, code_moves.MOST_CHANGES * reach.max()), np.int64),
+            steps=np.zeros((beams, code_moves.MOST_CHANGES * reach.max()), complex),
             changed_count=np.zeros(beams, np.int64),
             numbers=np.ones(6),
             random=new_state(rng),

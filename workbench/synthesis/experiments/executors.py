@@ -90,7 +90,7 @@ def open_executor(workers: int | None = None, scheduler: str | None = None) -> I
         from distributed import Client
         from distributed.comm import resolve_address
     except ImportError:
-        raise InputError("needs Dask: pip install 'array-workbench[cluster]'", "scheduler") from None
+        raise InputError("needs Dask: install the `cluster` extra, or `pip install distributed`", "scheduler") from None
     try:
         resolve_address(scheduler)  # A client that fails on a malformed address prints a traceback as it is freed.
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -1,128 +1,20 @@
 """Simulated annealing on the hardware codes. A move updates the field by the columns that it changes, and no more."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.value import Booleans, Complexes, Floats, Integers
 from workbench.synthesis.kernels import kernel
+from workbench.synthesis.kernels.code_moves import Chain, Codes, column_weight, list_changed_columns, propose, set_code
 from workbench.synthesis.kernels.mask import Mask
 from workbench.synthesis.kernels.quick_cost import LIMIT_KINDS, check_main_lobes, highest_sidelobe, sidelobe_sum
-from workbench.synthesis.kernels.random_bits import below, uniform
+from workbench.synthesis.kernels.random_bits import uniform
 
 # `numbers`
 TEMPERATURE, COOLING, LEVEL, COST, BEST_LEVEL, BEST_MISSED = range(6)
 # `beams[side, beam]`; how far each kind of limit is missed comes first.
 _SUM, _SKIRT_HIGHEST, _MEAN_POWER = LIMIT_KINDS, LIMIT_KINDS + 1, LIMIT_KINDS + 2
 BEAM_NUMBERS = LIMIT_KINDS + 3
-MOST_CHANGES = 4
-_NEAR_SHARE = 0.7
-_AMPLITUDE, _PHASE, _SWITCH = range(3)
-
-
-class Codes(NamedTuple):
-    """What can change. A variable is one setting of one control."""
-
-    control: Integers  # [variable]
-    neighbours: Integers  # [variable, some]: those whose effect on the pattern is most alike
-    first_target: Integers  # [variable + 1]: its range of `targets`
-    targets: Integers  # [target, 2]: (beam, column)
-    variable: Integers  # [control, beam, column], or -1
-    size: Integers  # [column]
-    amplitudes: Floats  # [code], ascending
-    phasors: Complexes  # [code]
-    basis: Floats  # [2·column (+ 1: its imaginary part), sample], float32
-    overlap: Complexes  # [beam, column, column]
-
-
-class Chain(NamedTuple):
-    """Each beam has two sides: `side[beam]` is current, and a trial is built on the other."""
-
-    code: Integers  # [variable]
-    best_code: Integers
-    pinned: Booleans  # [variable]: never all of them
-    value: Complexes  # [variable]: its factor on a weight
-    weights: Complexes  # [beam, column]
-    radiated: Complexes  # [beam, column]: overlap times weights
-    off: Integers  # [beam]
-    side: Integers
-    field: Floats  # [side, real or imaginary, sample]
-    beams: Floats  # [side, beam, BEAM_NUMBERS]
-    penalty: Floats  # [beam, kind of limit]
-    missing_moves: Floats  # [beam, kind of limit]: for how many moves of this stage it has been missed
-    changes: Integers  # [change, 2]: (variable, its code before)
-    changed: Integers  # [beam, some]: columns
-    steps: Complexes  # [beam, some]: by how much their weights changed
-    changed_count: Integers  # [beam]
-    numbers: Floats
-    random: Integers
-
-
-@kernel
-def _weight(codes: Codes, chain: Chain, beam: int, column: int) -> complex:
-    weight = 1 + 0j
-    for control in range(3):
-        variable = codes.variable[control, beam, column]
-        if variable >= 0:
-            weight *= chain.value[variable]
-    return weight
-
-
-@kernel
-def _set_code(codes: Codes, chain: Chain, variable: int, code: int) -> None:
-    control = codes.control[variable]
-    if control == _SWITCH:
-        for target in range(codes.first_target[variable], codes.first_target[variable + 1]):
-            chain.off[codes.targets[target, 0]] += (chain.code[variable] - code) * codes.size[codes.targets[target, 1]]
-        chain.value[variable] = code
-    else:
-        chain.value[variable] = codes.phasors[code] if control == _PHASE else codes.amplitudes[code]
-    chain.code[variable] = code
-
-
-@kernel
-def _nudge(codes: Codes, chain: Chain, count: int, variable: int, direction: int) -> int:
-    """Change one code; returns the new count of changes."""
-    if chain.pinned[variable]:
-        return count
-    code, control = chain.code[variable], codes.control[variable]
-    chain.changes[count, 0], chain.changes[count, 1] = variable, code
-    if control == _SWITCH:
-        code = 1 - code
-    else:
-        states, draw = len(codes.phasors) if control == _PHASE else len(codes.amplitudes), uniform(chain.random)
-        step = direction * (1 if draw < 0.85 else 1 + below(chain.random, max(states // (2 if draw > 0.97 else 8), 2)))
-        if control == _PHASE:
-            code = (code + step) & (states - 1)
-        else:
-            code = min(max(code + step if 0 <= code + direction < states else code - step, 0), states - 1)
-    _set_code(codes, chain, variable, code)
-    return count + 1
-
-
-@kernel
-def _propose(codes: Codes, chain: Chain) -> int:
-    """Change one code, or a few that may offset each other; returns how many."""
-    random, count, near = chain.random, 0, codes.neighbours.shape[1]
-    while count == 0 or (count <= MOST_CHANGES - 2 and uniform(random) < 0.25):
-        first, direction = below(random, len(chain.code)), 2 * below(random, 2) - 1
-        second, is_switch, is_near = -1, codes.control[first] == _SWITCH, uniform(random) < _NEAR_SHARE
-        if uniform(random) < (0.9 if is_switch and len(chain.code) > 64 else 0.5):
-            for _ in range(40):
-                second = codes.neighbours[first, below(random, near)] if is_near else below(random, len(chain.code))
-                if second != first and (
-                    not is_switch or codes.control[second] != _SWITCH or chain.code[second] != chain.code[first]
-                ):
-                    break
-                first, second = below(random, len(chain.code)), -1
-                is_switch = codes.control[first] == _SWITCH
-        count = _nudge(codes, chain, count, first, direction)
-        if second >= 0:
-            count = _nudge(codes, chain, count, second, -direction if is_near or uniform(random) < 0.5 else direction)
-        if count and len(chain.code) > 64:
-            break
-    return count
 
 
 @kernel
@@ -257,7 +149,7 @@ def refresh(codes: Codes, mask: Mask, chain: Chain) -> None:
         for at in range(len(real)):
             real[at] = imag[at] = 0
         for column in range(len(codes.size)):
-            weight = chain.weights[beam, column] = _weight(codes, chain, beam, column)
+            weight = chain.weights[beam, column] = column_weight(codes, chain, beam, column)
             a, b = codes.basis[2 * column, start:stop], codes.basis[2 * column + 1, start:stop]
             p, q = np.float32(weight.real), np.float32(weight.imag)
             for at in range(len(real) if weight != 0 else 0):
@@ -274,22 +166,8 @@ def refresh(codes: Codes, mask: Mask, chain: Chain) -> None:
 
 
 @kernel
-def _list_changed_columns(codes: Codes, chain: Chain, changes: int) -> int:
-    count = 0
-    for change in range(changes):
-        variable = chain.changes[change, 0]
-        for target in range(codes.first_target[variable], codes.first_target[variable + 1]):
-            beam, column = codes.targets[target, 0], codes.targets[target, 1]
-            weight, at = _weight(codes, chain, beam, column), chain.changed_count[beam]
-            if weight != chain.weights[beam, column]:
-                chain.changed[beam, at], chain.steps[beam, at] = column, weight - chain.weights[beam, column]
-                chain.weights[beam, column], chain.changed_count[beam], count = weight, at + 1, count + 1
-    return count
-
-
-@kernel
 def _move(codes: Codes, mask: Mask, chain: Chain, min_off: int, norm: int) -> None:
-    changes, numbers, allowed, cost = _propose(codes, chain), chain.numbers, -math.inf, math.inf
+    changes, numbers, allowed, cost = propose(codes, chain), chain.numbers, -math.inf, math.inf
     enough_off = True
     for beam in range(len(chain.side)):
         chain.changed_count[beam], enough_off = 0, enough_off and chain.off[beam] >= min_off
@@ -297,15 +175,17 @@ def _move(codes: Codes, mask: Mask, chain: Chain, min_off: int, norm: int) -> No
         allowed = numbers[COST] - numbers[TEMPERATURE] * math.log(1 - uniform(chain.random))
         cost = (
             _trial_cost(codes, mask, chain, norm, allowed)
-            if _list_changed_columns(codes, chain, changes)
+            if list_changed_columns(codes, chain, changes)
             else numbers[COST]
         )
     if cost > allowed:
         for change in range(changes - 1, -1, -1):
-            _set_code(codes, chain, chain.changes[change, 0], chain.changes[change, 1])
+            set_code(codes, chain, chain.changes[change, 0], chain.changes[change, 1])
         for beam in range(len(chain.side)):
             for at in range(chain.changed_count[beam]):
-                chain.weights[beam, chain.changed[beam, at]] = _weight(codes, chain, beam, chain.changed[beam, at])
+                chain.weights[beam, chain.changed[beam, at]] = column_weight(
+                    codes, chain, beam, chain.changed[beam, at]
+                )
         return
     for beam in range(len(chain.side)):
         chain.side[beam] ^= chain.changed_count[beam] > 0

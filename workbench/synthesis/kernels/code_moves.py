@@ -1,0 +1,129 @@
+"""An annealing chain's state, and the moves on its hardware codes."""
+
+from typing import NamedTuple
+
+from workbench.model.value import Booleans, Complexes, Floats, Integers
+from workbench.synthesis.kernels import kernel
+from workbench.synthesis.kernels.random_bits import below, uniform
+
+MOST_CHANGES = 4
+_NEAR_SHARE = 0.7
+_AMPLITUDE, _PHASE, _SWITCH = range(3)
+
+
+class Codes(NamedTuple):
+    """What can change. A variable is one setting of one control."""
+
+    control: Integers  # [variable]
+    neighbours: Integers  # [variable, some]: those whose effect on the pattern is most alike
+    first_target: Integers  # [variable + 1]: its range of `targets`
+    targets: Integers  # [target, 2]: (beam, column)
+    variable: Integers  # [control, beam, column], or -1
+    size: Integers  # [column]
+    amplitudes: Floats  # [code], ascending
+    phasors: Complexes  # [code]
+    basis: Floats  # [2·column (+ 1: its imaginary part), sample], float32
+    overlap: Complexes  # [beam, column, column]
+
+
+class Chain(NamedTuple):
+    """Each beam has two sides: `side[beam]` is current, and a trial is built on the other."""
+
+    code: Integers  # [variable]
+    best_code: Integers
+    pinned: Booleans  # [variable]: never all of them
+    value: Complexes  # [variable]: its factor on a weight
+    weights: Complexes  # [beam, column]
+    radiated: Complexes  # [beam, column]: overlap times weights
+    off: Integers  # [beam]
+    side: Integers
+    field: Floats  # [side, real or imaginary, sample]
+    beams: Floats  # [side, beam, BEAM_NUMBERS]
+    penalty: Floats  # [beam, kind of limit]
+    missing_moves: Floats  # [beam, kind of limit]: for how many moves of this stage it has been missed
+    changes: Integers  # [change, 2]: (variable, its code before)
+    changed: Integers  # [beam, some]: columns
+    steps: Complexes  # [beam, some]: by how much their weights changed
+    changed_count: Integers  # [beam]
+    numbers: Floats
+    random: Integers
+
+
+@kernel
+def column_weight(codes: Codes, chain: Chain, beam: int, column: int) -> complex:
+    weight = 1 + 0j
+    for control in range(3):
+        variable = codes.variable[control, beam, column]
+        if variable >= 0:
+            weight *= chain.value[variable]
+    return weight
+
+
+@kernel
+def set_code(codes: Codes, chain: Chain, variable: int, code: int) -> None:
+    control = codes.control[variable]
+    if control == _SWITCH:
+        for target in range(codes.first_target[variable], codes.first_target[variable + 1]):
+            chain.off[codes.targets[target, 0]] += (chain.code[variable] - code) * codes.size[codes.targets[target, 1]]
+        chain.value[variable] = code
+    else:
+        chain.value[variable] = codes.phasors[code] if control == _PHASE else codes.amplitudes[code]
+    chain.code[variable] = code
+
+
+@kernel
+def _nudge(codes: Codes, chain: Chain, count: int, variable: int, direction: int) -> int:
+    """Change one code; returns the new count of changes."""
+    if chain.pinned[variable]:
+        return count
+    code, control = chain.code[variable], codes.control[variable]
+    chain.changes[count, 0], chain.changes[count, 1] = variable, code
+    if control == _SWITCH:
+        code = 1 - code
+    else:
+        states, draw = len(codes.phasors) if control == _PHASE else len(codes.amplitudes), uniform(chain.random)
+        step = direction * (1 if draw < 0.85 else 1 + below(chain.random, max(states // (2 if draw > 0.97 else 8), 2)))
+        if control == _PHASE:
+            code = (code + step) & (states - 1)
+        else:
+            code = min(max(code + step if 0 <= code + direction < states else code - step, 0), states - 1)
+    set_code(codes, chain, variable, code)
+    return count + 1
+
+
+@kernel
+def propose(codes: Codes, chain: Chain) -> int:
+    """Change one code, or a few that may offset each other; returns how many."""
+    random, count, near = chain.random, 0, codes.neighbours.shape[1]
+    while count == 0 or (count <= MOST_CHANGES - 2 and uniform(random) < 0.25):
+        first, direction = below(random, len(chain.code)), 2 * below(random, 2) - 1
+        second, is_switch, is_near = -1, codes.control[first] == _SWITCH, uniform(random) < _NEAR_SHARE
+        if uniform(random) < (0.9 if is_switch and len(chain.code) > 64 else 0.5):
+            for _ in range(40):
+                second = codes.neighbours[first, below(random, near)] if is_near else below(random, len(chain.code))
+                if second != first and (
+                    not is_switch or codes.control[second] != _SWITCH or chain.code[second] != chain.code[first]
+                ):
+                    break
+                first, second = below(random, len(chain.code)), -1
+                is_switch = codes.control[first] == _SWITCH
+        count = _nudge(codes, chain, count, first, direction)
+        if second >= 0:
+            count = _nudge(codes, chain, count, second, -direction if is_near or uniform(random) < 0.5 else direction)
+        if count and len(chain.code) > 64:
+            break
+    return count
+
+
+@kernel
+def list_changed_columns(codes: Codes, chain: Chain, changes: int) -> int:
+    count = 0
+    for change in range(changes):
+        variable = chain.changes[change, 0]
+        for target in range(codes.first_target[variable], codes.first_target[variable + 1]):
+            beam, column = codes.targets[target, 0], codes.targets[target, 1]
+            weight, at = column_weight(codes, chain, beam, column), chain.changed_count[beam]
+            if weight != chain.weights[beam, column]:
+                chain.changed[beam, at], chain.steps[beam, at] = column, weight - chain.weights[beam, column]
+                chain.weights[beam, column], chain.changed_count[beam], count = weight, at + 1, count + 1
+    return count
