@@ -16,20 +16,26 @@ class Guards:
     def __init__(self, beams: tuple[Beam, ...], caution: float, coverage_density: float) -> None:
         self._beams, self._caution, self._coverage_density = beams, caution, coverage_density
         self._learnt: dict[tuple[str, str, bool], float] = {}
-        self._passes = 0
+        self.beams = self._tightened()
+
+    def widen(self, share: float) -> None:
+        """Begin with room on every width, for a method whose first results are known to be rough."""
+        for beam in self._beams:
+            for key in "hpbw_deg", "fnbw_deg":
+                for limit_deg, at_least in zip(beam.width_range_deg(key), (True, False), strict=True):
+                    self._learnt |= {(beam.name, key, at_least): share * limit_deg} if limit_deg else {}
         self.beams = self._tightened()
 
     def learn(self, evaluation: Evaluation) -> bool:
-        """From a result that the mask saw no fault in. True if a guard has grown."""
+        """From a result that the mask saw little or no fault in. True if a guard has grown."""
         missed = [each for each in evaluation.checks if each.is_limit and each.key != "sll_db" and violation_db(each)]
         # A limit missed by much is a lobe that the mask did not see; moving the limit would not mend that.
         near = [check for check in missed if violation_db(check) < (3 if check.key.startswith("null") else 1)]
         for check in near:
             key = check.beam, check.key, check.at_least
             self._learnt[key] = self._learnt.get(key, 0) + 1.2 * check.excess
-        self._passes = 0 if missed else self._passes + 1
-        if self._passes % 3 == 2:
-            self._learnt = {key: guard / 2 for key, guard in self._learnt.items() if guard > _LEAST_DB}
+        if not missed:
+            self._learnt = {key: 0.6 * guard for key, guard in self._learnt.items() if guard > _LEAST_DB}
         self.beams = self._tightened()
         return bool(near)
 

@@ -232,7 +232,7 @@ class Recipes:
                 if not self.has_continuous:
                     yield from standings.show_progress(plan, annealer)
         if self.has_continuous:
-            if self.standings.is_promising(annealer.estimate, allowance_db=1.0):
+            if self.standings.is_promising(annealer.estimate, allowance_db=1.0, leeway=0.1):
                 yield from self._polish(plan, annealer.values)
         else:
             yield from self._submit(plan, annealer.values, annealer.estimate, "anneal")
@@ -254,10 +254,11 @@ class Recipes:
 
     def _submit(self, plan: Plan, values: Floats, estimate: Estimate, purpose: Purpose) -> Generator[Work, None, bool]:
         """Have a state confirmed if it is promising, and say whether it was."""
-        if is_promising := self.standings.is_promising(estimate):
-            yield from self.standings.confirm(
-                plan, values, self.workshop.guards[purpose] if estimate.violation < 0.01 else None
-            )
+        # Rounding alone ends a little outside its limits, by about as much each time; the guards can make up for that.
+        leeway = 0.06 if purpose == "explore" else 0.01
+        if is_promising := self.standings.is_promising(estimate, leeway=leeway):
+            guards = self.workshop.guards[purpose] if estimate.violation < leeway else None
+            yield from self.standings.confirm(plan, values, guards)
         return is_promising
 
     def _best_taper(self, relaxation: Relaxation) -> Generator[Work, None, Floats]:

@@ -64,6 +64,8 @@ class Search:
         if not recipes.has_codes:
             return {recipes.explore: 1.0}
         if (annealer := (yield from self.workshop.annealer(recipes.first_plan))) is None:
+            if self.lane.design.feed.switch:
+                self.workshop.guards["explore"].widen(0.025)
             return {recipes.explore: 1.0, recipes.harden: 2.0}
         columns = annealer.columns
         if columns.count > _FEW_COLUMNS and columns.settings[[AMPLITUDE, PHASE]].any():

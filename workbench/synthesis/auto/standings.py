@@ -69,7 +69,7 @@ class Standings:
     def reaches_goal(self, estimate: Estimate) -> bool:
         return self.wants_fewest and estimate.violation == 0 and estimate.shortfall_db < -0.4
 
-    def is_promising(self, estimate: Estimate, allowance_db: float = 0.0) -> bool:
+    def is_promising(self, estimate: Estimate, allowance_db: float = 0.0, leeway: float = 0.01) -> bool:
         """Whether a state is worth an exact look. The same optimum, found again, is not."""
         key = self.min_off, round(estimate.score, 2 if self.best and not self.holds_limits else 3)
         if key in self._seen:
@@ -80,7 +80,7 @@ class Standings:
         if not self.holds_limits:
             # A relative amplitude is about 9 dB a unit; the mask's and the checks' scales agree only roughly.
             return estimate.violation < self.best.rank.violation_db / 2 + 0.02
-        return estimate.violation < 0.02 + allowance_db / 10 and estimate.shortfall_db < allowance_db + (
+        return estimate.violation < 0.01 + leeway and estimate.shortfall_db < allowance_db + (
             0.01 if self.wants_fewest else self.shortfall_db - 0.002
         )
 
