@@ -54,7 +54,11 @@ def compare_with_peers(seconds):
                 for each in updates
                 if rank(each.evaluation, 1) <= rank(theirs, 1) and each.evaluation.margin_db >= theirs.margin_db
             ]
-            times = f"{equal[0]:.3f} s | {found_s / equal[0]:.0f}×" if equal else "never | "
+            times = (
+                f"{equal[0]:.3f} s | {found_s / equal[0]:.{0 if found_s > 10 * equal[0] else 1}f}×"
+                if equal
+                else "never | "
+            )
             print(
                 f"| {case} | {name} | {margin_text(theirs)} | {margin_text(own)} | {found_s:.1f} s | {times} |",
                 flush=True,
