@@ -1,10 +1,7 @@
 """The design file: JSON, `"format": "array-workbench-design"`."""
 
-import json
-from typing import Any
-
 from workbench.exchange.files import FilePath, read_text, write_atomically
-from workbench.exchange.json_file import parse_json
+from workbench.exchange.json_file import json_text, parse_json
 from workbench.exchange.parts_catalogue import expand_named_parts
 from workbench.model.design import Design
 from workbench.model.errors import InputError
@@ -46,15 +43,3 @@ def design_to_text(design: Design) -> str:
     for key in data.keys() & {"array", "element"}:
         data[key] = {"kind": getattr(design, key).kind} | data[key]
     return json_text({"format": FORMAT, "version": VERSION} | data) + "\n"
-
-
-def json_text(value: Any, indent: str = "") -> str:
-    """Indented JSON in which a list of numbers, or a small flat object, stays on one line."""
-    members = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
-    if not any(isinstance(member, dict | list) for member in members):
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-    inner = indent + "  "
-    if isinstance(value, list):
-        return "[\n" + ",\n".join(inner + json_text(member, inner) for member in value) + f"\n{indent}]"
-    lines = (f"{inner}{json_text(key)}: {json_text(member, inner)}" for key, member in value.items())
-    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

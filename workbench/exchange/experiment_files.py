@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from workbench.exchange.csv_text import csv_text
-from workbench.exchange.design_file import json_text
 from workbench.exchange.files import FilePath, write_atomically
+from workbench.exchange.json_file import json_text
 
 
 def write_table(path: FilePath, rows: Iterable[Mapping[str, Any]]) -> None:

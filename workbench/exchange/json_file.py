@@ -1,4 +1,4 @@
-"""JSON, read strictly and within limits."""
+"""JSON, read strictly and within limits, and written for people to read."""
 
 import json
 from typing import Any
@@ -39,3 +39,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise InputError("is given twice", key[:60])
         members[key] = value
     return members
+
+
+def json_text(value: Any, indent: str = "") -> str:
+    """Indented JSON in which a list of numbers, or a small flat object, stays on one line."""
+    members = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
+    if not any(isinstance(member, dict | list) for member in members):
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    inner = indent + "  "
+    if isinstance(value, list):
+        return "[\n" + ",\n".join(inner + json_text(member, inner) for member in value) + f"\n{indent}]"
+    lines = (f"{inner}{json_text(key)}: {json_text(member, inner)}" for key, member in value.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

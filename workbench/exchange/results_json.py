@@ -5,11 +5,11 @@ from dataclasses import replace
 from workbench.exchange.array_file import ArrayFile
 from workbench.exchange.array_table import read_array_table
 from workbench.exchange.csv_text import as_text
-from workbench.exchange.design_file import FORMAT, json_text
+from workbench.exchange.design_file import FORMAT
 from workbench.exchange.element_table import element_rows
 from workbench.exchange.feed_table import feed_rows
 from workbench.exchange.import_options import ImportOptions
-from workbench.exchange.json_file import parse_json
+from workbench.exchange.json_file import json_text, parse_json
 from workbench.exchange.sheet import Sheet
 from workbench.exchange.table import Table
 from workbench.model.design import Design

@@ -8,9 +8,10 @@ from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
 from workbench.gui.widgets.text import Label, shortened
 from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
+from workbench.model.devices import BANK_TITLES
+from workbench.model.feed import ControlName
 from workbench.model.revision import with_feed
 
-_DEVICES = {"amplitude": "Attenuators", "phase": "Phase shifters", "switch": "Switches"}
 _PER = {None: "None", "ring": "One for each ring", "element": "One for each element"}
 _SPACINGS = {None: "Fixed", "radii": "Free, keeping radii", "counts": "Free, keeping counts"}
 _SPACING_ENDS = "spacing.min", "spacing.max"
@@ -21,7 +22,7 @@ class FeedEditor(Editor):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.part_names: dict[str, Label] = {}
+        self.part_names: dict[ControlName, Label] = {}
         self._add_device("amplitude")
         self._add("amplitude.bits", "Bits", "Leave empty for a continuous attenuator", _bits_field(6))
         tip = "Each code is this much further down. Leave empty for equal steps of amplitude."
@@ -64,9 +65,9 @@ class FeedEditor(Editor):
             label.say(part_name or "Choose in Tools → Parts", "" if part_name else "muted")
             self.form.set_rows_visible(control is not None, f"{name}_part")
 
-    def _add_device(self, name: str) -> None:
-        self.form.add_heading(name, _DEVICES[name])
-        self._add(f"{name}.per", "Fitted", f"Where the feed has {_DEVICES[name].lower()}", ChoiceField(_PER))
+    def _add_device(self, name: ControlName) -> None:
+        self.form.add_heading(name, BANK_TITLES[name])
+        self._add(f"{name}.per", "Fitted", f"Where the feed has {BANK_TITLES[name].lower()}", ChoiceField(_PER))
         self.part_names[name] = Label()
         self.form.add_row(
             "Part", "The part whose codes are shown and exported", **{f"{name}_part": self.part_names[name]}
