@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from tests.designs import design_of, grid, pencil
 from workbench import make_optimizer, optimize
 from workbench.model.excitation import Excitation
-from workbench.pattern.evaluation import measure
+from workbench.pattern.measure.evaluation import measure
 from workbench.synthesis.problem import sky_samples
 from workbench.synthesis.problem.columns import PHASE, Columns
 

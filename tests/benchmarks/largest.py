@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.model import limits
+from workbench.model import size_limits
 
 MOST_BYTES = 3e9
 SEARCH = ["-o", "solved.json", "--workers", "2", "--optimizer"]
@@ -38,13 +38,13 @@ def feed(per, *controls, **fields):
 
 
 def designs():
-    radius_wl, elements = limits.MOST_RADIUS_WL, limits.MOST_ELEMENTS
+    radius_wl, elements = size_limits.MOST_RADIUS_WL, size_limits.MOST_ELEMENTS
     panel = {"kind": "grid", "columns": 141, "rows": 141, "dx": 0.5, "dy": 0.5}
-    widest = rings(limits.MOST_RINGS, elements // limits.MOST_RINGS, radius_wl)
+    widest = rings(size_limits.MOST_RINGS, elements // size_limits.MOST_RINGS, radius_wl)
     scattered = np.random.default_rng(1).uniform(-0.7 * radius_wl, 0.7 * radius_wl, (elements, 2)).tolist()
     demands = {
-        "planes_deg": np.linspace(0, 177, limits.MOST_PLANES).tolist(),
-        "nulls": [{"direction_deg": [50 + n / 2, 5 * n], "depth_db": -50} for n in range(limits.MOST_NULLS)],
+        "planes_deg": np.linspace(0, 177, size_limits.MOST_PLANES).tolist(),
+        "nulls": [{"direction_deg": [50 + n / 2, 5 * n], "depth_db": -50} for n in range(size_limits.MOST_NULLS)],
         "directivity_dbi": 20,
     }
     every = "amplitude", "phase", "switch"
@@ -53,14 +53,22 @@ def designs():
     # Each is about as large as a search allows in one way; the last two can only be evaluated.
     return {
         "panel": (panel, feed("element", *every), beams(4)),
-        "panel-16-beams": (panel, feed("element", "amplitude", "phase"), beams(limits.MOST_BEAMS, **demands | cut)),
+        "panel-16-beams": (
+            panel,
+            feed("element", "amplitude", "phase"),
+            beams(size_limits.MOST_BEAMS, **demands | cut),
+        ),
         "free-spacing": (rings(12, 100, 237), feed("element", "switch", spacing=spacing), beams(4, **cut)),
         "dense-rings": (rings(60, 330, 60), feed("ring", "amplitude", "phase"), beams(3, **shaped)),
         "wide-sparse": (rings(4, 12, 120), feed("element", "amplitude", "phase"), beams()),
         "wide-points": ({"kind": "points", "positions": scattered}, feed("element", "amplitude"), beams(12, **cut)),
         "500-rings": (widest, feed("ring", "amplitude", "phase"), beams(1, **demands)),
         "500-rings-whole-sky": (widest, feed("ring", "amplitude"), beams()),
-        "everything": (widest, feed("element", *every), beams(limits.MOST_BEAMS, **demands | {"planes_deg": "all"})),
+        "everything": (
+            widest,
+            feed("element", *every),
+            beams(size_limits.MOST_BEAMS, **demands | {"planes_deg": "all"}),
+        ),
     }
 
 

@@ -9,7 +9,7 @@ import time
 import numpy as np
 
 from workbench.model.excitation import Excitation
-from workbench.pattern.evaluation import measure
+from workbench.pattern.measure.evaluation import measure
 from workbench.synthesis.optimizers.design_space import DesignSpace
 from workbench.synthesis.problem.ranking import rank
 from workbench.synthesis.runs.budget import Budget

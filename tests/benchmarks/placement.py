@@ -20,7 +20,7 @@ from scipy.optimize import differential_evolution, dual_annealing
 from scipy.spatial.distance import pdist
 
 from workbench.model.design import Design
-from workbench.pattern.evaluation import evaluate
+from workbench.pattern.measure.evaluation import evaluate
 from workbench.synthesis.auto.work import SLICE_SECONDS
 from workbench.synthesis.placement import sums
 from workbench.synthesis.placement.search import drive

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from tests.benchmarks import peers
 from tests.designs import design_of, grid, pencil
 from workbench import load_example, optimize
-from workbench.pattern.evaluation import measure
+from workbench.pattern.measure.evaluation import measure
 from workbench.synthesis.problem.ranking import rank
 from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import Run

@@ -21,14 +21,14 @@ import qasync
 from PySide6.QtCore import Qt, QTimer
 
 from workbench.exchange.store.examples import OPENING_EXAMPLE, load_example
-from workbench.gui.application import prepare_application, settle_memory
 from workbench.gui.assembly import build_window
-from workbench.gui.panel import Panel
 from workbench.gui.plots.canvas import Canvas
-from workbench.gui.searches import Recipe
-from workbench.model.hand_edits import with_settings
-from workbench.model.revision import with_array, with_beam, with_beams
-from workbench.pattern.field import Aperture, sky_map
+from workbench.gui.shell.application import prepare_application, settle_memory
+from workbench.gui.shell.panel import Panel
+from workbench.gui.shell.searches import Recipe
+from workbench.model.edits.hand_edits import with_settings
+from workbench.model.edits.revision import with_array, with_beam, with_beams
+from workbench.pattern.field.antenna import Aperture, sky_map
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import core_count

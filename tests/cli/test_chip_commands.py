@@ -63,7 +63,7 @@ def test_play(tmp_path, capsys, monkeypatch):
         assert run(f"play panel.json --port {receiver.port} --beam down --beam right --dwell 0 --cycles 2") == 0
         assert receiver.beams == [panel_codes("down"), panel_codes("right")] * 2
         assert capsys.readouterr().out.startswith("Applied beam 3: down\n")
-        monkeypatch.setattr("workbench.cli.play._print_sent", lambda _: receiver.pull_cable())
+        monkeypatch.setattr("workbench.cli.commands.play._print_sent", lambda _: receiver.pull_cable())
         assert run(f"play panel.json --port {receiver.port} --loop --dwell 0") == 3
         assert "the connection is lost" in capsys.readouterr().err
 

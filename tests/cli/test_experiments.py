@@ -14,7 +14,8 @@ import pytest
 import workbench
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from tests.reference import plain_cut_figures
-from workbench.cli import main, papers
+from workbench.cli import main
+from workbench.cli.commands import papers
 from workbench.exchange.store.journal import FileJournal
 from workbench.synthesis.experiments import executors
 from workbench.synthesis.optimizers.ga import GeneticAlgorithm

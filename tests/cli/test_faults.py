@@ -147,7 +147,7 @@ def test_a_fault_in_a_command_gets_a_message_or_on_request_a_traceback(error, me
     def fail(_):
         raise error
 
-    monkeypatch.setattr("workbench.cli.evaluate.evaluate", fail)
+    monkeypatch.setattr("workbench.cli.commands.evaluate.evaluate", fail)
     assert main(["evaluate", "design.json"]) == 3 and message in capsys.readouterr().err
     monkeypatch.setenv("WORKBENCH_TRACEBACK", "1")
     with pytest.raises(type(error)):

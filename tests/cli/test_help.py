@@ -22,5 +22,5 @@ def test_the_version_and_the_commands_are_listed(capsys):
 @pytest.mark.parametrize("name", _COMMANDS)
 def test_every_argument_is_explained(name, capsys):
     assert printed(capsys, name, "--help").startswith(f"usage: workbench {name}")
-    import_module(f"workbench.cli.{_COMMANDS[name][0]}").add_arguments(parser := ArgumentParser())
+    import_module(f"workbench.cli.commands.{_COMMANDS[name][0]}").add_arguments(parser := ArgumentParser())
     assert [action.dest for action in parser._actions if not action.help] == []

@@ -7,7 +7,7 @@ from tests.designs import design_of, grid, pencil
 from tests.test_docs import blocks
 from workbench import add_mask, load, save
 from workbench.cli import main
-from workbench.model.mask_generators import GENERATORS
+from workbench.model.generators.masks import GENERATORS
 
 
 @pytest.fixture

@@ -9,10 +9,10 @@ import pytest
 from tests.built import FEED, HERTZ, coupling_of, line_of, true_fields, write_patterns, write_touchstone, xyz_of
 from tests.designs import design_of, grid, pencil, randomly_excited
 from workbench import InputError, evaluate, import_file, load, save
-from workbench.model.coupling_edits import lost_data, surviving
+from workbench.model.edits.coupling_edits import lost_data, surviving
 from workbench.model.packed import pack_smooth, smooth_steps, summed_steps
 from workbench.pattern.coupling import gathering, port_fields, sampled, scattering
-from workbench.pattern.field import Aperture
+from workbench.pattern.field.antenna import Aperture
 
 LINE = line_of(4)
 LEVELS_ONLY = "theta,gain (dB)\n0,0\n45,-3\n90,-9\n"

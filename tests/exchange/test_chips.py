@@ -17,8 +17,8 @@ from workbench.exchange.chips.fitting import fit_chips, without_chips
 from workbench.exchange.chips.formats import chip_memory, chip_registers
 from workbench.exchange.chips.maps import map_table
 from workbench.exchange.chips.pyadi_script import pyadi_script
+from workbench.model.edits.revision import with_array, with_feed
 from workbench.model.excitation import Excitation
-from workbench.model.revision import with_array, with_feed
 
 # The angle of the I and Q bytes is this near to the phase that the vendor gives for them.
 IQ_ERROR_DEG = 3.2

@@ -11,7 +11,7 @@ import pytest
 from workbench.exchange.formats.registry import FORMATS
 from workbench.exchange.store.design_file import design_from_text, design_to_text, load
 from workbench.model.errors import InputError
-from workbench.pattern.evaluation import evaluate
+from workbench.pattern.measure.evaluation import evaluate
 
 PATHS = sorted(Path(__file__).parents[1].glob("fixtures/v1/designs/*.json"))
 NUMBERS = [0, -0.0, 1, -1, 2, 12, 0.5, 1e-9, 5e-324, 90, -90, 360, -200, 1e308, 10**30, 10**400, float("nan")]

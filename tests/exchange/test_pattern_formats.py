@@ -10,7 +10,7 @@ from tests.exchange.pattern_files import WITH_PHASE, WITHOUT_PHASE, decibels, re
 from workbench import InputError, import_file
 from workbench.exchange.formats.recognition import read_far_field
 from workbench.exchange.imports.import_options import ImportOptions
-from workbench.pattern.field import Aperture
+from workbench.pattern.field.antenna import Aperture
 
 WANTED = np.stack(files.field(files.THETAS[:, None], files.PHIS[:-1]), -1)
 ANGLE = np.arange(-180, 181, 5.0)

@@ -2,7 +2,7 @@ import pytest
 
 from workbench import InputError, load_preset
 from workbench.exchange.store.presets import preset_names
-from workbench.pattern.evaluation import measure
+from workbench.pattern.measure.evaluation import measure
 
 
 @pytest.mark.parametrize("case", [name for name in preset_names() if not name.startswith(("thin", "cosecant"))])

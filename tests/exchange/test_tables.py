@@ -8,7 +8,7 @@ from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design, r
 from workbench import InputError, evaluate, export
 from workbench.exchange.imports.excitation_table import read_excitation
 from workbench.model.excitation import Excitation
-from workbench.pattern.evaluation import measure
+from workbench.pattern.measure.evaluation import measure
 
 
 def exported_rows(design, path, format):

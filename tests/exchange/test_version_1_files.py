@@ -10,7 +10,7 @@ from workbench.cli import main
 from workbench.exchange.formats.element_table import element_table
 from workbench.exchange.store.design_file import load
 from workbench.exchange.store.journal import FileJournal
-from workbench.pattern.evaluation import evaluate
+from workbench.pattern.measure.evaluation import evaluate
 from workbench.synthesis.experiments.trial import Outcome
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "v1"

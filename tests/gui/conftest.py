@@ -35,7 +35,7 @@ def start(qtbot, qt_loop, tmp_path, monkeypatch):
     from tests.gui.user import User
 
     monkeypatch.setenv("WORKBENCH_CONFIG_DIR", str(tmp_path / "preferences"))
-    monkeypatch.setattr("workbench.gui.window._NOTE_MS", 0)  # A note stays, however slow the machine is.
+    monkeypatch.setattr("workbench.gui.shell.window._NOTE_MS", 0)  # A note stays, however slow the machine is.
     monkeypatch.chdir(tmp_path)
     users = []
 

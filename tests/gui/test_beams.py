@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QApplication
 from tests.gui.samples import PENCIL, grid, rings
 from tests.gui.user import LEFT, PLAIN, wait_until
 from workbench.gui.panels.beam_bar import BeamBar
-from workbench.gui.presentation import Presentation
+from workbench.gui.shell.presentation import Presentation
 from workbench.model.design import Provenance
-from workbench.model.hand_edits import with_settings
-from workbench.model.tapers import TAPERS, Chebyshev, with_taper
+from workbench.model.edits.hand_edits import with_settings
+from workbench.model.generators.tapers import TAPERS, Chebyshev, with_taper
 
 
 def names(user):

@@ -8,7 +8,7 @@ from tests.designs import grid
 from tests.gui.user import wait_until
 from workbench.exchange.store.codebook_file import load_codebook, save_codebook
 from workbench.gui.codebook.dialog import CodebookDialog
-from workbench.gui.presentation import Presentation
+from workbench.gui.shell.presentation import Presentation
 from workbench.synthesis.codebook.directions import grid_directions
 from workbench.synthesis.experiments import dispatch
 

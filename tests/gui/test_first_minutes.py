@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QFileDialog
 from tests.gui.samples import PENCIL, grid, rings
 from workbench.exchange.store.examples import load_example
 from workbench.gui.panels.beam_editor import BeamEditor
-from workbench.gui.presentation import Presentation
+from workbench.gui.shell.presentation import Presentation
 from workbench.gui.theme import DARK
-from workbench.model.revision import with_beam
+from workbench.model.edits.revision import with_beam
 
 
 def test_a_design_opened_after_a_discarded_import_is_not_modified(user):

@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtGui import QColor
 
 from tests.gui.samples import PENCIL, grid, rings
-from workbench.model.hand_edits import with_settings
-from workbench.model.ring_generators import FixedArcSpacing, FixedPitch, Multiples
+from workbench.model.edits.hand_edits import with_settings
+from workbench.model.generators.rings import FixedArcSpacing, FixedPitch, Multiples
 
 
 def tapered():

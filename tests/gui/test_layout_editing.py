@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.gui.samples import PENCIL, grid, rings
-from workbench.model.revision import positions_wl, with_positions
-from workbench.model.subarrays import make_subarrays
+from workbench.model.edits.revision import positions_wl, with_positions
+from workbench.model.generators.subarrays import make_subarrays
 
 DISC = {"moves": "points", "least_spacing_wl": 0.45, "radius_wl": 2.0}
 

@@ -15,7 +15,7 @@ from workbench.exchange.store.codebook_file import save_codebook
 from workbench.gui.codebook.sweep import Sweep
 from workbench.gui.link import link_dialog
 from workbench.gui.link.live_link import LiveLink
-from workbench.model.revision import with_array
+from workbench.model.edits.revision import with_array
 
 pytestmark = needs_receiver
 

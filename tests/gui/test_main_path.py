@@ -11,7 +11,7 @@ from tests.gui.user import wait_until
 from workbench.cli import main
 from workbench.exchange.store.design_file import load, save
 from workbench.model.excitation import Excitation
-from workbench.pattern.evaluation import evaluate
+from workbench.pattern.measure.evaluation import evaluate
 from workbench.synthesis.optimizers.registry import OPTIMIZERS
 from workbench.synthesis.runs.run import Run
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QImage
 from PySide6.QtSvg import QSvgRenderer
 
 from tests.gui.samples import PENCIL, grid
-from workbench.model.revision import with_beam
+from workbench.model.edits.revision import with_beam
 
 
 def line_factor_db(count, theta_deg):

@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from tests.gui.samples import grid
-from workbench.model.mask_generators import Isoflux
-from workbench.pattern.evaluation import evaluate
+from workbench.model.generators.masks import Isoflux
+from workbench.pattern.measure.evaluation import evaluate
 
 PENCIL = {"name": "pencil", "shape": "pencil", "sll_db": -20}
 BEYOND = {"off_axis_deg": [20, 180]}

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QC
 
 from tests.gui.samples import rings
 from tests.gui.user import LEFT, PLAIN, turn_events
-from workbench.gui.presentation import Presentation
-from workbench.gui.searches import MOST_KEPT
+from workbench.gui.shell.presentation import Presentation
+from workbench.gui.shell.searches import MOST_KEPT
 from workbench.gui.widgets.fields import FlagField, NumberField, TextField
 from workbench.gui.widgets.table import Entry, Table
 from workbench.model.design import Design
-from workbench.pattern.evaluation import Evaluation, evaluate
+from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.synthesis.runs.run import Run
 
 TEXTS = "", "0", "1", "2", "3", "5", "8", "0.3", "0.5", "0.7", "-1", "-25", "-40", "1e9", "nan", "<b>", "0, 4"

@@ -6,7 +6,7 @@ import pytest
 from tests.gui.samples import PENCIL, rings
 from tests.gui.user import wait_until
 from workbench.exchange.store.examples import example_names, gallery, load_example
-from workbench.gui.searches import Recipe
+from workbench.gui.shell.searches import Recipe
 from workbench.gui.start import first_run
 from workbench.gui.start.gallery import Gallery
 from workbench.synthesis.optimizers.registry import make_optimizer

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QMe
 
 from tests.gui.samples import rings
 from workbench.gui.assembly import build_window
-from workbench.gui.panel import Panel
-from workbench.gui.searches import Recipe
+from workbench.gui.shell.panel import Panel
+from workbench.gui.shell.searches import Recipe
 from workbench.gui.widgets.fields import ChoiceField, FlagField, commit_typing
 from workbench.synthesis.optimizers.registry import make_optimizer
 from workbench.synthesis.runs.budget import Budget

@@ -4,12 +4,19 @@ import numpy as np
 import pytest
 
 from workbench.model.beam import Shape
-from workbench.model.beam_shapes import with_shape
 from workbench.model.design import Design
-from workbench.model.direction import direction_uv
-from workbench.model.direction_systems import SYSTEMS
+from workbench.model.edits.beam_shapes import with_shape
 from workbench.model.errors import InputError
-from workbench.model.mask_generators import GENERATORS, CosecantFan, EarthStation, Isoflux, SectorNull, SteppedSidelobes
+from workbench.model.generators.masks import (
+    GENERATORS,
+    CosecantFan,
+    EarthStation,
+    Isoflux,
+    SectorNull,
+    SteppedSidelobes,
+)
+from workbench.model.sky.direction import direction_uv
+from workbench.model.sky.direction_systems import SYSTEMS
 
 
 def panel(columns=16, rows=16, **beam):

@@ -6,8 +6,8 @@ import pytest
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, rings
 from workbench import InputError, load, optimize, save
 from workbench.exchange.store.parts_catalogue import catalogue, with_part
-from workbench.model.devices import parts_count
-from workbench.model.feed import PhaseControl
+from workbench.model.hardware.devices import parts_count
+from workbench.model.hardware.feed import PhaseControl
 
 ATTENUATORS = {
     "PE4302": (31.5, 0.5, lambda db: 2 * db),

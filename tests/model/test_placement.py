@@ -4,9 +4,9 @@ from matplotlib.path import Path
 
 from tests.designs import design_of, grid, rings
 from tests.placement_designs import ELL, movable
-from workbench.model.area import Area, capacity
 from workbench.model.errors import InputError
-from workbench.model.placement import Placement
+from workbench.model.layout.area import Area, capacity
+from workbench.model.layout.placement import Placement
 
 
 def points(*positions):

@@ -5,13 +5,20 @@ import pytest
 
 from tests.designs import design_of, grid, pencil, random_design, randomly_excited, rings
 from workbench.exchange.chips.fitting import fit_chips
-from workbench.model import revision
-from workbench.model.coupling import Scattering
 from workbench.model.design import Design
+from workbench.model.edits import revision
+from workbench.model.edits.hand_edits import with_settings
+from workbench.model.edits.outdated import losses
+from workbench.model.edits.revision import (
+    positions_wl,
+    with_array,
+    with_array_keys,
+    with_feed,
+    with_frequency,
+    with_groups,
+)
+from workbench.model.elements.coupling import Scattering
 from workbench.model.errors import InputError
-from workbench.model.hand_edits import with_settings
-from workbench.model.outdated import losses
-from workbench.model.revision import positions_wl, with_array, with_array_keys, with_feed, with_frequency, with_groups
 
 MEASURED = [[-1.1 * state, 2.0 * state] for state in range(8)]
 ATTENUATOR = {"per": "group", "shared": True, "bits": 3, "step_db": 1.0, "measured": MEASURED}

@@ -4,8 +4,8 @@ import pytest
 from tests.designs import PER_ELEMENT, design_of, grid, measured_states, pencil, rings
 from workbench import InputError
 from workbench.model.beam_limits import beam_limits, with_limit
-from workbench.model.direction import azimuth_elevation_deg, azimuth_elevation_uv, direction_deg
-from workbench.model.region import Region
+from workbench.model.sky.direction import azimuth_elevation_deg, azimuth_elevation_uv, direction_deg
+from workbench.model.sky.region import Region
 
 SQUARE = [[0.4, 0.4], [0.6, 0.4], [0.6, 0.6], [0.4, 0.6]]
 CONE = {"around_deg": [40, 0], "off_axis_deg": [0, 10]}

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from workbench.model.design import Design, Provenance
+from workbench.model.edits.hand_edits import changed_between, with_settings
+from workbench.model.edits.revision import with_array, with_beam, with_beams, with_feed, with_ring
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.model.hand_edits import changed_between, with_settings
-from workbench.model.revision import with_array, with_beam, with_beams, with_feed, with_ring
 
 RINGS = {"kind": "rings", "rings": [{"count": 6 * n, "radius": 0.5 * n} for n in (1, 2, 3)]}
 GRID = {"kind": "grid", "columns": 4, "rows": 3, "dx": 0.5, "dy": 0.5}

@@ -3,8 +3,8 @@ import pytest
 
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.ring_generators import FixedArcSpacing
-from workbench.model.tapers import (
+from workbench.model.generators.rings import FixedArcSpacing
+from workbench.model.generators.tapers import (
     TAPERS,
     Bayliss,
     Chebyshev,
@@ -15,7 +15,7 @@ from workbench.model.tapers import (
     Uniform,
     with_taper,
 )
-from workbench.pattern.evaluation import evaluate
+from workbench.pattern.measure.evaluation import evaluate
 
 GRID = {"kind": "grid", "columns": 32, "rows": 20, "dx": 0.5, "dy": 0.5}
 

@@ -3,11 +3,11 @@ import pytest
 
 from tests.designs import design_of, grid, pencil
 from workbench.exchange.store.examples import example_names, load_example
-from workbench.model.hand_edits import with_settings
-from workbench.model.revision import uniform_version, with_beam
-from workbench.pattern.beam_cut import beam_cut, home_plane_deg
-from workbench.pattern.beam_sky import BeamSky
-from workbench.pattern.evaluation import evaluate, measure
+from workbench.model.edits.hand_edits import with_settings
+from workbench.model.edits.revision import uniform_version, with_beam
+from workbench.pattern.measure.evaluation import evaluate, measure
+from workbench.pattern.views.beam_cut import beam_cut, home_plane_deg
+from workbench.pattern.views.beam_sky import BeamSky
 
 ONE_PLANE = [name for name in example_names() if load_example(name).beams[0].planes_deg == (0,)]
 

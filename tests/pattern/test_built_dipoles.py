@@ -14,7 +14,7 @@ from workbench.pattern.coupling import port_fields, scattering
 from workbench.pattern.coupling.dipoles import mutual_impedance_ohms
 from workbench.pattern.coupling.polarized_cut import polarized_cut
 from workbench.pattern.coupling.reflection import active_reflection, scan_reflection, vswr
-from workbench.pattern.field import Aperture
+from workbench.pattern.field.antenna import Aperture
 
 needs_nec = pytest.mark.skipif(not shutil.which("nec2c"), reason="nec2c is not installed")
 

@@ -5,10 +5,10 @@ from tests.codebooks import scanner, steered_book
 from tests.designs import PER_ELEMENT, grid
 from tests.reference import closed_form_directivity_dbi
 from workbench.model.codebook import Aim
-from workbench.model.direction import azimuth_elevation_uv
+from workbench.model.sky.direction import azimuth_elevation_uv
 from workbench.pattern.codebook.coverage import coverage
 from workbench.pattern.codebook.measuring import book_figure, evaluate_codebook, measured_book
-from workbench.pattern.evaluation import evaluate
+from workbench.pattern.measure.evaluation import evaluate
 from workbench.synthesis.codebook.directions import grid_directions
 
 EXACT_FEED = {"phase": PER_ELEMENT, "steering": "phase_shifters"}

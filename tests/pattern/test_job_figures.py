@@ -7,9 +7,9 @@ from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_job, rand
 from tests.reference import plain_cut_figures, plain_power, plain_region_figures
 from workbench import analyse_tolerances, evaluate
 from workbench.model.excitation import Excitation
-from workbench.pattern.crests import find_crests
-from workbench.pattern.cuts import Lines, cut_angles_deg, cut_power
-from workbench.pattern.field import Antenna, Aperture
+from workbench.pattern.field.antenna import Antenna, Aperture
+from workbench.pattern.measure.crests import find_crests
+from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
 
 
 def driven(design, weights):

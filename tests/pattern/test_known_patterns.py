@@ -7,7 +7,7 @@ from scipy.signal import windows
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, rings, tapered
 from workbench import evaluate
 from workbench.model.excitation import Excitation
-from workbench.pattern.field import Aperture, sky_map
+from workbench.pattern.field.antenna import Aperture, sky_map
 
 
 def figures_of(design):

@@ -1,8 +1,8 @@
 import pytest
 
 from workbench.model.design import Design
-from workbench.pattern.field import Aperture
-from workbench.pattern.layout_warnings import layout_warnings
+from workbench.pattern.field.antenna import Aperture
+from workbench.pattern.measure.layout_warnings import layout_warnings
 
 
 def design_of(array, steer_deg=(0, 0)):

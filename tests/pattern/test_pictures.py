@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from workbench.model.element import Cosine, Isotropic
-from workbench.pattern.balloon import PICTURE_REACH, Balloon, camera
-from workbench.pattern.field import Aperture, sky_map
+from workbench.model.elements.element import Cosine, Isotropic
+from workbench.pattern.field.antenna import Aperture, sky_map
+from workbench.pattern.views.balloon import PICTURE_REACH, Balloon, camera
 
 GREYS = np.repeat(np.arange(256)[:, None], 3, axis=1)
 

@@ -9,8 +9,8 @@ from tests.placement_designs import KNOWN_RINGS, beyond
 from tests.reference import plain_power, uv_of
 from workbench import evaluate
 from workbench.model.errors import InputError
-from workbench.pattern.grating_lobes import grating_lobes
-from workbench.pattern.scan_range import scan_range
+from workbench.pattern.analyses.grating_lobes import grating_lobes
+from workbench.pattern.analyses.scan_range import scan_range
 
 
 def lobes_of(array):

@@ -6,7 +6,7 @@ from scipy.stats import binomtest, ncx2
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, tapered
 from tests.reference import plain_cut_figures, plain_power
 from workbench import InputError, analyse_tolerances, evaluate, optimize
-from workbench.pattern.tolerances import Tolerances, built_array
+from workbench.pattern.analyses.tolerances import Tolerances, built_array
 
 pytestmark = pytest.mark.filterwarnings("ignore:This window is not suitable")
 NO_ERRORS = {"amplitude_db": 0, "phase_deg": 0}

@@ -12,8 +12,8 @@ from tests.reference import plain_cut_figures, plain_power
 from workbench.codebooks import make_codebook
 from workbench.exchange.store.journal import FileJournal
 from workbench.model.codebook import Aim
-from workbench.model.direction import azimuth_elevation_uv
 from workbench.model.errors import InputError
+from workbench.model.sky.direction import azimuth_elevation_uv
 from workbench.synthesis.codebook import plan as plan_module
 from workbench.synthesis.codebook.directions import grid_directions, lattice_directions
 from workbench.synthesis.codebook.holding import Held, one_beam

@@ -78,7 +78,7 @@ def _fault_text(error: Exception) -> str:
 
 def _run_command(name: str, arguments: list[str]) -> int:
     module, summary = _COMMANDS[name]
-    command = import_module(f"workbench.cli.{module}")
+    command = import_module(f"workbench.cli.commands.{module}")
     parser = argparse.ArgumentParser(f"workbench {name}", description=summary, epilog=_STATUS)
     command.add_arguments(parser)
     return command.run(parser.parse_args(joined_lists(arguments)))

@@ -5,8 +5,8 @@ import sys
 from workbench.cli.status import DONE
 from workbench.cli.summary import status_of, summary_text
 from workbench.model.design import Design
-from workbench.model.outdated import losses
-from workbench.pattern.evaluation import evaluate
+from workbench.model.edits.outdated import losses
+from workbench.pattern.measure.evaluation import evaluate
 
 
 def report_edit(before: Design, design: Design, saved_as: str | None, figures_heading: str | None) -> int:

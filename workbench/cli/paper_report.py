@@ -6,7 +6,7 @@ from typing import Any, cast
 from workbench.cli.text_table import number_text, text_table
 from workbench.exchange.store.presets import BeamValues, Preset
 from workbench.model.design import Design
-from workbench.pattern.evaluation import Evaluation, evaluate, measure
+from workbench.pattern.measure.evaluation import Evaluation, evaluate, measure
 from workbench.synthesis.experiments.statistics import summary
 from workbench.synthesis.experiments.study_result import Rows, StudyResult
 from workbench.synthesis.experiments.trial import figure_columns

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from workbench.model.direction_systems import SYSTEMS
 from workbench.model.errors import InputError
+from workbench.model.sky.direction_systems import SYSTEMS
 from workbench.model.value import Value
 
 _DIRECTION_OPTIONS = {

@@ -1,9 +1,9 @@
 """An evaluation as plain text."""
 
 from workbench.cli.status import DONE, SPEC_NOT_MET
-from workbench.pattern.checks import FIGURE_TITLES, Check, figure_text
-from workbench.pattern.evaluation import Evaluation
-from workbench.pattern.verdict import scope_text
+from workbench.pattern.measure.checks import FIGURE_TITLES, Check, figure_text
+from workbench.pattern.measure.evaluation import Evaluation
+from workbench.pattern.measure.verdict import scope_text
 
 
 def status_of(evaluation: Evaluation) -> int:

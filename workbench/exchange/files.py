@@ -8,7 +8,7 @@ from pathlib import Path
 
 from workbench.exchange.tables.decoding import unicode_text
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_FILE_BYTES
+from workbench.model.size_limits import MOST_FILE_BYTES
 
 FilePath = str | os.PathLike[str]
 _PACKAGE = Path(__file__).resolve().parents[1]

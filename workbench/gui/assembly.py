@@ -30,8 +30,9 @@ widget with `manual_page = "page#heading"` opens the manual there.
 
 from pathlib import Path
 
-from workbench.gui import chips, codebook, coupling, files, hardware, link, manual, menus, placement, research, start
-from workbench.gui.window import MainWindow
+from workbench.gui import chips, codebook, coupling, files, hardware, link, manual, placement, research, start
+from workbench.gui.shell import menus
+from workbench.gui.shell.window import MainWindow
 from workbench.model.design import Design
 
 # In the order of their commands in the menus.

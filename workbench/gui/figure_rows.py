@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from workbench.gui.objectives import objective_text
-from workbench.gui.workspace import Workspace
+from workbench.gui.shell.workspace import Workspace
 from workbench.model.beam import Beam
 from workbench.model.design import Design
-from workbench.pattern.checks import Check, check_beam, figure_text, figure_title
-from workbench.pattern.evaluation import Evaluation
-from workbench.pattern.figures import BeamFigures
+from workbench.pattern.measure.checks import Check, check_beam, figure_text, figure_title
+from workbench.pattern.measure.evaluation import Evaluation
+from workbench.pattern.measure.figures import BeamFigures
 
 PENDING = "…"
 _SHORT_TITLES = {

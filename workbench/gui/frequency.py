@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.widgets.dialogs import Answers, Role, ask
-from workbench.model import revision
-from workbench.model.array import Grid
 from workbench.model.design import Design
+from workbench.model.edits import revision
 from workbench.model.errors import InputError
+from workbench.model.layout.array import Grid
 
 
 def checked_hz(ghz: float | None) -> float | None:

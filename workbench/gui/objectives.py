@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from workbench.gui.widgets.text import shortened
 from workbench.model.beam_limits import raised_figures
-from workbench.pattern.checks import figure_text
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.checks import figure_text
+from workbench.pattern.measure.evaluation import Evaluation
 
 
 class Objective(NamedTuple):

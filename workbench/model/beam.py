@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from workbench.model.contradictions import Demand, check_regions
-from workbench.model.direction import Phi, Theta, direction_uv
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_NULLS, MOST_PLANES, MOST_REGIONS
-from workbench.model.region import Mask, Region
+from workbench.model.size_limits import MOST_NULLS, MOST_PLANES, MOST_REGIONS
+from workbench.model.sky.contradictions import Demand, check_regions
+from workbench.model.sky.direction import Phi, Theta, direction_uv
+from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Flag, Floats, Name, Number, Value, single_or_list
 
 MOST_POINTING_LOSS_DB = 0.5

@@ -12,9 +12,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.beam import Beam
-from workbench.model.coupling import estimate_text
 from workbench.model.design import Design, Provenance
-from workbench.model.direction import (
+from workbench.model.elements.coupling import estimate_text
+from workbench.model.errors import InputError
+from workbench.model.excitation import SETTING_OF, Excitation
+from workbench.model.size_limits import MOST_NULLS
+from workbench.model.sky.direction import (
     Phi,
     Theta,
     azimuth_elevation_deg,
@@ -22,9 +25,6 @@ from workbench.model.direction import (
     direction_deg,
     direction_uv,
 )
-from workbench.model.errors import InputError
-from workbench.model.excitation import SETTING_OF, Excitation
-from workbench.model.limits import MOST_NULLS
 from workbench.model.value import Flag, Floats, Name, Number, Value
 
 MOST_BOOK_BEAMS = 4096

@@ -7,18 +7,18 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from workbench.model.array import Array, Layout, Rings, check_size
 from workbench.model.beam import Beam
-from workbench.model.chips import Chips
-from workbench.model.coupling import Coupling
-from workbench.model.element import Element, Isotropic
+from workbench.model.elements.coupling import Coupling
+from workbench.model.elements.element import Element, Isotropic
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.model.feed import Feed, Response, complex_gains
-from workbench.model.limits import MOST_BEAMS, MOST_ELEMENTS
-from workbench.model.placement import Placement
+from workbench.model.hardware.chips import Chips
+from workbench.model.hardware.feed import Feed, Response, complex_gains
+from workbench.model.hardware.wiring import Wiring
+from workbench.model.layout.array import Array, Layout, Rings, check_size
+from workbench.model.layout.placement import Placement
+from workbench.model.size_limits import MOST_BEAMS, MOST_ELEMENTS
 from workbench.model.value import Complexes, Floats, Name, Number, Value, Whole
-from workbench.model.wiring import Wiring
 from workbench.model.yield_goal import YieldGoal
 
 LIGHT_SPEED_M_PER_S = 299_792_458.0

@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from workbench.model.array import Length
 from workbench.model.errors import InputError
-from workbench.model.feed import ControlName
-from workbench.model.limits import MOST_BEAMS
+from workbench.model.hardware.feed import ControlName
+from workbench.model.layout.array import Length
+from workbench.model.size_limits import MOST_BEAMS
 from workbench.model.value import Booleans, Floats, Number, Value
 
 SETTING_OF: dict[ControlName, str] = {"amplitude": "amplitude", "phase": "phase_deg", "switch": "on"}

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic_core import ErrorDetails
 
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_NAME_LENGTH
+from workbench.model.size_limits import MOST_NAME_LENGTH
 
 # These names are for the reader: numpy's stubs lose the element type in too many operations to check it.
 Floats = NDArray[Any]

@@ -7,7 +7,7 @@ from workbench.model.errors import InputError
 from workbench.pattern.coupling.correction import CASE_TITLES, Correction
 from workbench.pattern.coupling.facts import built_facts
 from workbench.pattern.coupling.ideal import ideal_version
-from workbench.pattern.evaluation import Evaluation, evaluate
+from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER
 from workbench.synthesis.runs.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.runs.run import Run

@@ -8,8 +8,8 @@ from workbench.exchange.built.port_patterns import import_port_patterns
 from workbench.exchange.built.s_parameters import import_s_parameters
 from workbench.exchange.built.takes import BUILT_TAKES, Taken
 from workbench.exchange.imports.import_options import ImportOptions, needed
-from workbench.model.coupling_edits import lost_data
 from workbench.model.design import Design
+from workbench.model.edits.coupling_edits import lost_data
 from workbench.model.errors import InputError
 
 

@@ -12,7 +12,7 @@ from workbench.exchange.built.touchstone import read_network, wanted_frequency_h
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.feed import AmplitudeControl, PhaseControl, complex_gains, wrap_deg
+from workbench.model.hardware.feed import AmplitudeControl, PhaseControl, complex_gains, wrap_deg
 from workbench.model.value import Complexes, Floats, Integers
 
 _PART_TITLES = {"amplitude": "attenuator", "phase": "phase shifter"}

@@ -21,10 +21,10 @@ from workbench.exchange.built.touchstone import wanted_frequency_hz
 from workbench.exchange.formats.recognition import read_far_field
 from workbench.exchange.imports.far_field import FarField
 from workbench.exchange.imports.import_options import ImportOptions, needed
-from workbench.model.coupling_edits import with_port_data
 from workbench.model.design import Design
+from workbench.model.edits.coupling_edits import with_port_data
+from workbench.model.elements.port_data import MOST_PORTS, check_port_grid, is_same_frequency
 from workbench.model.errors import InputError
-from workbench.model.port_data import MOST_PORTS, check_port_grid, is_same_frequency
 from workbench.model.value import Complexes
 from workbench.pattern.coupling.agreement import accepted_share, disagreement
 from workbench.pattern.coupling.gathering import Gathering

@@ -13,8 +13,8 @@ from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.headings import Heading, heading_of
 from workbench.exchange.tables.table import Table
 from workbench.exchange.tables.units import HERTZ, angles_deg, field_strengths
+from workbench.model.elements.port_data import is_same_frequency
 from workbench.model.errors import InputError
-from workbench.model.port_data import is_same_frequency
 from workbench.model.value import Floats, Integers
 
 _NUMBER = r"(state|code|word|channel|chan|ch|element|elem|port|index|no|nr|n)( (no|nr|number|index))?"

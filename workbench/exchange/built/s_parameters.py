@@ -8,13 +8,13 @@ import numpy as np
 from workbench.exchange.built.takes import Taken, plural, source_name
 from workbench.exchange.built.touchstone import read_network, wanted_frequency_hz
 from workbench.exchange.imports.import_options import ImportOptions
-from workbench.model.coupling_edits import with_port_data
 from workbench.model.design import Design
+from workbench.model.edits.coupling_edits import with_port_data
+from workbench.model.elements.port_data import Scattering
 from workbench.model.errors import InputError
-from workbench.model.port_data import Scattering
 from workbench.pattern.coupling import port_fields
 from workbench.pattern.coupling.agreement import disagreement
-from workbench.pattern.field import decibels
+from workbench.pattern.field.antenna import decibels
 
 _RECIPROCAL = 0.05
 

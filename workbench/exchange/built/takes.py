@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_NAME_LENGTH
+from workbench.model.size_limits import MOST_NAME_LENGTH
 
 BUILT_TAKES = {
     "ports": "A pattern for each port",

@@ -14,8 +14,8 @@ from workbench.exchange.files import read_bytes
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.decoding import any_text
 from workbench.model.design import Design
+from workbench.model.elements.port_data import MOST_PORTS, is_same_frequency
 from workbench.model.errors import InputError
-from workbench.model.port_data import MOST_PORTS, is_same_frequency
 from workbench.model.value import Complexes, Floats
 
 _LARGEST = 1e6

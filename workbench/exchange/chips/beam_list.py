@@ -6,7 +6,7 @@ from numbers import Integral
 from workbench.model.codebook import Codebook
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.pattern.evaluation import evaluate
+from workbench.pattern.measure.evaluation import evaluate
 
 Source = Design | Codebook
 UNSOLVED = "the design is not solved; these codes make a uniform excitation"

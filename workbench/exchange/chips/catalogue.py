@@ -5,8 +5,8 @@ from pathlib import Path
 
 from workbench.exchange.files import RESOURCES, FilePath, read_text
 from workbench.exchange.store.json_file import parse_json
-from workbench.model.chips import Chip
 from workbench.model.errors import InputError
+from workbench.model.hardware.chips import Chip
 
 DEFAULT_CHIP = "ADAR1000"
 

@@ -8,10 +8,10 @@ from workbench.exchange.chips.catalogue import DEFAULT_CHIP, find_chip
 from workbench.exchange.chips.gain_law import GainLaw, read_gain_law, stock_law
 from workbench.exchange.chips.maps import RULES, map_by_rule, read_map
 from workbench.exchange.files import FilePath
-from workbench.model.chips import Chip
 from workbench.model.design import Design
-from workbench.model.feed import Feed
-from workbench.model.revision import with_feed
+from workbench.model.edits.revision import with_feed
+from workbench.model.hardware.chips import Chip
+from workbench.model.hardware.feed import Feed
 
 ASSUMED = "assumed"
 

@@ -16,8 +16,8 @@ from workbench.exchange.chips.registers import (
 )
 from workbench.exchange.chips.summary import UNTRIED, chip_facts
 from workbench.exchange.tables.csv_text import csv_text
-from workbench.model.chips import Chips
 from workbench.model.errors import InputError
+from workbench.model.hardware.chips import Chips
 from workbench.version import __version__
 
 _COLUMNS = "chip,select,register,data,word"

@@ -8,9 +8,9 @@ from workbench.exchange.chips.small_tables import column, named, read_table, who
 from workbench.exchange.files import FilePath
 from workbench.exchange.tables.headings import Heading
 from workbench.exchange.tables.table import Table
-from workbench.model.chips import Chip
 from workbench.model.errors import InputError
-from workbench.model.feed import wrap_deg
+from workbench.model.hardware.chips import Chip
+from workbench.model.hardware.feed import wrap_deg
 from workbench.model.value import Floats, Integers
 
 _BYTE_NAMES = "gain byte", "byte"

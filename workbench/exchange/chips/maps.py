@@ -10,11 +10,11 @@ from workbench.exchange.chips.registers import chips_of
 from workbench.exchange.chips.small_tables import column, named, read_table, whole_numbers
 from workbench.exchange.files import FilePath
 from workbench.exchange.tables.csv_text import csv_text
-from workbench.model.array import Grid
-from workbench.model.chips import Chip, map_faults, map_in_order
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_ELEMENTS
+from workbench.model.hardware.chips import Chip, map_faults, map_in_order
+from workbench.model.layout.array import Grid
+from workbench.model.size_limits import MOST_ELEMENTS
 from workbench.model.value import Floats
 
 Map = list[tuple[int, int]]

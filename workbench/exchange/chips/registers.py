@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.chips import Chips, Memory, Write
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.hardware.chips import Chips, Memory, Write
 from workbench.model.value import Booleans, Integers
 
 # [write, (chip, register, data)], in the order of sending.

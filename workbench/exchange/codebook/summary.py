@@ -15,10 +15,10 @@ from workbench.exchange.report.plots import colour_bar
 from workbench.exchange.report.wording import OBJECTIVES, design_facts, model_limits
 from workbench.model.beam_limits import beam_limits
 from workbench.model.codebook import Codebook
-from workbench.model.devices import parts_count
-from workbench.pattern.checks import Check, figure_text
+from workbench.model.hardware.devices import parts_count
 from workbench.pattern.codebook.coverage import Coverage, aims_deg, coverage, is_on_one_line
 from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure, figure_ranges
+from workbench.pattern.measure.checks import Check, figure_text
 from workbench.version import __version__
 
 _LEFT, _BAR = 38.0, 48.0  # room for the axis and the colour bar

@@ -8,9 +8,9 @@ from workbench.exchange.formats.element_table import element_rows
 from workbench.exchange.formats.feed_table import DEVICES
 from workbench.exchange.tables.csv_text import Row, csv_text, marked
 from workbench.model.codebook import Codebook, stated_design
-from workbench.model.devices import banks
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_BEAMS
+from workbench.model.hardware.devices import banks
+from workbench.model.size_limits import MOST_BEAMS
 from workbench.pattern.codebook.coverage import Coverage, aims_deg, coverage
 from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure
 

@@ -12,7 +12,7 @@ from workbench.exchange.imports.weight_columns import Dialect
 from workbench.exchange.tables.sheet import Line
 from workbench.exchange.tables.table import Table
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_ELEMENTS, MOST_NESTING
+from workbench.model.size_limits import MOST_ELEMENTS, MOST_NESTING
 
 _MOST_TAGS = 10 * MOST_ELEMENTS
 

@@ -17,7 +17,7 @@ from workbench.exchange.tables.table import Table
 from workbench.exchange.tables.units import LENGTH_UNITS, angles_deg, lengths_wl, stated_frequency_hz, stated_unit
 from workbench.model.design import LIGHT_SPEED_M_PER_S
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_ELEMENTS
+from workbench.model.size_limits import MOST_ELEMENTS
 from workbench.model.value import Floats, Integers
 
 _OWN_DERIVED = "ring", "attenuator_code", "phase_code", "z_mm"

@@ -9,9 +9,9 @@ import numpy as np
 from workbench.exchange.formats.feed_table import DEVICES
 from workbench.exchange.formats.format import Option, Writer
 from workbench.model.design import Design
-from workbench.model.devices import Bank, banks
 from workbench.model.errors import InputError
-from workbench.pattern.evaluation import evaluate
+from workbench.model.hardware.devices import Bank, banks
+from workbench.pattern.measure.evaluation import evaluate
 from workbench.version import __version__
 
 DEFAULT_PREFIX = "array"

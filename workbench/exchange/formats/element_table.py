@@ -8,7 +8,7 @@ from workbench.exchange.formats.format import BOM, Writer
 from workbench.exchange.imports.delivered_weights import has_real_parts, real_gains
 from workbench.exchange.tables.csv_text import Cell, Row, csv_text, marked
 from workbench.model.design import Design
-from workbench.model.feed import AmplitudeControl, PhaseControl
+from workbench.model.hardware.feed import AmplitudeControl, PhaseControl
 from workbench.model.value import Complexes, Floats
 
 

@@ -13,11 +13,11 @@ from workbench.exchange.tables.csv_text import Cell, Row, csv_text, from_text, m
 from workbench.exchange.tables.headings import Heading, name_key
 from workbench.exchange.tables.table import Table
 from workbench.model.design import Design
-from workbench.model.devices import Bank, banks
 from workbench.model.errors import InputError
-from workbench.model.feed import AmplitudeControl, ControlName, PhaseControl
+from workbench.model.hardware.devices import Bank, banks
+from workbench.model.hardware.feed import AmplitudeControl, ControlName, PhaseControl
+from workbench.model.hardware.wiring import RESTING
 from workbench.model.value import Floats
-from workbench.model.wiring import RESTING
 
 # The device, and the unit of its setting.
 DEVICES: dict[ControlName, tuple[str, str]] = {

@@ -14,7 +14,7 @@ from workbench.exchange.imports.weight_columns import Dialect
 from workbench.exchange.tables.csv_text import as_text
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_NAME_LENGTH
+from workbench.model.size_limits import MOST_NAME_LENGTH
 from workbench.model.value import Integers
 
 DEFAULT_TEMPLATE = "Port{element}:1"

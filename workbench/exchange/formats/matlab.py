@@ -13,8 +13,8 @@ from workbench.exchange.imports.delivered_weights import has_real_parts, real_ga
 from workbench.exchange.tables.mat_variables import is_mat_file, mat_bytes, mat_variables
 from workbench.exchange.tables.numerals import LARGEST
 from workbench.model.design import Design
-from workbench.model.devices import banks
 from workbench.model.errors import InputError
+from workbench.model.hardware.devices import banks
 
 _AXES = "x_wl", "y_wl", "z_wl"
 _PREFIXES = {"amplitude": "attenuator", "phase": "phase", "switch": "switch"}

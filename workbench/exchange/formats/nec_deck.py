@@ -7,9 +7,9 @@ import numpy as np
 from workbench.exchange.formats.format import BEAM, Writer
 from workbench.exchange.imports.array_file import beam_number
 from workbench.model.design import LIGHT_SPEED_M_PER_S, Design
-from workbench.model.dipoles import CLEARANCE_WL, LENGTH_WL
+from workbench.model.elements.dipoles import CLEARANCE_WL, LENGTH_WL
+from workbench.model.elements.port_data import positions_wl
 from workbench.model.errors import InputError
-from workbench.model.port_data import positions_wl
 from workbench.pattern.coupling.dipoles import SELF_REACTANCE_OHMS
 from workbench.version import __version__
 

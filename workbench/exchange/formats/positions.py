@@ -7,10 +7,10 @@ import numpy as np
 from workbench.exchange.formats.format import BOM, Writer
 from workbench.exchange.tables.csv_text import Row, csv_text, marked
 from workbench.model.design import Design
+from workbench.model.edits.revision import positions_wl
 from workbench.model.errors import InputError
-from workbench.model.revision import positions_wl
 from workbench.model.value import Floats
-from workbench.pattern.layout_warnings import typical_gap_wl
+from workbench.pattern.measure.layout_warnings import typical_gap_wl
 
 _DIGITS = 6
 # Layers, with their colours' numbers in AutoCAD's table.

@@ -15,8 +15,8 @@ from workbench.exchange.tables.sheet import Sheet
 from workbench.exchange.tables.table import Table
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_COLUMNS
-from workbench.pattern.evaluation import evaluate
+from workbench.model.size_limits import MOST_COLUMNS
+from workbench.pattern.measure.evaluation import evaluate
 
 RESULTS_FORMAT = "array-workbench-results"
 

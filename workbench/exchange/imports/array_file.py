@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.model.array import check_size
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_BEAMS
+from workbench.model.layout.array import check_size
+from workbench.model.size_limits import MOST_BEAMS
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 
 

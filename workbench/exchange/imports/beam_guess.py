@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.model.direction import direction_deg, direction_uv
-from workbench.model.element import Isotropic
-from workbench.model.feed import wrap_deg
+from workbench.model.elements.element import Isotropic
+from workbench.model.hardware.feed import wrap_deg
+from workbench.model.sky.direction import direction_deg, direction_uv
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.field import Aperture
-from workbench.pattern.pointing import strongest_uv
+from workbench.pattern.field.antenna import Aperture
+from workbench.pattern.measure.pointing import strongest_uv
 
 STARTING_BEAM = {"name": "pencil", "shape": "pencil", "sll_db": -20}
 _LINE_WITHIN_WL = 0.05

@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.model.design import Design
-from workbench.model.feed import complex_gains, wrap_deg
+from workbench.model.hardware.feed import complex_gains, wrap_deg
 from workbench.model.value import Complexes, Floats, Integers
 
 _MOST_PAIRS = 2**20  # of an attenuator's and a shifter's states

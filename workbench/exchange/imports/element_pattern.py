@@ -4,9 +4,9 @@ import numpy as np
 
 from workbench.exchange.imports.far_field import SAME_FIELD, FarField
 from workbench.exchange.imports.principal_cuts import from_principal_cuts
-from workbench.model.element import Tabulated
+from workbench.model.elements.element import Tabulated
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_PATTERN_PHIS, MOST_PATTERN_THETAS
+from workbench.model.size_limits import MOST_PATTERN_PHIS, MOST_PATTERN_THETAS
 from workbench.model.value import Floats
 
 _FLOOR_DB = -150.0

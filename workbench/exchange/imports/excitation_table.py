@@ -14,11 +14,11 @@ from workbench.exchange.tables.headings import name_key
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.model.feed import CONTROL_NAMES, ControlName, wrap_deg
-from workbench.model.limits import MOST_ELEMENTS
-from workbench.model.spacings import candidate_spacings_wl
+from workbench.model.hardware.feed import CONTROL_NAMES, ControlName, wrap_deg
+from workbench.model.hardware.wiring import RESTING, Wiring
+from workbench.model.layout.spacings import candidate_spacings_wl
+from workbench.model.size_limits import MOST_ELEMENTS
 from workbench.model.value import Booleans, Floats, Integers
-from workbench.model.wiring import RESTING, Wiring
 
 _POSITION_TOLERANCE_WL = 1e-3
 _HEIGHT_TOLERANCE_WL = 0.01

@@ -7,12 +7,12 @@ import numpy as np
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.beam_guess import STARTING_BEAM, beam_of, ideal_aims_deg, line_plane
 from workbench.exchange.imports.import_options import ImportOptions, needed
-from workbench.model.array import Points, check_size
 from workbench.model.design import LIGHT_SPEED_M_PER_S, Design
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.model.feed import wrap_deg
-from workbench.model.plane_fit import in_own_frame
+from workbench.model.hardware.feed import wrap_deg
+from workbench.model.layout.array import Points, check_size
+from workbench.model.layout.plane_fit import in_own_frame
 from workbench.model.value import Floats
 
 _OWN_DEVICES = {"per": "element", "shared": False}

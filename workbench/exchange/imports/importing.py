@@ -19,13 +19,13 @@ from workbench.exchange.imports.far_field import FarField
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.imports.imported_design import new_design, points_of
 from workbench.model.design import Design
+from workbench.model.edits.outdated import losses
+from workbench.model.edits.revision import with_array, with_frequency
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.model.feed import wrap_deg
-from workbench.model.limits import MOST_NAME_LENGTH
-from workbench.model.outdated import losses
-from workbench.model.revision import with_array, with_frequency
-from workbench.pattern.field import Aperture
+from workbench.model.hardware.feed import wrap_deg
+from workbench.model.size_limits import MOST_NAME_LENGTH
+from workbench.pattern.field.antenna import Aperture
 
 Take = str
 TAKES = {

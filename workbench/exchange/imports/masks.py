@@ -13,11 +13,11 @@ from workbench.exchange.tables.sheet import text_sheet
 from workbench.exchange.tables.xlsx import xlsx_sheet
 from workbench.model.beam import number_of_beam
 from workbench.model.design import Design
-from workbench.model.direction import Phi
+from workbench.model.edits.region_edits import with_regions
 from workbench.model.errors import InputError
-from workbench.model.mask_generators import GENERATORS, MaskGenerator
-from workbench.model.region import Mask, Region
-from workbench.model.region_edits import with_regions
+from workbench.model.generators.masks import GENERATORS, MaskGenerator
+from workbench.model.sky.direction import Phi
+from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Flag, Name, Number
 
 _ONE_LEVEL_KEYS = "at_most_db", "at_most_dbi", "at_least_db", "ripple_db"

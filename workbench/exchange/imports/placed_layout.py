@@ -6,9 +6,9 @@ from workbench.exchange.files import FilePath
 from workbench.exchange.formats.recognition import read_content
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.import_options import ImportOptions
-from workbench.model.array import Points, Rings
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.layout.array import Points, Rings
 from workbench.model.value import Floats
 
 _ROUNDING_WL = 1e-4

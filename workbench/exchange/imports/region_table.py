@@ -11,11 +11,11 @@ from workbench.exchange.tables.headings import Heading, name_key
 from workbench.exchange.tables.sheet import Sheet
 from workbench.exchange.tables.table import Table, find_table
 from workbench.exchange.tables.units import angles_deg
-from workbench.model.direction import direction_uv
-from workbench.model.direction_systems import SYSTEMS
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_CORNERS, MOST_MASK_ANGLES
-from workbench.model.mask_generators import JUMP_DEG
+from workbench.model.generators.masks import JUMP_DEG
+from workbench.model.size_limits import MOST_CORNERS, MOST_MASK_ANGLES
+from workbench.model.sky.direction import direction_uv
+from workbench.model.sky.direction_systems import SYSTEMS
 from workbench.model.value import Floats
 
 # By the start of a heading, in the order in which they are tried.

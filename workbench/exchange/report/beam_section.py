@@ -3,10 +3,10 @@
 from workbench.exchange.report.pages import BAD, GOOD, MUTED, Pages, TableColumn
 from workbench.exchange.report.plots import SQUARE, draw_cut, draw_layout, draw_sky, shown_cuts
 from workbench.exchange.report.wording import beam_text
-from workbench.model.direction_systems import direction_in_all_systems
-from workbench.model.region_edits import levels_text, regions_of, where_text
-from workbench.pattern.checks import Check, figure_text, figure_title
-from workbench.pattern.evaluation import Evaluation
+from workbench.model.edits.region_edits import levels_text, regions_of, where_text
+from workbench.model.sky.direction_systems import direction_in_all_systems
+from workbench.pattern.measure.checks import Check, figure_text, figure_title
+from workbench.pattern.measure.evaluation import Evaluation
 
 Cells = list[str | tuple[str, str]]
 _CUT_HEIGHTS = 160.0, 95.0, 95.0  # by their number

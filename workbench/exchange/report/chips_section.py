@@ -7,9 +7,9 @@ import numpy as np
 from workbench.exchange.chips.maps import driven, wires
 from workbench.exchange.chips.summary import UNTRIED, chip_facts
 from workbench.exchange.report.pages import BAD, INK, MUTED, Pages, TableColumn
-from workbench.model.chips import Chips
 from workbench.model.design import Design
-from workbench.pattern.evaluation import Evaluation
+from workbench.model.hardware.chips import Chips
+from workbench.pattern.measure.evaluation import Evaluation
 
 _COLOURS = np.array(["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288"])
 _MOST_LABELS = 400

@@ -5,8 +5,8 @@ import math
 from workbench.exchange.formats.feed_table import DEVICES, code_cells, setting_cells
 from workbench.exchange.report.fonts import MONO
 from workbench.exchange.report.pages import BAD, MUTED, SHADE, Pages
-from workbench.model.devices import Bank, banks
-from workbench.pattern.evaluation import Evaluation
+from workbench.model.hardware.devices import Bank, banks
+from workbench.pattern.measure.evaluation import Evaluation
 
 MOST_ROWS = 5000
 _SIZE, _LEADING = 6.8, 9.0

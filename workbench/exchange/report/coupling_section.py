@@ -11,8 +11,8 @@ from workbench.model.value import Complexes
 from workbench.pattern.coupling.facts import KIND_TITLES, built_facts, co_polar_title, worst_port_text
 from workbench.pattern.coupling.polarized_cut import PolarizedCut, polarized_cut
 from workbench.pattern.coupling.reflection import ReflectionScan, active_reflection, level_range_db, scan_reflection
-from workbench.pattern.evaluation import Evaluation
-from workbench.pattern.field import decibels
+from workbench.pattern.field.antenna import decibels
+from workbench.pattern.measure.evaluation import Evaluation
 
 _HEIGHT = 130.0
 _LEGEND_ABOVE: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 3, "frameon": False}

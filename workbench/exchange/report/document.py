@@ -14,10 +14,10 @@ from workbench.exchange.report.pages import INK, MUTED, PAPER_POINTS, RULE, Page
 from workbench.exchange.report.sections import SECTIONS
 from workbench.exchange.report.wording import design_facts, reproduction_facts
 from workbench.model.design import Design
-from workbench.model.devices import parts_count
 from workbench.model.errors import InputError
+from workbench.model.hardware.devices import parts_count
 from workbench.pattern.coupling.correction import Correction
-from workbench.pattern.evaluation import evaluate
+from workbench.pattern.measure.evaluation import evaluate
 from workbench.version import __version__
 
 _STYLE = {

@@ -6,10 +6,10 @@ from workbench.exchange.report.beam_section import Cells, check_text, result_cel
 from workbench.exchange.report.pages import BAD, GOOD, MUTED, Pages, TableColumn
 from workbench.exchange.report.plots import draw_layout
 from workbench.exchange.report.wording import design_facts, model_limits, reproduction_facts
-from workbench.model.devices import parts_count
-from workbench.pattern.checks import figure_text
-from workbench.pattern.evaluation import Evaluation
-from workbench.pattern.verdict import scope_text
+from workbench.model.hardware.devices import parts_count
+from workbench.pattern.measure.checks import figure_text
+from workbench.pattern.measure.evaluation import Evaluation
+from workbench.pattern.measure.verdict import scope_text
 
 _LAYOUT_SIZE = 230.0
 _SUMMARY_TITLES = {

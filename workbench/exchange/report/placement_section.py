@@ -5,10 +5,10 @@ import numpy as np
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, Pages
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.placement import Placement, nearest_neighbours
-from workbench.model.placement_wording import MOVES_TITLES, SYMMETRY_TITLES
-from workbench.pattern.evaluation import Evaluation
-from workbench.pattern.scan_range import SCANNED_TITLES, ScanRange, scan_range
+from workbench.model.layout.placement import Placement, nearest_neighbours
+from workbench.model.layout.placement_wording import MOVES_TITLES, SYMMETRY_TITLES
+from workbench.pattern.analyses.scan_range import SCANNED_TITLES, ScanRange, scan_range
+from workbench.pattern.measure.evaluation import Evaluation
 
 _HEIGHT = 190.0
 # Scanning a larger array takes minutes, so it is left to be asked for.

@@ -11,13 +11,13 @@ from matplotlib.patches import Circle
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, RULE, Pages
 from workbench.model.beam import Beam
 from workbench.model.design import Design
-from workbench.model.region_edits import regions_of
+from workbench.model.edits.region_edits import regions_of
 from workbench.model.value import Floats, Integers
-from workbench.pattern.beam_cut import BeamCut, beam_cut, home_plane_deg, region_plane_deg, sidelobe_plane_deg
-from workbench.pattern.beam_sky import BeamSky, outline
-from workbench.pattern.field import decibels
-from workbench.pattern.figures import BeamFigures
-from workbench.pattern.layout_warnings import typical_gap_wl
+from workbench.pattern.field.antenna import decibels
+from workbench.pattern.measure.figures import BeamFigures
+from workbench.pattern.measure.layout_warnings import typical_gap_wl
+from workbench.pattern.views.beam_cut import BeamCut, beam_cut, home_plane_deg, region_plane_deg, sidelobe_plane_deg
+from workbench.pattern.views.beam_sky import BeamSky, outline
 
 SQUARE = 170.0
 _MOST_CUTS = 3

@@ -11,7 +11,7 @@ from workbench.exchange.report import (
     placement_section,
 )
 from workbench.exchange.report.pages import Pages
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.evaluation import Evaluation
 
 SECTIONS: tuple[Callable[[Pages, Evaluation], None], ...] = (
     overview.add_verdict,

@@ -9,9 +9,9 @@ import numpy as np
 from workbench.exchange.store.design_file import design_to_text
 from workbench.model.beam import Beam
 from workbench.model.design import Design
-from workbench.model.devices import BANK_TITLES
-from workbench.model.direction_systems import direction_in_all_systems
-from workbench.model.revision import rings_in_force
+from workbench.model.edits.revision import rings_in_force
+from workbench.model.hardware.devices import BANK_TITLES
+from workbench.model.sky.direction_systems import direction_in_all_systems
 from workbench.version import __version__
 
 Facts = list[tuple[str, str]]

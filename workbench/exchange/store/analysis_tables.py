@@ -6,8 +6,8 @@ from dataclasses import asdict
 import numpy as np
 
 from workbench.exchange.tables.csv_text import Cell, Row
-from workbench.pattern.frequency_sweep import SWEPT_TITLES, SweepPoint
-from workbench.pattern.tolerances import ToleranceResult
+from workbench.pattern.analyses.frequency_sweep import SWEPT_TITLES, SweepPoint
+from workbench.pattern.analyses.tolerances import ToleranceResult
 
 
 def _rounded(value: float | None) -> Cell:

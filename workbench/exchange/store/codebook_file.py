@@ -19,10 +19,10 @@ from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, BeamRecord, BookBeam,
 from workbench.model.design import Design, Provenance
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.model.feed import AmplitudeControl, ControlName, PhaseControl, wrap_deg
-from workbench.model.limits import MOST_FILE_BYTES
+from workbench.model.hardware.feed import AmplitudeControl, ControlName, PhaseControl, wrap_deg
+from workbench.model.hardware.wiring import RESTING
+from workbench.model.size_limits import MOST_FILE_BYTES
 from workbench.model.value import Floats, Number, Value
-from workbench.model.wiring import RESTING
 from workbench.version import __version__
 
 FORMAT = "array-workbench-codebook"

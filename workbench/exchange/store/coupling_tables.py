@@ -7,10 +7,10 @@ import numpy as np
 from workbench.exchange.tables.csv_text import Cell, Row
 from workbench.model.design import Design
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.beam_cut import BeamCut
 from workbench.pattern.coupling.polarized_cut import PolarizedCut
 from workbench.pattern.coupling.reflection import ReflectionScan, vswr
-from workbench.pattern.field import decibels
+from workbench.pattern.field.antenna import decibels
+from workbench.pattern.views.beam_cut import BeamCut
 
 
 def port_rows(design: Design, beam: int, reflection: Complexes) -> Iterator[Row]:

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_FILE_LINES, MOST_FILE_VALUES, MOST_NESTING
+from workbench.model.size_limits import MOST_FILE_LINES, MOST_FILE_VALUES, MOST_NESTING
 
 
 def parse_json(text: str) -> Any:

@@ -6,9 +6,9 @@ from typing import Any
 
 from workbench.exchange.files import RESOURCES, read_text
 from workbench.model.design import Design
+from workbench.model.edits.revision import with_feed
 from workbench.model.errors import InputError
-from workbench.model.feed import ControlName
-from workbench.model.revision import with_feed
+from workbench.model.hardware.feed import ControlName
 
 _SECTIONS: dict[ControlName, str] = {"amplitude": "attenuators", "phase": "phase_shifters"}
 _STATE_KEYS = "bits", "step_db"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
 from workbench.exchange.tables.csv_text import Row
-from workbench.pattern.scan_range import ScanRange
+from workbench.pattern.analyses.scan_range import ScanRange
 
 
 def scan_rows(ranges: Iterable[ScanRange]) -> Iterator[Row]:

@@ -16,8 +16,8 @@ from pydantic import Field, model_validator
 from workbench.exchange.store.parts_catalogue import part_keys
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.feed import ControlName
-from workbench.model.ring_generators import FixedArcSpacing
+from workbench.model.generators.rings import FixedArcSpacing
+from workbench.model.hardware.feed import ControlName
 from workbench.model.value import Flag, Name, Number, Value, Whole
 
 Keys = dict[str, Any]

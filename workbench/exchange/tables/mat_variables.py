@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_BEAMS, MOST_ELEMENTS, MOST_FILE_BYTES
+from workbench.model.size_limits import MOST_BEAMS, MOST_ELEMENTS, MOST_FILE_BYTES
 
 _HEADER_BYTES = 128
 _INT8, _INT32, _UINT32, _MATRIX, _COMPRESSED, _UTF8, _UTF16 = 1, 5, 6, 14, 15, 16, 17

@@ -10,7 +10,7 @@ from workbench.exchange.imports.import_options import DecimalMark
 from workbench.exchange.tables.numerals import LARGEST, decimal_mark, is_number, parse_quantity
 from workbench.exchange.tables.sheet import TextLine
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_FILE_VALUES
+from workbench.model.size_limits import MOST_FILE_VALUES
 from workbench.model.value import Floats
 
 _SEPARATORS = str.maketrans(';|"', "   ")

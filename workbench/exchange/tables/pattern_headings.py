@@ -8,7 +8,7 @@ from functools import lru_cache
 from workbench.exchange.tables.numerals import is_number, parse_quantity
 from workbench.exchange.tables.units import AMPLITUDE_UNITS, ANGLE_UNITS, HERTZ, unit_named
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_COLUMNS
+from workbench.model.size_limits import MOST_COLUMNS
 
 _FILLERS = "normalized normalised normalize norm relative measured simulated received system value part log"
 _FILLERS += " plane cut pol at in"

@@ -10,7 +10,7 @@ from workbench.exchange.tables.pattern_headings import pattern_heading
 from workbench.exchange.tables.sheet import Line
 from workbench.exchange.tables.table import Table
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_COLUMNS
+from workbench.model.size_limits import MOST_COLUMNS
 
 VARIABLE = re.compile(r"[$\w]+ \[\w*\]")  # as HFSS heads the sweep of a model's variable
 HFSS_RESULT = re.compile(r"(?:Gain|Dir|rE)(?:Total|Theta|Phi|L3[XY]|[LR]HCP|CoPolar|CrossPolar)")

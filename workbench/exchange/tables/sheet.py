@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from workbench.exchange.tables.numerals import is_number
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_COLUMNS, MOST_FILE_LINES, MOST_FILE_VALUES, MOST_LINE_LENGTH
+from workbench.model.size_limits import MOST_COLUMNS, MOST_FILE_LINES, MOST_FILE_VALUES, MOST_LINE_LENGTH
 
 COMMENT_MARKS = "#", "!", "%", "//"
 BLANKS = " "

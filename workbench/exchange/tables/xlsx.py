@@ -13,7 +13,7 @@ from workbench.exchange.imports.import_options import needed
 from workbench.exchange.tables.numerals import is_number
 from workbench.exchange.tables.sheet import Sheet
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_COLUMNS, MOST_FILE_BYTES, MOST_FILE_LINES, MOST_FILE_VALUES
+from workbench.model.size_limits import MOST_COLUMNS, MOST_FILE_BYTES, MOST_FILE_LINES, MOST_FILE_VALUES
 
 ZIP_MARK = b"PK\x03\x04"
 OWN_SHEET = "Element table"  # of a workbook that is exported

@@ -7,13 +7,13 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
-from workbench.gui.jobs import Latest
 from workbench.gui.plots.canvas import Canvas
+from workbench.gui.shell.jobs import Latest
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.text import Label, shortened
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 

@@ -3,12 +3,12 @@
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.base_dialogs.form_dialog import FormDialog
-from workbench.gui.jobs import Latest
+from workbench.gui.shell.jobs import Latest
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.text import Label
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
-from workbench.pattern.checks import figure_text
-from workbench.pattern.evaluation import Evaluation, measure
+from workbench.pattern.measure.checks import figure_text
+from workbench.pattern.measure.evaluation import Evaluation, measure
 
 
 class DraftDialog(FormDialog):

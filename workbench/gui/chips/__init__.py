@@ -1,7 +1,7 @@
 """Beamformer chips: fitting them, and mapping elements to their channels."""
 
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.dialogs import show_once
-from workbench.gui.window import MainWindow
 
 
 def install(window: MainWindow) -> None:

@@ -8,10 +8,10 @@ from workbench.gui.chips.map_plot import MapPlot
 from workbench.gui.theme import Theme
 from workbench.gui.widgets.fields import parse_number
 from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
-from workbench.model.chips import map_faults
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_ELEMENTS
+from workbench.model.hardware.chips import map_faults
+from workbench.model.size_limits import MOST_ELEMENTS
 
 _KEYS = "chip", "channel"
 

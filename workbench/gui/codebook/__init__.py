@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.window import MainWindow
 from workbench.model.codebook import Codebook
 
 if TYPE_CHECKING:

@@ -7,17 +7,17 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QTableView, QTabWidget, 
 from workbench.exchange.codebook.tables import beam_rows, coverage_rows
 from workbench.gui.codebook.maps import CoveragePlot, FigurePlot
 from workbench.gui.codebook.sweep import Sweep
-from workbench.gui.jobs import Latest
 from workbench.gui.plots.saving import ask_to_save_plot
+from workbench.gui.shell.jobs import Latest
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField
 from workbench.gui.widgets.parts import strip, tool_button
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, readout, sentence, shortened
-from workbench.gui.workspace import Workspace
 from workbench.model.codebook import Codebook
-from workbench.pattern.checks import figure_text
 from workbench.pattern.codebook.coverage import Coverage, coverage
 from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure
+from workbench.pattern.measure.checks import figure_text
 
 _FIRST_FIGURES = "scan_loss_db", "sll_db", "pointing_error_deg"
 _HINT = "Click a beam to show it in the main window. Lines part the beams; a cross is a flagged beam."

@@ -16,12 +16,12 @@ from workbench.exchange.store.codebook_file import load_codebook, save_codebook
 from workbench.exchange.store.journal import FileJournal
 from workbench.gui.codebook.book_view import BookView
 from workbench.gui.codebook.settings import BookSettings
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.banner import Banner
 from workbench.gui.widgets.dialogs import ask_path_to_open, ask_path_to_save, file_stem
 from workbench.gui.widgets.fields import commit_typing
 from workbench.gui.widgets.parts import button, scrolled, strip
 from workbench.gui.widgets.text import counted, readout, sentence
-from workbench.gui.window import MainWindow
 from workbench.model.codebook import Codebook
 from workbench.model.errors import InputError
 from workbench.synthesis.codebook.making import Making

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from workbench.exchange.codebook.directions_file import read_directions
 from workbench.exchange.store.codebook_file import check_book_size
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_open
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.text import Label, counted, shortened
-from workbench.gui.workspace import Workspace
 from workbench.model.codebook import Aim
 from workbench.model.errors import InputError
 from workbench.synthesis.codebook.directions import grid_directions, lattice_directions, stepped_angles

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from workbench.gui.jobs import Latest
-from workbench.gui.workspace import Workspace
+from workbench.gui.shell.jobs import Latest
+from workbench.gui.shell.workspace import Workspace
 from workbench.model.codebook import Codebook
 from workbench.model.design import Design
-from workbench.pattern.evaluation import Evaluation, evaluate
+from workbench.pattern.measure.evaluation import Evaluation, evaluate
 
 
 class Sweep(QObject):

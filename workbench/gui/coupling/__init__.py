@@ -4,7 +4,7 @@ from functools import cache
 
 from PySide6.QtWidgets import QDialog
 
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.window import MainWindow
 
 
 def install(window: MainWindow) -> None:

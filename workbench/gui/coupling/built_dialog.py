@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QTabWidget, QVBoxLayout, QWi
 
 from workbench.gui.coupling.data_form import DataForm
 from workbench.gui.coupling.pages import Page, PolarizationPage, PortsPage, ScanPage
-from workbench.gui.jobs import Latest
 from workbench.gui.plots.saving import ask_to_save_plot
+from workbench.gui.shell.jobs import Latest
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.parts import button, scrolled, strip
 from workbench.gui.widgets.text import Label, readout, sentence
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.pattern.coupling import port_fields

@@ -11,19 +11,19 @@ from workbench.exchange.formats.pdf_report import PAPERS
 from workbench.exchange.store.coupling_tables import overlay_rows
 from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
 from workbench.gui.coupling.pages import along_title
-from workbench.gui.jobs import Latest
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.shell.jobs import Latest
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, sentence
-from workbench.gui.workspace import Workspace
 from workbench.model.errors import InputError
-from workbench.pattern.beam_cut import BeamCut
 from workbench.pattern.coupling.correction import CASE_TITLES, Correction
+from workbench.pattern.views.beam_cut import BeamCut
 from workbench.synthesis.correction import compare_correction
 from workbench.synthesis.runs.budget import DEFAULT_SECONDS
 

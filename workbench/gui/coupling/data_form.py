@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QFileDialog, QPushButton, QVBoxLayout, QWidget
 
 from workbench.exchange.built.takes import BUILT_TAKES, natural_order
 from workbench.gui.files.import_dialog import ImportDialog
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.text import Label, sentence
-from workbench.gui.workspace import Workspace
-from workbench.model.coupling_edits import lost_data, with_port_data, without_built
 from workbench.model.design import Design
-from workbench.model.dipoles import Dipoles
+from workbench.model.edits.coupling_edits import lost_data, with_port_data, without_built
+from workbench.model.elements.dipoles import Dipoles
 from workbench.pattern.coupling.facts import KIND_TITLES, built_facts
 from workbench.pattern.coupling.polarization import POLARIZATION_TITLES
 

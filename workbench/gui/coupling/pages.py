@@ -29,8 +29,8 @@ from workbench.pattern.coupling.reflection import (
     scan_reflection,
     vswr,
 )
-from workbench.pattern.field import decibels
-from workbench.pattern.layout_warnings import typical_gap_wl
+from workbench.pattern.field.antenna import decibels
+from workbench.pattern.measure.layout_warnings import typical_gap_wl
 
 _SHADES = 48
 _MOST_VSWR = 10

@@ -1,7 +1,7 @@
 """Import and export: the menu entries and their dialogs."""
 
 from workbench.gui.files.commands import ExchangeCommands
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.window import MainWindow
 
 
 def install(window: MainWindow) -> None:

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QFileDialog
 
 from workbench.exchange.built.takes import natural_order
 from workbench.exchange.formats.registry import READERS, suffixes_read
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.dialogs import show_once
-from workbench.gui.window import MainWindow
 
 _Mode = QFileDialog.FileMode
 _TOUCHSTONE = ".s*p", ".ts"

@@ -11,11 +11,11 @@ from workbench.exchange.formats.format import BEAM, BOM, Option, Writer
 from workbench.exchange.formats.registry import FORMATS
 from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.frequency import with_frequency
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.fields import ChoiceField, Field, FlagField, NumberField, TextField
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.text import Label, sentence, shortened
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 

@@ -15,10 +15,10 @@ from workbench.exchange.imports.importing import TAKES, Imported, Take, import_f
 from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.files.import_form import ImportForm
 from workbench.gui.files.import_preview import ImportPreview
-from workbench.gui.jobs import Latest
+from workbench.gui.shell.jobs import Latest
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import commit_typing
 from workbench.gui.widgets.text import Label, sentence, shortened
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 

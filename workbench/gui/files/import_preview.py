@@ -9,10 +9,10 @@ from workbench.gui.plots.dots import DotStyle
 from workbench.gui.plots.sketch import DASHED, SOLID
 from workbench.gui.theme import Theme, blended
 from workbench.model.design import Design
-from workbench.model.element import Element
-from workbench.pattern.cuts import Lines, cut_angles_deg
-from workbench.pattern.field import decibels
-from workbench.pattern.layout_warnings import typical_gap_wl
+from workbench.model.elements.element import Element
+from workbench.pattern.field.antenna import decibels
+from workbench.pattern.measure.cuts import Lines, cut_angles_deg
+from workbench.pattern.measure.layout_warnings import typical_gap_wl
 
 _SHADES = 8
 _FLOOR_DB = -30

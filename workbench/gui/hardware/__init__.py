@@ -1,7 +1,7 @@
 """From design to hardware: parts, tolerances and the frequency sweep."""
 
 from workbench.gui.hardware.commands import HardwareCommands
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.window import MainWindow
 
 
 def install(window: MainWindow) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog
 
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.dialogs import show_once
-from workbench.gui.window import MainWindow
 
 
 class HardwareCommands(QObject):

@@ -8,16 +8,16 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from workbench.exchange.store.parts_catalogue import catalogue, part_keys
 from workbench.gui.base_dialogs.draft_dialog import DraftDialog
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, sentence
-from workbench.gui.workspace import Workspace
-from workbench.model.devices import BANK_TITLES, parts_count
-from workbench.model.feed import CONTROL_NAMES, ControlName, Feed
-from workbench.model.outdated import losses
-from workbench.model.part import ShifterPart
-from workbench.model.revision import with_feed
+from workbench.model.edits.outdated import losses
+from workbench.model.edits.revision import with_feed
+from workbench.model.hardware.devices import BANK_TITLES, parts_count
+from workbench.model.hardware.feed import CONTROL_NAMES, ControlName, Feed
+from workbench.model.hardware.part import ShifterPart
 
 _OWN = ""
 _PER = {None: "None", "ring": "One for each ring", "group": "One for each subarray", "element": "One for each element"}

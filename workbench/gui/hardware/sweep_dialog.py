@@ -10,12 +10,12 @@ from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import NumberField
-from workbench.gui.workspace import Workspace
 from workbench.model.beam import Beam
-from workbench.model.beam_shapes import width_limits_deg
+from workbench.model.edits.beam_shapes import width_limits_deg
 from workbench.model.errors import InputError
-from workbench.pattern.frequency_sweep import STEERINGS, SWEPT_TITLES, Band, SweepPoint, sweep_frequency
+from workbench.pattern.analyses.frequency_sweep import STEERINGS, SWEPT_TITLES, Band, SweepPoint, sweep_frequency
 
 _ABOUT = (
     "The elements stay where they are, with the same pattern, amplitudes and shaping phases. Phase steering keeps its "

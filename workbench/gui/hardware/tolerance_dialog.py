@@ -8,12 +8,12 @@ from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import blended
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.table import Column, Table
-from workbench.gui.workspace import Workspace
-from workbench.pattern.checks import figure_text
-from workbench.pattern.tolerances import Bands, Spread, Tolerances, analyse_tolerances, stated_errors
+from workbench.pattern.analyses.tolerances import Bands, Spread, Tolerances, analyse_tolerances, stated_errors
+from workbench.pattern.measure.checks import figure_text
 
 _ABOUT = (
     "Each trial builds the array with independent normal errors at every element, and measures it against the whole "

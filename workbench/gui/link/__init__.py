@@ -1,7 +1,7 @@
 """The live link: the beam on screen, sent to a serial port."""
 
 from workbench.gui.link.live_link import LiveLink
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.window import MainWindow
 
 
 def install(window: MainWindow) -> None:

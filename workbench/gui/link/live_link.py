@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.text import Label, shortened, tip_text
-from workbench.gui.workspace import Workspace
 from workbench.model.errors import InputError
 
 if TYPE_CHECKING:

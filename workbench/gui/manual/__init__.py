@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from workbench.gui.keys import FocusKeys, ancestry
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.keys import FocusKeys, ancestry
+from workbench.gui.shell.window import MainWindow
 
 # For panels and dialogs that have no `manual_page` of their own, by the name of their class.
 PAGES = {

@@ -12,14 +12,14 @@ from workbench.gui.panels.editor import Editor
 from workbench.gui.panels.point_rows import PointRows
 from workbench.gui.panels.ring_rows import RingRows
 from workbench.gui.panels.subarray_rows import SubarrayRows
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField
 from workbench.gui.widgets.text import Label, sentence
-from workbench.gui.workspace import Workspace
-from workbench.model.array import Array, Grid, Points
 from workbench.model.design import Design
+from workbench.model.edits.revision import with_array, with_array_keys
 from workbench.model.errors import InputError
-from workbench.model.revision import with_array, with_array_keys
-from workbench.model.ring_generators import FixedArcSpacing
+from workbench.model.generators.rings import FixedArcSpacing
+from workbench.model.layout.array import Array, Grid, Points
 
 _GRID_KEYS = "columns", "rows", "dx", "dy", "lattice", "outline"
 _OTHER_KEYS = "placement", "chips", "coupling", "calibration", "feed", "failed_elements"

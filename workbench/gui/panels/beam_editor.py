@@ -10,16 +10,16 @@ from workbench.gui.panels.editor import Editor
 from workbench.gui.panels.null_rows import NullRows
 from workbench.gui.panels.region_rows import RegionRows
 from workbench.gui.panels.steering_rows import SteeringRows
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField, parse_number
 from workbench.gui.widgets.parts import button
-from workbench.gui.workspace import Workspace
 from workbench.model.beam import SHAPE_KEYS, USUAL_BORESIGHT_DB, Beam
-from workbench.model.beam_shapes import width_limits_deg, with_shape
 from workbench.model.design import Design
+from workbench.model.edits.beam_shapes import width_limits_deg, with_shape
+from workbench.model.edits.region_edits import naming_regions
+from workbench.model.edits.revision import with_beam, with_beams
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_BEAMS, MOST_NAME_LENGTH
-from workbench.model.region_edits import naming_regions
-from workbench.model.revision import with_beam, with_beams
+from workbench.model.size_limits import MOST_BEAMS, MOST_NAME_LENGTH
 
 Changes = dict[str, Any]
 _SHAPES = {

@@ -7,20 +7,20 @@ import numpy as np
 from PySide6.QtWidgets import QSizePolicy
 
 from workbench.exchange.formats.element_table import element_columns
-from workbench.gui.panel import Panel
+from workbench.gui.shell.panel import Panel
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import KindDialog, show_once
 from workbench.gui.widgets.fields import FlagField, parse_number
 from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
 from workbench.gui.widgets.text import Label, readout, sentence
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
-from workbench.model.devices import PER_WORDS
+from workbench.model.edits.hand_edits import lacks_steering_shifters, with_settings, with_steering_shifters
 from workbench.model.errors import InputError
-from workbench.model.feed import ControlName, wrap_deg
-from workbench.model.hand_edits import lacks_steering_shifters, with_settings, with_steering_shifters
-from workbench.model.tapers import TAPERS, Taper, Uniform, with_taper
+from workbench.model.generators.tapers import TAPERS, Taper, Uniform, with_taper
+from workbench.model.hardware.devices import PER_WORDS
+from workbench.model.hardware.feed import ControlName, wrap_deg
 from workbench.model.value import Integers
 
 

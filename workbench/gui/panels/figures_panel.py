@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from workbench.gui.figure_rows import PENDING, figure_rows, verdict
-from workbench.gui.panel import Panel
+from workbench.gui.shell.panel import Panel
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.parts import scrolled
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, sentence, tip_text
-from workbench.gui.workspace import Workspace
 
 _MARGIN_TIP = "The margin is the least, over the beams, of sidelobe goal minus obtained level."
 

@@ -2,17 +2,17 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from workbench.gui.panel import Panel
-from workbench.gui.searches import Search
+from workbench.gui.shell.panel import Panel
+from workbench.gui.shell.searches import Search
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import Theme
 from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.table import Column, Entry, Table
 from workbench.gui.widgets.text import readout
-from workbench.gui.workspace import Workspace
-from workbench.pattern.checks import figure_text, figure_title
-from workbench.pattern.evaluation import Evaluation
-from workbench.pattern.verdict import scope_text
+from workbench.pattern.measure.checks import figure_text, figure_title
+from workbench.pattern.measure.evaluation import Evaluation
+from workbench.pattern.measure.verdict import scope_text
 from workbench.synthesis.runs.run import Result
 
 

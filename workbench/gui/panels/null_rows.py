@@ -7,7 +7,7 @@ from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
 from workbench.model.beam import Null
 from workbench.model.design import Design
-from workbench.model.revision import with_beam
+from workbench.model.edits.revision import with_beam
 
 _KEYS = "first", "second", "depth"
 _DEPTH_TIP = "The highest level allowed there, against the steering direction"

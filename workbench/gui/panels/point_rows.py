@@ -6,10 +6,10 @@ from workbench.gui.panels.editor import Editor
 from workbench.gui.widgets.fields import parse_number
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
-from workbench.model.array import Points
 from workbench.model.design import Design
+from workbench.model.edits.revision import positions_wl, with_positions
 from workbench.model.errors import InputError
-from workbench.model.revision import positions_wl, with_positions
+from workbench.model.layout.array import Points
 
 _MOST_ROWS_SHOWN = 12
 _AXES = {"x": "To the right, seen from the front", "y": "Upward", "z": "The height, towards the viewer"}

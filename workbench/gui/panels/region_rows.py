@@ -10,10 +10,10 @@ from workbench.gui.widgets.direction_field import SystemChoice
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.table import Column, Table
 from workbench.model.beam import Beam
-from workbench.model.beam_shapes import main_lobe_reach_deg, off_aim_places
-from workbench.model.mask_generators import GENERATORS, MaskGenerator
-from workbench.model.region import Mask, Region
-from workbench.model.region_edits import Place, levels_text, regions_of, usual_mask, where_text, with_regions
+from workbench.model.edits.beam_shapes import main_lobe_reach_deg, off_aim_places
+from workbench.model.edits.region_edits import Place, levels_text, regions_of, usual_mask, where_text, with_regions
+from workbench.model.generators.masks import GENERATORS, MaskGenerator
+from workbench.model.sky.region import Mask, Region
 
 _MOST_ROWS = 6
 _FIRST_SECTOR_DEG = 40.0, 50.0

@@ -11,12 +11,12 @@ from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
 from workbench.gui.widgets.text import shortened
-from workbench.model.array import Rings
 from workbench.model.design import Design
+from workbench.model.edits.hand_edits import with_settings
+from workbench.model.edits.revision import rings_in_force, with_array, with_array_keys
 from workbench.model.errors import InputError
-from workbench.model.hand_edits import with_settings
-from workbench.model.revision import rings_in_force, with_array, with_array_keys
-from workbench.model.ring_generators import RING_GENERATORS, RingGenerator
+from workbench.model.generators.rings import RING_GENERATORS, RingGenerator
+from workbench.model.layout.array import Rings
 
 _MOST_ROWS_SHOWN = 12
 

@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QSizePolicy
 
-from workbench.gui.panel import Panel
-from workbench.gui.searches import Searches
+from workbench.gui.shell.panel import Panel
+from workbench.gui.shell.searches import Searches
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.parts import strip
 from workbench.gui.widgets.text import Label, counted
-from workbench.gui.workspace import Workspace
 
 _BAR_WIDTH = 160
 

@@ -7,9 +7,9 @@ from typing import Any
 from workbench.exchange.store.starters import USUAL_TOLERANCES
 from workbench.gui.objectives import OBJECTIVES
 from workbench.gui.panels.editor import Editor
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
 from workbench.gui.widgets.parameter_form import KindForm
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.synthesis.optimizers.registry import OPTIMIZERS

@@ -7,8 +7,8 @@ from workbench.gui.widgets.direction_field import SystemChoice
 from workbench.gui.widgets.fields import AngleSlider, NumberField
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
-from workbench.model.direction_systems import SYSTEMS, DirectionSystem
-from workbench.model.revision import with_beam
+from workbench.model.edits.revision import with_beam
+from workbench.model.sky.direction_systems import SYSTEMS, DirectionSystem
 
 _KEYS = {"theta_phi": ("theta", "phi"), "az_el": ("az", "el"), "uv": ("u", "v")}
 _FIELD_WIDTH = 72

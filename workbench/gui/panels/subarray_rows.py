@@ -6,9 +6,9 @@ from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
-from workbench.model.feed import ControlName
-from workbench.model.revision import with_groups
-from workbench.model.subarrays import GROUPINGS, Grouping, Sectors, make_subarrays, subarrays_text
+from workbench.model.edits.revision import with_groups
+from workbench.model.generators.subarrays import GROUPINGS, Grouping, Sectors, make_subarrays, subarrays_text
+from workbench.model.hardware.feed import ControlName
 
 
 class SubarrayRows:

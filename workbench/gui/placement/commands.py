@@ -3,8 +3,8 @@
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QDialog
 
-from workbench.gui.docks import make_dock
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.docks import make_dock
+from workbench.gui.shell.window import MainWindow
 
 _TITLE = "Placement"
 

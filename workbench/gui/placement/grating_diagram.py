@@ -5,7 +5,7 @@ import numpy as np
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
 from workbench.gui.theme import faded
-from workbench.pattern.grating_lobes import REACH_UV, GratingLobes
+from workbench.pattern.analyses.grating_lobes import REACH_UV, GratingLobes
 
 _TURN = np.linspace(0, 2 * np.pi, 121)
 _CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])

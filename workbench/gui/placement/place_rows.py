@@ -9,10 +9,10 @@ from workbench.gui.panels.editor import Editor
 from workbench.gui.widgets.fields import parse_number
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
-from workbench.model.area import KeepOut
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.placement import Placement
+from workbench.model.layout.area import KeepOut
+from workbench.model.layout.placement import Placement
 
 _MOST_ROWS_SHOWN = 8
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])

@@ -11,10 +11,10 @@ from workbench.gui.placement.grating_diagram import draw_grating_lobes
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import NumberField
-from workbench.gui.workspace import Workspace
-from workbench.pattern.grating_lobes import grating_lobes
-from workbench.pattern.scan_range import SCANNED_TITLES, Scan, ScanRange, scan_range
+from workbench.pattern.analyses.grating_lobes import grating_lobes
+from workbench.pattern.analyses.scan_range import SCANNED_TITLES, Scan, ScanRange, scan_range
 
 _ABOUT = (
     "The beam is steered with its amplitudes and shaping phases as they are, and each angle shows its worst azimuth. "

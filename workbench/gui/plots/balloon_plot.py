@@ -12,13 +12,13 @@ from workbench.gui.plots.canvas import Drag
 from workbench.gui.plots.colour_scales import LEVELS, colour_map, level_ticks
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import circle
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.gui.widgets.fields import AngleSlider
 from workbench.gui.widgets.text import Label
-from workbench.gui.workspace import Workspace
 from workbench.model.value import Floats, Integers
-from workbench.pattern.balloon import PICTURE_REACH, Balloon, camera
-from workbench.pattern.field import Aperture
+from workbench.pattern.field.antenna import Aperture
+from workbench.pattern.views.balloon import PICTURE_REACH, Balloon, camera
 
 _DEGREES_PER_UNIT = 90
 _SIZE_WHILE_MOVING = 420

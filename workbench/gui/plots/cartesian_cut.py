@@ -11,10 +11,10 @@ from workbench.gui.plots.cut_regions import CutRegions
 from workbench.gui.plots.cut_scene import CutScene
 from workbench.gui.plots.region_tools import GRAB_PIXELS
 from workbench.gui.plots.spec_handles import Handle
-from workbench.gui.workspace import Workspace
-from workbench.model.revision import with_beam
+from workbench.gui.shell.workspace import Workspace
+from workbench.model.edits.revision import with_beam
 from workbench.model.value import Floats
-from workbench.pattern.beam_cut import BeamCut
+from workbench.pattern.views.beam_cut import BeamCut
 
 _HEADROOM_DB = 4
 

@@ -8,9 +8,9 @@ from workbench.exchange.tables.csv_text import Row
 from workbench.gui.objectives import OBJECTIVES
 from workbench.gui.plots.plot_panel import PlotPanel
 from workbench.gui.plots.sketch import DOTTED, SOLID
-from workbench.gui.searches import Search
+from workbench.gui.shell.searches import Search
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField
-from workbench.gui.workspace import Workspace
 
 # The title of each in the list, and on the axis.
 _QUANTITIES = {

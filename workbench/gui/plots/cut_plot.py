@@ -13,18 +13,18 @@ from workbench.gui.plots.cut_tools import CutTools
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID, LegendEntry
 from workbench.gui.plots.spec_handles import Handle, spec_handles
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.gui.widgets.parts import tool_button
-from workbench.gui.workspace import Workspace
 from workbench.model.beam import Null
-from workbench.model.beam_shapes import width_limits_deg
 from workbench.model.design import Design
-from workbench.model.direction_systems import direction_readout
-from workbench.model.revision import with_beam
+from workbench.model.edits.beam_shapes import width_limits_deg
+from workbench.model.edits.revision import with_beam
+from workbench.model.sky.direction_systems import direction_readout
 from workbench.model.value import Floats
-from workbench.pattern.beam_cut import BeamCut, CutLimit
-from workbench.pattern.checks import SLACK_DB
-from workbench.pattern.level_limits import is_judged_on_sky
+from workbench.pattern.measure.checks import SLACK_DB
+from workbench.pattern.views.beam_cut import BeamCut, CutLimit
+from workbench.pattern.views.mask_levels import is_judged_on_sky
 
 # Elements, summed over the curves, and wavelengths of radius up to which a redraw fits in a frame.
 _MOST_QUICK_ELEMENTS = 4200

@@ -11,10 +11,10 @@ from workbench.gui.plots.cut_plot import CutPlot
 from workbench.gui.plots.region_tools import GRAB_PIXELS, Pen, RegionTools
 from workbench.gui.plots.sketch import DASHED
 from workbench.gui.plots.spec_handles import goal_at
-from workbench.model.region import Aim, Mask, Region
-from workbench.model.region_edits import Place
-from workbench.model.region_moves import STEP_DEG, moved, raised, rounded_direction_deg, with_end_at
-from workbench.pattern.beam_cut import BeamCut, CutLimit
+from workbench.model.edits.region_edits import Place
+from workbench.model.edits.region_moves import STEP_DEG, moved, raised, rounded_direction_deg, with_end_at
+from workbench.model.sky.region import Aim, Mask, Region
+from workbench.pattern.views.beam_cut import BeamCut, CutLimit
 
 _ALONG = "Drag from the first angle to the last, at the level that you want."
 _PENS = {

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.exchange.tables.csv_text import Row
-from workbench.gui.document import Pin
-from workbench.gui.view import View
+from workbench.gui.shell.document import Pin
+from workbench.gui.shell.view import View
 from workbench.model.design import Design
-from workbench.model.revision import uniform_version
+from workbench.model.edits.revision import uniform_version
 from workbench.model.value import Floats
-from workbench.pattern.beam_cut import BeamCut, beam_cut
-from workbench.pattern.cuts import cut_angles_deg
-from workbench.pattern.field import decibels
+from workbench.pattern.field.antenna import decibels
+from workbench.pattern.measure.cuts import cut_angles_deg
+from workbench.pattern.views.beam_cut import BeamCut, beam_cut
 
 
 @dataclass(frozen=True, eq=False)

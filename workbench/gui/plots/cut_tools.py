@@ -6,13 +6,13 @@ from itertools import count
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
-from workbench.gui.panel import Panel
+from workbench.gui.shell.panel import Panel
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import AngleSlider, NumberField
 from workbench.gui.widgets.parts import strip, tool_button
 from workbench.gui.widgets.text import Label, menu_text
-from workbench.gui.workspace import Workspace
 from workbench.model.errors import InputError
-from workbench.pattern.beam_cut import sidelobe_plane_deg
+from workbench.pattern.views.beam_cut import sidelobe_plane_deg
 
 _OVERLAYS = {
     "shows_other_beams": "Other &Beams",

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtGui import QColor
 
 from workbench.gui.plots.colour_scales import CYCLIC, LEVELS, colour_map, level_ticks
-from workbench.gui.workspace import Workspace
+from workbench.gui.shell.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.value import Floats, Integers
 

@@ -7,7 +7,7 @@ from workbench.gui.plots.dots import DotStyle
 from workbench.gui.plots.layout_shape import LayoutShape
 from workbench.gui.plots.sketch import DASHED, Sketch
 from workbench.gui.theme import Theme, blended, faded
-from workbench.model.placement import Placement
+from workbench.model.layout.placement import Placement
 from workbench.model.value import Integers
 
 _MOST_NUMBERED = 100

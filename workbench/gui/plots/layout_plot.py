@@ -17,13 +17,13 @@ from workbench.gui.plots.layout_texts import element_text, reflection_text, swit
 from workbench.gui.plots.layout_tools import TOOLS, LayoutTools
 from workbench.gui.plots.plot_panel import PlotPanel
 from workbench.gui.plots.sketch import DASHED, circle
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import blended, faded
 from workbench.gui.widgets.fields import ChoiceField, NumberField
 from workbench.gui.widgets.parts import tool_button
-from workbench.gui.workspace import Workspace
-from workbench.model.hand_edits import changed_between
+from workbench.model.edits.hand_edits import changed_between
 from workbench.model.value import Integers
-from workbench.pattern.layout_warnings import least_spacing_wl, misplaced_elements
+from workbench.pattern.measure.layout_warnings import least_spacing_wl, misplaced_elements
 
 _DOT_SHARE = 0.72  # of the pitch
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.model.array import Grid, Rings
 from workbench.model.design import Design
+from workbench.model.layout.array import Grid, Rings
 from workbench.model.value import Floats, Integers
 
 _AROUND = np.exp(2j * np.pi * np.arange(12) / 12)

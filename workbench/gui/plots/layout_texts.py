@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from workbench.exchange.imports.delivered_weights import has_real_parts, real_gains
-from workbench.gui.view import View
+from workbench.gui.shell.view import View
 from workbench.gui.widgets.text import counted
 from workbench.model.design import Design
-from workbench.model.feed import ControlName
-from workbench.model.hand_edits import changed_between
+from workbench.model.edits.hand_edits import changed_between
+from workbench.model.hardware.feed import ControlName
 
 _DEVICES: dict[ControlName, tuple[str, str, str]] = {
     "switch": ("switch", "switches", " (amber)"),

@@ -11,13 +11,19 @@ from PySide6.QtCore import Qt
 from workbench.gui.plots.canvas import Canvas, Drag
 from workbench.gui.plots.layout_shape import LayoutShape
 from workbench.gui.plots.sketch import DASHED
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.text import counted
-from workbench.gui.workspace import Workspace
-from workbench.model.array import Points, Rings
 from workbench.model.design import Design
-from workbench.model.hand_edits import with_failure_toggled, with_moved, with_pin_toggled, with_settings, with_switches
-from workbench.model.revision import rings_in_force, with_ring
-from workbench.model.subarrays import with_members
+from workbench.model.edits.hand_edits import (
+    with_failure_toggled,
+    with_moved,
+    with_pin_toggled,
+    with_settings,
+    with_switches,
+)
+from workbench.model.edits.revision import rings_in_force, with_ring
+from workbench.model.generators.subarrays import with_members
+from workbench.model.layout.array import Points, Rings
 from workbench.model.value import Floats
 
 # By the name of the icon.

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.gui.plots.cut_plot import CutPlot
-from workbench.gui.workspace import Workspace
+from workbench.gui.shell.workspace import Workspace
 from workbench.model.value import Floats
-from workbench.pattern.beam_cut import BeamCut
+from workbench.pattern.views.beam_cut import BeamCut
 
 
 class PolarCut(CutPlot):

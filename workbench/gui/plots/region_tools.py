@@ -14,9 +14,9 @@ from workbench.gui.widgets.parts import tool_button
 from workbench.gui.widgets.text import sentence
 from workbench.model.beam import Beam
 from workbench.model.design import Design
+from workbench.model.edits.region_edits import Place, naming_regions, regions_of, with_region, with_regions
 from workbench.model.errors import InputError
-from workbench.model.region import Region
-from workbench.model.region_edits import Place, naming_regions, regions_of, with_region, with_regions
+from workbench.model.sky.region import Region
 
 GRAB_PIXELS = 6
 

@@ -11,8 +11,8 @@ from PySide6.QtSvg import QSvgGenerator
 from workbench.exchange.files import write_atomically
 from workbench.exchange.tables.csv_text import Row, csv_text, marked
 from workbench.gui.plots.sketch import Sketch
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
-from workbench.gui.workspace import Workspace
 
 _PNG_PIXELS_PER_POINT = 2
 _FOR_EXCEL = "CSV for Excel"

@@ -16,15 +16,15 @@ from workbench.gui.plots.cut_tools import CutTools
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, circle
 from workbench.gui.plots.sky_regions import SkyRegions
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import faded
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
-from workbench.model.direction import direction_deg, direction_uv
-from workbench.model.direction_systems import direction_readout
-from workbench.model.region_edits import Place, regions_of
-from workbench.pattern.beam_cut import pivot_uv, plane_through_deg
-from workbench.pattern.beam_sky import BeamSky, Outline, Violations, outline
-from workbench.pattern.cuts import Lines
+from workbench.model.edits.region_edits import Place, regions_of
+from workbench.model.sky.direction import direction_deg, direction_uv
+from workbench.model.sky.direction_systems import direction_readout
+from workbench.pattern.measure.cuts import Lines
+from workbench.pattern.views.beam_cut import pivot_uv, plane_through_deg
+from workbench.pattern.views.beam_sky import BeamSky, Outline, Violations, outline
 
 _INK, _BROKEN = "#ffffff", "#ff2d2d"  # over the map, whatever the theme
 _SHADES = np.array([(0, 0, 0, 0), faded(_BROKEN, 0.7).getRgb()], np.uint8)

@@ -13,11 +13,8 @@ from workbench.gui.plots.region_tools import GRAB_PIXELS, Pen, RegionTools
 from workbench.gui.plots.sketch import DASHED
 from workbench.gui.theme import faded
 from workbench.model.beam import Beam
-from workbench.model.direction import direction_uv
-from workbench.model.errors import InputError
-from workbench.model.region import Aim, Mask, Region
-from workbench.model.region_edits import Place, levels_text, regions_of, usual_mask
-from workbench.model.region_moves import (
+from workbench.model.edits.region_edits import Place, levels_text, regions_of, usual_mask
+from workbench.model.edits.region_moves import (
     STEP_DEG,
     angle_of_deg,
     moved,
@@ -26,7 +23,10 @@ from workbench.model.region_moves import (
     with_corner_at,
     with_end_at,
 )
-from workbench.pattern.beam_sky import Outline, outline
+from workbench.model.errors import InputError
+from workbench.model.sky.direction import direction_uv
+from workbench.model.sky.region import Aim, Mask, Region
+from workbench.pattern.views.beam_sky import Outline, outline
 
 _CIRCLE = "Drag from the circle's centre to its edge."
 _OUTLINE = "Drag a rectangle; or click each corner, then the first again or press Enter."

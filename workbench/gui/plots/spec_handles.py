@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from workbench.model.beam import LEAST_COVERAGE_DEG
-from workbench.model.beam_shapes import width_limits_deg
-from workbench.pattern.beam_cut import BeamCut
-from workbench.pattern.checks import FIGURE_TITLES, SLACK_DEG
+from workbench.model.edits.beam_shapes import width_limits_deg
+from workbench.pattern.measure.checks import FIGURE_TITLES, SLACK_DEG
+from workbench.pattern.views.beam_cut import BeamCut
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.base_dialogs.form_dialog import FormDialog
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.direction_field import DirectionField
 from workbench.gui.widgets.parameter_form import ParameterForm
 from workbench.gui.widgets.text import Label
-from workbench.gui.workspace import Workspace
+from workbench.model.edits.region_edits import naming_regions
 from workbench.model.errors import InputError
-from workbench.model.mask_generators import MaskGenerator
-from workbench.model.region_edits import naming_regions
+from workbench.model.generators.masks import MaskGenerator
 
 
 class GeneratorDialog(FormDialog):

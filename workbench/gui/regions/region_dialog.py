@@ -9,16 +9,16 @@ from workbench.exchange.imports.region_table import OUTLINE_COLUMNS, read_region
 from workbench.exchange.tables.sheet import text_sheet
 from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.regions.typed_rows import AngleRows, CornerRows
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.direction_field import DirectionField, SystemChoice
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.table import Entry, Table
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
+from workbench.model.edits.region_edits import Place, naming_regions, with_region, with_regions
 from workbench.model.errors import InputError
-from workbench.model.region import LEVEL_KEYS, Mask, Region
-from workbench.model.region_edits import Place, naming_regions, with_region, with_regions
+from workbench.model.sky.region import LEVEL_KEYS, Mask, Region
 
 _ROLES = {False: "Sidelobe region", True: "Mask"}
 _FORMS = {"off_axis_deg": "Cone, or a band between two", "theta_deg": "Sector of a plane", "polygon_uv": "Outline"}

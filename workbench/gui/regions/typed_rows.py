@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from workbench.gui.widgets.direction_field import SystemChoice
 from workbench.gui.widgets.fields import parse_number
 from workbench.gui.widgets.table import Column, Entry, naming_cell
-from workbench.model.direction import direction_deg, direction_uv
 from workbench.model.errors import InputError
-from workbench.model.region import Aim
+from workbench.model.sky.direction import direction_deg, direction_uv
+from workbench.model.sky.region import Aim
 
 _LEVEL_TITLES = {
     "at_most_db": "At most (dB)",

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.window import MainWindow
 
 
 def install(window: MainWindow) -> None:

@@ -9,13 +9,13 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from workbench.exchange.store.journal import FileJournal
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.banner import Banner
 from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button, scrolled, strip
 from workbench.gui.widgets.text import Label, counted, readout, shortened
-from workbench.gui.window import MainWindow
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.synthesis.experiments.batch import Batch, Ending

@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QVBoxLayout
 from workbench.exchange.store.presets import Preset, load_preset, preset_names
 from workbench.gui.research import show_dialog
 from workbench.gui.research.study_dialog import StudyDialog
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label
-from workbench.gui.window import MainWindow
 from workbench.model.design import Design
-from workbench.pattern.checks import FIGURE_TITLES, figure_text
+from workbench.pattern.measure.checks import FIGURE_TITLES, figure_text
 from workbench.synthesis.experiments.study_plan import labelled
 from workbench.synthesis.runs.budget import Budget
 

@@ -15,10 +15,10 @@ from workbench.gui.research.batch_dialog import BatchDialog, Writers
 from workbench.gui.research.contenders import Contenders
 from workbench.gui.research.study_plots import draw_boxes, draw_convergence
 from workbench.gui.research.study_tables import p_value_columns, run_columns, summary_columns
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.fields import ChoiceField
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.table import Table
-from workbench.gui.window import MainWindow
 from workbench.synthesis.experiments.batch import Ending
 from workbench.synthesis.experiments.study_plan import DEFAULT_RUNS, Study, labelled
 from workbench.synthesis.experiments.study_result import StudyResult

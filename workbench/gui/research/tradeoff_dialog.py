@@ -12,12 +12,12 @@ from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.research.batch_dialog import BatchDialog, Writers
 from workbench.gui.research.study_tables import cells_of
 from workbench.gui.research.tradeoff_plots import draw_curve
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.fields import ChoiceField, FlagField, TextField
 from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label
-from workbench.gui.window import MainWindow
 from workbench.model.errors import InputError
 from workbench.synthesis.experiments.batch import Batch, Ending
 from workbench.synthesis.experiments.tradeoff import Tradeoff, TradeoffResult

@@ -1,8 +1,8 @@
 """Where a design comes from when there is no file: the job that is wanted, or an example."""
 
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.start.first_run import FirstRun
 from workbench.gui.widgets.dialogs import show_once
-from workbench.gui.window import MainWindow
 
 
 def install(window: MainWindow) -> None:

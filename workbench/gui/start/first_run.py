@@ -3,9 +3,9 @@
 from PySide6.QtCore import QObject
 
 from workbench.exchange.store.starters import USUAL_TOLERANCES
-from workbench.gui.searches import FIRST_RECIPE, Search
+from workbench.gui.shell.searches import FIRST_RECIPE, Search
+from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.banner import Notice
-from workbench.gui.window import MainWindow
 from workbench.model.design import Design
 from workbench.synthesis.runs.budget import Budget
 

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QVBoxLayou
 from workbench.exchange.store.parts_catalogue import catalogue
 from workbench.exchange.store.starters import PLAIN_PARTS, STARTERS, USUAL_TOLERANCES, Starter
 from workbench.gui.base_dialogs.form_dialog import FormDialog
+from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.text import Label, counted, sentence
-from workbench.gui.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.feed import ControlName
+from workbench.model.hardware.feed import ControlName
 
 
 class NewDialog(FormDialog):

@@ -10,7 +10,7 @@ from workbench.gui.plots.colour_scales import LEVELS, colour_map
 from workbench.gui.theme import Theme, blended
 from workbench.model.design import Design
 from workbench.model.value import Floats
-from workbench.pattern.field import Aperture, sky_map
+from workbench.pattern.field.antenna import Aperture, sky_map
 
 SIDE = 84
 SIZE = QSize(2 * SIDE + 6, SIDE)

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from workbench.gui.widgets.fields import ChoiceField, NumberField
 from workbench.gui.widgets.text import Label
-from workbench.model.direction_systems import SYSTEMS, DirectionSystem, Pair
 from workbench.model.errors import InputError
+from workbench.model.sky.direction_systems import SYSTEMS, DirectionSystem, Pair
 
 
 class SystemChoice(ChoiceField):

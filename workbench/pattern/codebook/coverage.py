@@ -7,8 +7,8 @@ import numpy as np
 
 from workbench.model.codebook import Codebook
 from workbench.model.value import Floats, Integers
-from workbench.pattern.field import Antenna, decibels
-from workbench.pattern.survey import Checkpoint
+from workbench.pattern.field.antenna import Antenna, decibels
+from workbench.pattern.measure.survey import Checkpoint
 
 _SAMPLES_PER_WIDTH = 16
 _LEAST_SAMPLES, _USUAL_SAMPLES, _MOST_SAMPLES = 161, 401, 721  # along the longer side

@@ -13,12 +13,12 @@ from workbench.model.codebook import Aim, AimedBeam, BeamRecord, BookBeam, Codeb
 from workbench.model.design import Design, Provenance
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
-from workbench.pattern.builds import simulate_builds
-from workbench.pattern.checks import Check, figure_text
-from workbench.pattern.evaluation import Evaluation, evaluate
-from workbench.pattern.field import Antenna, Aperture
-from workbench.pattern.sky import Sky
-from workbench.pattern.sums import cosines
+from workbench.pattern.analyses.builds import simulate_builds
+from workbench.pattern.field.antenna import Antenna, Aperture
+from workbench.pattern.field.sums import cosines
+from workbench.pattern.measure.checks import Check, figure_text
+from workbench.pattern.measure.evaluation import Evaluation, evaluate
+from workbench.pattern.measure.sky import Sky
 
 Made = TypeVar("Made")
 _MOST_THREADS = 8

@@ -4,15 +4,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from workbench.model.coupling import Coupling
 from workbench.model.design import Design
-from workbench.model.element import Element
-from workbench.model.port_data import positions_wl
+from workbench.model.elements.coupling import Coupling
+from workbench.model.elements.element import Element
+from workbench.model.elements.port_data import positions_wl
 from workbench.model.value import Complexes
 from workbench.pattern.coupling.dipoles import DipoleFields
 from workbench.pattern.coupling.estimate import EstimatedFields
 from workbench.pattern.coupling.sampled import SampledFields
-from workbench.pattern.ports import PortFields
+from workbench.pattern.field.ports import PortFields
 
 Fields = DipoleFields | EstimatedFields | SampledFields
 

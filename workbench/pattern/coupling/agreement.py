@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.model.port_data import PortPatterns, Scattering
+from workbench.model.elements.port_data import PortPatterns, Scattering
 from workbench.model.value import Floats
 
 _MOST_EFFICIENCY = 1.1  # with room for the simulator's mesh

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from workbench.model.array import Layout
-from workbench.model.coupling import Polarization
-from workbench.model.dipoles import CLEARANCE_WL, LENGTH_WL, Dipoles
+from workbench.model.elements.coupling import Polarization
+from workbench.model.elements.dipoles import CLEARANCE_WL, LENGTH_WL, Dipoles
+from workbench.model.layout.array import Layout
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.coupling.mixed import MixedFields
 from workbench.pattern.coupling.polarization import POLARIZATION_TITLES, linear, projection

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.model.coupling import Radiates
-from workbench.model.element import Element
+from workbench.model.elements.coupling import Radiates
+from workbench.model.elements.element import Element
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.coupling.mixed import MixedFields
 
@@ -35,6 +35,6 @@ class EstimatedFields(MixedFields):
 
     @cached_property
     def overlap(self) -> Complexes:
-        from workbench.pattern.field import Antenna  # which imports this package
+        from workbench.pattern.field.antenna import Antenna  # which imports this package
 
         return self._mixing.conj().T @ Antenna(self._positions_wl, self._pattern).overlap @ self._mixing

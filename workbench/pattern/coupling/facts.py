@@ -3,11 +3,11 @@
 import numpy as np
 
 from workbench.model.design import Design
-from workbench.model.port_data import PortData
+from workbench.model.elements.port_data import PortData
 from workbench.model.value import Complexes
 from workbench.pattern.coupling import built_fields
 from workbench.pattern.coupling.reflection import vswr
-from workbench.pattern.field import decibels
+from workbench.pattern.field.antenna import decibels
 
 # The keys are what `workbench import --take` and `workbench coupling --remove` call them.
 KIND_TITLES = {

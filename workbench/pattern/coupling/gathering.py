@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from workbench.model.array import Layout
-from workbench.model.errors import InputError
-from workbench.model.limits import MOST_RADIUS_WL
-from workbench.model.port_data import (
+from workbench.model.elements.port_data import (
     MOST_PORT_ANGLES,
     MOST_PORT_SAMPLES,
     WIDEST_STEP_DEG,
     PortPatterns,
     positions_wl,
 )
+from workbench.model.errors import InputError
+from workbench.model.layout.array import Layout
+from workbench.model.size_limits import MOST_RADIUS_WL
 from workbench.model.value import Complexes, Floats, Integers
 from workbench.pattern.coupling.phase_centres import phase_centres
 from workbench.pattern.coupling.polarization import ludwig_3

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from workbench.model.coupling_edits import without_built
 from workbench.model.design import Design
-from workbench.model.element import Tabulated
+from workbench.model.edits.coupling_edits import without_built
+from workbench.model.elements.element import Tabulated
 from workbench.pattern.coupling import port_fields
 from workbench.pattern.coupling.facts import KIND_TITLES
 from workbench.pattern.coupling.sphere_grid import SphereGrid
-from workbench.pattern.field import decibels
+from workbench.pattern.field.antenna import decibels
 
 _MEAN_PATTERN_GRID = np.arange(0, 91.0, 3), np.arange(0, 360.0, 10)
 _DEEPEST_DB = -80

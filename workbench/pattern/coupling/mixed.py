@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from workbench.model.port_data import centred
+from workbench.model.elements.port_data import centred
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.sums import array_factor, cosines, phasors
+from workbench.pattern.field.sums import array_factor, cosines, phasors
 
 
 class MixedFields:

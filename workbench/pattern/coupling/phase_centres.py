@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.model.port_data import centred
+from workbench.model.elements.port_data import centred
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.coupling.sphere_grid import SphereGrid
 

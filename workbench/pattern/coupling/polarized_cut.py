@@ -8,11 +8,11 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.value import Floats
-from workbench.pattern.beam_cut import pivot_uv, plane_through_deg
-from workbench.pattern.cuts import Lines, cut_angles_deg, cut_power
-from workbench.pattern.field import Aperture, decibels
-from workbench.pattern.ports import CO_POLAR, CROSS_POLAR
-from workbench.pattern.sky import Sky
+from workbench.pattern.field.antenna import Aperture, decibels
+from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
+from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
+from workbench.pattern.measure.sky import Sky
+from workbench.pattern.views.beam_cut import pivot_uv, plane_through_deg
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.model.design import Design
+from workbench.model.elements.port_data import positions_wl
 from workbench.model.errors import InputError
-from workbench.model.port_data import positions_wl
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.coupling import scattering
-from workbench.pattern.field import Antenna, decibels
+from workbench.pattern.field.antenna import Antenna, decibels
 
 MOST_SCAN_DEG = 80
 

@@ -9,12 +9,12 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from workbench.model.coupling import Polarization
-from workbench.model.port_data import PortPatterns, centred
+from workbench.model.elements.coupling import Polarization
+from workbench.model.elements.port_data import PortPatterns, centred
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.coupling.polarization import POLARIZATION_TITLES, projection, strongest_polarization
 from workbench.pattern.coupling.sphere_grid import SphereGrid
-from workbench.pattern.sums import cosines, phasors
+from workbench.pattern.field.sums import cosines, phasors
 
 _ELEMENT_REACH_WL = 1.0  # An element, its image and its surroundings radiate from about this far around it.
 _RADIANS_PER_STEP = 0.8  # of the quickest harmonic: a quintic then errs by under -90 dB

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.sums import phasors
+from workbench.pattern.field.sums import phasors
 
 _DEGREE = 5
 _WRAPPED = 20  # samples repeated past each end of φ: an end's influence falls by 0.43 a sample

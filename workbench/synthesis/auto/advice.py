@@ -5,9 +5,9 @@ from collections.abc import Generator
 from workbench.model.beam_limits import Limit, beam_limits, with_limit
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.pattern.checks import Check
-from workbench.pattern.evaluation import Evaluation
-from workbench.pattern.verdict import FIXED_KEYS, eased_text, pressing_limits
+from workbench.pattern.measure.checks import Check
+from workbench.pattern.measure.evaluation import Evaluation
+from workbench.pattern.measure.verdict import FIXED_KEYS, eased_text, pressing_limits
 from workbench.synthesis.auto.work import SLICE_SECONDS, Work, Working
 from workbench.synthesis.problem.ranking import violation_db
 from workbench.synthesis.runs.lane import Lane, Method

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from workbench.model.value import Floats
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.auto.plan import Plan
 from workbench.synthesis.auto.solver_cache import SolverCache

@@ -12,11 +12,11 @@ import numpy as np
 
 from workbench.model.beam import MOST_POINTING_LOSS_DB, Beam
 from workbench.model.beam_limits import beam_limits
-from workbench.model.direction import direction_uv
-from workbench.model.spacings import candidate_spacings_wl
+from workbench.model.layout.spacings import candidate_spacings_wl
+from workbench.model.sky.direction import direction_uv
 from workbench.model.value import Floats
-from workbench.pattern.checks import SLACK_DB, SLACK_DEG
-from workbench.pattern.cuts import Lines
+from workbench.pattern.measure.checks import SLACK_DB, SLACK_DEG
+from workbench.pattern.measure.cuts import Lines
 from workbench.synthesis.auto.linear_program import LobeProgram, Unsolved
 from workbench.synthesis.auto.work import Work, Working
 from workbench.synthesis.problem.bound import Bound

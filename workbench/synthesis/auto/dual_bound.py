@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.model.beam import MOST_POINTING_LOSS_DB
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.checks import SLACK_DB
+from workbench.pattern.measure.checks import SLACK_DB
 from workbench.synthesis.auto.relaxation import Relaxation
 from workbench.synthesis.auto.work import Work
 from workbench.synthesis.kernels.table import RADIATED, peak_term

@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.model.design import Design
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.problem.conditions import Condition, Problem
 from workbench.synthesis.problem.error_room import first_sigmas, more_sigmas
 from workbench.synthesis.problem.ranking import violation_db

@@ -7,10 +7,10 @@ import numpy as np
 
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, AimedBeam, check_aims
 from workbench.model.design import Design
-from workbench.model.direction import azimuth_elevation_deg, direction_deg
 from workbench.model.errors import InputError
+from workbench.model.sky.direction import azimuth_elevation_deg, direction_deg
 from workbench.model.value import Floats
-from workbench.pattern.field import Aperture
+from workbench.pattern.field.antenna import Aperture
 
 Span = tuple[float, float]
 LEAST_CROSSOVER_DB, MOST_CROSSOVER_DB = 0.05, 20.0

@@ -6,11 +6,11 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.design import Design
+from workbench.model.edits.revision import rings_in_force
 from workbench.model.excitation import SETTING_OF, Excitation
-from workbench.model.feed import ControlName
-from workbench.model.revision import rings_in_force
+from workbench.model.hardware.feed import ControlName
+from workbench.model.hardware.wiring import RESTING
 from workbench.model.value import Complexes, Floats
-from workbench.model.wiring import RESTING
 
 _DARK = 1e-9  # a channel this weak has no gain in dB that a calibration could hold
 

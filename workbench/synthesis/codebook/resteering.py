@@ -4,7 +4,7 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
-from workbench.model.feed import ControlName
+from workbench.model.hardware.feed import ControlName
 from workbench.model.value import Complexes, Floats
 from workbench.synthesis.codebook.holding import real_gain
 

@@ -5,10 +5,10 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 
-from workbench.model.array import Array
 from workbench.model.codebook import Aim, AimedBeam, BeamRecord
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
+from workbench.model.layout.array import Array
 from workbench.model.value import Value
 from workbench.pattern.codebook.measuring import measure_beam_of_book, record_of
 from workbench.synthesis.codebook.holding import Held, has_common_choices, has_own_choices

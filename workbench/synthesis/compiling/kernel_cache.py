@@ -12,7 +12,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from workbench.pattern.lobes import SHOULDER_ALLOWANCE
+from workbench.pattern.measure.lobes import SHOULDER_ALLOWANCE
 
 _KERNELS = Path(__file__).parents[1] / "kernels"
 _KEPT_UNUSED_SECONDS = 30 * 24 * 3600

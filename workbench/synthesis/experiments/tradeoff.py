@@ -11,7 +11,7 @@ from pydantic import Field, field_validator
 from workbench.model.design import Design, Objective
 from workbench.model.errors import InputError
 from workbench.model.value import Number, Value, Whole
-from workbench.pattern.evaluation import evaluate
+from workbench.pattern.measure.evaluation import evaluate
 from workbench.synthesis.experiments.batch import Batch, Ending
 from workbench.synthesis.experiments.study_plan import MOST_RUNS, budget_of
 from workbench.synthesis.experiments.trial import Failure, Outcome, Trial, cost, figure_columns

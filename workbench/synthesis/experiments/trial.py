@@ -9,7 +9,7 @@ from workbench.model.design import Design, Objective
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.model.value import Value
-from workbench.pattern.evaluation import Evaluation, measure
+from workbench.pattern.measure.evaluation import Evaluation, measure
 from workbench.synthesis.problem.fitness import Fitness, exact_fitness
 from workbench.synthesis.problem.ranking import rank
 from workbench.synthesis.runs.budget import Budget

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from workbench.model.beam import SHAPE_KEYS, Beam
 from workbench.model.design import Design, Objective
 from workbench.model.errors import InputError
-from workbench.model.feed import ControlName
+from workbench.model.hardware.feed import ControlName
 
 MOST_VALUES = 200
 Quantity = Literal["sll_db", "hpbw_deg", "fnbw_deg", "ripple_db", "amplitude_bits", "phase_bits", "off", "steer_deg"]

@@ -2,7 +2,7 @@
 
 import math
 
-from workbench.pattern.lobes import SHOULDER_ALLOWANCE
+from workbench.pattern.measure.lobes import SHOULDER_ALLOWANCE
 from workbench.synthesis.kernels import inner_kernel, small_kernel
 from workbench.synthesis.kernels.forces import (
     GUARD,

@@ -11,9 +11,9 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
-from workbench.model.spacings import candidate_spacings_wl
+from workbench.model.layout.spacings import candidate_spacings_wl
 from workbench.model.value import Floats
-from workbench.pattern.cuts import Lines
+from workbench.pattern.measure.cuts import Lines
 from workbench.synthesis.kernels import figures
 from workbench.synthesis.kernels.candidates import Genome, Limits, Problem, Scratch, decode_point
 from workbench.synthesis.kernels.vectors import aligned_zeros

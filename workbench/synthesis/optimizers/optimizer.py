@@ -9,7 +9,7 @@ from pydantic import Field
 
 from workbench.model.design import Design
 from workbench.model.value import Whole
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.optimizers.space import SearchSpace
 from workbench.synthesis.problem.fitness import Fitness, exact_fitness
 from workbench.synthesis.runs.budget import Budget

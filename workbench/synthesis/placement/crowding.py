@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 from scipy.spatial import KDTree
 
-from workbench.model.placement import Placement
+from workbench.model.layout.placement import Placement
 from workbench.model.value import Booleans, Floats
 from workbench.synthesis.auto.work import Work
 from workbench.synthesis.placement.descent import LONGEST_STEP_WL, STEP_SECONDS, Descent

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.array import Array
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
-from workbench.model.feed import AmplitudeControl
+from workbench.model.hardware.feed import AmplitudeControl
+from workbench.model.layout.array import Array
 from workbench.model.value import Booleans, Floats, Integers
 
 # Amplitude is the sine of its variable times this, which makes the cost about as steep in it as in a position.

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.quadrature import sphere_quadrature
+from workbench.pattern.field.quadrature import sphere_quadrature
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.auto.multipliers import Multipliers
 from workbench.synthesis.kernels.lagrangian import field_cost

@@ -6,7 +6,7 @@ from scipy.spatial.distance import pdist
 
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
-from workbench.model.placement import Placement
+from workbench.model.layout.placement import Placement
 from workbench.model.value import Floats
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from workbench.model.array import Points
 from workbench.model.design import Design
-from workbench.model.placement import turn_matrices
+from workbench.model.layout.array import Points
+from workbench.model.layout.placement import turn_matrices
 from workbench.model.value import Floats, Integers
 from workbench.synthesis.placement.family import Family, Placed
 from workbench.synthesis.placement.smoothing import smoother

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.auto.work import SLICE_SECONDS, Work, Working
 from workbench.synthesis.optimizers.auto import Auto

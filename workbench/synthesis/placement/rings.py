@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from workbench.model.array import Rings
 from workbench.model.design import Design
-from workbench.model.limits import MOST_RINGS
+from workbench.model.layout.array import Rings
+from workbench.model.size_limits import MOST_RINGS
 from workbench.model.value import Floats, Integers
 from workbench.synthesis.placement.descent import STEP_SECONDS, Descent
 from workbench.synthesis.placement.family import Family, Placed

@@ -11,8 +11,8 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.design import Design
-from workbench.model.direction import direction_uv
-from workbench.model.region import Mask, Region
+from workbench.model.sky.direction import direction_uv
+from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Floats
 from workbench.synthesis.placement.sizing import main_lobe_uv
 

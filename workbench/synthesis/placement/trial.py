@@ -10,7 +10,7 @@ from workbench.model.beam_limits import beam_limits
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.auto.work import Work, Working
 from workbench.synthesis.placement.crowding import spread_out
 from workbench.synthesis.placement.explorer import Explorer

@@ -7,11 +7,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from workbench.model.beam import Beam
-from workbench.model.region import Region
+from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Floats
-from workbench.pattern.cuts import Lines
-from workbench.pattern.difference import axis_line, difference_lobes, other_lobes
-from workbench.pattern.sky import WHOLE_SKY, Level, Sky
+from workbench.pattern.measure.cuts import Lines
+from workbench.pattern.measure.difference import axis_line, difference_lobes, other_lobes
+from workbench.pattern.measure.sky import WHOLE_SKY, Level, Sky
 from workbench.synthesis.kernels.table import NORMS, peak_term
 from workbench.synthesis.problem import sky_samples
 from workbench.synthesis.problem.columns import Columns

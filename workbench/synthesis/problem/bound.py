@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from workbench.model.design import Design
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.evaluation import Evaluation
 
 OPTIMAL_WITHIN_DB, OPTIMAL_GAIN_WITHIN_DB = 0.02, 0.005
 # A larger gap says more about the bound than about the design.

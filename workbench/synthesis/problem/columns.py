@@ -8,12 +8,12 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
-from workbench.model.feed import CONTROL_NAMES
+from workbench.model.hardware.feed import CONTROL_NAMES
+from workbench.model.hardware.wiring import RESTING
 from workbench.model.value import Complexes, Floats
-from workbench.model.wiring import RESTING
-from workbench.pattern.field import Antenna, Aperture
-from workbench.pattern.quadrature import sphere_quadrature
-from workbench.pattern.sums import array_factor, cosines, phasors
+from workbench.pattern.field.antenna import Antenna, Aperture
+from workbench.pattern.field.quadrature import sphere_quadrature
+from workbench.pattern.field.sums import array_factor, cosines, phasors
 from workbench.synthesis.problem.states import States
 
 AMPLITUDE, PHASE, SWITCH = range(3)

@@ -12,10 +12,10 @@ import numpy as np
 
 from workbench.model.beam_limits import Limit, beam_limits, raised_figures
 from workbench.model.design import Design
-from workbench.model.direction import direction_uv
+from workbench.model.sky.direction import direction_uv
 from workbench.model.value import Floats
-from workbench.pattern.ports import CROSS_POLAR
-from workbench.pattern.sky import WHOLE_SKY
+from workbench.pattern.field.ports import CROSS_POLAR
+from workbench.pattern.measure.sky import WHOLE_SKY
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED, REFLECTED, UNIT, norm_term
 from workbench.synthesis.problem.beam_sheet import BeamSheet, amplitude_ratio
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.value import Floats
-from workbench.pattern.cuts import Lines
+from workbench.pattern.measure.cuts import Lines
 
 # A well-tapered lobe reaches its sidelobe level at about this multiple of its half-power width.
 _SKIRT_PER_HALF_POWER = 2.4

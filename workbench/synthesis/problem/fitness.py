@@ -11,9 +11,9 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.value import Floats
-from workbench.pattern.checks import SLACK_DB
-from workbench.pattern.evaluation import Evaluation
-from workbench.pattern.figures import BeamFigures
+from workbench.pattern.measure.checks import SLACK_DB
+from workbench.pattern.measure.evaluation import Evaluation
+from workbench.pattern.measure.figures import BeamFigures
 
 Fitness = Literal[
     "objective", "sidelobe-heaviside", "squared-excess", "dual-pattern", "thinning-count", "thinning-level", "cosecant"

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from workbench.model.value import Floats, Integers
-from workbench.pattern.cuts import Lines
-from workbench.pattern.sky import Sky
+from workbench.pattern.measure.cuts import Lines
+from workbench.pattern.measure.sky import Sky
 from workbench.synthesis.kernels.table import peak_term
 from workbench.synthesis.problem import sky_samples
 from workbench.synthesis.problem.beam_sheet import BeamSheet, amplitude_ratio

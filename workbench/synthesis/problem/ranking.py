@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from workbench.pattern.checks import Check
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.checks import Check
+from workbench.pattern.measure.evaluation import Evaluation
 
 # A search may use this share of the slack that a check allows; the rest is left for measurement error.
 SLACK_USED = 0.1

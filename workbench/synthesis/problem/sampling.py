@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.model.value import Booleans, Complexes, Floats, Integers
-from workbench.pattern.sky import Sky
+from workbench.pattern.measure.sky import Sky
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
 from workbench.synthesis.kernels.vectors import aligned_zeros
 from workbench.synthesis.problem.beam_sheet import BeamSheet

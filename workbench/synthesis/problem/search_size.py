@@ -7,7 +7,7 @@ import numpy as np
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.limits import MOST_SEARCH_BYTES
+from workbench.model.size_limits import MOST_SEARCH_BYTES
 from workbench.model.value import Floats
 
 _LEAST_WORKERS = 2

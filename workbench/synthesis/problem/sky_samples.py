@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.special import jv
 
-from workbench.model.region import Aim, Region
+from workbench.model.sky.region import Aim, Region
 from workbench.model.value import Floats
-from workbench.pattern.cuts import Lines
+from workbench.pattern.measure.cuts import Lines
 from workbench.synthesis.problem.columns import PHASE, Columns
 
 _EDGE_DENSITY_FACTOR = 2  # a region's edge is often where the pattern is steepest

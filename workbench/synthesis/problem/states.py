@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from workbench.model.feed import AmplitudeControl, PhaseControl
+from workbench.model.hardware.feed import AmplitudeControl, PhaseControl
 from workbench.model.value import Complexes, Floats, Integers
 
 _APART = 1e-9  # keeps states that were measured alike in a definite order

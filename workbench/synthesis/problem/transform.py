@@ -4,7 +4,7 @@ import finufft
 import numpy as np
 
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.sums import cosines
+from workbench.pattern.field.sums import cosines
 from workbench.synthesis.kernels.table import INCIDENT, NORMS, RADIATED, UNIT
 from workbench.synthesis.problem.columns import Columns
 from workbench.synthesis.problem.sampling import SampledProblem

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from workbench.model.value import Floats, Integers
-from workbench.pattern.sky import Sky
+from workbench.pattern.measure.sky import Sky
 
 
 class Density(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.value import Value
-from workbench.pattern.evaluation import Evaluation
+from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.compiling.compiler import COMPILER
 from workbench.synthesis.problem.bound import Bound
 from workbench.synthesis.runs.budget import Budget

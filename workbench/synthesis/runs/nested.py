@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
-from workbench.pattern.evaluation import Evaluation, measure
+from workbench.pattern.measure.evaluation import Evaluation, measure
 from workbench.synthesis.problem.bound import Bound
 from workbench.synthesis.problem.ranking import rank
 from workbench.synthesis.runs.budget import Budget

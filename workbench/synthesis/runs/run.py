@@ -13,8 +13,8 @@ from typing import Any
 from workbench.model.design import Design, Provenance
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.pattern.evaluation import Evaluation, evaluate, measure
-from workbench.pattern.verdict import lone_miss_text
+from workbench.pattern.measure.evaluation import Evaluation, evaluate, measure
+from workbench.pattern.measure.verdict import lone_miss_text
 from workbench.synthesis.compiling.compiler import COMPILER, core_count
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.problem.bound import Bound

@@ -1,0 +1,156 @@
+"""`workbench codebook`"""
+
+import re
+import signal
+import sys
+import threading
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from workbench.cli.batches import check_outputs
+from workbench.cli.books import book_text, status_of_book
+from workbench.cli.commands.optimize import add_optimizer_arguments, chosen_optimizer
+from workbench.cli.progress import progress_bar
+from workbench.cli.status import INTERRUPTED
+from workbench.exchange.codebook.directions_file import read_directions
+from workbench.exchange.files import check_not_source
+from workbench.exchange.store.codebook_file import check_book_size, save_codebook
+from workbench.exchange.store.design_file import load
+from workbench.exchange.store.journal import FileJournal
+from workbench.model.codebook import Aim
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.synthesis.codebook.directions import grid_directions, lattice_directions, stepped_angles
+from workbench.synthesis.codebook.making import Making
+from workbench.synthesis.codebook.plan import DEFAULT_BEAM_SECONDS, Plan
+
+_EPILOG = (
+    "After Ctrl-C or a kill, the same command goes on from the finished beams. Exit status: 0 done; 1 done and "
+    "written, but a beam is flagged; 2 bad input, nothing written; 130 interrupted."
+)
+_OPTION_FIELDS = "azimuth", "elevation", "crossover", "seed", "keep_shared", "seconds", "beam_seconds", "generations"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.epilog = _EPILOG
+    # argparse would take a range that starts with a negative angle for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser.add_argument("design", metavar="DESIGN", help="the design file whose first beam is the pattern for all")
+    parser.add_argument("-o", "--output", metavar="BOOK", required=True, help="the codebook file to write")
+    add = parser.add_argument_group("directions", "a file, a grid, or a sector with --crossover").add_argument
+    add("--directions", metavar="CSV", help="a table of name, az_deg, el_deg or name, theta_deg, phi_deg")
+    add("--azimuth", metavar="RANGE", help="FIRST:LAST:STEP for a grid, FIRST:LAST for a sector, or one angle")
+    add("--elevation", metavar="RANGE", help="likewise (default of each: 0)")
+    add("--crossover", metavar="DB", type=float, help="cover the sector with beams that cross at most this far down")
+    group = parser.add_argument_group(
+        "budget", f"(default: {DEFAULT_BEAM_SECONDS:g} s of one core a beam; more for a large array)"
+    )
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--seconds", metavar="S", type=float, help="for the whole book, by the clock")
+    add("--beam-seconds", metavar="S", type=float, help="of one core, for each beam")
+    add("--generations", metavar="N", type=int, help="for each beam; repeatable")
+    add_optimizer_arguments(parser)
+    parser.add_argument("--keep-shared", action="store_true", help="take the shared settings from the solved design")
+    parser.add_argument("--seed", metavar="N", type=int, default=1, help="of the random numbers (default: %(default)s)")
+    parser.add_argument("--fresh", action="store_true", help="do not go on from an interrupted command's beams")
+    place = parser.add_mutually_exclusive_group()
+    place.add_argument("--workers", metavar="N", type=int, help="processes (default: every core)")
+    place.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def run(options: Namespace) -> int:
+    design, began, journal = load(options.design), time.monotonic(), FileJournal()
+    check_outputs(options.design, options.output)
+    check_not_source(options.output, options.directions, "the directions file")
+    making = _making(design, options, journal)
+    count = len(making.solved)
+    for note in making.plan.notes:
+        print(f"Note: {note}.", file=sys.stderr)
+    if not options.fresh:
+        making.recall()
+    if making.recalled:
+        print(f"Resuming: {making.recalled:,} of {count:,} beams are done already.", file=sys.stderr)
+    book = None
+    with suppress(KeyboardInterrupt), _stopped_by_a_kill(making), progress_bar(f"{count:,} beams") as bar:
+        show = (lambda: bar(making.done / count)) if bar else _teller_of_tenths(making)
+        book = making.complete(
+            workers=options.workers,
+            scheduler=options.scheduler,
+            on_tick=show,
+            tell=lambda trouble: trouble and print(trouble, file=sys.stderr),
+        )
+    if journal.trouble:
+        print(f"Warning: {journal.trouble}", file=sys.stderr)
+    if book is None:
+        done = f"{making.done:,} of {count:,} beams"
+        print(f"Interrupted after {done}; nothing was written. The same command goes on from here.", file=sys.stderr)
+        return INTERRUPTED
+    save_codebook(book, options.output)
+    making.close_journal()
+    print(f"{book.name}\n\n{book_text(book)}")
+    effort = f"{count:,} beam{'s' * (count > 1)} in {time.monotonic() - began:.1f} s"
+    print(f"{making.plan.method.name}, seed {options.seed}: {effort}. Saved {options.output}.")
+    return status_of_book(book)
+
+
+def _making(design: Design, options: Namespace, journal: FileJournal) -> Making:
+    try:
+        aims = _aims(design, options)
+        check_book_size(design, len(aims))
+        budget = {name: getattr(options, name) for name in ("seconds", "beam_seconds", "generations")}
+        plan = {"design": design, "aims": aims, "method": chosen_optimizer(options), "budget": budget}
+        return Making(Plan.parse(plan | {"seed": options.seed, "keep_shared": options.keep_shared}), journal)
+    except InputError as error:
+        if (name := error.field.removeprefix("budget.")) in _OPTION_FIELDS and not error.file:
+            raise InputError(error.cause, f"--{name.replace('_', '-')}") from None
+        raise (error.in_file(options.design) if name.split(".")[0] in Design.model_fields else error) from None
+
+
+def _aims(design: Design, options: Namespace) -> list[Aim]:
+    has_ranges = options.azimuth is not None or options.elevation is not None
+    if (options.directions is not None) == has_ranges or (options.directions and options.crossover is not None):
+        raise InputError("give either --directions, or --azimuth and --elevation with or without --crossover")
+    if options.directions is not None:
+        return read_directions(options.directions, lambda note: print(f"Note: {note}", file=sys.stderr))
+    is_grid = options.crossover is None
+    azimuth, elevation = (_range(name, getattr(options, name) or "0", is_grid) for name in ("azimuth", "elevation"))
+    if is_grid:
+        return grid_directions(stepped_angles("azimuth", *azimuth), stepped_angles("elevation", *elevation))
+    return lattice_directions(design, azimuth[:2], elevation[:2], options.crossover)
+
+
+def _range(name: str, text: str, is_grid: bool) -> tuple[float, float, float]:
+    """(first, last, step)"""
+    with suppress(ValueError):
+        numbers = [float(part) for part in text.replace("−", "-").split(":")]
+        if len(numbers) in (1, 2 + is_grid):
+            return numbers[0], numbers[min(len(numbers) - 1, 1)], numbers[2] if len(numbers) == 3 else 1.0
+    form = "FIRST:LAST:STEP, such as -35:35:7 (or FIRST:LAST with --crossover)" if is_grid else "FIRST:LAST"
+    raise InputError(f"should be one angle or {form}, not '{text:.40}'", name)
+
+
+@contextmanager
+def _stopped_by_a_kill(making: Making) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.signal(signal.SIGTERM, lambda *_: making.stop())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
+def _teller_of_tenths(making: Making) -> Callable[[], None]:
+    """Progress for a log, where a bar cannot be drawn."""
+    told = making.done
+
+    def tell() -> None:
+        nonlocal told
+        if (tenths := 10 * making.done // len(making.solved)) > 10 * told // len(making.solved) and tenths < 10:
+            told = making.done
+            print(f"{told:,} of {len(making.solved):,} beams, {making.flagged:,} flagged", file=sys.stderr, flush=True)
+
+    return tell

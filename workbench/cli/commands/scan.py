@@ -1,0 +1,67 @@
+"""`workbench scan`"""
+
+import json
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from workbench.cli.analysis import add_analysis_arguments, design_to_analyse, note_if_unsolved
+from workbench.cli.progress import progress_bar
+from workbench.cli.status import DONE
+from workbench.exchange.files import write_atomically
+from workbench.exchange.store.scan_table import scan_rows
+from workbench.exchange.tables.csv_text import csv_text
+from workbench.model.errors import InputError
+from workbench.pattern.analyses.grating_lobes import GratingLobes, grating_lobes
+from workbench.pattern.analyses.scan_range import SCANNED_TITLES, Scan, ScanRange, scan_range
+from workbench.pattern.measure.checks import figure_text
+
+_FLAGS = {"most_deg": "--to", "step_deg": "--step", "plane_deg": "--plane"}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_analysis_arguments(parser, "the figures at every angle")
+    tips = {
+        "most_deg": "the largest angle from broadside (default: %(default)s)",
+        "step_deg": "between the angles measured (default: %(default)s)",
+        "plane_deg": "scan both ways in this plane φ only (default: the worst azimuth at each angle)",
+    }
+    for key, flag in _FLAGS.items():
+        parser.add_argument(flag, dest=key, metavar="DEG", type=float, default=getattr(Scan(), key), help=tips[key])
+
+
+def run(options: Namespace) -> int:
+    design, settings = design_to_analyse(options), {key: getattr(options, key) for key in _FLAGS}
+    try:
+        with progress_bar("Angles") as progress:
+            ranges = scan_range(design, progress=progress, **settings)
+    except InputError as error:
+        raise (
+            InputError(error.cause, _FLAGS[error.field]) if error.field in _FLAGS else error.in_file(options.design)
+        ) from None
+    if options.output:
+        write_atomically(options.output, csv_text(scan_rows(ranges)))
+    note_if_unsolved(design)
+    lobes = grating_lobes(design.layout)
+    print(json.dumps(_summary(ranges, lobes)) if options.json else _text(design.name, ranges, lobes))
+    return DONE
+
+
+def _summary(ranges: list[ScanRange], lobes: GratingLobes | None) -> dict[str, Any]:
+    return {
+        "limit_deg": {each.beam: each.limit_deg for each in ranges},
+        "points": list(scan_rows(ranges)),
+        "grating_lobes": lobes
+        and {"free_scan_deg": lobes.free_scan_deg, "offsets_uv": lobes.offsets_uv.round(6).tolist()},
+    }
+
+
+def _text(name: str, ranges: list[ScanRange], lobes: GratingLobes | None) -> str:
+    lines = [name, *([lobes.text] if lobes else [])]
+    for each in ranges:
+        heads = "θ", "worst φ", "sidelobes", "width", "directivity"
+        lines += ["", f"{each.beam}: {each.text}", "".join(f"{head:>12}" for head in heads)]
+        for point in each.points:
+            figures = (figure_text(key, getattr(point, key)) for key in SCANNED_TITLES)
+            cells = f"{point.theta_deg:g}°", f"{point.phi_deg:.0f}°", *figures
+            lines.append("".join(f"{cell:>12}" for cell in cells) + "  fails" * (not point.holds))
+    return "\n".join(lines)

@@ -1,0 +1,93 @@
+"""`workbench tolerance`"""
+
+import json
+from argparse import ArgumentParser, Namespace
+
+from workbench.cli.analysis import add_analysis_arguments, design_to_analyse, note_if_unsolved
+from workbench.cli.progress import progress_bar
+from workbench.cli.status import DONE, SPEC_NOT_MET
+from workbench.exchange.files import write_atomically
+from workbench.exchange.store.analysis_tables import band_rows, spread_rows
+from workbench.exchange.tables.csv_text import csv_text
+from workbench.model.errors import InputError
+from workbench.model.yield_goal import YieldGoal
+from workbench.pattern.analyses.tolerances import ToleranceResult, Tolerances, analyse_tolerances
+from workbench.pattern.measure.checks import figure_text
+
+_HELP = {
+    "amplitude_db": "standard deviation of each element's amplitude",
+    "phase_deg": "standard deviation of each element's phase",
+    "position_wl": "standard deviation of each element's x and y",
+    "failed_percent": "share of the elements that fail in each trial",
+    "trials": "how many arrays to build",
+    "seed": "the same seed gives the same result",
+    "plane_deg": "φ of the saved bands; without it, where each beam fails most",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_analysis_arguments(parser, "the percentile bands of each beam's cut")
+    for name, text in _HELP.items():
+        default = Tolerances.model_fields[name].default
+        own = "the design's, or " * (name in YieldGoal.model_fields)
+        text += f" (default: {own}{default})" * (default is not None)
+        parser.add_argument(
+            f"--{name.replace('_', '-')}",
+            metavar="N",
+            type=int if isinstance(default, int) else float,
+            help=text,
+        )
+    parser.add_argument(
+        "--least-yield",
+        metavar="PERCENT",
+        type=float,
+        help="exit with status 1 below this (default: the design's yield_percent, or 0)",
+    )
+
+
+def run(options: Namespace) -> int:
+    design = design_to_analyse(options)
+    least_percent = options.least_yield
+    if least_percent is None:
+        least_percent = design.tolerances.yield_percent if design.tolerances else 0
+    if not 0 <= least_percent <= 100:
+        raise InputError("should be from 0 to 100", "--least-yield")
+    with progress_bar("Trials") as progress:
+        given = {name: value for name in _HELP if (value := getattr(options, name)) is not None}
+        result = analyse_tolerances(design, progress=progress, **given)
+    if options.output:
+        write_atomically(options.output, csv_text(band_rows(result)))
+    note_if_unsolved(design)
+    print(_json(result) if options.json else _text(result))
+    is_met = all(spread.nominal.passed for spread in result.spreads)
+    return DONE if is_met and result.yield_share >= least_percent / 100 else SPEC_NOT_MET
+
+
+def _json(result: ToleranceResult) -> str:
+    totals = {"yield": result.yield_share, "yield_interval": result.yield_interval, "failing": result.failing}
+    return json.dumps({"tolerances": result.tolerances.model_dump()} | totals | {"figures": list(spread_rows(result))})
+
+
+def _text(result: ToleranceResult) -> str:
+    errors, beam = result.tolerances, None
+    lines = [
+        result.design.name,
+        f"Errors (1σ): {errors.amplitude_db:g} dB, {errors.phase_deg:g}°, {errors.position_wl:g} λ; "
+        f"{errors.failed_percent:g}% failed; seed {errors.seed}",
+    ]
+    for spread in result.spreads:
+        check = spread.nominal
+        if check.beam != beam:
+            beam = check.beam
+            lines += [
+                "",
+                f"{beam:20}"
+                + "".join(f"{title:>12}" for title in ("wanted", "designed", "5%", "median", "95%", "pass")),
+            ]
+        cells = [
+            check.wanted_text,
+            check.obtained_text,
+            *(figure_text(check.key, spread.percentile(each)) for each in (5, 50, 95)),
+        ]
+        lines.append(f"  {check.title:18}" + "".join(f"{cell:>12}" for cell in cells) + f"{spread.passed.mean():12.1%}")
+    return "\n".join([*lines, "", result.summary])

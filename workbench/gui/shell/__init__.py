@@ -1,0 +1,1 @@
+"""The window itself: its document and undo history, its jobs, menus and docks."""

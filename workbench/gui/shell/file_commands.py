@@ -1,0 +1,155 @@
+"""Open, Save and Export. A failure is shown, and changes nothing."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from workbench.exchange.built.takes import built_take, natural_order
+from workbench.exchange.files import check_not_source
+from workbench.exchange.formats.registry import FORMATS, export
+from workbench.exchange.store.codebook_file import load_design_or_book
+from workbench.exchange.store.design_file import save
+from workbench.gui.shell.preferences import Preferences
+from workbench.gui.shell.workspace import Workspace
+from workbench.gui.widgets.dialogs import Answers, Role, ask, ask_path_to_open, ask_path_to_save, file_stem
+from workbench.gui.widgets.text import sentence, shortened
+from workbench.model.codebook import Codebook
+from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.pattern.measure.evaluation import Evaluation, evaluate
+
+Then = Callable[[], object]
+
+
+class FileCommands:
+    def __init__(self, window: QWidget, workspace: Workspace, preferences: Preferences) -> None:
+        self._window, self._workspace, self._preferences = window, workspace, preferences
+        self._document, self._jobs = workspace.document, workspace.jobs
+        # How a file is opened or dropped, by its suffix. Any other is read as a design or a codebook.
+        self.openers: dict[str, Callable[[Path], object]] = {}
+        # Given several files, a folder or a Touchstone file.
+        self.import_paths: Callable[..., object] = lambda *paths: self._read(paths[0])
+        self.open_book: Callable[[Codebook, Path], object] = lambda book, _: self.open_design(book.design_of(0))
+        # Given a format's name, and what to call with its options.
+        self.ask_export_options: Callable[[str, Callable[[dict[str, Any]], object]], object] = lambda _, then: then({})
+
+    def unless_unsaved(self, then: Then) -> None:
+        """Go on once the changes are saved or given up."""
+        if not self._document.is_modified:
+            then()
+            return
+        answers: Answers = {
+            "Save": (Role.AcceptRole, lambda: self.save(then)),
+            "Discard": (Role.DestructiveRole, then),
+            "Cancel": (Role.RejectRole, None),
+        }
+        ask(
+            self._window,
+            "Unsaved Changes",
+            f"Save the changes to '{shortened(self._document.design.name, 60)}'?",
+            answers,
+        )
+
+    def open_design(
+        self, design: Design, path: Path | None = None, modified: bool = False, then: Then | None = None
+    ) -> None:
+        """Replace the open design, after asking about unsaved changes. `then` is called if it was replaced."""
+
+        def replace() -> None:
+            self._document.open(design, path, modified)
+            if path:
+                self.remember(path)
+            if then:
+                then()
+
+        self.unless_unsaved(replace)
+
+    def ask_to_open(self) -> None:
+        ask_path_to_open(self._window, "Open", self._workspace.folder, "Designs and codebooks (*.json)", self.open_path)
+
+    def open_path(self, *paths: Path) -> None:
+        if built_take(paths):
+            self.import_paths(*natural_order(paths))
+        else:
+            self.openers.get(paths[0].suffix.lower(), self._read)(paths[0])
+
+    def save(self, then: Then | None = None) -> None:
+        if self._document.path is None:
+            self.save_as(then)
+        else:
+            self._write(self._document.path, then)
+
+    def save_as(self, then: Then | None = None) -> None:
+        suggested = self._document.path or self._workspace.folder / f"{file_stem(self._document.design.name)}.json"
+        ask_path_to_save(self._window, "Save", suggested, {"Designs": ".json"}, lambda path, _: self._write(path, then))
+
+    def ask_to_export(self, first: str = "elements") -> None:
+        """Every format that applies is offered, with `first` chosen."""
+        offered = [first, *(name for name, each in FORMATS.items() if each.applies(self._workspace.shown))]
+        names = {FORMATS[name].title: name for name in offered}
+        suffixes = {title: FORMATS[name].suffix for title, name in names.items()}
+        # Several formats share a suffix, so under one name each would offer to replace the last.
+        ending = "export" if first == "elements" else first
+        suggested = self._workspace.folder / f"{file_stem(self._document.design.name)}-{ending}"
+
+        def chosen(path: Path, title: str) -> None:
+            self.ask_export_options(names[title], partial(self._export, path, names[title]))
+
+        ask_path_to_save(self._window, "Export", suggested, suffixes, chosen)
+
+    def remember(self, path: Path) -> None:
+        self._workspace.folder = path.absolute().parent
+        self._preferences.set_recent_files([path.absolute(), *self._preferences.recent_files])
+
+    def _read(self, path: Path) -> None:
+        def take(loaded: Design | Codebook) -> None:
+            if isinstance(loaded, Codebook):
+                self.open_book(loaded, path)
+            else:
+                self.open_design(loaded, path)
+
+        self._jobs.start(partial(load_design_or_book, path), take)
+
+    def _write(self, path: Path, then: Then | None) -> None:
+        # Written here and now, so that nothing can be edited, opened or closed between the writing and the marking.
+        try:
+            save(self._document.design, path)
+        except InputError as error:
+            self._workspace.show_error(error)
+            return
+        self._document.mark_saved(path)
+        self.remember(path)
+        self._workspace.notify(
+            f"Saved {path}" + ", without the run in progress" * (self._workspace.shown is not self._document.design)
+        )
+        if then:
+            then()
+
+    def _export(self, path: Path, name: str, options: dict[str, Any] | None = None) -> None:
+        design, measurement = self._workspace.shown, self._workspace.measurement
+        evaluation = measurement.evaluation if measurement.covers_sky else None
+        try:
+            check_not_source(path, self._document.path)
+        except InputError as error:
+            self._workspace.show_error(error)
+            return
+
+        def write() -> Evaluation:
+            export(design, path, name, **(options or {}))
+            return evaluation or evaluate(design)
+
+        def tell(figures: Evaluation) -> None:
+            note = f"Exported {path}."
+            note += " The design is not solved, so its excitation is uniform." * (design.excitation is None)
+            self._workspace.notify(f"{note} {figures.verdict_text}.")
+            note += " The specification is not met." * (not figures.meets_spec)
+            # Hardware may be built from the file, and the status bar is easily missed.
+            warnings = design.code_warnings if FORMATS[name].has_codes else []
+            if warnings or not figures.meets_spec:
+                self._workspace.show_error(" ".join([f"⚠ {note}", *(f"{sentence(each)}." for each in warnings)]))
+
+        self._workspace.folder = path.parent
+        self._jobs.start(write, tell)

@@ -1,0 +1,71 @@
+"""A region after a drag. Results are rounded to what a pointer can mean."""
+
+import math
+
+import numpy as np
+
+from workbench.model.sky.direction import direction_deg
+from workbench.model.sky.region import Aim, Mask, Region
+
+STEP_DEG = 0.1
+_UV_DIGITS = 3
+_SNAP_UV = 0.01
+
+
+def angle_of_deg(region: Region, uv: Aim, aim: Aim) -> float:
+    """Of a direction, on the scale of the region's listed angles."""
+    u, v = np.array([_visible(uv)]).T
+    return float(region.angle_deg(u, v, aim)[0])
+
+
+def rounded_direction_deg(uv: Aim) -> tuple[float, float]:
+    theta_deg, phi_deg = direction_deg(*uv)
+    return round(theta_deg, 1), round(phi_deg, 1)
+
+
+def rounded_uv(uv: Aim) -> Aim:
+    return round(uv[0], _UV_DIGITS) + 0.0, round(uv[1], _UV_DIGITS) + 0.0
+
+
+def moved(region: Region, start_uv: Aim, end_uv: Aim, aim: Aim) -> Region:
+    """A sector slides along its plane. A cone follows the aim only if it is left on it."""
+    across, up = end_uv[0] - start_uv[0], end_uv[1] - start_uv[1]
+    if region.polygon_uv:
+        shift_u, shift_v = rounded_uv((across, up))
+        return region.replace(polygon_uv=[(round(u + shift_u, 9), round(v + shift_v, 9)) for u, v in region.polygon_uv])
+    if region.theta_deg:
+        shift_deg = round(angle_of_deg(region, end_uv, aim) - angle_of_deg(region, start_uv, aim), 1)
+        shift_deg = min(max(shift_deg, -90 - region.theta_deg[0]), 90 - region.theta_deg[-1])
+        return region.replace(theta_deg=[round(angle_deg + shift_deg, 9) for angle_deg in region.theta_deg])
+    u, v = region.centre_uv(aim)
+    is_on_aim = math.dist((u + across, v + up), aim) < _SNAP_UV
+    return region.replace(around_deg=None if is_on_aim else rounded_direction_deg((u + across, v + up)))
+
+
+def with_end_at(region: Region, start_uv: Aim, end_uv: Aim, aim: Aim) -> Region:
+    """The first or last angle of a cone or sector, whichever is nearer to `start_uv`. It stops short of the next."""
+    angles_deg, taken_deg = list(region.listed_deg), angle_of_deg(region, start_uv, aim)
+    angle_deg = round(angle_of_deg(region, end_uv, aim), 1)
+    if abs(taken_deg - angles_deg[0]) < abs(taken_deg - angles_deg[-1]):
+        angles_deg[0] = min(angle_deg, max(round(angles_deg[1] - STEP_DEG, 9), angles_deg[0]))
+    else:
+        angles_deg[-1] = max(angle_deg, min(round(angles_deg[-2] + STEP_DEG, 9), angles_deg[-1]))
+    return region.replace(**{region.place_key: angles_deg})
+
+
+def with_corner_at(region: Region, corner: int, uv: Aim) -> Region:
+    corners = list(region.polygon_uv or ())
+    corners[corner] = rounded_uv(uv)
+    return region.replace(polygon_uv=corners)
+
+
+def raised(mask: Mask, key: str, by_db: float) -> Mask:
+    """One of a mask's levels, at every angle. A least level stops at the beam's peak."""
+    levels_db, by_db = np.array(getattr(mask, key)), round(by_db, 1)
+    by_db = min(by_db, -levels_db.max()) if key == "at_least_db" else by_db
+    return mask.replace(**{key: (levels_db + by_db).round(9).tolist()})
+
+
+def _visible(uv: Aim) -> Aim:
+    size = max(math.hypot(*uv), 1)
+    return uv[0] / size, uv[1] / size

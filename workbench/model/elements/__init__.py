@@ -1,0 +1,1 @@
+"""What the elements radiate: one pattern for all, or a pattern for each coupled port."""

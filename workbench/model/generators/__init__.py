@@ -1,0 +1,1 @@
+"""Rings, tapers, masks and subarrays, each made from a few numbers."""

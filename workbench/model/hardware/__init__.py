@@ -1,0 +1,1 @@
+"""What stands behind the elements: the controls, their parts and their wiring."""

@@ -1,0 +1,181 @@
+"""The hardware behind the elements: which controls exist, and the states that each can take."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from workbench.model.errors import InputError
+from workbench.model.hardware.part import Part, ShifterPart
+from workbench.model.layout.array import Layout, Length
+from workbench.model.size_limits import MOST_BITS
+from workbench.model.value import Complexes, Flag, Floats, Integers, Number, Value, Whole
+
+ControlName = Literal["amplitude", "phase", "switch"]
+CONTROL_NAMES: tuple[ControlName, ...] = ("amplitude", "phase", "switch")
+Bits = Annotated[Whole, Field(ge=1, le=MOST_BITS)]
+# What a state or a channel really gives: (gain_db, phase_deg).
+Response = tuple[Annotated[Number, Field(ge=-200, le=60)], Annotated[Number, Field(ge=-3600, le=3600)]]
+
+
+def wrap_deg(angle_deg: Floats) -> Floats:
+    """The same angles in [-180°, 180°)."""
+    return (angle_deg + 180) % 360 - 180
+
+
+def complex_gains(responses: Sequence[tuple[float, float]]) -> Complexes:
+    gain_db, phase_deg = np.array(responses).T
+    return 10 ** (gain_db / 20) * np.exp(1j * np.radians(phase_deg))
+
+
+class Control(Value):
+    per: Literal["ring", "group", "element"]
+    shared: Flag
+    part: Part = Part()
+
+    @property
+    def word_bits(self) -> int | None:
+        """The length of a code; None if the control is continuous."""
+        return getattr(self, "bits", 1)
+
+    def codes(self, setting: Floats, /) -> Integers | None:
+        """The number of each setting's state."""
+        return np.rint(setting).astype(int)
+
+    def words(self, setting: Floats) -> Integers | None:
+        """What the part must be sent: `codes` after its logic and sign. Tables and users call these the codes."""
+        state = self.codes(setting)
+        return None if state is None or self.word_bits is None else self.part.words(state, self.word_bits)
+
+    def replace(self, **changes: Any) -> Self:
+        # With other states it is no longer the part that was named.
+        if any(changes[key] != getattr(self, key, None) for key in changes.keys() & {"bits", "step_db"}):
+            changes.setdefault("part", self.part.replace(name=""))
+            changes = ({"measured": None} if hasattr(self, "measured") else {}) | changes
+        return super().replace(**changes)
+
+    def channel_of_element(self, layout: Layout) -> Integers:
+        """The physical device, from 0, that drives each element; -1 for a centre element under a per-ring control."""
+        if self.per == "group" and layout.group is not None:
+            return layout.group - 1
+        return layout.ring - 1 if self.per == "ring" else np.arange(len(layout))
+
+
+class _SteppedControl(Control):
+    """`measured` is what each state really gives, in the order of the codes."""
+
+    bits: Bits | None = None
+    measured: tuple[Response, ...] | None = Field(None, max_length=2**MOST_BITS)
+
+    @model_validator(mode="after")
+    def _every_state_is_measured(self) -> Self:
+        if self.measured is not None and self.bits is None:
+            raise InputError("needs 'bits' beside it", "measured")
+        if self.measured is not None and self.bits and len(self.measured) != 2**self.bits:
+            raise InputError(f"has {len(self.measured)} states, but {self.bits} bits make {2**self.bits}", "measured")
+        return self
+
+    def nominal_gain(self, setting: Floats, /) -> Complexes:
+        raise NotImplementedError
+
+    def real_gain(self, setting: Floats) -> Complexes:
+        """The complex factor that a device at this nominal setting applies."""
+        return complex_gains(self.measured)[self.codes(setting)] if self.measured else self.nominal_gain(setting)
+
+
+class AmplitudeControl(_SteppedControl):
+    """Code 0 is full amplitude, and each further code is one step down: of `step_db`, or else of 1/2^bits."""
+
+    min: Number = Field(0.0, ge=0, le=1)
+    step_db: Number | None = Field(None, ge=0.01, le=60)
+
+    @model_validator(mode="after")
+    def _steps_need_bits(self) -> Self:
+        if self.step_db is not None and self.bits is None:
+            raise InputError("needs 'bits' beside it", "step_db")
+        return self
+
+    def nominal_gain(self, amplitude: Floats) -> Complexes:
+        return amplitude
+
+    def states(self) -> Floats | None:
+        """The amplitude of each code that `min` allows; None if the control is continuous."""
+        if self.bits is None:
+            return None
+        code = np.arange(2**self.bits)
+        states = 1 - code / 2**self.bits if self.step_db is None else 10 ** (-code * self.step_db / 20)
+        return states[states >= max(self.min - 1e-9, 1e-15)]
+
+    def codes(self, amplitude: Floats) -> Integers | None:
+        """The code of the nearest state."""
+        if (states := self.states()) is None:
+            return None
+        return np.searchsorted(-(states[1:] + states[:-1]) / 2, -amplitude)
+
+    def snap(self, amplitude: Floats) -> Floats:
+        states = self.states()
+        return np.clip(amplitude, self.min, 1) if states is None else states[self.codes(amplitude)]
+
+
+class PhaseControl(_SteppedControl):
+    """Code k adds k · 360°/2^bits of phase."""
+
+    part: ShifterPart = ShifterPart()
+
+    def nominal_gain(self, phase_deg: Floats) -> Complexes:
+        return np.exp(1j * np.radians(phase_deg))
+
+    def states(self) -> Floats | None:
+        return None if self.bits is None else np.arange(2**self.bits) * 360 / 2**self.bits
+
+    def codes(self, phase_deg: Floats) -> Integers | None:
+        if self.bits is None:
+            return None
+        return np.rint(phase_deg % 360 * 2**self.bits / 360).astype(int) % 2**self.bits
+
+    def snap(self, phase_deg: Floats) -> Floats:
+        states = self.states()
+        if states is None:
+            # Wrapping a value that is in range already would disturb its last digits.
+            return np.where((phase_deg >= -180) & (phase_deg < 180), phase_deg, wrap_deg(phase_deg))
+        return wrap_deg(states[self.codes(phase_deg)])
+
+
+class SwitchControl(Control):
+    min_off: Whole = Field(0, ge=0)
+
+
+class Spacing(Value):
+    """A free arc spacing d. Keeping radii: count = floor(2πr/d). Keeping counts: r = count·d/2π."""
+
+    min: Length
+    max: Length
+    keeps: Literal["radii", "counts"]
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min > self.max:
+            raise InputError(f"{self.min:g} is above max, {self.max:g}", "min")
+        return self
+
+
+class Feed(Value):
+    """An absent control leaves its elements at amplitude 1, phase 0, on."""
+
+    amplitude: AmplitudeControl | None = None
+    phase: PhaseControl | None = None
+    switch: SwitchControl | None = None
+    steering: Literal["ideal", "phase_shifters"] = "ideal"
+    spacing: Spacing | None = None
+    first_channel: Whole = Field(1, ge=0, le=1_000_000)
+
+    def controls(self) -> dict[ControlName, Control]:
+        """The controls that are present."""
+        return {name: control for name in CONTROL_NAMES if (control := getattr(self, name)) is not None}
+
+    def with_control(self, name: ControlName, **changes: Any) -> Self:
+        """Change a control. If it is absent, it is fitted: one for each element, and only attenuators shared."""
+        old = self.controls().get(name)
+        fitted = {"per": "element", "shared": name == "amplitude"} | changes
+        return self.replace(**{name: old.replace(**changes) if old else fitted})

@@ -1,0 +1,1 @@
+"""Where the elements stand, and where they may be moved to."""

@@ -1,0 +1,149 @@
+"""Where the elements are. Lengths are in wavelengths; the array is seen from +z, x right and y up."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from workbench.model.errors import InputError
+from workbench.model.size_limits import MOST_ELEMENTS, MOST_RADIUS_WL, MOST_RINGS
+from workbench.model.value import Flag, Floats, Integers, Number, Value, Whole
+
+Count = Annotated[Whole, Field(ge=1, le=MOST_ELEMENTS)]
+Length = Annotated[Number, Field(gt=0, le=MOST_RADIUS_WL)]
+Coordinate = Annotated[Number, Field(ge=-MOST_RADIUS_WL, le=MOST_RADIUS_WL)]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The elements in their numbered order. `ring` and `group` count from 1; `ring` is 0 for an element on none."""
+
+    xy_wl: Floats
+    ring: Integers
+    group: Integers | None = None
+    z_wl: Floats | None = None  # None if the array is flat
+
+    def __post_init__(self) -> None:
+        self.xy_wl.flags.writeable = self.ring.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.xy_wl)
+
+
+def check_size(elements: float, radius_wl: float, field: str) -> None:
+    if elements > MOST_ELEMENTS:
+        raise InputError(f"{elements:,.0f} elements are more than the limit of {MOST_ELEMENTS:,}", field)
+    if radius_wl > MOST_RADIUS_WL:
+        cause = f"an element {radius_wl:.4g} wavelengths from the origin is beyond the limit of {MOST_RADIUS_WL:g}"
+        raise InputError(cause, field)
+
+
+class Ring(Value):
+    count: Count
+    radius: Length
+    turn_deg: Number = Field(0.0, ge=-360, le=360)
+
+
+class _Grouped(Value):
+    """`groups` gives each element's subarray, from 1."""
+
+    groups: tuple[Count, ...] | None = Field(None, max_length=MOST_ELEMENTS)
+
+    def _check_groups(self, elements: int) -> None:
+        if self.groups is not None and len(self.groups) != elements:
+            raise InputError(f"has {len(self.groups):,} entries, but the array has {elements:,} elements", "groups")
+
+    def _group(self) -> Integers | None:
+        return None if self.groups is None else np.array(self.groups)
+
+
+class Rings(_Grouped):
+    kind: Literal["rings"] = "rings"
+    center_element: Flag = False
+    rings: tuple[Ring, ...] = Field(min_length=1, max_length=MOST_RINGS)
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        elements = sum(ring.count for ring in self.rings) + self.center_element
+        check_size(elements, 0, "rings")
+        self._check_groups(elements)
+        return self
+
+    def counts_and_radii(self, spacing_wl: float | None = None, keeps: str | None = None) -> tuple[Floats, Floats]:
+        """Each ring's count and radius, as written or at a free arc spacing."""
+        counts = np.array([ring.count for ring in self.rings], float)
+        radii = np.array([ring.radius for ring in self.rings])
+        if spacing_wl is None:
+            return counts, radii
+        if keeps == "radii":
+            return np.floor(2 * np.pi * radii / spacing_wl + 1e-9), radii
+        return counts, counts * spacing_wl / (2 * np.pi)
+
+    def layout(self, spacing_wl: float | None = None, keeps: str | None = None) -> Layout:
+        counts, radii = self.counts_and_radii(spacing_wl, keeps)
+        ring = np.repeat(np.arange(len(counts)), counts.astype(int))
+        angle = 2 * np.pi * np.concatenate([np.arange(1, count + 1) / count for count in counts])
+        angle += np.radians([each.turn_deg for each in self.rings])[ring]
+        xy = radii[ring, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+        if self.center_element:
+            return Layout(np.vstack([[0.0, 0.0], xy]), np.concatenate([[0], ring + 1]), self._group())
+        return Layout(xy, ring + 1, self._group())
+
+
+class Grid(_Grouped):
+    """Row by row, x fastest, centred on the origin. A triangular lattice shifts every second row by dx/2."""
+
+    kind: Literal["grid"] = "grid"
+    columns: Count
+    rows: Count
+    dx: Length
+    dy: Length
+    lattice: Literal["rectangular", "triangular"] = "rectangular"
+    outline: Literal["rectangle", "circle"] = "rectangle"
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        # A circular outline drops corners, so its lattice may be larger than the limit before it is cut.
+        if self.outline == "rectangle" or self.columns * self.rows > 2 * MOST_ELEMENTS:
+            check_size(self.columns * self.rows, 0, "columns")
+        xy = self.layout().xy_wl
+        check_size(len(xy), np.hypot(*xy.T).max(), "columns")
+        self._check_groups(len(xy))
+        return self
+
+    def layout(self) -> Layout:
+        row, column = np.indices((self.rows, self.columns)).reshape(2, -1)
+        shift = 0.5 * (row % 2) if self.lattice == "triangular" else 0
+        xy = np.column_stack([(column + shift) * self.dx, row * self.dy])
+        xy -= xy.max(axis=0) / 2
+        if self.outline == "circle":
+            distance = np.hypot(*xy.T)
+            radius = min(self.columns * self.dx, self.rows * self.dy) / 2
+            xy = xy[distance <= max(radius, distance.min()) + 1e-9]
+        return Layout(xy, np.zeros(len(xy), int), self._group())
+
+
+class Points(_Grouped):
+    """Each position is (x, y), or (x, y, z) with a height."""
+
+    kind: Literal["points"] = "points"
+    positions: tuple[Annotated[tuple[Coordinate, ...], Field(min_length=2, max_length=3)], ...] = Field(
+        min_length=1, max_length=MOST_ELEMENTS
+    )
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        check_size(0, np.linalg.norm(self._xyz_wl(), axis=1).max(), "positions")
+        self._check_groups(len(self.positions))
+        return self
+
+    def _xyz_wl(self) -> Floats:
+        return np.array([(*position, 0.0)[:3] for position in self.positions])
+
+    def layout(self) -> Layout:
+        xyz = self._xyz_wl()
+        return Layout(xyz[:, :2].copy(), np.zeros(len(xyz), int), self._group(), xyz[:, 2] if xyz[:, 2].any() else None)
+
+
+Array = Annotated[Rings | Grid | Points, Field(discriminator="kind")]

@@ -1,0 +1,1 @@
+"""Directions, and the parts of the sky in which levels are wanted."""

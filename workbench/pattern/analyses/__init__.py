@@ -1,0 +1,1 @@
+"""One design measured many times: as built, across frequency and as it is steered."""

@@ -1,0 +1,212 @@
+"""How far a pencil beam can be steered before its sidelobes miss their goal.
+
+The amplitudes and the shaping phases stay as they are; phase shifters that steer are rounded anew at each angle.
+Sidelobe regions move with the beam, and masks given as angles off the aim follow it. Other masks belong to one aim.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from workbench.model.beam import MOST_POINTING_LOSS_DB
+from workbench.model.design import Design
+from workbench.model.edits.revision import with_beams
+from workbench.model.errors import InputError
+from workbench.model.sky.direction import Phi
+from workbench.model.sky.moved_region import MovedRegion
+from workbench.model.value import Floats, Number, Value
+from workbench.pattern.field.antenna import Aperture
+from workbench.pattern.measure.checks import SLACK_DB
+from workbench.pattern.measure.figures import measure_beam
+from workbench.pattern.measure.region_figures import mask_excess_db, worst_sidelobe
+from workbench.pattern.measure.sky import Sky
+from workbench.pattern.measure.survey import Checkpoint
+
+SCANNED_TITLES = {
+    "sll_db": "Sidelobe level (dB)",
+    "hpbw_deg": "Half-power width (°)",
+    "directivity_dbi": "Directivity (dBi)",
+}
+_RESOLUTION_DEG = 0.1
+_PER_LOBE, _MOST_RAYS, _MOST_RAY_SAMPLES = 6, 720, 1500
+_FIXED_AZIMUTHS_DEG = 0.0, 45.0, 90.0, 135.0, 180.0, 225.0, 270.0, 315.0
+
+
+class Scan(Value):
+    """Without `plane_deg`, each angle takes its worst azimuth: of all, or of the planes that the beam lists."""
+
+    most_deg: Number = Field(default=60.0, ge=1, le=89)
+    step_deg: Number = Field(default=5.0, ge=0.5, le=45)
+    plane_deg: Phi | None = None
+
+
+@dataclass(frozen=True)
+class ScanPoint:
+    """The figures at the azimuth with the highest sidelobes; None where one is undefined."""
+
+    theta_deg: float
+    phi_deg: float
+    holds: bool
+    sll_db: float | None
+    hpbw_deg: float | None
+    directivity_dbi: float | None
+    pointing_loss_db: float | None
+    mask_excess_db: float | None = None  # the worst of the masks that follow the aim
+
+
+@dataclass(frozen=True)
+class ScanRange:
+    """The goal holds at every angle measured up to `limit_deg`, which is None if it fails at broadside."""
+
+    beam: str
+    goal_db: float
+    limit_deg: float | None
+    points: tuple[ScanPoint, ...]
+
+    @property
+    def text(self) -> str:
+        goal, failed = f"The goal of {self.goal_db:g} dB", next((each for each in self.points if not each.holds), None)
+        if failed is None:
+            return f"{goal} holds out to {self.limit_deg:g}°, as far as was measured."
+        cause = "it fails"
+        if (failed.pointing_loss_db or 0) > MOST_POINTING_LOSS_DB:
+            cause = "the beam's peak leaves its aim"
+        elif (failed.mask_excess_db or 0) > SLACK_DB and (failed.sll_db or -math.inf) <= self.goal_db + SLACK_DB:
+            cause = "a mask fails"
+        if self.limit_deg is None:
+            return f"{goal} fails even at broadside" + ("." if cause == "it fails" else f": {cause}.")
+        return f"{goal} holds out to {self.limit_deg:g}°; beyond, {cause} first towards φ = {failed.phi_deg:.0f}°."
+
+
+def scan_range(
+    design: Design,
+    *,
+    beam: str | None = None,
+    progress: Callable[[float], object] | None = None,
+    checkpoint: Checkpoint | None = None,
+    **scan: object,
+) -> list[ScanRange]:
+    """For each pencil beam, or the one named. `scan` holds the fields of `Scan`."""
+    limits = Scan.parse(scan)
+    numbers = [at for at, each in enumerate(design.beams) if each.shape == "pencil" and beam in (None, each.name)]
+    if not numbers:
+        raise InputError(f"has no pencil beam named '{beam}'" if beam else "has no pencil beam to scan", "beams")
+    if design.feed.steering != "ideal" and not design.wiring.shifters_steer:
+        raise InputError("cannot steer: it needs a phase shifter for each element or group", "feed")
+    angles_deg = np.append(np.arange(0, limits.most_deg - 1e-9, limits.step_deg), limits.most_deg).round(6).tolist()
+    ranges = []
+    for done, number in enumerate(numbers):
+        scanner, points = _Scanner(design, number, limits.plane_deg, checkpoint), []
+        for angle_deg in angles_deg:
+            points.append(scanner.worst_at(angle_deg))
+            if progress:
+                progress((done + len(points) / (len(angles_deg) + 1)) / len(numbers))
+        ranges.append(scanner.range_of(points))
+    return ranges
+
+
+class _Scanner:
+    def __init__(self, design: Design, number: int, plane_deg: float | None, checkpoint: Checkpoint | None) -> None:
+        self.design, self.number, self.checkpoint = design, number, checkpoint
+        beam = design.beams[number]
+        self.regions, self.own_aim = beam.sidelobe_regions, beam.steer_uv
+        self.masks = [mask for mask in beam.masks if mask.off_axis_deg and mask.around_deg is None]
+        if planes := dict.fromkeys(region.plane_deg for region in beam.sidelobe_regions):
+            beam = beam.replace(planes_deg="all" if None in planes else list(planes))
+        self.beam = beam = beam.replace(sidelobe_regions=(), masks=(), nulls=(), coverage_dbi=None)
+        planes_deg = [plane_deg] if plane_deg is not None else [] if beam.planes_deg == "all" else beam.planes_deg
+        self.azimuths_deg = [(plane + turn) % 360 for plane in planes_deg for turn in (0, 180)]
+        self._rays = None if self.azimuths_deg else self._sidelobes_on_rays()
+        is_rounded = (
+            design.wiring.shifters_steer
+            and design.feed.phase
+            and (design.feed.phase.bits or design.feed.phase.per != "element")
+        )
+        only_shifts = design.element.is_round and design.layout.z_wl is None and not (design.coupling or is_rounded)
+        if self._rays and (self.masks or not only_shifts):
+            self.azimuths_deg = list(_FIXED_AZIMUTHS_DEG)
+
+    def _sidelobes_on_rays(self) -> tuple[Aperture, Floats, Floats, Floats]:
+        """The array factor about the aim; and azimuth[ray], offset[sample] and its power there, if a sidelobe."""
+        pointed = self.design.weights[self.number] * np.exp(
+            -1j * np.radians(self.design.wiring.pointing_phase_deg()[self.number])
+        )
+        aperture = Aperture.of(self.design.layout.xy_wl, pointed, self.design.element)
+        per_uv = _PER_LOBE * (2 * aperture.radius_wl + 1)
+        rays = min(8 * math.ceil(per_uv * 1.5), _MOST_RAYS)
+        azimuth, offset = (
+            np.arange(rays) * 2 * np.pi / rays,
+            np.linspace(0, 2, min(round(4 * per_uv), _MOST_RAY_SAMPLES)),
+        )
+        u, v = np.outer(np.cos(azimuth), offset), np.outer(np.sin(azimuth), offset)
+        power = np.abs(aperture.factor(u, v)) ** 2
+        if self.regions:
+            inside = [MovedRegion.of(region, self.own_aim).contains(u, v, (0.0, 0.0)) for region in self.regions]
+            return aperture, azimuth, offset, power * np.any(inside, axis=0)
+        has_risen = (np.diff(power, prepend=np.inf) > 0) & (np.minimum.accumulate(power, axis=1) < power[:, :1] / 2)
+        return aperture, azimuth, offset, power * np.logical_or.accumulate(has_risen, axis=1)
+
+    def _suspect_deg(self, theta_deg: float) -> list[float]:
+        """Steering away from a lobe is what brings it nearest to broadside, and so into sight."""
+        if self._rays is None:
+            return []
+        aperture, azimuth, offset, power = self._rays
+        steering, outward = math.sin(math.radians(theta_deg)), np.array([np.cos(azimuth), np.sin(azimuth)])
+        seen = np.count_nonzero(offset < 1 + steering)
+        # A lobe that is rising over the horizon is steep there, so the horizon is sampled exactly.
+        on_horizon = np.abs(aperture.factor(*(1 + steering) * outward)) ** 2 * (power[:, seen - 1] > 0)
+        sine = np.append(offset[:seen] - steering, 1)
+        level = np.column_stack([power[:, :seen], on_horizon]) * self.design.element.power(*outward[..., None] * sine)
+        return [(math.degrees(azimuth[level.max(axis=1).argmax()]) + 180) % 360]
+
+    def worst_at(self, theta_deg: float) -> ScanPoint:
+        points = [self._measured(theta_deg, phi_deg) for phi_deg in self._azimuths_at(theta_deg)]
+        return max(points, key=lambda point: (not point.holds, -math.inf if point.sll_db is None else point.sll_db))
+
+    def _azimuths_at(self, theta_deg: float) -> list[float]:
+        if theta_deg == 0:
+            return [0.0] if self.beam.planes_deg == "all" else self.azimuths_deg[::2]
+        return self.azimuths_deg + self._suspect_deg(theta_deg)
+
+    def _measured(self, theta_deg: float, phi_deg: float) -> ScanPoint:
+        if self.checkpoint:
+            self.checkpoint()
+        planes_deg = "all" if self.beam.planes_deg == "all" else (phi_deg,)
+        beam = self.beam.replace(steer_deg=(theta_deg, phi_deg), planes_deg=planes_deg, zero_phase=False)
+        aperture = Aperture.of_beam(with_beams(self.design, [beam], [self.number]), 0)
+        got = measure_beam(aperture, beam, 0, False, self.checkpoint)
+        sll_db, excess_db = got.sll_db, None
+        if got.radiates and (self.regions or self.masks):
+            sky = Sky(aperture, beam.steer_uv)
+            if self.regions:
+                moved = [MovedRegion.of(region, self.own_aim) for region in self.regions]
+                sll_db = _if_in_sight(worst_sidelobe(sky, moved).worst_db)
+            excess_db = _if_in_sight(max((mask_excess_db(sky, mask) for mask in self.masks), default=-math.inf))
+        limits = (sll_db, beam.sll_db), (excess_db, 0), (got.pointing_loss_db, MOST_POINTING_LOSS_DB)
+        holds = got.radiates and all(figure is None or figure <= most + SLACK_DB for figure, most in limits)
+        figures = sll_db, got.hpbw_deg, got.directivity_dbi, got.pointing_loss_db, excess_db
+        return ScanPoint(theta_deg, round(phi_deg, 2), holds, *figures)
+
+    def range_of(self, points: list[ScanPoint]) -> ScanRange:
+        """With the first failure narrowed down, and the points on each side of it added."""
+        failed = next((at for at, point in enumerate(points) if not point.holds), len(points))
+        if 0 < failed < len(points):
+            good, bad = points[failed - 1 : failed + 1]
+            while good.theta_deg < (middle_deg := _between(good.theta_deg, bad.theta_deg)) < bad.theta_deg:
+                middle = self.worst_at(middle_deg)
+                good, bad = (middle, bad) if middle.holds else (good, middle)
+            points, limit_deg = sorted({*points, good, bad}, key=lambda point: point.theta_deg), good.theta_deg
+        else:
+            limit_deg = points[-1].theta_deg
+        return ScanRange(self.beam.name, self.beam.sll_db, limit_deg if failed else None, tuple(points))
+
+
+def _if_in_sight(level_db: float) -> float | None:
+    return level_db if math.isfinite(level_db) else None
+
+
+def _between(low_deg: float, high_deg: float) -> float:
+    return round(round((low_deg + high_deg) / 2 / _RESOLUTION_DEG) * _RESOLUTION_DEG, 6)

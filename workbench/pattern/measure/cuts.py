@@ -1,0 +1,116 @@
+"""Cuts: straight lines across the (u, v) disc, each sampled evenly in angle from one horizon to the other."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.model.value import Floats
+from workbench.pattern.field.antenna import Aperture, PortAperture
+from workbench.pattern.field.sums import array_factor
+
+# Radians of the fastest phase from node to node: a cubic spline then errs by less than -80 dB.
+_SPLINE_STEP = 0.4
+_MOST_MATRIX_ENTRIES = 250_000
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Lines at azimuth `phi_rad` that pass `offset` to the left of broadside. With no offset, the angle is θ."""
+
+    phi_rad: Floats
+    offset: Floats
+
+    @classmethod
+    def through(cls, phi_deg: ArrayLike, uv: tuple[float, float] = (0.0, 0.0)) -> "Lines":
+        phi = np.radians(np.atleast_1d(np.asarray(phi_deg, float)))
+        return cls(phi, uv[1] * np.cos(phi) - uv[0] * np.sin(phi))
+
+    def __len__(self) -> int:
+        return len(self.phi_rad)
+
+    def __getitem__(self, which: slice | list[int]) -> "Lines":
+        return Lines(self.phi_rad[which], self.offset[which])
+
+    @property
+    def radius(self) -> Floats:
+        """Of each line's circle on the unit sphere."""
+        return np.sqrt(np.maximum(1 - self.offset**2, 0))
+
+    def uv(self, angle_deg: Floats) -> tuple[Floats, Floats]:
+        """[line, angle]"""
+        along = self.radius[:, None] * np.sin(np.radians(angle_deg))
+        cos, sin, offset = np.cos(self.phi_rad)[:, None], np.sin(self.phi_rad)[:, None], self.offset[:, None]
+        return along * cos - offset * sin, along * sin + offset * cos
+
+    def nearest_sine(self, uv: tuple[float, float]) -> Floats:
+        """The sine of the angle at which each line comes nearest to a direction."""
+        along = uv[0] * np.cos(self.phi_rad) + uv[1] * np.sin(self.phi_rad)
+        return np.clip(along / np.maximum(self.radius, 1e-12), -1, 1)
+
+    def span_deg(self, first_deg: Floats, last_deg: Floats) -> Floats:
+        """The true angle between two points of each line."""
+        return 2 * np.degrees(np.arcsin(self.radius * np.sin(np.radians(last_deg - first_deg) / 2)))
+
+
+def cut_angles_deg(samples: int) -> Floats:
+    return np.linspace(-90, 90, samples)
+
+
+def cut_power(aperture: Aperture, lines: Lines, samples: int) -> Floats:
+    """[line, sample]: power at `cut_angles_deg(samples)`.
+
+    Along a line the field is a cosine series in the angle with hardly more than 2π·radius terms. It is summed at
+    that many nodes only, and the series gives every other sample to rounding.
+    """
+    angle_deg = cut_angles_deg(samples)
+    reach = 2 * math.pi * aperture.radius_wl
+    nodes = math.ceil(reach + 8 * reach ** (1 / 3)) + 8
+    if isinstance(aperture, PortAperture):
+        return _splined_power(aperture, lines, samples, math.ceil(np.pi * (reach + 8) / _SPLINE_STEP))
+    if nodes >= samples:
+        return aperture.power(*lines.uv(angle_deg))
+    if aperture.positions_wl.shape[1] == 2:
+        coarse = aperture.factor(*lines.uv(cut_angles_deg(nodes)))
+        parts = np.stack([coarse.real, coarse.imag])
+        is_small = nodes * samples <= _MOST_MATRIX_ENTRIES
+        field = parts @ _interpolator(nodes, samples) if is_small else _interpolated(parts, samples)
+    else:  # With heights the far side of the circle differs, and the series has sines too.
+        round_deg = np.arange(2 * nodes) * 180 / nodes - 90
+        towards = np.array([*lines.uv(round_deg), np.outer(lines.radius, np.cos(np.radians(round_deg)))])
+        coarse = array_factor(aperture.positions_wl, aperture.weights, towards.reshape(3, -1)).reshape(len(lines), -1)
+        series = np.fft.rfft(np.stack([coarse.real, coarse.imag]), norm="forward")[..., :nodes]
+        field = np.fft.irfft(series, 2 * (samples - 1), norm="forward")[..., :samples]
+    power = np.einsum("pls,pls->ls", field, field)
+    # Rounding must not put lobes on a cut that is level, such as one across a line of elements.
+    level = np.ptp(power, axis=1) <= 1e-7 * power.max(axis=1)
+    power[level] = power[level, :1]
+    element = aperture.element
+    if element.kind == "cosine":  # cos θ is the line's radius times the cosine of the angle along it.
+        power *= np.outer(
+            element.power(lines.offset, 0 * lines.offset), element.power(np.sin(np.radians(angle_deg)), 0 * angle_deg)
+        )
+    elif element.kind != "isotropic":
+        power *= element.power(*lines.uv(angle_deg))
+    return power
+
+
+def _interpolated(at_nodes: Floats, samples: int) -> Floats:
+    series = np.fft.irfft(at_nodes)[..., : at_nodes.shape[-1]]
+    return np.fft.irfft(series, 2 * (samples - 1), norm="forward")[..., :samples]
+
+
+@lru_cache(maxsize=8)
+def _interpolator(nodes: int, samples: int) -> Floats:
+    """[node, sample]: for a small aperture, one product is quicker than a transform for each line."""
+    return np.ascontiguousarray(_interpolated(np.eye(nodes), samples))
+
+
+def _splined_power(aperture: PortAperture, lines: Lines, samples: int, nodes: int) -> Floats:
+    from scipy.interpolate import make_interp_spline
+
+    node_deg = cut_angles_deg(min(nodes, samples))
+    fields = make_interp_spline(node_deg, aperture.fields(*lines.uv(node_deg)), axis=2)(cut_angles_deg(samples))
+    return (fields.real**2 + fields.imag**2).sum(axis=0)

@@ -1,0 +1,174 @@
+"""The exact measurement of a whole design: the only source of figures that a user sees."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from workbench.model.beam import Beam
+from workbench.model.beam_limits import beam_limits, raised_figures
+from workbench.model.design import Design
+from workbench.model.excitation import Excitation
+from workbench.model.value import Floats
+from workbench.pattern.analyses.builds import Builds, simulate_builds
+from workbench.pattern.field.antenna import Antenna
+from workbench.pattern.measure import verdict
+from workbench.pattern.measure.checks import FIGURE_TITLES, Check, check_beam
+from workbench.pattern.measure.figures import BeamFigures, measure_beam
+from workbench.pattern.measure.survey import Checkpoint
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    design: Design
+    beams: dict[str, BeamFigures]
+    checks: tuple[Check, ...]
+    feed_faults: tuple[str, ...] = ()
+    elements: int = 1  # of the layout that was measured, which a free spacing can make differ from the design's
+    builds: Builds | None = field(default=None, compare=False, repr=False)  # if the design has tolerances
+    field_warnings: tuple[str, ...] = ()
+    advice: str = ""  # from a search that missed the specification: a change that it found to work
+
+    @property
+    def faults(self) -> list[str]:
+        """Hardware that the feed does not have, and limits that do not hold."""
+        return [*self.feed_faults, *(str(check) for check in self.checks if check.is_limit and not check.passed)]
+
+    @cached_property
+    def meets_spec(self) -> bool:
+        """No faults, and every sidelobe goal is reached."""
+        return not self.feed_faults and all(check.passed for check in self.checks)
+
+    @property
+    def margin_db(self) -> float | None:
+        """The least of goal minus obtained sidelobe level; None if a beam is dark or none has sidelobes."""
+        least = min(-check.excess for check in self.checks if check.key == "sll_db")
+        return least if np.isfinite(least) else None
+
+    @property
+    def directivity_dbi(self) -> float | None:
+        """The least over the beams; for a custom beam, that in its coverage."""
+        return self._least("directivity")
+
+    @property
+    def eirp_db(self) -> float | None:
+        """The least over the beams."""
+        return self._least("eirp")
+
+    @property
+    def gain_db(self) -> float | None:
+        """What a gain objective raises; None under the other objectives."""
+        return self._least(self.design.objective)
+
+    @property
+    def yield_percent(self) -> float | None:
+        """None unless the design has tolerances."""
+        return self.builds.yield_percent if self.builds else None
+
+    def _least(self, objective: str) -> float | None:
+        values = [self.beams[name].value(key) for name, key in raised_figures(objective, self.design.beams).items()]
+        return None if None in values else min((value for value in values if value is not None), default=None)
+
+    @property
+    def off(self) -> int:
+        """The least number of elements that are off in any beam."""
+        return min(figures.off for figures in self.beams.values())
+
+    @property
+    def verdict_text(self) -> str:
+        """One line: what is missed; or that the specification is met, and where if that is not everywhere."""
+        return verdict.verdict_text(self.design, self.beams, self.checks, len(self.feed_faults))
+
+    @cached_property
+    def obstacle_text(self) -> str:
+        """What stands between this design and its specification; empty if nothing does."""
+        return f"{verdict.obstacle_text(self.design, self.beams, self.checks)} {self.advice}".strip()
+
+    @property
+    def warnings(self) -> list[str]:
+        own = [f"{name}: {warning}" for name, figures in self.beams.items() for warning in figures.warnings]
+        return [*own, *self.field_warnings, *self.design.code_warnings]
+
+    def shown_keys(self, beam: str) -> list[str]:
+        """The figures that a beam of its shape has, on this array."""
+        wanted, figures = next(each for each in self.design.beams if each.name == beam), self.beams[beam]
+        always = {"sll_db", "directivity_dbi", "eirp_db", "taper_efficiency_percent", "dynamic_range_ratio", "off"}
+        always |= {"hpbw_deg", "fnbw_deg", "sky_sll_db"} if wanted.has_widths else set()
+        always |= {limit.key for limit in beam_limits(wanted)}
+        return [key for key in FIGURE_TITLES if key in always or getattr(figures, key, None) is not None]
+
+    def unchecked_keys(self, beam: str) -> list[str]:
+        """The figures worth showing for a beam beside those that its specification checks."""
+        checked = {check.key for check in self.checks if check.beam == beam}
+        return [key for key in self.shown_keys(beam) if key not in checked]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `workbench evaluate --json` prints. Undefined figures are None."""
+        return {
+            "faults": self.faults,
+            "margin_db": _rounded(self.margin_db),
+            "off": self.off,
+            "directivity_dbi": _rounded(self.directivity_dbi),
+            "eirp_db": _rounded(self.eirp_db),
+            **({"yield_percent": _rounded(self.yield_percent)} if self.builds else {}),
+            "beams": {beam.name: self._figures_dict(beam) for beam in self.design.beams},
+            "meets_spec": self.meets_spec,
+            "verdict": f"{self.verdict_text}. {self.obstacle_text}".strip(),
+            "warnings": self.warnings,
+        }
+
+    def _figures_dict(self, beam: Beam) -> dict[str, Any]:
+        keys = self.shown_keys(beam.name) + [limit.key for limit in beam_limits(beam)]
+        keys += ["least_hpbw_deg", "least_fnbw_deg"] if beam.has_widths else []
+        keys += ["ripple_db", "deviation_db"] if beam.coverage_deg else []
+        return {key: _rounded(self.beams[beam.name].value(key), 5 if key == "slope_per_deg" else 3) for key in keys}
+
+
+def evaluate(design: Design) -> Evaluation:
+    """Measure the design's excitation, or a uniform one if it has none, against its specification."""
+    return measure(design, design.settings)
+
+
+def measure(
+    design: Design,
+    excitation: Excitation,
+    *,
+    whole_sky: bool = True,
+    steering_deg: Floats | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> Evaluation:
+    """Measure any excitation of the design's array; what the feed could not make is reported as a fault.
+
+    `steering_deg` is a table's own steering column, which is then used in place of the feed's.
+    """
+    wiring = design.wiring_at(excitation.spacing_wl)
+    weights, antenna = (
+        wiring.weights(excitation) * design.channel_gains(len(wiring.layout)),
+        Antenna.of(design, wiring.layout),
+    )
+    faults = [*wiring.faults(excitation), *(design.placement.faults(wiring.layout) if design.placement else ())]
+    if steering_deg is not None:
+        turn = np.exp(1j * np.radians(steering_deg - wiring.steering_deg()))
+        weights *= turn
+        astray = np.abs(np.angle(turn, deg=True)).max(axis=1) > 0.05
+        faults += [
+            f"{design.beams[at].name}: steering_deg is not what the feed applies" for at in np.flatnonzero(astray)
+        ]
+    measured = []
+    for beam, beam_weights, on in zip(design.beams, weights, excitation.on, strict=True):
+        aperture = antenna.driven(beam_weights)
+        measured.append(
+            (beam, aperture, measure_beam(aperture, beam, int(np.count_nonzero(~on)), whole_sky, checkpoint))
+        )
+    checks = [check for beam, _, got in measured for check in check_beam(beam, got, design.objective != "margin")]
+    builds = None
+    if design.tolerances:
+        builds = simulate_builds(design.tolerances, measured, checkpoint)
+        checks.append(Check("", "yield_percent", design.tolerances.yield_percent, builds.yield_percent, at_least=True))
+    beams, warnings = {beam.name: got for beam, _, got in measured}, antenna.ports.warnings if antenna.ports else ()
+    return Evaluation(design, beams, tuple(checks), tuple(faults), len(wiring.layout), builds, warnings)
+
+
+def _rounded(value: float | None, digits: int = 3) -> float | None:
+    return None if value is None else round(value, digits) + 0

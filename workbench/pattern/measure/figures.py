@@ -1,0 +1,201 @@
+"""The figures of one beam."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from workbench.model.beam import Beam
+from workbench.model.sky.direction import direction_uv
+from workbench.model.value import Floats
+from workbench.pattern.field.antenna import Aperture, decibels
+from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
+from workbench.pattern.measure import beam_warnings, region_figures
+from workbench.pattern.measure.cuts import Lines, cut_power
+from workbench.pattern.measure.difference import axis_line, difference_lobes, other_lobes
+from workbench.pattern.measure.lobes import find_lobes, find_lobes_around
+from workbench.pattern.measure.sky import Sky
+from workbench.pattern.measure.survey import (
+    LISTED_SAMPLES,
+    Checkpoint,
+    Survey,
+    survey_lines,
+    survey_sky,
+    survey_specified,
+)
+
+Found = dict[str, Any]  # some fields of `BeamFigures`, with the warnings as a list
+
+
+@dataclass(frozen=True)
+class BeamFigures:
+    """The worst value of each figure over the beam's cuts or regions; None where it is undefined or was not measured.
+
+    Gains and null depths refer to the aim; for a custom or difference beam, to the peak.
+    """
+
+    off: int
+    radiates: bool = False
+    sll_db: float | None = None
+    hpbw_deg: float | None = None
+    fnbw_deg: float | None = None
+    least_hpbw_deg: float | None = None
+    least_fnbw_deg: float | None = None
+    ripple_db: float | None = None
+    deviation_db: float | None = None
+    pointing_loss_db: float | None = None
+    boresight_db: float | None = None
+    imbalance_db: float | None = None
+    lobe_offset_deg: float | None = None
+    slope_per_deg: float | None = None
+    directivity_dbi: float | None = None
+    coverage_dbi: float | None = None
+    realized_gain_dbi: float | None = None
+    eirp_db: float | None = None
+    taper_efficiency_percent: float | None = None
+    cross_polar_db: float | None = None
+    reflected_db: float | None = None
+    nulls_db: tuple[float | None, ...] = ()
+    masks_db: tuple[float | None, ...] = ()
+    dynamic_range_ratio: float | None = None
+    sky_sll_db: float | None = None
+    peak_uv: tuple[float, float] | None = None
+    sidelobe_uv: tuple[float, float] | None = None
+    sky_sidelobe_uv: tuple[float, float] | None = None
+    warnings: tuple[str, ...] = ()
+    cut_sll_db: tuple[float, ...] = field(default=(), repr=False)
+    cut_deviation_db: tuple[float, ...] = field(default=(), repr=False)
+    sky_envelope: Floats | None = field(default=None, compare=False, repr=False)
+
+    def value(self, key: str) -> float | None:
+        """By the figure's name in JSON: an attribute, or `null_1_db`, `mask_2_db` and so on."""
+        kind, number, *_ = *key.split("_"), ""
+        return getattr(self, f"{kind}s_db")[int(number) - 1] if number.isdigit() else getattr(self, key)
+
+
+class _InANull(Exception):
+    """A cut that runs along a null holds only rounding noise."""
+
+
+def measure_beam(
+    aperture: Aperture, beam: Beam, off: int, whole_sky: bool = True, checkpoint: Checkpoint | None = None
+) -> BeamFigures:
+    found: Found = {"nulls_db": (None,) * len(beam.nulls), "masks_db": (None,) * len(beam.masks)}
+    if not len(aperture.weights) or aperture.mean_power <= 1e-20:
+        return BeamFigures(off, **found, warnings=("nothing is radiated",))
+    found["warnings"] = []
+    sky = Sky(aperture, beam.steer_uv) if beam.sidelobe_regions or beam.masks or not beam.has_widths else None
+    _add_gains(found, aperture, beam, beam.steer_uv if sky is None or beam.has_widths else sky.peak_uv, whole_sky)
+    try:
+        if sky:
+            _add_regions(found, sky, beam)
+        if beam.has_widths:
+            _add_main_lobe(found, aperture, beam, whole_sky, checkpoint)
+        elif sky and beam.shape == "difference":
+            _add_difference(found, sky, beam, whole_sky)
+    except _InANull:
+        found |= {"sll_db": None, "warnings": ["a specified cut lies in a null, so it has no lobes to measure"]}
+    else:
+        found["radiates"] = True
+    if (sky_sll_db := found.get("sky_sll_db")) is not None:
+        found["warnings"] += beam_warnings.elsewhere_warnings(
+            beam, found["sll_db"], sky_sll_db, found["sky_sidelobe_uv"]
+        )
+    found["warnings"] = tuple(found["warnings"])
+    return BeamFigures(off, **found)
+
+
+def _add_gains(found: Found, aperture: Aperture, beam: Beam, uv: tuple[float, float], whole_sky: bool) -> None:
+    power, size = aperture.power_towards(uv), np.abs(aperture.weights)
+    null_powers = [aperture.power_towards(direction_uv(null.direction_deg)) for null in beam.nulls]
+    found |= {
+        "directivity_dbi": aperture.directivity_dbi(uv),
+        "realized_gain_dbi": aperture.realized_gain_dbi(uv),
+        "eirp_db": aperture.eirp_db(uv),
+        "taper_efficiency_percent": float(100 * size.sum() ** 2 / (len(aperture.given) * size @ size)),
+        "dynamic_range_ratio": float(1 / size.min()),
+        "nulls_db": tuple(float(decibels(each / power)) if power > 0 else None for each in null_powers),
+    }
+    if (reflected := aperture.reflected_share) is not None:
+        found["reflected_db"] = float(decibels(reflected))
+    co, cross = aperture.polarized(CO_POLAR), aperture.polarized(CROSS_POLAR)
+    if co and cross and (whole_sky or beam.cross_polar_db is not None):
+        found["cross_polar_db"] = float(decibels(Sky(cross, uv).peak_power / Sky(co, uv).peak_power))
+
+
+def _add_regions(found: Found, sky: Sky, beam: Beam) -> None:
+    found["masks_db"] = tuple(region_figures.mask_excess_db(sky, mask) for mask in beam.masks)
+    found |= {"coverage_dbi": region_figures.coverage_dbi(sky, beam.masks), "peak_uv": sky.peak_uv}
+    if beam.sidelobe_regions:
+        worst = region_figures.worst_sidelobe(sky, beam.sidelobe_regions)
+        found |= {"sll_db": worst.worst_db, "sidelobe_uv": worst.worst_uv, "cut_sll_db": (worst.worst_db,)}
+
+
+def _add_sidelobes(found: Found, aperture: Aperture, beam: Beam, specified: Survey) -> None:
+    """Those of the cuts, unless regions say where the sidelobes are."""
+    if specified.lobes.peak_power.min() < 1e-16 * np.abs(aperture.weights).sum() ** 2 and beam.planes_deg != "all":
+        raise _InANull
+    if not beam.sidelobe_regions:
+        found |= {"sll_db": specified.sll_db, "cut_sll_db": tuple(decibels(specified.lobes.sidelobe).tolist())}
+        found["sidelobe_uv"] = None if specified.sll_db is None else specified.sidelobe_uv
+
+
+def _add_main_lobe(
+    found: Found, aperture: Aperture, beam: Beam, whole_sky: bool, checkpoint: Checkpoint | None
+) -> None:
+    specified = survey_specified(aperture, beam, checkpoint)
+    _add_sidelobes(found, aperture, beam, specified)
+    lobes = specified.lobes
+    for key in "ripple_db", "deviation_db", "pointing_loss_db":
+        found[key] = None if getattr(lobes, key) is None else float(getattr(lobes, key).max())
+    found["cut_deviation_db"] = () if lobes.deviation_db is None else tuple(lobes.deviation_db.tolist())
+    found.setdefault("peak_uv", specified.peak_uv)
+    found["warnings"] += beam_warnings.astray_warnings(beam, specified)
+    if not (beam.is_on_horizon and _add_widths_on_horizon(found, aperture, beam, specified)):
+        # A cut through broadside that never falls to half power has no width. A shorter one is all main lobe.
+        has_width = ~lobes.past_horizon.all(axis=1) | (specified.lines.radius < 1 - 1e-9)
+        for key, ends in ("hpbw_deg", lobes.half_power_deg), ("fnbw_deg", lobes.first_null_deg):
+            widths_deg = specified.lines.span_deg(*ends.T)[has_width]
+            found[key] = float(widths_deg.max()) if has_width.all() else None
+            found[f"least_{key}"] = float(widths_deg.min()) if has_width.any() else None
+        found["warnings"] += beam_warnings.horizon_warnings(aperture, specified)
+    if whole_sky or beam.planes_deg == "all":
+        sky = survey_sky(aperture, beam, specified)
+        found |= {"sky_sll_db": sky.sll_db, "sky_envelope": sky.envelope}
+        found["sky_sidelobe_uv"] = None if sky.sll_db is None else sky.sidelobe_uv
+        found["warnings"] += beam_warnings.sky_warnings(aperture, beam, specified, sky)
+
+
+def _add_widths_on_horizon(found: Found, aperture: Aperture, beam: Beam, specified: Survey) -> bool:
+    """Lines through an aim on the horizon hold only half of its lobe, so measure across and along the horizon."""
+    if beam.planes_deg != "all" or not aperture.is_mirrored_behind:
+        return False
+    line = Lines.through(beam.steer_deg[1])
+    across = find_lobes(cut_power(aperture, line, LISTED_SAMPLES), line, beam)
+    turn = math.atan2(*beam.steer_uv[::-1]) + np.radians(np.linspace(-180, 180, LISTED_SAMPLES))
+    along = find_lobes_around(aperture.power(np.cos(turn), np.sin(turn))[None], line, (0.0, 0.0))
+    if across.past_horizon.sum() != 1 or along.past_horizon.any():
+        return False
+    for key, name in ("hpbw_deg", "half_power_deg"), ("fnbw_deg", "first_null_deg"):
+        across_deg, along_deg = (2 * float(np.ptp(getattr(lobes, name))) for lobes in (across, along))
+        found |= {key: max(across_deg, along_deg), f"least_{key}": min(across_deg, along_deg)}
+        if key == "hpbw_deg":
+            widths = f"{along_deg:.2f}° in azimuth, and {across_deg:.1f}° across the horizon"
+            found["warnings"].append(f"the beam lies on the horizon: its half-power width is {widths}")
+    return True
+
+
+def _add_difference(found: Found, sky: Sky, beam: Beam, whole_sky: bool) -> None:
+    lobes = difference_lobes(sky, beam)
+    found |= {key: value for key, value in vars(lobes).items() if key != "tops_uv"}
+    is_everywhere = beam.planes_deg == "all"
+    specified = survey_lines(sky.aperture, axis_line(beam) if is_everywhere else Lines.through(beam.planes_deg), beam)
+    _add_sidelobes(found, sky.aperture, beam, specified)
+    if whole_sky or (is_everywhere and not beam.sidelobe_regions):
+        worst = [(specified.sll_db, specified.sidelobe_uv)] if specified.sll_db is not None else []
+        others = other_lobes(sky, lobes.tops_uv)
+        worst += [(others.worst_db, others.worst_uv)] if others.excess_db.size else []
+        found["sky_sll_db"], found["sky_sidelobe_uv"] = max(worst, default=(None, None))
+        if is_everywhere and not beam.sidelobe_regions:
+            found |= {"sll_db": found["sky_sll_db"], "sidelobe_uv": found["sky_sidelobe_uv"]}

@@ -1,0 +1,129 @@
+"""What is wrong with a layout whatever its excitation: elements that overlap, and room for grating lobes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.model.beam import Beam
+from workbench.model.design import Design
+from workbench.model.edits.revision import positions_wl, rings_in_force
+from workbench.model.layout.array import Grid, Rings
+from workbench.model.sky.direction import direction_deg
+from workbench.model.value import Floats, Integers
+
+OVERLAP_WL = 0.25
+_ROUNDING_WL = 1e-6
+# This much power in one lobe stands at about −16 dB.
+_NOTABLE_LOSS_DB = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class LayoutWarnings:
+    texts: tuple[str, ...]
+    overlapping: Integers  # as `misplaced_elements` gives them
+
+
+def geometry_key(design: Design) -> object:
+    """All that the warnings depend on."""
+    aims = [(beam.name, beam.steer_deg) for beam in design.beams]
+    return design.array, design.feed.spacing, design.wiring.spacing_wl, design.placement, aims, _groups_steer(design)
+
+
+def least_spacing_wl(design: Design) -> float:
+    return design.placement.least_spacing_wl if design.placement else OVERLAP_WL
+
+
+def misplaced_elements(design: Design) -> Integers:
+    """Those, from 0, that are too near another, or outside a placement's area."""
+    if design.placement:
+        return design.placement.offenders(design.layout.xy_wl)
+    return np.flatnonzero(_neighbours(design)[0][:, 1] < OVERLAP_WL - _ROUNDING_WL)
+
+
+def layout_warnings(design: Design) -> LayoutWarnings:
+    (distance_wl, neighbour), least_wl, texts = _neighbours(design), least_spacing_wl(design), []
+    overlapping = np.flatnonzero(distance_wl[:, 1] < least_wl - _ROUNDING_WL)
+    if len(overlapping):
+        closest = distance_wl[:, 1].argmin()
+        first, second = sorted(neighbour[closest] + 1)
+        fault = "may overlap, being under {:g} λ apart"
+        fault = "are closer than the placement's least spacing of {:g} λ" if design.placement else fault
+        texts.append(
+            f"{len(overlapping):,} elements {fault.format(least_wl)}; "
+            f"{first} and {second} are {distance_wl[closest, 1]:.3f} λ apart"
+        )
+    if design.placement and (
+        outside := np.count_nonzero(design.placement.depth_wl(design.layout.xy_wl) > _ROUNDING_WL)
+    ):
+        texts.append(f"{outside:,} of the elements {'is' if outside == 1 else 'are'} outside the placement's area")
+    for beam in design.beams:
+        if isinstance(design.array, Grid):
+            text = _lattice_lobe(design.array, beam)
+        elif design.placement:  # Wide, uneven gaps are what it is for.
+            text = ""
+        elif isinstance(design.array, Rings):
+            text = _wide_gap(_widest_ring_gap_wl(design), beam)
+        else:
+            text = _wide_gap(float(np.median(distance_wl[:, 1])) if len(distance_wl) > 1 else 0, beam)
+        if text := text or _subarray_lobes(design, beam):
+            texts.append(f"{beam.name}: {text}")
+    return LayoutWarnings(tuple(texts), misplaced_elements(design) if design.placement else overlapping)
+
+
+def typical_gap_wl(xy_wl: Floats) -> float:
+    """The median distance to the nearest neighbour, up to a wavelength: how large an element can be drawn."""
+    from scipy.spatial import KDTree
+
+    return min(float(np.median(KDTree(xy_wl).query(xy_wl, 2)[0][:, 1])), 1.0)
+
+
+def _neighbours(design: Design) -> tuple[Floats, Integers]:
+    """[element, 2]: the distances to, and the numbers of, its two nearest elements, itself among them."""
+    from scipy.spatial import KDTree
+
+    places_wl = design.layout.xy_wl if design.layout.z_wl is None else positions_wl(design.layout)
+    return KDTree(places_wl).query(places_wl, 2)
+
+
+def _lattice_lobe(grid: Grid, beam: Beam) -> str:
+    """The beam repeats at every point of the reciprocal lattice."""
+    across, up = np.mgrid[-2:3, -2:3].reshape(2, -1)
+    shear = across / 2 if grid.lattice == "triangular" and grid.rows > 1 else 0
+    u, v = beam.steer_uv[0] + across / grid.dx, beam.steer_uv[1] + (up - shear) / grid.dy
+    # A single row or column has a fan beam, whose repeat shows wherever it crosses the sky.
+    repeats = ((across != 0) & (grid.columns > 1)) | ((up != 0) & (grid.rows > 1))
+    u, v = (u * (grid.columns > 1))[repeats], (v * (grid.rows > 1))[repeats]
+    if not len(u) or np.hypot(u, v).min() > 1:
+        return ""
+    nearest = np.hypot(u, v).argmin()
+    return "the lattice puts a grating lobe at θ = {:.1f}°, φ = {:.1f}°".format(*direction_deg(u[nearest], v[nearest]))
+
+
+def _widest_ring_gap_wl(design: Design) -> float:
+    rings = rings_in_force(design)
+    chords = [2 * ring.radius * math.sin(math.pi / ring.count) for ring in rings]
+    return max(*chords, np.diff(sorted(ring.radius for ring in rings)).max(initial=0))
+
+
+def _wide_gap(gap_wl: float, beam: Beam) -> str:
+    most_wl = 1 / (1 + math.hypot(*beam.steer_uv))
+    if gap_wl < most_wl:
+        return ""
+    return f"elements {gap_wl:.2f} λ apart can raise grating lobes; at this steering, keep under {most_wl:.2f} λ"
+
+
+def _groups_steer(design: Design) -> bool:
+    return bool(design.wiring.shifters_steer and design.feed.phase and design.feed.phase.per == "group")
+
+
+def _subarray_lobes(design: Design, beam: Beam) -> str:
+    """A subarray's one shifter is right only for its centre, so the steering phase across it goes missing."""
+    if not _groups_steer(design) or design.layout.group is None:
+        return ""
+    group = np.unique(design.layout.group, return_inverse=True)[1]
+    phasors = np.exp(2j * np.pi * design.layout.xy_wl @ beam.steer_uv)
+    kept = np.hypot(np.bincount(group, phasors.real), np.bincount(group, phasors.imag)).sum() / len(group)
+    if (loss_db := -20 * math.log10(max(kept, 1e-5))) < _NOTABLE_LOSS_DB:
+        return ""
+    return f"steering whole subarrays loses {loss_db:.1f} dB at the aim, which goes into grating lobes"
