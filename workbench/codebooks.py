@@ -11,8 +11,8 @@ from workbench.exchange.store.codebook_file import check_book_size
 from workbench.exchange.store.journal import FileJournal
 from workbench.model.codebook import Aim, Codebook
 from workbench.model.design import Design
-from workbench.synthesis.codebook.making import Making
-from workbench.synthesis.codebook.plan import Plan
+from workbench.synthesis.codebook.book_run import CodebookRun
+from workbench.synthesis.codebook.plan import BookPlan
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.runs.lane import Method
 
@@ -48,21 +48,21 @@ def make_codebook(
         aims = list(directions)
     method = make_optimizer(optimizer) if isinstance(optimizer, str) else optimizer
     budget = {"seconds": seconds, "beam_seconds": beam_seconds, "generations": generations}
-    plan = Plan.parse(
+    plan = BookPlan.parse(
         {"design": design, "aims": aims, "method": method, "budget": budget, "seed": seed, "keep_shared": keep_shared}
     )
     check_book_size(design, len(aims))
-    making, told = Making(plan, FileJournal()), -1
+    book_run, told = CodebookRun(plan, FileJournal()), -1
     if resume:
-        making.recall()
+        book_run.recall()
 
     def tell() -> None:
         nonlocal told
-        if on_progress and making.done != told:
-            on_progress(told := making.done, len(aims))
+        if on_progress and book_run.done != told:
+            on_progress(told := book_run.done, len(aims))
 
-    book = making.complete(executor, workers=workers, on_tick=tell)
+    book = book_run.complete(executor, workers=workers, on_tick=tell)
     assert book
     tell()
-    making.close_journal()
+    book_run.close_journal()
     return book

@@ -17,7 +17,7 @@ from workbench import make_optimizer, optimize
 from workbench.model.excitation import Excitation
 from workbench.pattern.measure.evaluation import measure
 from workbench.synthesis.problem import sky_samples
-from workbench.synthesis.problem.columns import PHASE, Columns
+from workbench.synthesis.problem.columns import PHASE, FeedColumns
 
 TRUE_WITHIN_DB = 0.05
 DENSITIES = 8, 11, 14, 18, 24
@@ -56,7 +56,7 @@ def cone_program(design, density):
     """The excitation, the objective that the program claims in dB, and the processor seconds taken."""
     import cvxpy as cp
 
-    began_at, columns, beam = time.process_time(), Columns(design), design.beams[0]
+    began_at, columns, beam = time.process_time(), FeedColumns(design), design.beams[0]
     is_complex, count = bool(columns.settings[PHASE]), len(design.layout)
     weights, level = cp.Variable(columns.count, complex=is_complex), cp.Variable()
 

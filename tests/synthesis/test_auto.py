@@ -128,16 +128,16 @@ def test_a_large_array_stores_no_basis(monkeypatch):
 @pytest.mark.parametrize("seed", range(400, 424))
 def test_gradients_match_differences(seed, is_dense, monkeypatch):
     from workbench.synthesis.auto.starts import fresh_start
-    from workbench.synthesis.kernels.forces import ROUNDING_PRESSURE
-    from workbench.synthesis.problem.columns import Columns
+    from workbench.synthesis.kernels.duals import ROUNDING_PRESSURE
+    from workbench.synthesis.problem.adaptive_grid import Density
+    from workbench.synthesis.problem.columns import FeedColumns
     from workbench.synthesis.problem.conditions import Problem
     from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
-    from workbench.synthesis.problem.watch import Density
 
     for name in "_MOST_DENSE_TERMS", "_MOST_GROUPED_TERMS":
         monkeypatch.setattr(relaxation, name, 1e9 * is_dense)
     design, rng = (random_job if seed % 2 else random_design)(seed), np.random.default_rng(seed)
-    columns = Columns(design := design.replace(feed=design.feed.replace(phase=PER_ELEMENT)))
+    columns = FeedColumns(design := design.replace(feed=design.feed.replace(phase=PER_ELEMENT)))
     outline = LobeOutline.usual(len(design.beams), reach=1.6)
     solver = relaxation.Relaxation(SampledProblem(Problem.of(design), columns, outline, Density(6, 3)))
     solver.load(fresh_start(columns, columns.min_off, rng, 1.0), columns.min_off + 3, sigmas=2.0)

@@ -15,12 +15,12 @@ from workbench.model.codebook import Aim
 from workbench.model.errors import InputError
 from workbench.model.sky.direction import azimuth_elevation_uv
 from workbench.synthesis.codebook import plan as plan_module
+from workbench.synthesis.codebook.book_run import CodebookRun
 from workbench.synthesis.codebook.directions import grid_directions, lattice_directions
-from workbench.synthesis.codebook.holding import Held, one_beam
-from workbench.synthesis.codebook.making import Making
 from workbench.synthesis.codebook.ordering import neighbours, spread
-from workbench.synthesis.codebook.plan import Pace, Plan
+from workbench.synthesis.codebook.plan import BookPlan, Pace
 from workbench.synthesis.codebook.resteering import resteered
+from workbench.synthesis.codebook.shared_settings import SharedSettings, one_beam
 
 AIMS = grid_directions([-30, -20, -10, 0, 10, 20, 30])
 
@@ -38,10 +38,10 @@ def threads():
 
 
 def making_of(design, aims=AIMS):
-    plan = Plan.parse({"design": design, "aims": aims, "method": KeepStart(), "budget": {"generations": 1}})
-    making = Making(plan, FileJournal())
-    making.recall()
-    return making
+    plan = BookPlan.parse({"design": design, "aims": aims, "method": KeepStart(), "budget": {"generations": 1}})
+    book_run = CodebookRun(plan, FileJournal())
+    book_run.recall()
+    return book_run
 
 
 @pytest.mark.parametrize(
@@ -103,11 +103,11 @@ def test_a_start_is_the_neighbours_real_weights_turned():
 def test_the_searched_design_radiates_what_the_books_beam_will(seed):
     design = random_design(seed)
     template = design.replace(beams=design.beams[:1])
-    held = Held(template, one_beam(randomly_excited(template, seed).settings, 0))
-    searched = held.searched(template.beams[0])
+    common = SharedSettings(template, one_beam(randomly_excited(template, seed).settings, 0))
+    searched = common.searched(template.beams[0])
     assert not any(control.shared for control in searched.feed.controls().values())
     searched = randomly_excited(searched, seed + 1)
-    whole = template.replace(excitation=held.with_shared(searched.settings))
+    whole = template.replace(excitation=common.with_shared(searched.settings))
     assert whole.weights == pytest.approx(searched.weights, abs=1e-9)
     assert whole.layout.xy_wl == pytest.approx(searched.layout.xy_wl)
     resteered(searched, searched.replace(excitation=None))
@@ -156,11 +156,11 @@ def test_a_dask_cluster_makes_the_same_book(threads):
     from distributed import LocalCluster
 
     design, place = scanner(grid(8), planes_deg=[0]), {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    making = making_of(design, AIMS[:2])
+    book_run = making_of(design, AIMS[:2])
     with LocalCluster(
         n_workers=1, threads_per_worker=2, processes=False, protocol="tcp", scheduler_port=0, **place
     ) as cluster:
-        on_cluster = making.complete(scheduler=cluster.scheduler_address)
+        on_cluster = book_run.complete(scheduler=cluster.scheduler_address)
     assert (
         on_cluster.beams
         == make_codebook(design, AIMS[:2], KeepStart(), generations=1, executor=threads, resume=False).beams
@@ -170,7 +170,7 @@ def test_a_dask_cluster_makes_the_same_book(threads):
 def test_a_whole_books_seconds_are_shared_among_its_beams(monkeypatch):
     clock = [0.0]
     monkeypatch.setattr(plan_module, "time", SimpleNamespace(monotonic=lambda: clock[0]))
-    pace = Pace(Plan.parse({"design": scanner(), "aims": AIMS, "method": KeepStart()}), 2, 60)
+    pace = Pace(BookPlan.parse({"design": scanner(), "aims": AIMS, "method": KeepStart()}), 2, 60)
     for left in range(120, 0, -1):
         budget, most = pace.budgets(1, left)
         pace.note(budget, budget.seconds + 0.3, True)

@@ -22,9 +22,9 @@ from workbench.exchange.store.journal import FileJournal
 from workbench.model.codebook import Aim
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.synthesis.codebook.book_run import CodebookRun
 from workbench.synthesis.codebook.directions import grid_directions, lattice_directions, stepped_angles
-from workbench.synthesis.codebook.making import Making
-from workbench.synthesis.codebook.plan import DEFAULT_BEAM_SECONDS, Plan
+from workbench.synthesis.codebook.plan import DEFAULT_BEAM_SECONDS, BookPlan
 
 _EPILOG = (
     "After Ctrl-C or a kill, the same command goes on from the finished beams. Exit status: 0 done; 1 done and "
@@ -64,18 +64,18 @@ def run(options: Namespace) -> int:
     design, began, journal = load(options.design), time.monotonic(), FileJournal()
     check_outputs(options.design, options.output)
     check_not_source(options.output, options.directions, "the directions file")
-    making = _making(design, options, journal)
-    count = len(making.solved)
-    for note in making.plan.notes:
+    book_run = _book_run(design, options, journal)
+    count = len(book_run.solved)
+    for note in book_run.plan.notes:
         print(f"Note: {note}.", file=sys.stderr)
     if not options.fresh:
-        making.recall()
-    if making.recalled:
-        print(f"Resuming: {making.recalled:,} of {count:,} beams are done already.", file=sys.stderr)
+        book_run.recall()
+    if book_run.recalled:
+        print(f"Resuming: {book_run.recalled:,} of {count:,} beams are done already.", file=sys.stderr)
     book = None
-    with suppress(KeyboardInterrupt), _stopped_by_a_kill(making), progress_bar(f"{count:,} beams") as bar:
-        show = (lambda: bar(making.done / count)) if bar else _teller_of_tenths(making)
-        book = making.complete(
+    with suppress(KeyboardInterrupt), _stopped_by_a_kill(book_run), progress_bar(f"{count:,} beams") as bar:
+        show = (lambda: bar(book_run.done / count)) if bar else _teller_of_tenths(book_run)
+        book = book_run.complete(
             workers=options.workers,
             scheduler=options.scheduler,
             on_tick=show,
@@ -84,24 +84,24 @@ def run(options: Namespace) -> int:
     if journal.trouble:
         print(f"Warning: {journal.trouble}", file=sys.stderr)
     if book is None:
-        done = f"{making.done:,} of {count:,} beams"
+        done = f"{book_run.done:,} of {count:,} beams"
         print(f"Interrupted after {done}; nothing was written. The same command goes on from here.", file=sys.stderr)
         return INTERRUPTED
     save_codebook(book, options.output)
-    making.close_journal()
+    book_run.close_journal()
     print(f"{book.name}\n\n{book_text(book)}")
     effort = f"{count:,} beam{'s' * (count > 1)} in {time.monotonic() - began:.1f} s"
-    print(f"{making.plan.method.name}, seed {options.seed}: {effort}. Saved {options.output}.")
+    print(f"{book_run.plan.method.name}, seed {options.seed}: {effort}. Saved {options.output}.")
     return status_of_book(book)
 
 
-def _making(design: Design, options: Namespace, journal: FileJournal) -> Making:
+def _book_run(design: Design, options: Namespace, journal: FileJournal) -> CodebookRun:
     try:
         aims = _aims(design, options)
         check_book_size(design, len(aims))
         budget = {name: getattr(options, name) for name in ("seconds", "beam_seconds", "generations")}
         plan = {"design": design, "aims": aims, "method": chosen_optimizer(options), "budget": budget}
-        return Making(Plan.parse(plan | {"seed": options.seed, "keep_shared": options.keep_shared}), journal)
+        return CodebookRun(BookPlan.parse(plan | {"seed": options.seed, "keep_shared": options.keep_shared}), journal)
     except InputError as error:
         if (name := error.field.removeprefix("budget.")) in _OPTION_FIELDS and not error.file:
             raise InputError(error.cause, f"--{name.replace('_', '-')}") from None
@@ -132,25 +132,27 @@ def _range(name: str, text: str, is_grid: bool) -> tuple[float, float, float]:
 
 
 @contextmanager
-def _stopped_by_a_kill(making: Making) -> Iterator[None]:
+def _stopped_by_a_kill(book_run: CodebookRun) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    usual = signal.signal(signal.SIGTERM, lambda *_: making.stop())
+    usual = signal.signal(signal.SIGTERM, lambda *_: book_run.stop())
     try:
         yield
     finally:
         signal.signal(signal.SIGTERM, usual)
 
 
-def _teller_of_tenths(making: Making) -> Callable[[], None]:
+def _teller_of_tenths(book_run: CodebookRun) -> Callable[[], None]:
     """Progress for a log, where a bar cannot be drawn."""
-    told = making.done
+    told = book_run.done
 
     def tell() -> None:
         nonlocal told
-        if (tenths := 10 * making.done // len(making.solved)) > 10 * told // len(making.solved) and tenths < 10:
-            told = making.done
-            print(f"{told:,} of {len(making.solved):,} beams, {making.flagged:,} flagged", file=sys.stderr, flush=True)
+        if (tenths := 10 * book_run.done // len(book_run.solved)) > 10 * told // len(book_run.solved) and tenths < 10:
+            told = book_run.done
+            print(
+                f"{told:,} of {len(book_run.solved):,} beams, {book_run.flagged:,} flagged", file=sys.stderr, flush=True
+            )
 
     return tell

@@ -1,4 +1,4 @@
-"""The Codebook window: settings on the left, the book on the right, and its making between."""
+"""The Codebook window: settings on the left, the book on the right, and its progress between."""
 
 import threading
 import time
@@ -24,7 +24,7 @@ from workbench.gui.widgets.parts import button, scrolled, strip
 from workbench.gui.widgets.text import counted, readout, sentence
 from workbench.model.codebook import Codebook
 from workbench.model.errors import InputError
-from workbench.synthesis.codebook.making import Making
+from workbench.synthesis.codebook.book_run import CodebookRun
 
 _POLL_MS = 250
 _BEAMS_DRAWN_PER_SECOND = 400  # so a large book is redrawn less often while it is made
@@ -40,7 +40,7 @@ class CodebookDialog(QDialog):
         super().__init__(window)
         self.setWindowTitle("Codebook")
         self._window, self.workspace = window, window.workspace
-        self.making: Making | None = None  # of the book on screen, until that is saved
+        self.book_run: CodebookRun | None = None  # of the book on screen, until that is saved
         self.path: Path | None = None
         self._stopping: threading.Event | None = None  # while work is under way
         self._cluster_trouble = ""
@@ -82,19 +82,21 @@ class CodebookDialog(QDialog):
         stopping = self._stopping = threading.Event()
         journal, jobs = FileJournal(), self.workspace.jobs
 
-        def prepare() -> Making:
-            making = Making(plan(), journal, stopping)
-            making.recall()
-            return making
+        def prepare() -> CodebookRun:
+            book_run = CodebookRun(plan(), journal, stopping)
+            book_run.recall()
+            return book_run
 
-        def begin(making: Making) -> None:
+        def begin(book_run: CodebookRun) -> None:
             if stopping.is_set():
                 self._end(stopping, "Cancelled.")
                 return
-            self.making, self.path, self._drawn = making, None, (0, 0.0)
+            self.book_run, self.path, self._drawn = book_run, None, (0, 0.0)
             self.view.show_book(None)
             self._poll.start()
-            jobs.start(partial(making.complete, **place), partial(self._finish, making, journal), fail, stopping.set)
+            jobs.start(
+                partial(book_run.complete, **place), partial(self._finish, book_run, journal), fail, stopping.set
+            )
 
         def fail(error: Exception) -> None:
             if self._end(stopping, ""):
@@ -110,10 +112,10 @@ class CodebookDialog(QDialog):
             self._stopping.set()
 
     def open_book(self, book: Codebook, path: Path) -> None:
-        """Any making is given up; its finished beams are kept."""
+        """Any run is given up; its finished beams are kept."""
         self.cancel()
         self._end(self._stopping, "")
-        self.making, self.path = None, path
+        self.book_run, self.path = None, path
         self.banner.hide()
         self.view.show_book(book)
         self.view.select(0)
@@ -154,25 +156,29 @@ class CodebookDialog(QDialog):
             each.setEnabled(self.book is not None)
 
     def _show_progress(self) -> None:
-        if (making := self.making) is None:
+        if (book_run := self.book_run) is None:
             return
-        done, count, (drawn, drawn_at) = making.done, len(making.solved), self._drawn
+        done, count, (drawn, drawn_at) = book_run.done, len(book_run.solved), self._drawn
         self.progress.setRange(0, count if done else 0)
         self.progress.setValue(done)
-        flagged = f", {making.flagged:,} flagged" * bool(making.flagged)
-        self.status.setText(self._cluster_trouble or f"{making.stage}: {done:,} of {count:,}{flagged}")
+        flagged = f", {book_run.flagged:,} flagged" * bool(book_run.flagged)
+        self.status.setText(self._cluster_trouble or f"{book_run.stage}: {done:,} of {count:,}{flagged}")
         if done != drawn and time.monotonic() > drawn_at + done / _BEAMS_DRAWN_PER_SECOND:
             self._drawn = done, time.monotonic()
-            self.view.show_book(making.book_so_far(), is_whole=False)
+            self.view.show_book(book_run.book_so_far(), is_whole=False)
         self._show_state()
 
-    def _finish(self, making: Making, journal: FileJournal, book: Codebook | None) -> None:
-        done = f"{making.done:,} of {counted(len(making.solved), 'beam')}"
-        made = f"Made {counted(making.done, 'beam')}" + f", {making.recalled:,} from before" * bool(making.recalled)
-        if self._end(making.stopping, f"{made}. Not saved yet." if book else f"Cancelled after {done}. Make goes on."):
-            self.view.show_book(book or making.book_so_far(), is_whole=book is not None)
+    def _finish(self, book_run: CodebookRun, journal: FileJournal, book: Codebook | None) -> None:
+        done = f"{book_run.done:,} of {counted(len(book_run.solved), 'beam')}"
+        made = f"Made {counted(book_run.done, 'beam')}" + f", {book_run.recalled:,} from before" * bool(
+            book_run.recalled
+        )
+        if self._end(
+            book_run.stopping, f"{made}. Not saved yet." if book else f"Cancelled after {done}. Make goes on."
+        ):
+            self.view.show_book(book or book_run.book_so_far(), is_whole=book is not None)
             self._show_state()
-            if notes := [*self.settings.notes, *making.plan.notes, *filter(None, [journal.trouble])]:
+            if notes := [*self.settings.notes, *book_run.plan.notes, *filter(None, [journal.trouble])]:
                 self.banner.show_error(" ".join(f"⚠ {sentence(note).rstrip('.')}." for note in notes))
 
     def _end(self, stopping: threading.Event | None, status: str) -> bool:
@@ -199,20 +205,20 @@ class CodebookDialog(QDialog):
         ask_path_to_open(self, "Open Codebook", self.workspace.folder, "Codebooks (*.json)", read)
 
     def _ask_to_save(self) -> None:
-        book, making = self.book, self.making
+        book, book_run = self.book, self.book_run
         assert book
 
         def write(path: Path) -> Path:
             check_not_source(path, self.workspace.document.path)
             save_codebook(book, path)
-            if making:
-                making.close_journal()
+            if book_run:
+                book_run.close_journal()
             return path
 
         def saved(path: Path) -> None:
             self._window.files.remember(path)
             if book is self.book:
-                self.making, self.path = None, path
+                self.book_run, self.path = None, path
                 self.status.setText(f"Saved {path}")
 
         suggested = self.path or self.workspace.folder / f"{file_stem(book.name)}-codebook.json"

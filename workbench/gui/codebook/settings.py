@@ -15,8 +15,8 @@ from workbench.gui.widgets.text import Label, counted, shortened
 from workbench.model.codebook import Aim
 from workbench.model.errors import InputError
 from workbench.synthesis.codebook.directions import grid_directions, lattice_directions, stepped_angles
-from workbench.synthesis.codebook.holding import has_common_choices
-from workbench.synthesis.codebook.plan import BookBudget, Plan
+from workbench.synthesis.codebook.plan import BookBudget, BookPlan
+from workbench.synthesis.codebook.shared_settings import has_common_choices
 
 _KINDS = {"lattice": "Cover a sector", "grid": "Azimuth/elevation grid", "file": "From a file"}
 _UNITS = {"beam_seconds": "s a beam", "seconds": "s in all", "generations": "generations"}
@@ -71,7 +71,7 @@ class BookSettings(Form):
             self.set_rows_visible(kind == its_kind, key)
         self.set_rows_visible(self._can_keep_shared, "keep_shared")
 
-    def planner(self) -> Callable[[], Plan]:
+    def planner(self) -> Callable[[], BookPlan]:
         """Reads the fields now, and leaves what is slow to a worker. Both may raise `InputError`."""
         self.notes = []
         design, recipe, aims = self._workspace.document.design, self._workspace.searches.recipe, self._aims()
@@ -82,8 +82,8 @@ class BookSettings(Form):
         fields = {"design": design, "method": recipe.method, "seed": recipe.seed, "budget": budget}
         fields["keep_shared"] = self._can_keep_shared and self.entered("keep_shared")
 
-        def plan() -> Plan:
-            made = Plan.parse(fields | {"aims": aims()})
+        def plan() -> BookPlan:
+            made = BookPlan.parse(fields | {"aims": aims()})
             check_book_size(design, len(made.aims))
             return made
 

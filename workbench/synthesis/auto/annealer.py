@@ -98,7 +98,7 @@ class Annealer:
 
     def refocus(self) -> Working:
         """Go back to the best state, and bring spare samples to its true crests."""
-        if self.sampled.watches:
+        if self.sampled.trackers:
             arguments = self.values, self.chain.pinned.copy(), self.chain.numbers[annealing.SIGMAS]
             self.load(*arguments)
             moved, basis = self.sampled.refocus(self.chain.weights), np.empty(self.codes.basis.shape, np.float32)

@@ -7,7 +7,7 @@ from typing import Protocol
 from workbench.model.value import Floats
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.auto.guards import LimitGuards
-from workbench.synthesis.auto.plan import Plan
+from workbench.synthesis.auto.plan import AttemptPlan
 from workbench.synthesis.auto.solver_cache import SolverCache
 from workbench.synthesis.auto.work import SLICE_SECONDS, Estimate, Work, Working
 from workbench.synthesis.problem.bound import Bound
@@ -36,7 +36,7 @@ class Solver(Protocol):
 @dataclass(frozen=True)
 class Confirmed:
     rank: Rank
-    plan: Plan
+    plan: AttemptPlan
     values: Floats
     evaluation: Evaluation
 
@@ -108,7 +108,7 @@ class BestDesign:
         to_beat_db = 0.01 if self.wants_fewest else self.shortfall_db - _LEAST_GAIN_DB
         return estimate.violation < _VIOLATION_NOISE + leeway and estimate.shortfall_db < to_beat_db + allowance_db
 
-    def show_progress(self, plan: Plan, solver: Solver) -> Working:
+    def show_progress(self, plan: AttemptPlan, solver: Solver) -> Working:
         """During a long attempt, confirm its state now and then if that is ahead."""
         waited = (self.lane.generations - self._shown_at) * SLICE_SECONDS
         if waited > _WORK_PER_LOOK * self.measure_seconds + _LEAST_WAIT_SECONDS:
@@ -116,7 +116,7 @@ class BestDesign:
             if (estimate.violation < _VIOLATION_NOISE / 10 or not self.holds_limits) and self.is_promising(estimate):
                 yield from self.confirm(plan, solver.values)
 
-    def confirm(self, plan: Plan, values: Floats, guards: LimitGuards | None = None) -> Working:
+    def confirm(self, plan: AttemptPlan, values: Floats, guards: LimitGuards | None = None) -> Working:
         """`guards` are those of samples that saw every limit held, so that they can learn."""
         evaluation = self.lane.offer(self.solvers.columns(plan.spacing_wl).excitation(values))
         ranked, self._shown_at = rank(evaluation), self.lane.generations

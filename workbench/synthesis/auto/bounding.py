@@ -19,14 +19,14 @@ from workbench.pattern.measure.checks import SLACK_DB, SLACK_DEG
 from workbench.pattern.measure.cuts import Lines
 from workbench.synthesis.auto.linear_program import LobeProgram, Unsolved
 from workbench.synthesis.auto.work import Work, Working
+from workbench.synthesis.problem.adaptive_grid import Density
 from workbench.synthesis.problem.bound import Bound
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, Columns
+from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, FeedColumns
 from workbench.synthesis.problem.conditions import Problem, SidelobeGoal, Width
 from workbench.synthesis.problem.edges import Edges, LobeDemands, find_edges
 from workbench.synthesis.problem.ranking import SLACK_USED
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
 from workbench.synthesis.problem.sky_samples import is_mirrored
-from workbench.synthesis.problem.watch import Density
 from workbench.synthesis.runs.lane import Lane
 
 Offer = Callable[[float | None, Floats], Working]
@@ -47,9 +47,9 @@ def prove_bound(lane: Lane, offer: Offer) -> Generator[Work, None, Bound | None]
         return None
     levels: dict[str, float] = {}
     for number, beam in enumerate(design.beams):
-        if not _is_bounded(Columns(design, spacings[0]), number):
+        if not _is_bounded(FeedColumns(design, spacings[0]), number):
             continue  # Hundreds of layouts of a large array would fill the memory.
-        layouts = [Columns(design, spacing, lane.checkpoint) for spacing in spacings]
+        layouts = [FeedColumns(design, spacing, lane.checkpoint) for spacing in spacings]
         if all(_is_bounded(columns, number) for columns in layouts):
             try:
                 level = yield from _lowest_level(layouts, number, offer)
@@ -60,7 +60,7 @@ def prove_bound(lane: Lane, offer: Offer) -> Generator[Work, None, Bound | None]
     return Bound.of(design, levels) if levels else None
 
 
-def _lowest_level(layouts: list[Columns], number: int, offer: Offer) -> Generator[Work, None, float]:
+def _lowest_level(layouts: list[FeedColumns], number: int, offer: Offer) -> Generator[Work, None, float]:
     lowest = offered = math.inf
     for columns in layouts:
         level = max((yield from _level_of(columns, number, lowest)), _dolph_level(columns, number))
@@ -72,7 +72,7 @@ def _lowest_level(layouts: list[Columns], number: int, offer: Offer) -> Generato
     return lowest * 10 ** (-(MOST_POINTING_LOSS_DB + SLACK_DB) / 20) if _has_phases(layouts[0], number) else lowest
 
 
-def _offer_optimum(columns: Columns, offer: Offer) -> Working:
+def _offer_optimum(columns: FeedColumns, offer: Offer) -> Working:
     program, first_cut = _program(columns, 0, slack=-0.005)
     assert first_cut is not None
     program.at_most(first_cut[-2:-1].real)
@@ -82,7 +82,7 @@ def _offer_optimum(columns: Columns, offer: Offer) -> Working:
         yield from offer(columns.wiring.spacing_wl, values * [[1], [0], [1]])
 
 
-def _level_of(columns: Columns, number: int, enough: float) -> Generator[Work, None, float]:
+def _level_of(columns: FeedColumns, number: int, enough: float) -> Generator[Work, None, float]:
     """The bound for one layout, or anything from `enough` up if it is no lower than that.
 
     With real weights, the first minimum comes in time only if the field is negative at the limit, or if it is
@@ -112,7 +112,7 @@ def _level_of(columns: Columns, number: int, enough: float) -> Generator[Work, N
     return lowest
 
 
-def _dolph_level(columns: Columns, number: int) -> float:
+def _dolph_level(columns: FeedColumns, number: int) -> float:
     """On a cut along which the elements are evenly spaced, no real weights beat Dolph's. 0 if there is no such cut.
 
     The power pattern is a polynomial in cos ψ, and of those with a minimum at the limit Chebyshev's grows fastest.
@@ -146,7 +146,7 @@ def _limit_edges(beam: Beam, lines: Lines) -> Edges:
     return find_edges(beam, LobeDemands(widths_deg), lines, np.ones(len(lines)), 1, 0)
 
 
-def _has_phases(columns: Columns, number: int) -> bool:
+def _has_phases(columns: FeedColumns, number: int) -> bool:
     return bool((columns.index[PHASE, number] >= 0).any())
 
 
@@ -158,7 +158,7 @@ def _lines(beam: Beam) -> Lines:
     )
 
 
-def _is_bounded(columns: Columns, number: int) -> bool:
+def _is_bounded(columns: FeedColumns, number: int) -> bool:
     design, beam = columns.design, columns.design.beams[number]
     if beam.shape != "pencil" or beam.fnbw_deg is None or columns.count > _MOST_COLUMNS or not columns.working.any():
         return False
@@ -175,7 +175,7 @@ def _is_bounded(columns: Columns, number: int) -> bool:
     return is_mirrored(columns, number) or (is_steered_whole and not _has_phases(columns, number))
 
 
-def _program(columns: Columns, number: int, slack: float) -> tuple[LobeProgram, Floats | None]:
+def _program(columns: FeedColumns, number: int, slack: float) -> tuple[LobeProgram, Floats | None]:
     """With each limit eased by a share of its slack. Also the first cut's field from the beam to one sample past the
     limit on its null, if the weights are real."""
     beam, signed, elements = columns.design.beams[number], _has_phases(columns, number), len(columns.xy_wl)
@@ -221,7 +221,7 @@ def _program(columns: Columns, number: int, slack: float) -> tuple[LobeProgram, 
     return program, None if signed else first_cut
 
 
-def _hold_to_feed(program: LobeProgram, columns: Columns, number: int) -> None:
+def _hold_to_feed(program: LobeProgram, columns: FeedColumns, number: int) -> None:
     """Each weight lies in its control's range, times one full-scale amplitude; a switch lets it fall to zero."""
     least = np.where(columns.index[AMPLITUDE, number] >= 0, columns.least_amplitude, 1.0) * (
         columns.index[SWITCH, number] < 0

@@ -9,7 +9,7 @@ from workbench.model.value import Booleans, Floats
 from workbench.synthesis.auto.annealer import Annealer
 from workbench.synthesis.auto.gradient_attempts import MANY_COLUMNS, ROUGH_ROUNDS, GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState, Length
-from workbench.synthesis.auto.plan import Plan
+from workbench.synthesis.auto.plan import AttemptPlan
 from workbench.synthesis.auto.rounding import dithered, fix, on_hardware, round_gradually
 from workbench.synthesis.auto.starts import fresh_start
 from workbench.synthesis.auto.variables import Variables
@@ -21,7 +21,7 @@ _AFTER_ROUNDING, _REHEATS, _AFTER_SWITCH = (0.15, 0.4), (0.25, 0.5), (0.2, 0.4)
 # (share of the time, first and last temperature as shares of the melting point, norm); the first starts at its warmth.
 _COOLING = (0.85, None, 0.1, 16), (0.15, 0.2, 0.05, 64)
 # Rounding is brief where annealing follows it, since that then does most of the work.
-_ROUNDING, _ROVING_ROUNDING, _ROUNDING_ALONE = Length(0.1, 0.02), Length(0.4, 0.4), Length(0.6, 0.5)
+_ROUNDING, _ADAPTIVE_ROUNDING, _ROUNDING_ALONE = Length(0.1, 0.02), Length(0.4, 0.4), Length(0.6, 0.5)
 _ANNEALING, _LONGEST_ANNEALING, _LONGEST_USEFUL_ANNEALING = Length(0.2, 0.03), Length(1, 0.4), Length(0.3, 0.3)
 _EVOLVING = Length(0.3, 0.1)
 _DITHER_PER_VARIABLE, _DITHER_RANGE = 0.04, (0.1, 0.8)
@@ -61,13 +61,13 @@ class CodeAttempts:
         self._fits = 0
         # Then gradual rounding goes much further than annealing's single moves can.
         self.has_fine_steps = (
-            self.solvers.roves
+            self.solvers.is_adaptive
             and columns.count >= _LEAST_ROUNDED_COLUMNS
             and not columns.settings[SWITCH]
             and all(len(states) >= _LEAST_FINE_STATES for states in (columns.amplitudes, columns.phases) if states)
         )
 
-    def harden(self) -> Working:
+    def quantize(self) -> Working:
         """Round a good relaxed state to the hardware, and anneal it there."""
         state, min_off = self.state, self.best.min_off
         if not state.pool:
@@ -85,7 +85,7 @@ class CodeAttempts:
         ):
             annealer = None
         share, least_seconds = (
-            _ROUNDING_ALONE if annealer is None else _ROVING_ROUNDING if relaxation.roves else _ROUNDING
+            _ROUNDING_ALONE if annealer is None else _ADAPTIVE_ROUNDING if relaxation.is_adaptive else _ROUNDING
         )
         evaluations = state.length(share, least_seconds) / relaxation.seconds_per_evaluation
         stages = int(min(max(math.sqrt(evaluations / 2), 4), int(variables.is_quantized.sum()), _MOST_STAGES))
@@ -104,14 +104,14 @@ class CodeAttempts:
         fix(relaxation, variables.settings(values), anchors)
         yield from round_gradually(relaxation, min_off, stages, int(np.clip(evaluations / stages, *_STAGE_EVALUATIONS)))
         values = variables.values(variables.with_enough_off(relaxation.settings, min_off))
-        if annealer and not (relaxation.roves and state.has_continuous):
+        if annealer and not (relaxation.is_adaptive and state.has_continuous):
             yield from self._anneal(plan, annealer, values, self.rng.choice(_AFTER_ROUNDING), pinned=anchors)
         elif state.has_continuous:
             yield from self.gradients.polish(plan, values)
         else:
             yield from relaxation.refocus()
             estimate = relaxation.estimate
-            if relaxation.roves:
+            if relaxation.is_adaptive:
                 guard = self._rounding_guard
                 self._rounding_guard = (
                     min(guard + estimate.violation, self._most_guard) if estimate.violation else _GUARD_DECAY * guard
@@ -120,7 +120,7 @@ class CodeAttempts:
             else:
                 yield from state.submit(plan, values, estimate, "explore")
 
-    def _repair(self, plan: Plan, values: Floats, estimate: Estimate, pinned: Booleans) -> Working:
+    def _repair(self, plan: AttemptPlan, values: Floats, estimate: Estimate, pinned: Booleans) -> Working:
         """Offer a rounded state, and see what a few single moves can add, such as a limit that it just misses."""
         if not estimate.violation or not self.best.holds_limits:
             yield from self.state.submit(plan, values, estimate, "anneal")
@@ -153,7 +153,7 @@ class CodeAttempts:
     def reheat(self) -> Working:
         """Anneal on from the best design, under a plan near its own."""
         if best := self.best.found:
-            plan = self.state.planner.vary(best.plan, 0.1 if self.solvers.roves else 0.5)
+            plan = self.state.planner.vary(best.plan, 0.1 if self.solvers.is_adaptive else 0.5)
             annealer = yield from self.solvers.annealer(plan)
             if annealer and best.values.shape[1] == annealer.columns.settings.max():
                 variables = annealer.variables
@@ -219,9 +219,9 @@ class CodeAttempts:
         yield from self.best.confirm(plan, variables.values(scaled) if anchors.any() else values)
         if self.best.found is not best:
             score = min((each.score for each in state.pool), default=0.0) - 0.01
-            state.pool.insert(0, GoodState(score, plan, values, is_settled=not self.solvers.roves))
+            state.pool.insert(0, GoodState(score, plan, values, is_settled=not self.solvers.is_adaptive))
 
-    def _anneal_from(self, plan: Plan, annealer: Annealer, values: Floats, warmth: float) -> Working:
+    def _anneal_from(self, plan: AttemptPlan, annealer: Annealer, values: Floats, warmth: float) -> Working:
         scaled, anchors = annealer.variables.at_full_scale(annealer.variables.settings(values))
         return self._anneal(
             plan, annealer, annealer.variables.values(scaled) if anchors.any() else values, warmth, 0, anchors
@@ -229,7 +229,7 @@ class CodeAttempts:
 
     def _anneal(
         self,
-        plan: Plan,
+        plan: AttemptPlan,
         annealer: Annealer,
         values: Floats,
         warmth: float,
@@ -242,7 +242,9 @@ class CodeAttempts:
         annealer.load(values, pinned, self.solvers.guards["anneal"].sigmas)
         yield from annealer.refocus()
         coolings = (
-            [*_COOLING[:1], *[_COOLING[1]] * (_REFOCUSES if annealer.sampled.watches else 1)] if warmth else [_COLD] * 2
+            [*_COOLING[:1], *[_COOLING[1]] * (_REFOCUSES if annealer.sampled.trackers else 1)]
+            if warmth
+            else [_COLD] * 2
         )
         for share, first, last, norm in coolings:
             for work in annealer.cool(share * seconds, hot * (first or warmth), hot * last, norm, best.min_off):
@@ -252,7 +254,7 @@ class CodeAttempts:
                 if not state.has_continuous:
                     yield from best.show_progress(plan, annealer)
             yield from annealer.refocus()
-            if annealer.sampled.watches and not state.has_continuous and annealer.estimate.violation == 0:
+            if annealer.sampled.trackers and not state.has_continuous and annealer.estimate.violation == 0:
                 yield from state.submit(plan, annealer.values, annealer.estimate, "anneal")
         if not state.has_continuous:
             yield from state.submit(plan, annealer.values, annealer.estimate, "anneal")

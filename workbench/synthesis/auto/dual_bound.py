@@ -15,7 +15,7 @@ from workbench.synthesis.auto.relaxation import Relaxation
 from workbench.synthesis.auto.work import Work
 from workbench.synthesis.kernels.table import RADIATED, peak_term
 from workbench.synthesis.problem.bound import Bound
-from workbench.synthesis.problem.columns import PHASE, Columns
+from workbench.synthesis.problem.columns import PHASE, FeedColumns
 
 _MOST_COLUMNS = 700
 _LAWSON_STEPS = 12
@@ -61,14 +61,14 @@ def _best_level(relaxation: Relaxation, number: int) -> float:
         np.full(len(lobes), 10 ** ((beam.sll_db + 0.001) / 20)),
         _most_of_rows(relaxation, number, samples[len(lobes) :]),
     )
-    field, force = basis @ relaxation.feed.weights[number], pull[samples]
+    field, dual = basis @ relaxation.feed.weights[number], pull[samples]
     if objective == "eirp":
         at_aim = aimed @ relaxation.feed.weights[number]
         duals = (
-            force
+            dual
             * (field / at_aim).conj()
             / np.abs(field / at_aim)
-            / (table.gain_weight + force @ np.abs(field))
+            / (table.gain_weight + dual @ np.abs(field))
             * abs(at_aim)
         )
         left, room = aimed - duals @ basis, 1 - np.abs(duals) @ most
@@ -83,7 +83,7 @@ def _best_level(relaxation: Relaxation, number: int) -> float:
             if room > 0
             else 0.0
         )
-    weights, radiated = force / np.abs(field), np.zeros((columns.count,) * 2)
+    weights, radiated = dual / np.abs(field), np.zeros((columns.count,) * 2)
     if objective == "directivity":
         if (
             not (
@@ -119,7 +119,7 @@ def _most_of_rows(relaxation: Relaxation, number: int, samples: Floats) -> Float
     return 10 ** ((most_db + 0.001) / 20)
 
 
-def _adds_up_at_aim(columns: Columns, number: int, aimed: Complexes) -> bool:
+def _adds_up_at_aim(columns: FeedColumns, number: int, aimed: Complexes) -> bool:
     """Whether the weights are real and the peak is at the aim, whatever they are."""
     beam, element = columns.design.beams[number], columns.design.element
     is_strongest = element.kind == "isotropic" or (element.kind == "cosine" and beam.steer_deg[0] == 0)

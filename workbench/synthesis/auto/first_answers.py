@@ -6,7 +6,7 @@ from itertools import islice
 from workbench.synthesis.auto.rounding import on_hardware
 from workbench.synthesis.auto.starts import classic_tapers, fresh_start
 from workbench.synthesis.auto.variables import Variables
-from workbench.synthesis.problem.columns import Columns
+from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.runs.lane import Lane
 
 _TAPER_STRIDE = 3  # measuring every one would take seconds from the compilers
@@ -14,7 +14,7 @@ _TAPER_STRIDE = 3  # measuring every one would take seconds from the compilers
 
 def first_answers(lane: Lane) -> Iterator[None]:
     """Classic tapers, pointed and spread as each beam needs, and rounded to the hardware."""
-    columns = Columns(lane.design, lane.design.settings.spacing_wl, lane.checkpoint)
+    columns = FeedColumns(lane.design, lane.design.settings.spacing_wl, lane.checkpoint)
     if columns.settings.any():
         for taper in None, *islice(classic_tapers(columns), 0, None, _TAPER_STRIDE):
             values = fresh_start(columns, columns.min_off, lane.rng, 0.0, taper)

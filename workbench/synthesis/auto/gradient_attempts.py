@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 from workbench.model.value import Floats
 from workbench.synthesis.auto.lane_state import GoodState, LaneState, Length
-from workbench.synthesis.auto.plan import Plan
+from workbench.synthesis.auto.plan import AttemptPlan
 from workbench.synthesis.auto.relaxation import Relaxation
 from workbench.synthesis.auto.starts import classic_tapers, fresh_start, shaken
 from workbench.synthesis.auto.work import Work, Working
@@ -83,7 +83,7 @@ class GradientAttempts:
         if not state.has_codes and self.best.is_promising(relaxation.estimate):
             yield from self.polish(plan, relaxation.values)
 
-    def polish(self, plan: Plan, values: Floats) -> Working:
+    def polish(self, plan: AttemptPlan, values: Floats) -> Working:
         """Settle the continuous settings on fine samples. If a limit is then just missed, aim further inside it."""
         for _ in range(_POLISHES):
             relaxation = yield from self.solvers.relaxation(plan, "polish")

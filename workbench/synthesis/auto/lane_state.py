@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from workbench.model.value import Floats
 from workbench.synthesis.auto.best_design import BestDesign
-from workbench.synthesis.auto.plan import Plan, Planner
+from workbench.synthesis.auto.plan import AttemptPlan, Planner
 from workbench.synthesis.auto.relaxation import Relaxation, Snapshot
 from workbench.synthesis.auto.solver_cache import Purpose, SolverCache
 from workbench.synthesis.auto.variables import Variables
@@ -40,7 +40,7 @@ class GoodState:
     """`is_settled` is false if its descent was cut short while it was still improving."""
 
     score: float
-    plan: Plan
+    plan: AttemptPlan
     values: Floats
     is_settled: bool = True
     snapshot: Snapshot | None = None
@@ -70,7 +70,7 @@ class LaneState:
         chosen.score += _ROUNDED_WEAR_DB if self.has_codes else _WEAR_DB
         return chosen
 
-    def next_plan(self) -> Plan:
+    def next_plan(self) -> AttemptPlan:
         known = [self.first_plan, *(each.plan for each in self.pool[:1])]
         known += [self.best.found.plan] * _BEST_PLAN_VOTES if self.best.found else []
         return self.planner.vary(known[self.rng.integers(len(known))])
@@ -86,7 +86,9 @@ class LaneState:
         pace = (self.spent + 0.05) / (time.monotonic() - self._began_at + 0.1)
         return min(self.lane.seconds_left * pace, self.lane.generations_left * SLICE_SECONDS)
 
-    def submit(self, plan: Plan, values: Floats, estimate: Estimate, purpose: Purpose) -> Generator[Work, None, bool]:
+    def submit(
+        self, plan: AttemptPlan, values: Floats, estimate: Estimate, purpose: Purpose
+    ) -> Generator[Work, None, bool]:
         """Have a state confirmed if it is promising, and say whether it was."""
         leeway = _ROUNDING_LEEWAY if purpose == "explore" else _LEEWAY
         if is_promising := self.best.is_promising(estimate, leeway=leeway):

@@ -6,18 +6,18 @@ import numpy as np
 
 from workbench.model.value import Booleans
 from workbench.synthesis.auto.work import DB_PER_NEPER, Estimate
-from workbench.synthesis.kernels import forces
-from workbench.synthesis.kernels.forces import GAIN, GUARD, LEVEL, VIOLATION, WORST
+from workbench.synthesis.kernels import duals
+from workbench.synthesis.kernels.duals import GAIN, GUARD, LEVEL, VIOLATION, WORST
 from workbench.synthesis.kernels.table import NORMS
 from workbench.synthesis.kernels.vectors import aligned_zeros
 from workbench.synthesis.problem.sampling import SampledProblem
 
 # Multipliers stay under this, so that limits which cannot be held do not drown everything else.
-_MOST_FORCE = 60.0
+_MOST_DUAL = 60.0
 # The sidelobes share one stiffness; beyond this many samples few enough of them are active that it need not thin out.
 _MOST_SHARING_SAMPLES = 30_000
-# Of samples that rove, few are active at once. Sidelobes that are held must be stiffer than those that are lowered.
-_ROVING_FACTOR, _HELD_FACTOR = 4, 4
+# Of adaptive samples, few are active at once. Sidelobes that are held must be stiffer than those that are lowered.
+_ADAPTIVE_FACTOR, _HELD_FACTOR = 4, 4
 _LOWEST_LEVEL = 1e-6  # -120 dB
 # The guard follows what the last round left over, so that the next one tends to end just inside the limits.
 _GUARD_MEMORY, _LEAST_GUARD, _MOST_GUARD = 0.6, 5e-5, 0.01
@@ -29,20 +29,20 @@ class Multipliers:
     gradients in `field` and `norm_pull`. After each round of descent, evaluate its end point and `update`."""
 
     def __init__(self, sampled: SampledProblem) -> None:
-        self.table, self.state, samples = sampled.table, forces.new_lagrangian(sampled.table), len(sampled)
+        self.table, self.state, samples = sampled.table, duals.new_lagrangian(sampled.table), len(sampled)
         self.field = aligned_zeros(2 * sampled.columns.polarizations, samples, dtype=float)
         self.norms, self.norm_pull = (
             each[2 * samples :].reshape(-1, NORMS) for each in (self.state.amplitude, self.state.pull)
         )
         lobes = min(max(np.diff(self.table.sidelobes).sum(), 1), _MOST_SHARING_SAMPLES)
         self._lobe_share = (
-            20 / lobes * (_ROVING_FACTOR if sampled.watches else 1) * (_HELD_FACTOR if self.table.gain_weight else 1)
+            20 / lobes * (_ADAPTIVE_FACTOR if sampled.trackers else 1) * (_HELD_FACTOR if self.table.gain_weight else 1)
         )
         self.reset()
 
     def reset(self, sigmas: float = 0.0) -> None:
         self.state.multipliers[:] = self.state.numbers[:] = 0
-        self.state.numbers[[LEVEL, forces.LOBE_STIFFNESS, forces.STIFFNESS, forces.SIGMAS]] = (
+        self.state.numbers[[LEVEL, duals.LOBE_STIFFNESS, duals.STIFFNESS, duals.SIGMAS]] = (
             1,
             1,
             1,
@@ -52,14 +52,14 @@ class Multipliers:
     def stiffen(self, stiffness: float, rounding_pressure: float = 0.0) -> None:
         """Stiffness 1 is like least squares, 1000 like minimax."""
         numbers = self.state.numbers
-        numbers[forces.LOBE_STIFFNESS], numbers[forces.STIFFNESS] = (
+        numbers[duals.LOBE_STIFFNESS], numbers[duals.STIFFNESS] = (
             self._lobe_share * stiffness,
             3 * stiffness**0.75,
         )
-        numbers[forces.ROUNDING_PRESSURE] = rounding_pressure
+        numbers[duals.ROUNDING_PRESSURE] = rounding_pressure
 
     def update(self) -> None:
-        np.minimum(self.state.forces, _MOST_FORCE, out=self.state.multipliers)
+        np.minimum(self.state.duals, _MOST_DUAL, out=self.state.multipliers)
         self.rescale()
 
     def rescale(self) -> None:

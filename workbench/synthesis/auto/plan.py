@@ -21,7 +21,7 @@ _MOST_SPACINGS, _SPACING_STEPS = 129, (0.03, 0.12, 0.4)
 
 
 @dataclass(frozen=True)
-class Plan:
+class AttemptPlan:
     spacing_wl: float | None
     outline: LobeOutline
     heat: float = 1.0
@@ -39,14 +39,14 @@ class Planner:
             _has_free_reach(beam) or _has_free_skew(beam) for beam in self.design.beams
         )
 
-    def first(self, spacing_wl: float | None) -> Plan:
+    def first(self, spacing_wl: float | None) -> AttemptPlan:
         beams = self.design.beams
         skew = tuple(_COSECANT_SKEW if beam.shape == "cosecant" and _has_free_skew(beam) else 0.0 for beam in beams)
-        return Plan(
+        return AttemptPlan(
             spacing_wl, LobeOutline(tuple(_FIRST_REACH if _has_free_reach(beam) else 1.0 for beam in beams), skew)
         )
 
-    def vary(self, plan: Plan, outline_chance: float = 0.5) -> Plan:
+    def vary(self, plan: AttemptPlan, outline_chance: float = 0.5) -> AttemptPlan:
         """Often the same plan, whose solvers are built already; or else one that differs in one way."""
         rng, beams = self.rng, self.design.beams
         plan = replace(plan, heat=float(np.clip(plan.heat * math.exp(rng.normal(0, _HEAT_SPREAD)), *_HEAT_RANGE)))

@@ -11,8 +11,8 @@ from workbench.model.value import Booleans, Floats
 from workbench.synthesis.auto.multipliers import Multipliers
 from workbench.synthesis.auto.variables import Variables
 from workbench.synthesis.auto.work import SLICE_SECONDS, Estimate, Work, Working
-from workbench.synthesis.kernels import forces, relaxed
-from workbench.synthesis.kernels.quasi_newton import new_descent, restart
+from workbench.synthesis.kernels import duals, relaxed
+from workbench.synthesis.kernels.quasi_newton import new_lbfgs, restart
 from workbench.synthesis.kernels.table import UNIT, norm_term
 from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH
 from workbench.synthesis.problem.sampling import SampledProblem
@@ -61,7 +61,7 @@ class Relaxation:
         )
         self.multipliers = Multipliers(sampled)
         self.state, self.field = self.multipliers.state, self.multipliers.field
-        self.descent = new_descent(np.zeros(count), 40 if count < 300 else 25 if count < 5000 else 12)
+        self.descent = new_lbfgs(np.zeros(count), 40 if count < 300 else 25 if count < 5000 else 12)
         terms = columns.count * (samples * columns.polarizations + columns.count * beams * len(self.table.forms))
         is_grouped = (
             8 * columns.count < len(columns.xy_wl) or columns.are_rings or len(columns.antenna.positions_wl.T) == 3
@@ -87,8 +87,8 @@ class Relaxation:
         return bool(is_continuous and is_paired and not minds_scale)
 
     @property
-    def roves(self) -> bool:
-        return bool(self.sampled.watches)
+    def is_adaptive(self) -> bool:
+        return bool(self.sampled.trackers)
 
     @property
     def size_bytes(self) -> float:
@@ -117,10 +117,10 @@ class Relaxation:
         """After `load`. False if the snapshot is of a problem with other samples."""
         if snapshot.multipliers.shape != self.state.multipliers.shape or snapshot.uv.shape != self.sampled.uv.shape:
             return False
-        sigmas = self.state.numbers[forces.SIGMAS]
+        sigmas = self.state.numbers[duals.SIGMAS]
         self._follow(self.sampled.move_spares(snapshot.uv))
         self.descent.point[:], self.state.numbers[:], self.state.multipliers[:] = snapshot[:3]
-        self.state.numbers[forces.SIGMAS], self._unfocused_seconds = sigmas, 0.0
+        self.state.numbers[duals.SIGMAS], self._unfocused_seconds = sigmas, 0.0
         return True
 
     def place(self, settings: Floats, which: Booleans) -> None:
@@ -177,7 +177,7 @@ class Relaxation:
 
     def refocus(self) -> Working:
         """After `settle`: bring spare samples to the true crests, so that the estimate is all but exact."""
-        if self.roves and self._unfocused_seconds:
+        if self.is_adaptive and self._unfocused_seconds:
             self._follow(self.sampled.refocus(self.feed.weights, self.multipliers.is_used))
             self._unfocused_seconds = 0.0
             self.cost(self.descent.point)
@@ -191,9 +191,9 @@ class Relaxation:
             self.transform.aim()
 
     def cost(self, point: Floats) -> float:
-        """Also leaves the gradient in `feed`, and the forces in `state`."""
+        """Also leaves the gradient in `feed`, and the duals in `state`."""
         self._evaluate(point, relaxed.GATHER, 1, 0.0)
-        return float(self.state.numbers[forces.COST])
+        return float(self.state.numbers[duals.COST])
 
     def _evaluate(self, point: Floats, last: int, evaluations: int, tolerance: float) -> int:
         feed, norms = self.feed, self.multipliers.norms

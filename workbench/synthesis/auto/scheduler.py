@@ -5,13 +5,13 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from workbench.model.value import Floats
+from workbench.synthesis.auto.adaptive_attempts import AdaptiveAttempts
 from workbench.synthesis.auto.bounding import prove_bound
 from workbench.synthesis.auto.code_attempts import CodeAttempts
 from workbench.synthesis.auto.gradient_attempts import GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState
-from workbench.synthesis.auto.plan import Plan
+from workbench.synthesis.auto.plan import AttemptPlan
 from workbench.synthesis.auto.rounding import on_hardware
-from workbench.synthesis.auto.roving_attempts import RovingAttempts
 from workbench.synthesis.auto.starts import fresh_start
 from workbench.synthesis.auto.variables import Variables
 from workbench.synthesis.auto.work import Work, Working
@@ -35,7 +35,7 @@ class Scheduler:
     def __init__(self, lane: Lane) -> None:
         self.lane, self.state = lane, LaneState(lane)
         self.best, self.solvers = self.state.best, self.state.solvers
-        self.gradients = (RovingAttempts if self.solvers.roves else GradientAttempts)(self.state)
+        self.gradients = (AdaptiveAttempts if self.solvers.is_adaptive else GradientAttempts)(self.state)
         self.codes = CodeAttempts(self.state, self.gradients)
 
     def run(self) -> Working:
@@ -86,7 +86,7 @@ class Scheduler:
         columns = self.solvers.columns(plan.spacing_wl)
         if lane.start:
             yield from self.best.confirm(plan, values := columns.values(lane.start))
-            score = np.inf if self.solvers.roves else self.best.shortfall_db
+            score = np.inf if self.solvers.is_adaptive else self.best.shortfall_db
             self.state.pool.append(GoodState(score, plan, Variables(columns).relaxed(values), is_settled=False))
         elif lane.number == 0:
             values = fresh_start(columns, columns.min_off, lane.rng, 0)
@@ -98,22 +98,24 @@ class Scheduler:
         if not state.has_codes:
             return {explore: 1.0}
         columns = self.solvers.columns(state.first_plan.spacing_wl)
-        is_coarse = state.has_continuous and self.solvers.roves and 0 < len(columns.phases) <= _COARSE_PHASE_STATES
+        is_coarse = (
+            state.has_continuous and self.solvers.is_adaptive and 0 < len(columns.phases) <= _COARSE_PHASE_STATES
+        )
         fits: dict[Attempt, float] = {codes.fit_to_codes: 3.0} if is_coarse else {}
         if codes.has_fine_steps:
-            return {explore: 3.0, codes.harden: 6.0, codes.reheat: 0.3}
+            return {explore: 3.0, codes.quantize: 6.0, codes.reheat: 0.3}
         if (yield from self.solvers.annealer(state.first_plan)) is None:
             if self.lane.design.feed.switch:
                 self.solvers.guards["explore"].widen(_ROUGH_WIDTH_GUARD)
-            return fits | {explore: 1.0, codes.harden: 2.0}
+            return fits | {explore: 1.0, codes.quantize: 2.0}
         if columns.count > _FEW_COLUMNS and columns.settings[[AMPLITUDE, PHASE]].any():
             # Many fine steps are nearly a continuum, where gradients go much further than single moves.
-            afresh = {} if self.solvers.roves and not is_coarse else {codes.anneal_afresh: 0.3}
-            return fits | {explore: 3.0, codes.harden: 4.0, codes.reheat: 1.0} | afresh
+            afresh = {} if self.solvers.is_adaptive and not is_coarse else {codes.anneal_afresh: 0.3}
+            return fits | {explore: 3.0, codes.quantize: 4.0, codes.reheat: 1.0} | afresh
         shares = fits | {
             codes.anneal_afresh: 4.0,
             explore: 1.0,
-            codes.harden: 4.5 if state.has_continuous else 1.5,
+            codes.quantize: 4.5 if state.has_continuous else 1.5,
             codes.reheat: 1.5,
         }
         if 0 < columns.settings[SWITCH] <= _FEW_SWITCHES:
@@ -121,4 +123,4 @@ class Scheduler:
         return shares
 
     def _confirm(self, spacing_wl: float | None, values: Floats) -> Working:
-        return self.best.confirm(Plan(spacing_wl, self.state.first_plan.outline), values)
+        return self.best.confirm(AttemptPlan(spacing_wl, self.state.first_plan.outline), values)

@@ -9,16 +9,16 @@ from typing import Any, Literal, TypeVar
 from workbench.synthesis.auto.annealer import MOST_COLUMNS, Annealer, can_anneal
 from workbench.synthesis.auto.evolver import Evolver, can_evolve
 from workbench.synthesis.auto.guards import LimitGuards
-from workbench.synthesis.auto.plan import Plan
+from workbench.synthesis.auto.plan import AttemptPlan
 from workbench.synthesis.auto.relaxation import Relaxation
 from workbench.synthesis.auto.work import Work
 from workbench.synthesis.compiling.compiler import COMPILER
 from workbench.synthesis.compiling.groups import EVOLVING_GROUPS
 from workbench.synthesis.optimizers.candidate_problem import CandidateProblem
-from workbench.synthesis.problem.columns import Columns
+from workbench.synthesis.problem.adaptive_grid import Density
+from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.sampling import SampledProblem
-from workbench.synthesis.problem.watch import Density
 from workbench.synthesis.runs.lane import Lane
 
 Built = TypeVar("Built")
@@ -28,7 +28,7 @@ _MOST_EVOLVED_COLUMNS = 200
 # With more columns, rounding is followed by little or no annealing, and leaves errors that the limits need room for.
 _MOST_ANNEALED_WELL, _ROUNDING_CAUTION = 200, 5.0
 # Samples per lobe over the sky where spare samples follow the crests. Annealing moves the crests more.
-_ROVING_DENSITY, _ROVING_ANNEAL_DENSITY = 2.2, 3.2
+_ADAPTIVE_DENSITY, _ADAPTIVE_ANNEAL_DENSITY = 2.2, 3.2
 
 
 class SolverCache:
@@ -36,7 +36,7 @@ class SolverCache:
         self.lane, design = lane, lane.design
         self.problem = Problem.of(design)
         self._kept: OrderedDict[Hashable, tuple[Any, float]] = OrderedDict()
-        self.columns = lru_cache(16)(lambda spacing_wl: Columns(design, spacing_wl, lane.checkpoint))
+        self.columns = lru_cache(16)(lambda spacing_wl: FeedColumns(design, spacing_wl, lane.checkpoint))
         self._typical = columns = self.columns(design.settings.spacing_wl)
         across_wl = 2 * columns.radius_wl + 1
         # A lobe may hide 0.2 dB between 5 samples, and 0.6 dB between 3.
@@ -50,29 +50,33 @@ class SolverCache:
         )
         has_lattice = not columns.are_rings and any(beam.planes_deg == "all" for beam in design.beams)
         # A thinned array's crests move with every switch, so following them gains little.
-        self.roves = has_regions or (has_lattice and (design.feed.switch is None or bool(self.problem.gain_weight)))
-        if self.roves:
+        self.is_adaptive = has_regions or (
+            has_lattice and (design.feed.switch is None or bool(self.problem.gain_weight))
+        )
+        if self.is_adaptive:
             on_cuts = (
                 10 if any(beam.planes_deg == "all" for beam in design.beams) else self._densities["polish"].on_cuts
             )
-            self._densities["explore"] = self._densities["polish"] = Density(on_cuts, _ROVING_DENSITY, roves=True)
-            self._densities["anneal"] = Density(12, _ROVING_ANNEAL_DENSITY, roves=True)
-        is_rough = columns.count > _MOST_ANNEALED_WELL and not self.roves
+            self._densities["explore"] = self._densities["polish"] = Density(
+                on_cuts, _ADAPTIVE_DENSITY, is_adaptive=True
+            )
+            self._densities["anneal"] = Density(12, _ADAPTIVE_ANNEAL_DENSITY, is_adaptive=True)
+        is_rough = columns.count > _MOST_ANNEALED_WELL and not self.is_adaptive
         self.guards = {
             purpose: LimitGuards(design, self.problem, _ROUNDING_CAUTION if is_rough and purpose == "explore" else 1.0)
             for purpose in self._densities
         }
-        if self.roves:  # Then one relaxation serves for both.
+        if self.is_adaptive:  # Then one relaxation serves for both.
             self.guards["polish"] = self.guards["explore"]
 
-    def relaxation(self, plan: Plan, purpose: Purpose = "explore") -> Generator[Work, None, Relaxation]:
-        key = self._key(plan, "explore" if self.roves else purpose)
+    def relaxation(self, plan: AttemptPlan, purpose: Purpose = "explore") -> Generator[Work, None, Relaxation]:
+        key = self._key(plan, "explore" if self.is_adaptive else purpose)
         is_new = key not in self._kept
         relaxation = self._keep(key, lambda: Relaxation(self._sampled(plan, purpose)), lambda built: built.size_bytes)
         yield Work(0.004 + (20 if relaxation.transform else 60) * relaxation.seconds_per_evaluation if is_new else 0)
         return relaxation
 
-    def annealer(self, plan: Plan) -> Generator[Work, None, Annealer | None]:
+    def annealer(self, plan: AttemptPlan) -> Generator[Work, None, Annealer | None]:
         """None if the array is too large for a stored basis."""
 
         def build() -> Annealer | None:
@@ -106,13 +110,13 @@ class SolverCache:
     def can_evolve(self) -> bool:
         """Where regions say what is sidelobe, gradients assume nothing about the main lobe either."""
         columns, is_open = self._typical, any(not beam.sidelobe_regions for beam in self.lane.design.beams)
-        most = _MOST_EVOLVED_COLUMNS // (3 if self.roves else 1)
+        most = _MOST_EVOLVED_COLUMNS // (3 if self.is_adaptive else 1)
         return is_open and columns.count <= most and len(columns.xy_wl) <= 10 * most
 
-    def _key(self, plan: Plan, purpose: Purpose) -> Hashable:
+    def _key(self, plan: AttemptPlan, purpose: Purpose) -> Hashable:
         return purpose, plan.spacing_wl, plan.outline, self.guards[purpose].problem
 
-    def _sampled(self, plan: Plan, purpose: Purpose) -> SampledProblem:
+    def _sampled(self, plan: AttemptPlan, purpose: Purpose) -> SampledProblem:
         return SampledProblem(
             self.guards[purpose].problem, self.columns(plan.spacing_wl), plan.outline, self._densities[purpose]
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.model.value import Complexes, Floats
 from workbench.synthesis.problem import sky_samples
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, Columns
+from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, FeedColumns
 
 _FEW_COLUMNS = 40  # among more, random errors only blur a start
 _USUAL_TAPER = 1.2  # nepers from the centre to the edge: about 10 dB
@@ -17,20 +17,20 @@ _TEMPLATE_DENSITY, _MOST_TEMPLATE_TERMS = 2.5, 2e7
 _USUAL_SPREAD, _MOST_SPREAD = 0.3, 0.7
 
 
-def _places_wl(columns: Columns) -> Floats:
+def _places_wl(columns: FeedColumns) -> Floats:
     """A subarray's centre; but a ring's is that of any of its elements."""
     if any(control.per == "ring" for control in columns.design.feed.controls().values()):
         return columns.xy_wl[columns.first_element]
     return columns.summed(columns.xy_wl).real / columns.size[:, None]
 
 
-def _radius_squared(columns: Columns) -> Floats:
+def _radius_squared(columns: FeedColumns) -> Floats:
     """Of each column, on the ellipse that fits the array: 1 at the edge of a disc, 1.5 at the corner of a rectangle."""
     xy, spread = _places_wl(columns), columns.xy_wl.T @ columns.xy_wl / len(columns.xy_wl)
     return ((xy @ np.linalg.pinv(spread, rcond=1e-6)) * xy).sum(axis=1) / 4
 
 
-def classic_tapers(columns: Columns) -> Iterator[Floats]:
+def classic_tapers(columns: FeedColumns) -> Iterator[Floats]:
     """Parabolas on pedestals, from mild to strong: round, and round with the corners left out."""
     for pedestal, power in _PEDESTALS_AND_POWERS:
         for edge in 1.0, 0.8:
@@ -41,7 +41,7 @@ def classic_tapers(columns: Columns) -> Iterator[Floats]:
 
 
 def fresh_start(
-    columns: Columns, min_off: int, rng: np.random.Generator, wildness: float, taper: Floats | None = None
+    columns: FeedColumns, min_off: int, rng: np.random.Generator, wildness: float, taper: Floats | None = None
 ) -> Floats:
     """Values with the switches between 0 and 1. `wildness`, from 0 to 1, is how much is left to chance."""
     xy = _places_wl(columns)
@@ -65,7 +65,7 @@ def fresh_start(
 
 
 def _plain_weights(
-    columns: Columns, number: int, taper: Floats, rng: np.random.Generator, wildness: float
+    columns: FeedColumns, number: int, taper: Floats, rng: np.random.Generator, wildness: float
 ) -> Complexes:
     """[column], at most 1. They make up for each channel's own gain and phase."""
     beam, xy = columns.design.beams[number], _places_wl(columns)
@@ -90,7 +90,7 @@ def _plain_weights(
     return weights / max(np.abs(weights).max(), 1e-30) * taper.max()
 
 
-def _template_transform(columns: Columns, number: int, rng: np.random.Generator, wildness: float) -> Complexes:
+def _template_transform(columns: FeedColumns, number: int, rng: np.random.Generator, wildness: float) -> Complexes:
     """The weights whose pattern is nearest to the masks' templates, given a little quadratic phase."""
     beam, points, levels = columns.design.beams[number], [], []
     for mask in (mask for mask in beam.masks if mask.is_coverage):
@@ -109,7 +109,7 @@ def _template_transform(columns: Columns, number: int, rng: np.random.Generator,
     return basis[np.linalg.norm(basis, axis=(1, 2)).argmax()].conj() @ wanted / columns.size
 
 
-def _spreading_rad(columns: Columns, number: int, rng: np.random.Generator, wildness: float) -> Floats:
+def _spreading_rad(columns: FeedColumns, number: int, rng: np.random.Generator, wildness: float) -> Floats:
     """Each part of the aperture looks at its own part of a shaped beam's coverage."""
     beam, xy = columns.design.beams[number], _places_wl(columns)
     assert beam.coverage_deg
@@ -125,7 +125,7 @@ def _spreading_rad(columns: Columns, number: int, rng: np.random.Generator, wild
     return -2 * np.pi * (curvature * along**2 + (0 if columns.are_rings else xy @ pointing))
 
 
-def shaken(values: Floats, columns: Columns, rng: np.random.Generator) -> Floats:
+def shaken(values: Floats, columns: FeedColumns, rng: np.random.Generator) -> Floats:
     """A nearby start: a few settings drawn anew, and all moved a little."""
     values, size = values.copy(), rng.choice(_SHAKES)
     redrawn = rng.random(values.shape) < min(_REDRAWN / max(columns.settings.sum(), 1), 0.3)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.model.value import Booleans, Complexes, Floats, Integers
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, Columns
+from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, FeedColumns
 from workbench.synthesis.problem.states import States
 
 _FINE_STATES = 64
@@ -19,7 +19,7 @@ class Variables:
     Continuous controls get fine states here too, for annealing to move them by.
     """
 
-    def __init__(self, columns: Columns) -> None:
+    def __init__(self, columns: FeedColumns) -> None:
         self.columns = columns
         self.control = np.repeat(np.arange(3), columns.settings).astype(np.int64)
         self._setting = np.concatenate([np.arange(count) for count in columns.settings])

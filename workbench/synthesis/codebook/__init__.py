@@ -1,1 +1,1 @@
-"""Making a codebook: its directions, the settings that its beams share, and a search for each beam."""
+"""CodebookRun a codebook: its directions, the settings that its beams share, and a search for each beam."""

@@ -13,7 +13,7 @@ from workbench.model.codebook import Aim, AimedBeam, check_aims
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.value import Flag, Number, Value, Whole
-from workbench.synthesis.codebook.holding import has_common_choices
+from workbench.synthesis.codebook.shared_settings import has_common_choices
 from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.lane import Method
 from workbench.version import __version__
@@ -40,7 +40,7 @@ class BookBudget(Value):
         return self
 
 
-class Plan(Value):
+class BookPlan(Value):
     """With `keep_shared`, the design's own excitation gives the settings that the feed shares."""
 
     design: InstanceOf[Design]
@@ -105,7 +105,7 @@ def usual_beam_seconds(design: Design) -> float:
 class Pace:
     """Gives each search its budget. A share is what one ordinary beam gets, its measurement included."""
 
-    def __init__(self, plan: Plan, workers: int, seconds_left: float | None) -> None:
+    def __init__(self, plan: BookPlan, workers: int, seconds_left: float | None) -> None:
         self._generations, self._workers = plan.budget.generations, workers
         self._share_seconds = plan.budget.beam_seconds or usual_beam_seconds(plan.design)
         self._deadline = None if seconds_left is None else time.monotonic() + seconds_left

@@ -1,8 +1,8 @@
 """`auto` for a beam that has a second or less: one short descent from its start, rounded to the codes, comes first."""
 
+from workbench.synthesis.auto.adaptive_attempts import AdaptiveAttempts
 from workbench.synthesis.auto.lane_state import LaneState
 from workbench.synthesis.auto.rounding import round_gradually
-from workbench.synthesis.auto.roving_attempts import RovingAttempts
 from workbench.synthesis.auto.starts import fresh_start
 from workbench.synthesis.auto.work import Working
 from workbench.synthesis.optimizers.auto import Auto
@@ -42,7 +42,7 @@ def _has_fine_codes(state: LaneState) -> bool:
     columns = state.solvers.columns(state.first_plan.spacing_wl)
     is_fine = all(len(states) >= _LEAST_STATES for states in (columns.amplitudes, columns.phases) if states)
     is_coded = state.has_codes and not state.has_continuous and not columns.settings[SWITCH]
-    return state.solvers.roves and is_coded and is_fine
+    return state.solvers.is_adaptive and is_coded and is_fine
 
 
 def _descend_and_round(state: LaneState) -> Working:
@@ -52,7 +52,7 @@ def _descend_and_round(state: LaneState) -> Working:
     if lane.start:
         values = relaxation.variables.relaxed(columns.values(lane.start))
     elif lane.design.beams[0].shape == "pencil":
-        values, rounds = (yield from RovingAttempts(state).best_taper(relaxation)), [*_COLD_ROUNDS, *rounds]
+        values, rounds = (yield from AdaptiveAttempts(state).best_taper(relaxation)), [*_COLD_ROUNDS, *rounds]
     else:
         values, rounds = fresh_start(columns, 0, lane.rng, 0.0), [*_COLD_ROUNDS, *rounds]
     snapshot = None

@@ -6,7 +6,7 @@ from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import ControlName
 from workbench.model.value import Complexes, Floats
-from workbench.synthesis.codebook.holding import real_gain
+from workbench.synthesis.codebook.shared_settings import real_gain
 
 # A phase that is common to all elements changes no pattern, but does change how they round.
 _COMMON_PHASES = 8

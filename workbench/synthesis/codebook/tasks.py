@@ -11,8 +11,8 @@ from workbench.model.excitation import Excitation
 from workbench.model.layout.array import Array
 from workbench.model.value import Value
 from workbench.pattern.codebook.measuring import measure_beam_of_book, record_of
-from workbench.synthesis.codebook.holding import Held, has_common_choices, has_own_choices
 from workbench.synthesis.codebook.resteering import resteered
+from workbench.synthesis.codebook.shared_settings import SharedSettings, has_common_choices, has_own_choices
 from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.problem.ranking import rank
 from workbench.synthesis.runs.blas import single_threaded_blas
@@ -78,7 +78,7 @@ class TogetherTask:
 
 @dataclass(frozen=True)
 class BeamTask:
-    held: Held
+    common: SharedSettings
     aim: Aim
     neighbour: tuple[Aim, Excitation] | None
     method: Method
@@ -87,11 +87,11 @@ class BeamTask:
     seed: int
 
     def perform(self) -> SolvedBeam:
-        began, template = time.monotonic(), self.held.template
+        began, template = time.monotonic(), self.common.template
         aimed = AimedBeam.of(template.beams[0], self.aim)
         with single_threaded_blas():
             found = self._searched(self._started(aimed)) if has_own_choices(template) else None
-            excitation = self.held.with_shared(found.design.settings) if found else self.held.settings
+            excitation = self.common.with_shared(found.design.settings) if found else self.common.settings
             if found and not has_common_choices(template) and not aimed.conflicts:
                 record = record_of(found.evaluation, aimed)
             else:
@@ -105,13 +105,13 @@ class BeamTask:
         )
 
     def _started(self, aimed: AimedBeam) -> Design:
-        design = self.held.searched(aimed.possible)
+        design = self.common.searched(aimed.possible)
         if self.neighbour is None:
             return design
         aim, excitation = self.neighbour
-        start = self.held.without_shared(excitation)
+        start = self.common.without_shared(excitation)
         if aim != self.aim:
-            beam = AimedBeam.of(self.held.template.beams[0], aim).possible
+            beam = AimedBeam.of(self.common.template.beams[0], aim).possible
             start = resteered(design.replace(beams=(beam,), excitation=start), design)
         return design.replace(excitation=start)
 

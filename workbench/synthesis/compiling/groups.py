@@ -18,13 +18,13 @@ _SMALLEST = {
 
 
 def _sampled() -> "SampledProblem":
-    from workbench.synthesis.problem.columns import Columns
+    from workbench.synthesis.problem.adaptive_grid import Density
+    from workbench.synthesis.problem.columns import FeedColumns
     from workbench.synthesis.problem.conditions import Problem
     from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
-    from workbench.synthesis.problem.watch import Density
 
     design = Design.parse(_SMALLEST)
-    return SampledProblem(Problem.of(design), Columns(design), LobeOutline.usual(1), Density(4, 4))
+    return SampledProblem(Problem.of(design), FeedColumns(design), LobeOutline.usual(1), Density(4, 4))
 
 
 def _relaxation() -> None:

@@ -52,7 +52,7 @@ class Limits(Record):
     gain_weight: float  # 0 unless the objective is a gain
 
 
-class Problem(Record):
+class CandidateTables(Record):
     """The main lobes are measured on `sampling`'s cuts, and all else on the condition table."""
 
     genome: Genome
@@ -80,7 +80,7 @@ class Scratch(Record):
     figures: Floats
 
 
-def new_scratch(problem: Problem) -> Scratch:
+def new_scratch(problem: CandidateTables) -> Scratch:
     (_, _, beams, columns), samples = problem.genome.setting.shape, len(problem.table.noise) + LANES
     field, needs_folding = (
         aligned_zeros(2 * problem.basis.shape[1], samples),
@@ -201,7 +201,7 @@ def _norm(form: Complexes, weights: Complexes) -> float:
 
 
 @inner_kernel
-def _measure_beam(problem: Problem, beam: int, detailed: bool, scratch: Scratch) -> None:
+def _measure_beam(problem: CandidateTables, beam: int, detailed: bool, scratch: Scratch) -> None:
     """From the scratch's field and norms, fill the beam's figures."""
     table, norms, figures, missed = problem.table, scratch.norms[beam], scratch.figures[beam], scratch.missed
     norms[UNIT], norms[ERROR_ROOM] = 1.0, problem.sigmas * norms[INCIDENT]
@@ -222,7 +222,7 @@ def _measure_beam(problem: Problem, beam: int, detailed: bool, scratch: Scratch)
 
 
 @inner_kernel
-def measure_point(problem: Problem, point: Floats, detailed: bool, scratch: Scratch) -> None:
+def measure_point(problem: CandidateTables, point: Floats, detailed: bool, scratch: Scratch) -> None:
     """Fill `scratch.figures[beam, figure]`. Without a stored basis, the point's field must be in the scratch."""
     is_stored = len(problem.basis) > 0
     layout = _decode(problem.genome, point, scratch) if is_stored else 0
@@ -263,13 +263,13 @@ def figures_cost(limits: Limits, figures: Floats) -> float:
 
 
 @inner_kernel
-def point_cost(problem: Problem, point: Floats, scratch: Scratch) -> float:
+def point_cost(problem: CandidateTables, point: Floats, scratch: Scratch) -> float:
     measure_point(problem, point, False, scratch)
     return figures_cost(problem.limits, scratch.figures)
 
 
 @kernel
-def measure_points(problem: Problem, points: Floats, detailed: bool, scratch: Scratch, figures: Floats) -> None:
+def measure_points(problem: CandidateTables, points: Floats, detailed: bool, scratch: Scratch, figures: Floats) -> None:
     for at in range(len(points)):
         measure_point(problem, points[at], detailed, scratch)
         for beam in range(figures.shape[1]):

@@ -2,7 +2,7 @@
 
 from workbench.model.value import Floats, Integers
 from workbench.synthesis.kernels import kernel, small_kernel
-from workbench.synthesis.kernels.candidates import Problem, Scratch, point_cost
+from workbench.synthesis.kernels.candidates import CandidateTables, Scratch, point_cost
 from workbench.synthesis.kernels.random_bits import below, take, uniform, uniform_at
 from workbench.synthesis.kernels.records import Record
 
@@ -66,7 +66,7 @@ def evolve(
     costs: Floats,
     random: Integers,
     trials: Floats,
-    problem: Problem,
+    problem: CandidateTables,
     scratch: Scratch,
     generations: int,
 ) -> None:

@@ -7,7 +7,7 @@ import math
 
 from workbench.model.value import Floats
 from workbench.synthesis.kernels import inner_kernel, kernel
-from workbench.synthesis.kernels.forces import (
+from workbench.synthesis.kernels.duals import (
     LEVEL,
     SIGMAS,
     STIFFNESS,
@@ -15,8 +15,8 @@ from workbench.synthesis.kernels.forces import (
     VIOLATION,
     Lagrangian,
 )
-from workbench.synthesis.kernels.limit_forces import band_squares, gain_cost, row_squares
-from workbench.synthesis.kernels.lobe_forces import leave_room, shoulders, sidelobe_cost, skirt_squares
+from workbench.synthesis.kernels.limit_penalties import band_squares, gain_cost, row_squares
+from workbench.synthesis.kernels.lobe_penalties import leave_room, shoulders, sidelobe_cost, skirt_squares
 from workbench.synthesis.kernels.table import ConditionTable
 
 

@@ -13,7 +13,7 @@ _COST, _SLOPE, _STEP, _LOW, _HIGH, _GAIN = range(6)
 _STORED, _TRIES, _STALLS = range(3)
 
 
-class Descent(Record):
+class Lbfgs(Record):
     point: Floats
     trial: Floats
     gradient: Floats
@@ -25,14 +25,14 @@ class Descent(Record):
     counts: Integers
 
 
-def new_descent(start: Floats, memory: int) -> Descent:
+def new_lbfgs(start: Floats, memory: int) -> Lbfgs:
     size = len(start)
     vectors = start.copy(), start.copy(), np.zeros(size), np.zeros(size)
     history = np.zeros((memory, size)), np.zeros((memory, size)), np.zeros((2, memory))
-    return Descent(*vectors, *history, np.zeros(6), np.array([0, -1, 0], np.int64))
+    return Lbfgs(*vectors, *history, np.zeros(6), np.array([0, -1, 0], np.int64))
 
 
-def restart(descent: Descent, keep_curvature: bool) -> None:
+def restart(descent: Lbfgs, keep_curvature: bool) -> None:
     """Begin again from `point`, after the cost function has changed."""
     descent.trial[:] = descent.point
     descent.counts[:] = descent.counts[_STORED] * keep_curvature, -1, 0
@@ -53,7 +53,7 @@ def _add(total: Floats, factor: float, vector: Floats) -> None:
 
 
 @inner_kernel
-def _choose_direction(descent: Descent) -> None:
+def _choose_direction(descent: Lbfgs) -> None:
     direction, stored, memory = descent.direction, descent.counts[_STORED], len(descent.moves)
     largest = 1e-12
     for at in range(len(direction)):
@@ -82,7 +82,7 @@ def _choose_direction(descent: Descent) -> None:
 
 
 @inner_kernel
-def _accept(descent: Descent, cost: float, gradient: Floats) -> None:
+def _accept(descent: Lbfgs, cost: float, gradient: Floats) -> None:
     if descent.counts[_TRIES] >= 0:
         curvature = size = 0.0
         for at in range(len(gradient)):
@@ -102,7 +102,7 @@ def _accept(descent: Descent, cost: float, gradient: Floats) -> None:
 
 
 @inner_kernel
-def advance(descent: Descent, cost: float, gradient: Floats, tolerance: float) -> bool:
+def advance(descent: Lbfgs, cost: float, gradient: Floats, tolerance: float) -> bool:
     """Take the cost and gradient at `trial`, and set the next trial. True once the cost no longer falls.
 
     The line search bisects for the weak Wolfe conditions, which copes with the kinks of a minimax cost.

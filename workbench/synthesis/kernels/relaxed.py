@@ -4,9 +4,9 @@ import math
 
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 from workbench.synthesis.kernels import inner_kernel, kernel
-from workbench.synthesis.kernels.forces import COST, LEVEL, ROUNDING_PRESSURE, STIFFNESS, Lagrangian, norm_at, press
+from workbench.synthesis.kernels.duals import COST, LEVEL, ROUNDING_PRESSURE, STIFFNESS, Lagrangian, next_dual, norm_at
 from workbench.synthesis.kernels.lagrangian import cost_of_field
-from workbench.synthesis.kernels.quasi_newton import Descent, advance
+from workbench.synthesis.kernels.quasi_newton import Lbfgs, advance
 from workbench.synthesis.kernels.records import Record
 from workbench.synthesis.kernels.table import ConditionTable
 
@@ -69,14 +69,16 @@ def _switch_cost(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, be
     if switched == 0:
         return 0.0
     slot = len(state.multipliers) - len(table.goal) + beam
-    force = press(state, slot, (on - feed.most_on) / (feed.most_on + 1), 0.0, 1.0) if feed.most_on < switched else 0.0
+    dual = (
+        next_dual(state, slot, (on - feed.most_on) / (feed.most_on + 1), 0.0, 1.0) if feed.most_on < switched else 0.0
+    )
     price = state.numbers[ROUNDING_PRESSURE] / ((on + 1) * table.goal[beam] * state.numbers[LEVEL]) ** 2
     for column in range(len(feed.size)):
         switch = feed.variable[2, beam, column]
         if switch >= 0:
-            pull = force / (feed.most_on + 1) + price * (1 - 2 * feed.value[switch] - 2 * undecided / (on + 1))
+            pull = dual / (feed.most_on + 1) + price * (1 - 2 * feed.value[switch] - 2 * undecided / (on + 1))
             feed.gradient[switch] += pull * feed.size[column] * feed.slope[switch]
-    return price * undecided + force * force / (2 * state.numbers[STIFFNESS])
+    return price * undecided + dual * dual / (2 * state.numbers[STIFFNESS])
 
 
 @inner_kernel
@@ -171,7 +173,7 @@ def _pull_weights(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, s
 
 @kernel
 def run_stages(
-    descent: Descent,
+    descent: Lbfgs,
     feed: RelaxedFeed,
     table: ConditionTable,
     state: Lagrangian,

@@ -15,15 +15,15 @@ from workbench.model.layout.spacings import candidate_spacings_wl
 from workbench.model.value import Floats
 from workbench.pattern.measure.cuts import Lines
 from workbench.synthesis.kernels import figures
-from workbench.synthesis.kernels.candidates import Genome, Limits, Problem, Scratch, decode_point
+from workbench.synthesis.kernels.candidates import CandidateTables, Genome, Limits, Scratch, decode_point
 from workbench.synthesis.kernels.vectors import aligned_zeros
 from workbench.synthesis.problem import conditions
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, Columns, distinct_rows
+from workbench.synthesis.problem.adaptive_grid import Density
+from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, FeedColumns, distinct_rows
 from workbench.synthesis.problem.edges import LobeDemands
 from workbench.synthesis.problem.error_room import first_sigmas
 from workbench.synthesis.problem.ranking import DB_PER_RELATIVE_WIDTH
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
-from workbench.synthesis.problem.watch import Density
 
 _MOST_LAYOUTS = 96
 _MOST_TERMS_PER_CANDIDATE = 2_000_000
@@ -40,12 +40,12 @@ class CandidateProblem:
     def __init__(self, design: Design, checkpoint: Callable[[], None] = lambda: None) -> None:
         self.design = design
         most = 33 if design.feed.spacing and design.feed.spacing.keeps == "counts" else _MOST_LAYOUTS
-        self.layouts = [Columns(design, spacing, checkpoint) for spacing in candidate_spacings_wl(design, most)]
+        self.layouts = [FeedColumns(design, spacing, checkpoint) for spacing in candidate_spacings_wl(design, most)]
         self.genome, widest = _genome(self.layouts), max(self.layouts, key=lambda layout: layout.radius_wl)
         self.dimension = int(self.genome.first_gene[3]) + (len(self.layouts) > 1)
         cuts, wanted = (
             [self._cuts(beam) for beam in range(len(design.beams))],
-            conditions.Problem.of(design).tightened(self._guard),
+            conditions.CandidateTables.of(design).tightened(self._guard),
         )
         directions = [np.reshape(lines.uv(_angles_deg(samples)), (2, -1)) for lines, samples in cuts]
         self.sampled = sampled = SampledProblem(
@@ -84,7 +84,7 @@ class CandidateProblem:
             lines = lines[distinct_rows(rows, 3e-4 * len(self.layouts[0].xy_wl))]
         return lines, samples
 
-    def _problem(self, sampling: figures.Sampling) -> Problem:
+    def _problem(self, sampling: figures.Sampling) -> CandidateTables:
         sampled, (_, _, beams, columns) = self.sampled, self.genome.setting.shape
         layouts, kinds = self.layouts if self.is_stored else [], len(sampled.table.forms)
         basis = aligned_zeros(len(layouts), sampled.columns.polarizations, 2 * columns, len(sampled))
@@ -97,7 +97,7 @@ class CandidateProblem:
             np.abs(basis[:, :, 1::2, sampled.samples_of(beam)]).max(initial=0) > 1e-5 for beam in range(beams)
         ]
         sigmas = first_sigmas(self.design)
-        return Problem(
+        return CandidateTables(
             self.genome, sampling, self.limits, sampled.table, sigmas, basis, np.array(has_imaginary, np.int64), forms
         )
 
@@ -130,7 +130,7 @@ def _angles_deg(samples: int) -> Floats:
     return np.degrees(np.arcsin(np.linspace(-1, 1, samples)))
 
 
-def _genome(layouts: list[Columns]) -> Genome:
+def _genome(layouts: list[FeedColumns]) -> Genome:
     columns, any_one = max(layout.count for layout in layouts), layouts[0]
     index = np.full((len(layouts), *any_one.index.shape[:2], columns), -1, np.int32)
     size = np.zeros((len(layouts), columns), np.int64)
@@ -170,7 +170,7 @@ def _sampling(design: Design, cuts: list[tuple[Lines, int]], demands: list[LobeD
     )
 
 
-def _limits(design: Design, wanted: conditions.Problem, demands: list[LobeDemands], elements: int) -> Limits:
+def _limits(design: Design, wanted: conditions.CandidateTables, demands: list[LobeDemands], elements: int) -> Limits:
     shape, fewest = (len(design.beams), figures.FIGURE_COUNT), design.objective == "fewest_elements"
     least, most, weight = np.full(shape, -1e9), np.full(shape, 1e9), np.ones(shape)
     for at, (own, (goal, *_)) in enumerate(zip(demands, wanted.conditions, strict=True)):

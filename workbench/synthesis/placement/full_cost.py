@@ -12,11 +12,11 @@ from workbench.synthesis.auto.multipliers import Multipliers
 from workbench.synthesis.kernels.lagrangian import field_cost
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
 from workbench.synthesis.placement import sums
-from workbench.synthesis.problem.columns import Columns
+from workbench.synthesis.problem.adaptive_grid import Density
+from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
-from workbench.synthesis.problem.watch import Density
 
-_DENSITY = Density(on_cuts=16, on_sky=2.5, roves=True)
+_DENSITY = Density(on_cuts=16, on_sky=2.5, is_adaptive=True)
 _ROOM_TO_GROW = 1.1
 _LINE_NODES_PER_LOBE = 12
 _SAMPLE_S = 4e-8
@@ -74,7 +74,7 @@ class FullCost(Multipliers):
         self._uv = [np.hstack([uv[:, own], self._nodes]) for own in self._own]
         self._gains = [np.sqrt(self._design.element.power(*uv[:, own])) * is_real[own] for own in self._own]
 
-    def _columns(self, xy_wl: Floats) -> Columns:
+    def _columns(self, xy_wl: Floats) -> FeedColumns:
         """Of a like design in which each element has a weight of its own, and nothing else multiplies it."""
         design, free = self._design, {"per": "element", "shared": False}
         is_real = not (
@@ -85,7 +85,7 @@ class FullCost(Multipliers):
             "feed": {"amplitude": free, "phase": None if is_real else free, "steering": "phase_shifters"},
             "beams": [beam if is_real else beam.replace(zero_phase=False) for beam in design.beams],
         }
-        return Columns(Design.parse(like | {"element": design.element, "tolerances": design.tolerances}))
+        return FeedColumns(Design.parse(like | {"element": design.element, "tolerances": design.tolerances}))
 
 
 def _quadrature(design: Design, radius_wl: float, line_axis: int | None) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from itertools import count as count_from
 
 from workbench.synthesis.auto.work import SLICE_SECONDS, Work, Working
 from workbench.synthesis.placement.parking import parks_spares
-from workbench.synthesis.placement.trial import Guess, Trial, is_plain, measuring_seconds, searched_design
+from workbench.synthesis.placement.trial import Guess, LayoutTrial, is_plain, measuring_seconds, searched_design
 from workbench.synthesis.problem.ranking import Rank
 from workbench.synthesis.runs.lane import Lane, Steps
 
@@ -52,8 +52,8 @@ class _Search:
             self.most = min(rules.most_elements or self.most, rules.capacity)
         least = rules.least_ring_count if rules.moves == "rings" else max(len(rules.pinned_wl), 2)
         self.least = min(max(least, least_off + 1), self.most)
-        self.trial: Trial | None = None
-        self._trials: dict[Guess, Trial] = {}
+        self.trial: LayoutTrial | None = None
+        self._trials: dict[Guess, LayoutTrial] = {}
         self._results: dict[Guess, tuple[Rank, int]] = {}
 
     def run(self) -> Working:
@@ -67,7 +67,7 @@ class _Search:
             yield from self._offer_the_start()
         for number in count_from():
             guess = self._next_guess()
-            self.trial = self._trials.pop(guess, None) or Trial(lane, guess)
+            self.trial = self._trials.pop(guess, None) or LayoutTrial(lane, guess)
             self._trials = dict([*self._trials.items(), (guess, self.trial)][-_KEPT_TRIALS:])
             resumes = number == lane.number == 0 and lane.start is not None
             left_s = self._seconds_left(self.trial)
@@ -86,7 +86,7 @@ class _Search:
             "fit, and often some per cent fewer: allow more room or a smaller spacing."
         )
 
-    def _seconds_left(self, trial: Trial) -> float:
+    def _seconds_left(self, trial: LayoutTrial) -> float:
         lane = self.lane
         counted_s = min(lane.generations_left * SLICE_SECONDS, trial.explorer.seconds_for(lane.evaluations_left))
         return max(min(lane.seconds_left, counted_s), SLICE_SECONDS)

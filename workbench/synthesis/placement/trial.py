@@ -61,7 +61,7 @@ def measuring_seconds(design: Design, count: int) -> float:
     return builds * sum(0.01 + count * (4e-4 if beam.planes_deg == "all" else 5e-5) for beam in design.beams)
 
 
-class Trial:
+class LayoutTrial:
     def __init__(self, lane: Lane, guess: Guess) -> None:
         design, rules = searched_design(lane.design), lane.design.placement
         assert rules

@@ -22,7 +22,7 @@ _MOST_OVERLAPPED_ELEMENTS = 600  # beyond this, a few columns are summed first
 _TRACE = 1e-5
 
 
-class Columns:
+class FeedColumns:
     """A design at one spacing, as a search sees it.
 
     A state is `values[control, setting]`: amplitudes and phases in radians as the parts really give them, and

@@ -1,6 +1,6 @@
 """A design compiles once into an objective and a list of conditions. Every optimizer reads these.
 
-A condition lays one of a beam's limits on a `BeamSheet`, as rows and bands of samples or as a demand on the main lobe.
+A condition adds one of a beam's limits to its constraints, as rows and bands of samples or a demand on the main lobe.
 """
 
 import math
@@ -17,7 +17,7 @@ from workbench.model.value import Floats
 from workbench.pattern.field.ports import CROSS_POLAR
 from workbench.pattern.measure.sky import WHOLE_SKY
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED, REFLECTED, UNIT, norm_term
-from workbench.synthesis.problem.beam_sheet import BeamSheet, amplitude_ratio
+from workbench.synthesis.problem.beam_constraints import BeamConstraints, amplitude_ratio
 
 # About how many dB of sidelobes a dB of each gain costs. It puts every objective on the scale of the margin.
 _GAIN_WEIGHTS = {"directivity": 10.0, "eirp": 3.0}
@@ -39,7 +39,7 @@ class Condition:
     def __init_subclass__(cls) -> None:
         _KINDS.update(dict.fromkeys(vars(cls).get("kinds", ()), cls))
 
-    def lay(self, sheet: BeamSheet) -> None:
+    def lay(self, constraints: BeamConstraints) -> None:
         raise NotImplementedError
 
     def usual_guard(self, is_everywhere: bool) -> float:
@@ -54,8 +54,8 @@ class Condition:
 class SidelobeGoal(Condition):
     kinds, shapes_lobe = ("sll_db",), True
 
-    def lay(self, sheet: BeamSheet) -> None:
-        sheet.goal = amplitude_ratio(self.limit.wanted)
+    def lay(self, constraints: BeamConstraints) -> None:
+        constraints.goal = amplitude_ratio(self.limit.wanted)
 
 
 class Width(Condition):
@@ -67,8 +67,8 @@ class Width(Condition):
     def tightened(self, amount: float) -> Condition:
         return super().tightened(min(amount, 0.15 * self.limit.wanted))
 
-    def lay(self, sheet: BeamSheet) -> None:
-        sheet.lobe.widths_deg[self.limit.worst_key] = self.limit.wanted
+    def lay(self, constraints: BeamConstraints) -> None:
+        constraints.lobe.widths_deg[self.limit.worst_key] = self.limit.wanted
 
 
 class Ripple(Condition):
@@ -77,8 +77,8 @@ class Ripple(Condition):
     def tightened(self, amount: float) -> Condition:
         return super().tightened(min(amount, self.limit.wanted / 2))
 
-    def lay(self, sheet: BeamSheet) -> None:
-        sheet.lobe.ripple_db = self.limit.wanted
+    def lay(self, constraints: BeamConstraints) -> None:
+        constraints.lobe.ripple_db = self.limit.wanted
 
 
 class Pointing(Condition):
@@ -87,19 +87,21 @@ class Pointing(Condition):
     def tightened(self, amount: float) -> Condition:
         return super().tightened(min(amount, 0.9 * self.limit.wanted))
 
-    def lay(self, sheet: BeamSheet) -> None:
-        sheet.lobe.pointing_loss_db = self.limit.wanted
-        if sheet.beam.sidelobe_regions:
+    def lay(self, constraints: BeamConstraints) -> None:
+        constraints.lobe.pointing_loss_db = self.limit.wanted
+        if constraints.beam.sidelobe_regions:
             # Errors move the peak and the aim alike.
-            sheet.band(range(sheet.aim, sheet.aim + 1), lambda u, v: 0 * u - self.limit.wanted, bears_errors=False)
+            constraints.band(
+                range(constraints.aim, constraints.aim + 1), lambda u, v: 0 * u - self.limit.wanted, bears_errors=False
+            )
 
 
 class NullDepth(Condition):
     kinds, first_guard, most_learnt_db = ("null",), 0.05, 3.0
 
-    def lay(self, sheet: BeamSheet) -> None:
-        sample = sheet.add_direction(direction_uv(sheet.beam.nulls[self.limit.number - 1].direction_deg))
-        sheet.bound([sample], sheet.gain_term, self.limit.wanted)
+    def lay(self, constraints: BeamConstraints) -> None:
+        sample = constraints.add_direction(direction_uv(constraints.beam.nulls[self.limit.number - 1].direction_deg))
+        constraints.bound([sample], constraints.gain_term, self.limit.wanted)
 
 
 class Gain(Condition):
@@ -108,15 +110,15 @@ class Gain(Condition):
     kinds, first_guard = ("directivity_dbi", "eirp_db", "coverage_dbi"), 5e-4
     is_raised: ClassVar[bool] = False
 
-    def lay(self, sheet: BeamSheet) -> None:
+    def lay(self, constraints: BeamConstraints) -> None:
         over, wanted_db = norm_term(RADIATED), self.limit.wanted
         if self.limit.kind == "eirp_db":
-            over, wanted_db = norm_term(UNIT), wanted_db + 20 * math.log10(sheet.full_field)
-        places = [[sheet.gain_term]]
+            over, wanted_db = norm_term(UNIT), wanted_db + 20 * math.log10(constraints.full_field)
+        places = [[constraints.gain_term]]
         if self.limit.kind == "coverage_dbi":
-            places = [list(sheet.samples_in(mask, -1)) for mask in sheet.beam.masks if mask.is_coverage]
+            places = [list(constraints.samples_in(mask, -1)) for mask in constraints.beam.masks if mask.is_coverage]
         for terms in places:
-            sheet.bound(terms, over, wanted_db, at_least=True, is_objective=self.is_raised)
+            constraints.bound(terms, over, wanted_db, at_least=True, is_objective=self.is_raised)
 
 
 class RaisedGain(Gain):
@@ -128,51 +130,55 @@ class MaskLevels(Condition):
 
     kinds, first_guard, most_learnt_db = ("mask",), 0.002, 2.0
 
-    def lay(self, sheet: BeamSheet) -> None:
-        mask, ease_db = sheet.beam.masks[self.limit.number - 1], self.limit.wanted
+    def lay(self, constraints: BeamConstraints) -> None:
+        mask, ease_db = constraints.beam.masks[self.limit.number - 1], self.limit.wanted
 
         def level(key: str, shift_db: float) -> Callable[[Floats, Floats], Floats]:
-            return lambda u, v: mask.level_db(key, u, v, sheet.beam.steer_uv) + shift_db
+            return lambda u, v: mask.level_db(key, u, v, constraints.beam.steer_uv) + shift_db
 
-        for key, over in ("at_most_db", sheet.sky_peak), ("at_most_dbi", norm_term(RADIATED)):
+        for key, over in ("at_most_db", constraints.sky_peak), ("at_most_dbi", norm_term(RADIATED)):
             if getattr(mask, key) is not None:
-                sheet.bound(sheet.samples_in(mask, 1, level(key, 0)), over, level(key, ease_db))
+                constraints.bound(constraints.samples_in(mask, 1, level(key, 0)), over, level(key, ease_db))
         if mask.at_least_db is not None:
-            sheet.band(sheet.samples_in(mask, -1, level("at_least_db", 0)), level("at_least_db", -ease_db))
+            constraints.band(constraints.samples_in(mask, -1, level("at_least_db", 0)), level("at_least_db", -ease_db))
         if mask.ripple_db is not None:
             ripple_db, template = max(mask.ripple_db + ease_db, mask.ripple_db / 2), level("template_db", 0)
-            sheet.samples_in(mask, 1, template)
-            sheet.band(samples := sheet.samples_in(mask, -1, template), level("template_db", -ripple_db), template)
+            constraints.samples_in(mask, 1, template)
+            constraints.band(
+                samples := constraints.samples_in(mask, -1, template), level("template_db", -ripple_db), template
+            )
             if np.max(mask.template_db or 0) < 0:  # Then the peak, which counts as on the template, is not on it.
-                sheet.bound(samples, sheet.sky_peak, level("template_db", ripple_db))
+                constraints.bound(samples, constraints.sky_peak, level("template_db", ripple_db))
 
 
 class Boresight(Condition):
     kinds, first_guard, most_learnt_db = ("boresight_db",), 0.05, 3.0
 
-    def lay(self, sheet: BeamSheet) -> None:
-        sheet.bound([sheet.aim], sheet.sky_peak, self.limit.wanted)
+    def lay(self, constraints: BeamConstraints) -> None:
+        constraints.bound([constraints.aim], constraints.sky_peak, self.limit.wanted)
 
 
 class Imbalance(Pointing):
     kinds = ("imbalance_db",)
 
-    def lay(self, sheet: BeamSheet) -> None:
-        sheet.band(sheet.difference_tops, lambda u, v: 0 * u - self.limit.wanted, bears_errors=False)
+    def lay(self, constraints: BeamConstraints) -> None:
+        constraints.band(constraints.difference_tops, lambda u, v: 0 * u - self.limit.wanted, bears_errors=False)
 
 
 class CrossPolar(Condition):
     kinds, first_guard = ("cross_polar_db",), 0.02
 
-    def lay(self, sheet: BeamSheet) -> None:
-        sheet.bound(sheet.samples_in(WHOLE_SKY, 1, None, CROSS_POLAR), sheet.sky_peak, self.limit.wanted)
+    def lay(self, constraints: BeamConstraints) -> None:
+        constraints.bound(
+            constraints.samples_in(WHOLE_SKY, 1, None, CROSS_POLAR), constraints.sky_peak, self.limit.wanted
+        )
 
 
 class Reflected(Condition):
     kinds = ("reflected_db",)
 
-    def lay(self, sheet: BeamSheet) -> None:
-        sheet.bound([norm_term(REFLECTED)], norm_term(INCIDENT), self.limit.wanted)
+    def lay(self, constraints: BeamConstraints) -> None:
+        constraints.bound([norm_term(REFLECTED)], norm_term(INCIDENT), self.limit.wanted)
 
 
 @dataclass(frozen=True)

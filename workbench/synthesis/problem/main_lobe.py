@@ -1,4 +1,4 @@
-"""Lay a beam's cuts on its sheet: the top and the skirts of the main lobe, and the sidelobes beyond them."""
+"""Lay a beam's cuts among its constraints: the top and the skirts of the main lobe, and the sidelobes beyond them."""
 
 import math
 
@@ -9,10 +9,10 @@ from workbench.pattern.measure.cuts import Lines
 from workbench.pattern.measure.sky import Sky
 from workbench.synthesis.kernels.table import peak_term
 from workbench.synthesis.problem import sky_samples
-from workbench.synthesis.problem.beam_sheet import BeamSheet, amplitude_ratio
+from workbench.synthesis.problem.adaptive_grid import CrestTracker
+from workbench.synthesis.problem.beam_constraints import BeamConstraints, amplitude_ratio
 from workbench.synthesis.problem.columns import PHASE, distinct_rows
 from workbench.synthesis.problem.edges import Edges, extent_wl, find_edges
-from workbench.synthesis.problem.watch import Watch
 
 _HALF_POWER = math.sqrt(0.5)
 _MOST_SKIRT_SAMPLES, _MOST_SKIRT_DENSITY = 60, 16
@@ -23,26 +23,33 @@ _WIDTH_WEIGHT = 3.0
 _POINTING_SHARE = 0.94
 # A null must be plain enough to last from one line to the next, and to show on samples 0.1° apart.
 _LEAST_RISE_EVERYWHERE, _LEAST_RISE_LISTED = 0.04, 0.002
-_WATCHED_WITHIN_DB = 2.5
+_TRACKED_WITHIN_DB = 2.5
 
 
-def needs_cuts(sheet: BeamSheet) -> bool:
-    return sheet.beam.has_widths and (not sheet.regions or bool(sheet.lobe.widths_deg or sheet.lobe.ripple_db))
+def needs_cuts(constraints: BeamConstraints) -> bool:
+    return constraints.beam.has_widths and (
+        not constraints.regions or bool(constraints.lobe.widths_deg or constraints.lobe.ripple_db)
+    )
 
 
 class MainLobe:
     """`reach` and `skew` are as for `find_edges`."""
 
-    def __init__(self, sheet: BeamSheet, reach: float, skew: float) -> None:
-        self.sheet, self.builder, self.columns, self.beam = sheet, sheet.builder, sheet.columns, sheet.beam
-        self.mirrored = sky_samples.is_mirrored(self.columns, sheet.number)
+    def __init__(self, constraints: BeamConstraints, reach: float, skew: float) -> None:
+        self.constraints, self.builder, self.columns, self.beam = (
+            constraints,
+            constraints.builder,
+            constraints.columns,
+            constraints.beam,
+        )
+        self.mirrored = sky_samples.is_mirrored(self.columns, constraints.number)
         self.reach, self.skew = reach, 0 if self.mirrored else skew
 
     def lay(self) -> None:
         beam = self.beam
         lines = self._lines_through_beam() if beam.planes_deg == "all" else Lines.through(beam.planes_deg)
         edges = self._edges(lines)
-        if self.sheet.regions:
+        if self.constraints.regions:
             sidelobes = [(0, 0)] * len(lines)
         elif beam.planes_deg == "all":
             sidelobes = self._sky_sidelobes(lines, edges)
@@ -54,7 +61,7 @@ class MainLobe:
 
     def _edges(self, lines: Lines) -> Edges:
         return find_edges(
-            self.beam, self.sheet.lobe, lines, extent_wl(self.columns.xy_wl, lines), self.reach, self.skew
+            self.beam, self.constraints.lobe, lines, extent_wl(self.columns.xy_wl, lines), self.reach, self.skew
         )
 
     def _lobes_per_sine(self, line: Lines) -> float:
@@ -62,7 +69,7 @@ class MainLobe:
         return (float(np.ptp(along)) + sky_samples.extra_extent_wl(self.columns)) * max(float(line.radius[0]), 0.05)
 
     def _cut_sidelobes(self, line: Lines, ends: Floats) -> tuple[int, int]:
-        per_sine, sines = self.sheet.density.on_cuts * self._lobes_per_sine(line), [np.empty(0)]
+        per_sine, sines = self.constraints.density.on_cuts * self._lobes_per_sine(line), [np.empty(0)]
         for side, horizon in [(1, 1)] if self.mirrored else [(0, -1), (1, 1)]:
             if (length := (horizon - ends[side]) * horizon) > 0:
                 # The first sidelobes beside a tapered beam are the narrowest, so samples are closest there.
@@ -80,7 +87,9 @@ class MainLobe:
         lines = Lines.through(np.arange(count) * 180 / count, beam.steer_uv)
         if columns.are_rings and beam.steer_deg[0] == 0:
             left, right = edges.sidelobes[0].clip(-1, 1)
-            basis = columns.basis(self.sheet.number, *lines.uv(np.degrees(np.arcsin(np.linspace(left, right, 9)))))
+            basis = columns.basis(
+                self.constraints.number, *lines.uv(np.degrees(np.arcsin(np.linspace(left, right, 9))))
+            )
             lines = lines[
                 distinct_rows(basis.reshape(columns.count, count, -1).swapaxes(0, 1), 4e-4 * len(columns.xy_wl))
             ]
@@ -88,12 +97,14 @@ class MainLobe:
 
     def _sky_sidelobes(self, lines: Lines, edges: Edges) -> list[tuple[int, int]]:
         """Directions outside the main lobe, shared out among the lines whose peaks they are held against."""
-        sheet, beam, builder, aim = self.sheet, self.beam, self.builder, self.beam.steer_uv
+        constraints, beam, builder, aim = self.constraints, self.beam, self.builder, self.beam.steer_uv
         if self.columns.are_rings:
             nearest = np.abs(edges.sidelobes - lines.nearest_sine(aim)[:, None]) * lines.radius[:, None]
-            uv = sky_samples.circles(self.columns, sheet.number, float(nearest.min()) + 1e-9, sheet.density.on_cuts)
+            uv = sky_samples.circles(
+                self.columns, constraints.number, float(nearest.min()) + 1e-9, constraints.density.on_cuts
+            )
         else:
-            uv = sky_samples.lattice(self.columns, sheet.density.on_sky)
+            uv = sky_samples.lattice(self.columns, constraints.density.on_sky)
             uv = uv[:, uv[1] >= -1e-9] if self.mirrored else uv
 
         def through(uv: Floats) -> Lines:
@@ -112,44 +123,48 @@ class MainLobe:
         homes = np.concatenate(
             [home(uv), *(np.full(rim.shape[1], at * bool(beam.coverage_deg)) for at, rim in enumerate(rims))]
         )
-        uv, roves = np.hstack([uv, *rims]), sheet.density.roves and not self.columns.are_rings
+        uv, is_adaptive = np.hstack([uv, *rims]), constraints.density.is_adaptive and not self.columns.are_rings
         ranges, spares = [], []
         for at in range(len(lines)):
             first, own_uv = builder.pad(), uv[:, homes == at]
-            count = sky_samples.spare_count(own_uv.shape[1] / sheet.density.on_sky**2) if roves and own_uv.size else 0
+            count = (
+                sky_samples.spare_count(own_uv.shape[1] / constraints.density.on_sky**2)
+                if is_adaptive and own_uv.size
+                else 0
+            )
             builder.add(own_uv)
             spares.append(builder.add(sky_samples.spread_copies(own_uv, count)))
             ranges.append((first, builder.pad()))
         region, mirrored = sky_samples.beyond(fine[:-1:10], outline[:-1:10]), self.mirrored
 
         def find(sky: Sky) -> Floats:
-            crests, level_db = sky.above(region, None, _WATCHED_WITHIN_DB)
+            crests, level_db = sky.above(region, None, _TRACKED_WITHIN_DB)
             return sky_samples.folded(crests[:, np.argsort(-level_db)], mirrored)
 
         if any(spares):
-            sheet.watches.append(Watch(sheet.number, find, spares, home))
+            constraints.trackers.append(CrestTracker(constraints.number, find, spares, home))
         return ranges
 
     def _lay_cut(self, line: Lines, edges: Edges, sidelobes: tuple[int, int]) -> None:
-        builder, beam, demands, first = self.builder, self.beam, self.sheet.lobe, self.builder.count
+        builder, beam, demands, first = self.builder, self.beam, self.constraints.lobe, self.builder.count
         is_pencil, over_template = beam.coverage_deg is None, np.empty(0)
         if is_pencil:
             builder.add(_on(line, edges.top[:1]))
         else:
             low, high = 0 if self.mirrored else edges.top[0], edges.top[1]
-            per_sine = max(self.sheet.density.on_cuts, _COVERAGE_DENSITY) * self._lobes_per_sine(line)
+            per_sine = max(self.constraints.density.on_cuts, _COVERAGE_DENSITY) * self._lobes_per_sine(line)
             sines = np.linspace(low, high, math.ceil(per_sine * (high - low)) + 2)
             over_template = amplitude_ratio(-beam.template_db(np.degrees(np.arcsin(sines))))
             builder.add(_on(line, sines))
         # Where regions say what is sidelobe, a pencil's skirts matter only for its nulls.
-        is_free = is_pencil and self.sheet.regions and edges.null_least is None and edges.null_most is None
+        is_free = is_pencil and self.constraints.regions and edges.null_least is None and edges.null_most is None
         skirts = [self._lay_skirt(line, edges, side, bool(is_free) or (self.mirrored and not side)) for side in (0, 1)]
         peak = range(first, builder.count if not is_pencil or edges.half_power_least is not None else first + 1)
         cut = builder.add_cut(
             sidelobes,
             peak,
             skirts=[(skirt.start, skirt.stop) for skirt in skirts],
-            has_shoulders=is_pencil and not self.sheet.regions,
+            has_shoulders=is_pencil and not self.constraints.regions,
             ends_in_null=[False, False] if edges.null_most is None else np.abs(edges.null_most) < 0.9999,
             least_rise=_LEAST_RISE_EVERYWHERE if beam.planes_deg == "all" else _LEAST_RISE_LISTED,
         )
@@ -164,7 +179,7 @@ class MainLobe:
                     builder.add_rows(
                         sample, peak_term(cut), _HALF_POWER, sign * _WIDTH_WEIGHT / _HALF_POWER, 1, sign / 2
                     )
-        can_squint = not self.mirrored or (self.columns.index[PHASE, self.sheet.number] >= 0).any()
+        can_squint = not self.mirrored or (self.columns.index[PHASE, self.constraints.number] >= 0).any()
         if demands.pointing_loss_db is not None and can_squint:
             most = float(amplitude_ratio(_POINTING_SHARE * demands.pointing_loss_db))
             for skirt in skirts:
@@ -176,7 +191,7 @@ class MainLobe:
         length, hair = (end - top) * outward, 0.004 / lobes_per_sine
         if is_left_out or length < 4 * hair:
             return range(self.builder.count, self.builder.count)
-        density = min(self.sheet.density.on_cuts, _MOST_SKIRT_DENSITY)
+        density = min(self.constraints.density.on_cuts, _MOST_SKIRT_DENSITY)
         # Close pairs read the slope just where it matters: leaving the top, and at each limit on the first null.
         distance = np.linspace(0, length, min(math.ceil(density * lobes_per_sine * length) + 4, _MOST_SKIRT_SAMPLES))[
             :-1

@@ -9,13 +9,13 @@ from workbench.model.value import Booleans, Complexes, Floats, Integers
 from workbench.pattern.measure.sky import Sky
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
 from workbench.synthesis.kernels.vectors import aligned_zeros
-from workbench.synthesis.problem.beam_sheet import BeamSheet
-from workbench.synthesis.problem.columns import Columns
+from workbench.synthesis.problem.adaptive_grid import CrestTracker, Density
+from workbench.synthesis.problem.beam_constraints import BeamConstraints
+from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.edges import LobeDemands
 from workbench.synthesis.problem.main_lobe import MainLobe, needs_cuts
 from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, TableBuilder
-from workbench.synthesis.problem.watch import Density, Watch
 
 _TERMS_PER_BATCH = 500_000
 # A crest that is this near to a sample, in lobes, is hidden by less than 0.002 dB.
@@ -35,7 +35,7 @@ class LobeOutline:
 
 
 class SampledProblem:
-    """For one thread, if its samples rove.
+    """For one thread, if its samples are adaptive.
 
     With `own_cuts` (the directions of each beam's, which come first among its samples), the main lobes are left to the
     caller, who finds what is asked of them in `demands`.
@@ -44,32 +44,32 @@ class SampledProblem:
     def __init__(
         self,
         problem: Problem,
-        columns: Columns,
+        columns: FeedColumns,
         outline: LobeOutline,
         density: Density,
         own_cuts: Sequence[Floats] | None = None,
     ) -> None:
         builder, self.columns, tolerances = TableBuilder(), columns, columns.design.tolerances
-        self.watches: list[Watch] = []
+        self.trackers: list[CrestTracker] = []
         self.demands: list[LobeDemands] = []
         for beam, conditions in enumerate(problem.conditions):
             firsts = builder.count, len(builder.lists["peak"]), len(builder.lists["row_terms"])
             builder.add(own_cuts[beam] if own_cuts else np.empty((2, 0)))
-            sheet = BeamSheet(builder, self.watches, columns, beam, density, outline.reach[beam])
+            constraints = BeamConstraints(builder, self.trackers, columns, beam, density, outline.reach[beam])
             # Sidelobes begin on a whole vector, so single samples waste least after them.
-            later = [each for each in conditions if not (each.shapes_lobe or sheet.has_sky)]
+            later = [each for each in conditions if not (each.shapes_lobe or constraints.has_sky)]
             for condition in (each for each in conditions if each not in later):
-                condition.lay(sheet)
-            if needs_cuts(sheet) and not own_cuts:
-                MainLobe(sheet, outline.reach[beam], outline.skew[beam]).lay()
+                condition.lay(constraints)
+            if needs_cuts(constraints) and not own_cuts:
+                MainLobe(constraints, outline.reach[beam], outline.skew[beam]).lay()
             for condition in later:
-                condition.lay(sheet)
-            builder.lists["aim"].append(sheet.aim)
+                condition.lay(constraints)
+            builder.lists["aim"].append(constraints.aim)
             lasts = builder.pad(), len(builder.lists["peak"]), len(builder.lists["row_terms"])
             for name, first, last in zip(("beam_samples", "beam_cuts", "beam_rows"), firsts, lasts, strict=True):
                 builder.lists[name].append((first, last))
-            builder.lists["goal"].append(sheet.goal)
-            self.demands.append(sheet.lobe)
+            builder.lists["goal"].append(constraints.goal)
+            self.demands.append(constraints.lobe)
         self.table, samples = builder.finish(problem.gain_weight, tolerances is not None)
         self.uv, self.is_real, self.polarization = samples["uv"], samples["is_real"], samples["polarization"]
         self._profiles, self._error = builder.profiles, tolerances.relative_error if tolerances else 0.0
@@ -82,14 +82,14 @@ class SampledProblem:
     def samples_of(self, beam: int) -> slice:
         return slice(*self.table.beam_samples[beam])
 
-    def basis(self, dtype: type, columns: Columns | None = None) -> Floats:
+    def basis(self, dtype: type, columns: FeedColumns | None = None) -> Floats:
         """[polarization, 2·column (+ 1: its imaginary part), sample], for its own columns or another layout's."""
         columns = columns or self.columns
         basis = aligned_zeros(columns.polarizations, 2 * columns.count, len(self), dtype=dtype)
         self.fill_basis(basis, np.arange(len(self)), columns)
         return basis
 
-    def fill_basis(self, basis: Floats, samples: Integers, columns: Columns | None = None) -> None:
+    def fill_basis(self, basis: Floats, samples: Integers, columns: FeedColumns | None = None) -> None:
         """`samples` rise."""
         columns = columns or self.columns
         batch = max(_TERMS_PER_BATCH // columns.count, 32)
@@ -101,7 +101,7 @@ class SampledProblem:
                 place = slice(some[0], some[-1] + 1) if some[-1] - some[0] == len(some) - 1 else some
                 basis[:, ::2, place], basis[:, 1::2, place] = part.real, part.imag
 
-    def forms(self, columns: Columns | None = None) -> Complexes:
+    def forms(self, columns: FeedColumns | None = None) -> Complexes:
         """[beam, form, column, column]: w*·form·w is the square of each norm that the table uses."""
         columns = columns or self.columns
         size = columns.count if len(self.table.forms) else 0
@@ -118,9 +118,9 @@ class SampledProblem:
     @property
     def refocus_seconds(self) -> float:
         """Estimated, as all work is."""
-        lobes, beams = (2 * self.columns.radius_wl + 1) ** 2, len({watch.beam for watch in self.watches})
+        lobes, beams = (2 * self.columns.radius_wl + 1) ** 2, len({tracker.beam for tracker in self.trackers})
         return (
-            beams * (1e-3 + 2e-5 * lobes) + len(self.watches) * (5e-3 + 1e-5 * lobes)
+            beams * (1e-3 + 2e-5 * lobes) + len(self.trackers) * (5e-3 + 1e-5 * lobes)
         ) * self.columns.polarizations**2
 
     def refocus(self, weights: Complexes, is_used: Booleans | None = None) -> Integers:
@@ -130,27 +130,27 @@ class SampledProblem:
             self._last_used[is_used] = self._round
         skies: dict[tuple[int, int | None], Sky] = {}
         moved = [np.empty(0, int)]
-        for watch in self.watches:
+        for tracker in self.trackers:
             self.columns.checkpoint()
-            if (key := (watch.beam, watch.polarization)) not in skies:
-                aperture = self.columns.aperture(watch.beam, weights[watch.beam])
+            if (key := (tracker.beam, tracker.polarization)) not in skies:
+                aperture = self.columns.aperture(tracker.beam, weights[tracker.beam])
                 if not len(aperture.weights):
                     continue
-                own = aperture if watch.polarization is None else aperture.polarized(watch.polarization)
-                skies[key] = Sky(own or aperture, self.columns.design.beams[watch.beam].steer_uv)
-            found = watch.find(skies[key])
-            homes = watch.home(found) if watch.home else np.zeros(found.shape[1], int)
-            for at, spares in enumerate(watch.spares):
-                moved += [self._take(np.array(spares), found[:, homes == at], watch.keeps_used)] if spares else []
+                own = aperture if tracker.polarization is None else aperture.polarized(tracker.polarization)
+                skies[key] = Sky(own or aperture, self.columns.design.beams[tracker.beam].steer_uv)
+            found = tracker.find(skies[key])
+            homes = tracker.home(found) if tracker.home else np.zeros(found.shape[1], int)
+            for at, spares in enumerate(tracker.spares):
+                moved += [self._take(np.array(spares), found[:, homes == at], tracker.keeps_used)] if spares else []
         samples = np.unique(np.concatenate(moved))
         self._fill_in(samples)
         return samples
 
     def move_spares(self, uv: Floats) -> Integers:
         """To where those of a like problem are. Returns the samples that moved."""
-        spares = np.concatenate([np.empty(0, int), *(each for watch in self.watches for each in watch.spares)]).astype(
-            int
-        )
+        spares = np.concatenate(
+            [np.empty(0, int), *(each for tracker in self.trackers for each in tracker.spares)]
+        ).astype(int)
         moved = np.unique(spares[(self.uv[:, spares] != uv[:, spares]).any(axis=0)])
         self.uv[:, moved] = uv[:, moved]
         self._fill_in(moved)

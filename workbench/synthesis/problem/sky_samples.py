@@ -8,14 +8,14 @@ from scipy.special import jv
 from workbench.model.sky.region import Aim, Region
 from workbench.model.value import Floats
 from workbench.pattern.measure.cuts import Lines
-from workbench.synthesis.problem.columns import PHASE, Columns
+from workbench.synthesis.problem.columns import PHASE, FeedColumns
 
 _EDGE_DENSITY_FACTOR = 2  # a region's edge is often where the pattern is steepest
 # Spare samples for each lobe of a region: its crest now, and where it was in the rounds before.
 _SPARES_PER_LOBE, _LEAST_SPARES = 3, 16
 
 
-def is_mirrored(columns: Columns, number: int) -> bool:
+def is_mirrored(columns: FeedColumns, number: int) -> bool:
     """Whether every excitation gives a pattern, and the beam asks for one, that is the same at (u, v) and (-u, -v)."""
     beam, design = columns.design.beams[number], columns.design
     if beam.steer_deg[0] != 0 or not design.element.is_round or (beam.coverage_deg and sum(beam.coverage_deg) != 0):
@@ -23,7 +23,7 @@ def is_mirrored(columns: Columns, number: int) -> bool:
     return columns.is_plain and (bool((columns.index[PHASE, number] < 0).all()) or _has_real_basis(columns))
 
 
-def _has_real_basis(columns: Columns) -> bool:
+def _has_real_basis(columns: FeedColumns) -> bool:
     """Whether each column is symmetric about the origin: rings of even counts, with no failed element."""
     is_even = (columns.size % 2 == 0) | (columns.wiring.layout.ring[columns.first_element] == 0)
     return bool(columns.design.array.kind == "rings" and columns.are_rings and is_even.all() and columns.working.all())
@@ -34,13 +34,13 @@ def folded(uv: Floats, is_mirrored: bool) -> Floats:
     return uv * np.where(is_mirrored & (uv[1] < 0), -1, 1)
 
 
-def extra_extent_wl(columns: Columns) -> float:
+def extra_extent_wl(columns: FeedColumns) -> float:
     """Heights and the ports' own patterns add detail, as if the array were this much longer."""
     return 0.5 + float(np.ptp(columns.antenna.positions_wl[:, 2:], axis=0).sum()) + bool(columns.antenna.ports)
 
 
 def in_region(
-    columns: Columns, region: Region, aim: Aim, density: float, is_halved: bool, ring_beam: int | None = None
+    columns: FeedColumns, region: Region, aim: Aim, density: float, is_halved: bool, ring_beam: int | None = None
 ) -> tuple[Floats, float]:
     """Directions inside a region and along its edges, and about how many lobes it holds.
 
@@ -81,7 +81,7 @@ def beyond(lines: Lines, sines: Floats) -> Region:
     return Region.model_construct(polygon_uv=tuple(map(tuple, corners.tolist())), outside=True)
 
 
-def lattice(columns: Columns, density: float, with_horizon: bool = True) -> Floats:
+def lattice(columns: FeedColumns, density: float, with_horizon: bool = True) -> Floats:
     """A hexagonal lattice on the array's principal axes, and the horizon; `density` is samples per lobe."""
     _, axes = np.linalg.eigh(columns.xy_wl.T @ columns.xy_wl + np.diag([0, 1e-6 * columns.radius_wl**2 + 1e-9]))
     step = 1 / (density * (np.ptp(columns.xy_wl @ axes, axis=0) + extra_extent_wl(columns))) * [1, math.sqrt(0.75)]
@@ -91,7 +91,7 @@ def lattice(columns: Columns, density: float, with_horizon: bool = True) -> Floa
     return np.hstack([points, _circle((0, 0), 1, 2 * math.pi / step.min())]) if with_horizon else points
 
 
-def circles(columns: Columns, beam: int, first_radius: float, density: float) -> Floats:
+def circles(columns: FeedColumns, beam: int, first_radius: float, density: float) -> Floats:
     """Circles about the beam, and the horizon, without the directions in which ring columns are alike."""
     centre, across_wl = columns.design.beams[beam].steer_uv, 2 * columns.radius_wl + 0.5
     last_radius = 1 + math.hypot(*centre)
@@ -103,7 +103,7 @@ def circles(columns: Columns, beam: int, first_radius: float, density: float) ->
     return _distinct(columns, beam, points[:, np.hypot(*points) <= 1 + 1e-9], density)
 
 
-def _distinct(columns: Columns, beam: int, points: Floats, density: float) -> Floats:
+def _distinct(columns: FeedColumns, beam: int, points: Floats, density: float) -> Floats:
     """Without the directions that are as far from the beam as another, and have its basis."""
     centre = columns.design.beams[beam].steer_uv
     if points.shape[1] * columns.count > 1_000_000:
@@ -113,7 +113,7 @@ def _distinct(columns: Columns, beam: int, points: Floats, density: float) -> Fl
     return points[:, np.sort(np.unique(keys @ np.random.default_rng(0).random(keys.shape[1]), return_index=True)[1])]
 
 
-def _highest_order(columns: Columns, beam: int, radius: float) -> float:
+def _highest_order(columns: FeedColumns, beam: int, radius: float) -> float:
     """The highest harmonic in φ that matters on a circle about the beam.
 
     A ring of N elements has none but those of order N, 2N, ..., each as strong as that order's Bessel function.

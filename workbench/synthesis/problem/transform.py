@@ -6,7 +6,7 @@ import numpy as np
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.sums import cosines
 from workbench.synthesis.kernels.table import INCIDENT, NORMS, RADIATED, UNIT
-from workbench.synthesis.problem.columns import Columns
+from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.sampling import SampledProblem
 
 # Up to this many columns the mean power comes from a matrix; beyond, from more directions in the transform.
@@ -18,7 +18,7 @@ _PRECISION, _THINNING_PRECISION = 2e-5, 2e-4
 class Transform:
     """Planned non-uniform FFTs from each beam's column weights to its field and its norms. For one thread."""
 
-    def __init__(self, sampled: SampledProblem, columns: Columns | None = None) -> None:
+    def __init__(self, sampled: SampledProblem, columns: FeedColumns | None = None) -> None:
         self.sampled, self.columns = sampled, columns or sampled.columns
         columns, beams = self.columns, range(len(sampled.table.goal))
         has_mean = RADIATED in sampled.table.forms
@@ -26,7 +26,7 @@ class Transform:
             columns.overlap(beam) for beam in beams if has_mean and columns.count <= _MOST_OVERLAP_COLUMNS
         ]
         self._incident = np.array([columns.incident(beam) for beam in beams])
-        is_rough = columns.design.feed.controls().keys() == {"switch"} and not sampled.watches
+        is_rough = columns.design.feed.controls().keys() == {"switch"} and not sampled.trackers
         self._real, self._complex = ("float32", "complex64") if is_rough else ("float64", "complex128")
         self._sources = np.ascontiguousarray(2 * np.pi * columns.antenna.positions_wl.T, self._real)
         self._gains, precision = columns.gains.astype(self._complex), _THINNING_PRECISION if is_rough else _PRECISION

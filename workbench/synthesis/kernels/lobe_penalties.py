@@ -4,7 +4,7 @@ import math
 
 from workbench.pattern.measure.lobes import SHOULDER_ALLOWANCE
 from workbench.synthesis.kernels import inner_kernel, small_kernel
-from workbench.synthesis.kernels.forces import (
+from workbench.synthesis.kernels.duals import (
     GUARD,
     LEVEL,
     LOBE_STIFFNESS,
@@ -14,8 +14,8 @@ from workbench.synthesis.kernels.forces import (
     WATERLINE,
     WORST,
     Lagrangian,
+    next_dual,
     norm_at,
-    press,
 )
 from workbench.synthesis.kernels.table import INCIDENT, LEAST_SLOPE, TOP_LEVEL, ConditionTable
 
@@ -57,10 +57,10 @@ def shoulders(table: ConditionTable, state: Lagrangian, cut: int, side: int, bac
         exponent = math.log(2) * (table.distance[at] / half) ** 2
         allowed = SHOULDER_ALLOWANCE * peak * peak * math.exp(-exponent) if exponent < 30 else 0.0
         if backward:
-            force = pull[samples + at] / (amplitude[samples + at] + TINY)
-            pull[at] += force * amplitude[at]
-            pull[top] -= force * allowed / peak
-            half_pull -= force * allowed * exponent / half
+            dual = pull[samples + at] / (amplitude[samples + at] + TINY)
+            pull[at] += dual * amplitude[at]
+            pull[top] -= dual * allowed / peak
+            half_pull -= dual * allowed * exponent / half
         else:
             amplitude[samples + at] = math.sqrt(max(amplitude[at] * amplitude[at] - allowed, 0.0))
     half_pull *= gap / drop
@@ -71,7 +71,7 @@ def shoulders(table: ConditionTable, state: Lagrangian, cut: int, side: int, bac
 
 @inner_kernel
 def sidelobe_cost(table: ConditionTable, state: Lagrangian) -> float:
-    """The waterline lies where the forces add up to one; or, if the sidelobes are held, at their goal."""
+    """The waterline lies where the duals add up to one; or, if the sidelobes are held, at their goal."""
     amplitude, multipliers, stiffness = state.amplitude, state.multipliers, state.numbers[LOBE_STIFFNESS]
     waterline, worst, count = state.numbers[WATERLINE], 0.0, 0
     for beam in range(len(table.goal)):
@@ -79,7 +79,7 @@ def sidelobe_cost(table: ConditionTable, state: Lagrangian) -> float:
             scale = 1 / (amplitude[state.peak[cut]] * table.goal[beam] * state.numbers[LEVEL])
             for part in range(2):
                 own, (start, stop) = 0.0, _lobe_range(table, cut, part)
-                levels, pushes, earlier = amplitude[start:stop], state.forces[start:stop], multipliers[start:stop]
+                levels, pushes, earlier = amplitude[start:stop], state.duals[start:stop], multipliers[start:stop]
                 for at in range(len(levels)):
                     pushes[at], own = earlier[at] + stiffness * scale * levels[at], max(own, levels[at])
                 worst, count = max(worst, own * scale), count + len(levels)
@@ -92,10 +92,10 @@ def sidelobe_cost(table: ConditionTable, state: Lagrangian) -> float:
         total, active = 0.0, 0.0
         for place in range(2 * len(table.peak)):
             start, stop = _lobe_range(table, place // 2, place % 2)
-            pushes = state.forces[start:stop]
+            pushes = state.duals[start:stop]
             for at in range(len(pushes)):
-                force = pushes[at] - stiffness * waterline
-                total, active = total + max(force, 0.0), active + (force > 0)
+                dual = pushes[at] - stiffness * waterline
+                total, active = total + max(dual, 0.0), active + (dual > 0)
         if abs(total - 1) < 1e-9:
             break
         waterline = waterline + (total - 1) / (stiffness * active) if active else worst - 1 / stiffness
@@ -106,11 +106,11 @@ def sidelobe_cost(table: ConditionTable, state: Lagrangian) -> float:
             scale, moment = 1 / (peak * table.goal[beam] * state.numbers[LEVEL]), 0.0
             for part in range(2):
                 start, stop = _lobe_range(table, cut, part)
-                levels, pushes, pull = amplitude[start:stop], state.forces[start:stop], state.pull[start:stop]
+                levels, pushes, pull = amplitude[start:stop], state.duals[start:stop], state.pull[start:stop]
                 for at in range(len(levels)):
-                    force = max(pushes[at] - stiffness * waterline, 0.0)
-                    pushes[at], pull[at] = force, force * scale
-                    squares, moment = squares + force * force, moment + force * levels[at]
+                    dual = max(pushes[at] - stiffness * waterline, 0.0)
+                    pushes[at], pull[at] = dual, dual * scale
+                    squares, moment = squares + dual * dual, moment + dual * levels[at]
             state.pull[state.peak[cut]] -= moment * scale / peak
     return waterline + squares / (2 * stiffness)
 
@@ -128,27 +128,27 @@ def skirt_squares(table: ConditionTable, state: Lagrangian, cut: int, side: int,
         rising = slope + (table.least_rise[cut] if table.must_fall[at] and outer * outer < floor else LEAST_SLOPE)
         sunk, high = 3 * (TOP_LEVEL - inner / peak), 1e9 if table.must_fall[at] else outer / (level * peak) - 1
         excess = min(rising, sunk, high)
-        force = press(state, at, excess, state.numbers[GUARD], 1.0)
-        if force > 0:
-            squares += force * force
+        dual = next_dual(state, at, excess, state.numbers[GUARD], 1.0)
+        if dual > 0:
+            squares += dual * dual
             if excess == rising:
                 spread = slope * table.step[at]
-                pull[at] += force * 2 * outer * (1 - spread) / total
-                pull[at - 1] -= force * 2 * inner * (1 + spread) / total
-                pull[top] -= force * 4 * spread * floor / (peak * total)
+                pull[at] += dual * 2 * outer * (1 - spread) / total
+                pull[at - 1] -= dual * 2 * inner * (1 + spread) / total
+                pull[top] -= dual * 4 * spread * floor / (peak * total)
             else:
                 sample, factor = (at - 1, -3.0) if excess == sunk else (at, 1 / level)
-                pull[sample] += force * factor / peak
-                pull[top] -= force * factor * amplitude[sample] / (peak * peak)
+                pull[sample] += dual * factor / peak
+                pull[top] -= dual * factor * amplitude[sample] / (peak * peak)
         fall = 0.2 * (inner * inner - outer * outer) / (table.step[at] * floor)
         if fall < least_fall and (at == stop - 1 or (fall < 0 and outer * outer < 4 * floor)):
             turning, least_fall = at, fall
     if table.ends_in_null[cut, side] and stop > start + 1:
-        force = press(state, 2 * len(state.size) + start, least_fall + table.least_rise[cut], 0.0, 1.0)
-        squares += force * force
-        pull[turning - 1] += force * 0.4 * amplitude[turning - 1] / (table.step[turning] * floor)
-        pull[turning] -= force * 0.4 * amplitude[turning] / (table.step[turning] * floor)
-        pull[top] -= force * 2 * least_fall / peak
+        dual = next_dual(state, 2 * len(state.size) + start, least_fall + table.least_rise[cut], 0.0, 1.0)
+        squares += dual * dual
+        pull[turning - 1] += dual * 0.4 * amplitude[turning - 1] / (table.step[turning] * floor)
+        pull[turning] -= dual * 0.4 * amplitude[turning] / (table.step[turning] * floor)
+        pull[top] -= dual * 2 * least_fall / peak
     return squares
 
 

@@ -16,11 +16,11 @@ class Density(NamedTuple):
 
     on_cuts: float
     on_sky: float
-    roves: bool = False  # whether samples of the sky have spare ones beside them
+    is_adaptive: bool = False  # whether samples of the sky have spare ones beside them
 
 
 @dataclass(frozen=True, eq=False)
-class Watch:
+class CrestTracker:
     """`find` gives [2, point], the worst first. `home` says which of the `spares` each point belongs to."""
 
     beam: int

@@ -8,7 +8,7 @@ from workbench.synthesis.auto.dual_bound import dual_bound
 from workbench.synthesis.auto.gradient_attempts import MANY_COLUMNS, PRESSURE, GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState, Length
 from workbench.synthesis.auto.long_descent import LongDescent, score_db
-from workbench.synthesis.auto.plan import Plan
+from workbench.synthesis.auto.plan import AttemptPlan
 from workbench.synthesis.auto.relaxation import Relaxation
 from workbench.synthesis.auto.rounding import dithered, on_hardware
 from workbench.synthesis.auto.starts import fresh_start, shaken
@@ -29,7 +29,7 @@ _AWAITED_SECONDS, _SHOWN_ROUNDS, _SHOWN_GUARD = 0.25, (1, 3), 0.015
 _STRETCH_LENGTH, _POLISH_LENGTH, _POLISH_SECONDS = Length(0.5, 0.3), Length(1.0, 0), 2.0
 
 
-class RovingAttempts(GradientAttempts):
+class AdaptiveAttempts(GradientAttempts):
     def __init__(self, state: LaneState) -> None:
         super().__init__(state)
         beams, feed = state.lane.design.beams, state.lane.design.feed
@@ -51,7 +51,7 @@ class RovingAttempts(GradientAttempts):
             self._go_on(min(waiting, key=lambda each: each.score)) if waiting and not is_racing else self._trial()
         )
 
-    def polish(self, plan: Plan, values: Floats) -> Working:
+    def polish(self, plan: AttemptPlan, values: Floats) -> Working:
         seconds = min(max(self.state.length(*_POLISH_LENGTH), _POLISH_SECONDS), self.state.seconds_left)
         yield from LongDescent(self.state, GoodState(0, plan, values), holds_codes=True).run(seconds)
 
@@ -82,13 +82,13 @@ class RovingAttempts(GradientAttempts):
         if is_ahead and not state.has_codes and self.best.is_promising(relaxation.estimate):
             yield from self.best.confirm(plan, relaxation.values)
 
-    def _show_on_hardware(self, plan: Plan, relaxation: Relaxation) -> Working:
+    def _show_on_hardware(self, plan: AttemptPlan, relaxation: Relaxation) -> Working:
         """Among many elements, errors that are right on average stay far under the sidelobes."""
         variables = relaxation.variables
         values = dithered(relaxation.values, variables, 1.0, self.rng)
         yield from self.best.confirm(plan, on_hardware(variables, values, self.best.min_off, self.rng))
 
-    def _trial_start(self) -> Generator[Work, None, tuple[Plan, Relaxation, Floats]]:
+    def _trial_start(self) -> Generator[Work, None, tuple[AttemptPlan, Relaxation, Floats]]:
         state, rng = self.state, self.rng
         chance = _SHAPED_FROM_BEST_CHANCE if self._is_shaped else _FROM_BEST_CHANCE
         source = state.pool[0] if state.pool and rng.random() < chance else None

@@ -1,4 +1,4 @@
-"""A book in the making: its searches on an executor, with progress, cancelling, and a journal to resume from."""
+"""The run that makes a book: its searches on an executor, with progress, cancelling, and a journal to resume from."""
 
 import heapq
 import threading
@@ -15,9 +15,9 @@ from workbench.model.design import Provenance
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.pattern.codebook.measuring import with_joint_yield
-from workbench.synthesis.codebook.holding import Held, has_common_choices, has_own_choices, one_beam
 from workbench.synthesis.codebook.ordering import NO_NEIGHBOUR, neighbours, spread
-from workbench.synthesis.codebook.plan import Pace, Plan
+from workbench.synthesis.codebook.plan import BookPlan, Pace
+from workbench.synthesis.codebook.shared_settings import SharedSettings, has_common_choices, has_own_choices, one_beam
 from workbench.synthesis.codebook.tasks import BeamTask, SolvedBeam, SolvedTogether, TogetherTask, WarmUp
 from workbench.synthesis.experiments.dispatch import Dispatch, Journal, dispatching
 from workbench.synthesis.experiments.executors import Tell
@@ -32,10 +32,10 @@ _MOST_TOGETHER_SHARES = 100.0
 _COUNTED_WARM_UP = 0.1  # this much of a book's seconds may go on starting workers; compiling kernels takes longer
 
 
-class Making:
+class CodebookRun:
     """`solved` has a place for each beam. Other threads may read it, and `stop`, while the work is under way."""
 
-    def __init__(self, plan: Plan, journal: Journal | None = None, stopping: threading.Event | None = None) -> None:
+    def __init__(self, plan: BookPlan, journal: Journal | None = None, stopping: threading.Event | None = None) -> None:
         self.plan, self._journal = plan, journal
         self.solved: list[SolvedBeam | None] = [None] * len(plan.aims)
         self.recalled, self.stopping = 0, stopping or threading.Event()
@@ -45,9 +45,9 @@ class Making:
         self._first = sound[spread(aims_uv[sound], _FIRST_BEAMS)].tolist()
         self._order, self._neighbour = neighbours(aims_uv, self._first)
         self._together: SolvedTogether | None = None
-        self._held: Held | None = None
+        self._common: SharedSettings | None = None
         if plan.keep_shared or not has_common_choices(plan.design):
-            self._held = Held(plan.template.replace(placement=None), one_beam(plan.design.settings, 0))
+            self._common = SharedSettings(plan.template.replace(placement=None), one_beam(plan.design.settings, 0))
 
     @property
     def done(self) -> int:
@@ -61,13 +61,13 @@ class Making:
         self.stopping.set()
 
     def recall(self) -> None:
-        """Take over what an interrupted making left in the journal. A damaged entry is made again."""
+        """Take over what an interrupted run left in the journal. A damaged entry is made again."""
         if self._journal is None:
             return
-        if self._held is None:
+        if self._common is None:
             with suppress(InputError):
                 self._hold(SolvedTogether.parse(self._journal.recall(self._key("shared"))))
-        for place in range(len(self.solved)) if self._held else ():
+        for place in range(len(self.solved)) if self._common else ():
             if entry := self._journal.recall(self._key(place)):
                 with suppress(InputError):
                     self.solved[place] = self._checked(SolvedBeam.parse(entry))
@@ -104,7 +104,7 @@ class Making:
     def book_so_far(self) -> Codebook | None:
         """Of the finished beams."""
         finished = [(aim, each) for aim, each in zip(self.plan.aims, self.solved, strict=True) if each]
-        if not finished or self._held is None:
+        if not finished or self._common is None:
             return None
         plan = self.plan
         found_by = Provenance(
@@ -118,7 +118,7 @@ class Making:
             version=__version__,
         )
         beams = tuple(BookBeam(aim, each.excitation, each.record) for aim, each in finished)
-        return Codebook(self._held.template, beams, found_by)
+        return Codebook(self._common.template, beams, found_by)
 
     def _search(self, tasks: Dispatch, workers: int) -> None:
         plan, began = self.plan, time.monotonic()
@@ -128,7 +128,7 @@ class Making:
         seconds = plan.budget.seconds and plan.budget.seconds * len(left) / len(self.solved)
         seconds = seconds and seconds - min(time.monotonic() - began, _COUNTED_WARM_UP * seconds)
         pace = Pace(plan, workers, seconds)
-        if self._held is None:
+        if self._common is None:
             self.stage = "Choosing the settings that all beams share"
             self._choose_shared(tasks, pace, workers)
         self.stage = "Solving the beams"
@@ -149,7 +149,7 @@ class Making:
         self._keep("shared", best)
 
     def _solve_beams(self, tasks: Dispatch, pace: Pace, workers: int, left: list[int]) -> None:
-        assert self._held
+        assert self._common
         plan, turn_of = self.plan, {place: turn for turn, place in enumerate(left)}
         waiting = defaultdict(list)
         for place in left:
@@ -166,7 +166,7 @@ class Making:
                 del shares[place]
                 start = self._start_for(place)
                 tasks.submit(
-                    BeamTask(self._held, plan.aims[place], start, plan.method, *budgets, self._seed(place)), place
+                    BeamTask(self._common, plan.aims[place], start, plan.method, *budgets, self._seed(place)), place
                 )
             for place, task, solved in tasks.finished():
                 self.solved[place] = solved
@@ -193,12 +193,12 @@ class Making:
             raise InputError("is not of this book")
         template = self.plan.template.replace(array=together.array, placement=None)
         settings = template.replace(excitation=one_beam(together.excitation, 0)).settings
-        self._together, self._held = together, Held(template, settings)
+        self._together, self._common = together, SharedSettings(template, settings)
 
     def _checked(self, solved: SolvedBeam) -> SolvedBeam:
-        assert self._held
-        self._held.template.replace(excitation=solved.excitation)
-        if self._held.with_shared(solved.excitation) != solved.excitation:
+        assert self._common
+        self._common.template.replace(excitation=solved.excitation)
+        if self._common.with_shared(solved.excitation) != solved.excitation:
             raise InputError("has other shared settings")
         return solved
 

@@ -3,15 +3,15 @@
 import math
 
 from workbench.synthesis.kernels import inner_kernel, small_kernel
-from workbench.synthesis.kernels.forces import (
+from workbench.synthesis.kernels.duals import (
     GAIN,
     GUARD,
     SIGMAS,
     STIFFNESS,
     VIOLATION,
     Lagrangian,
+    next_dual,
     norm_at,
-    press,
 )
 from workbench.synthesis.kernels.table import INCIDENT, NORMS, ConditionTable
 
@@ -33,8 +33,8 @@ def band_squares(table: ConditionTable, state: Lagrangian, beam: int, cut: int, 
     over = 3 * len(state.size) + len(table.row_bound) + 2 * first
     sigmas, guard, scale = state.numbers[SIGMAS] * table.band_noise[band], state.numbers[GUARD] / 2, 1 / state.size[top]
     pushes, lifts, error = (
-        state.forces[over : over + count],
-        state.forces[over + count :],
+        state.duals[over : over + count],
+        state.duals[over + count :],
         sigmas * state.amplitude[fed],
     )
     earlier_pushes, earlier_lifts = state.multipliers[over:], state.multipliers[over + count :]
@@ -80,7 +80,7 @@ def _term_at(state: Lagrangian, beam: int, term: int) -> int:
 
 @inner_kernel
 def row_squares(table: ConditionTable, state: Lagrangian, beam: int) -> float:
-    """Of the limits. A row of the objective is left in `forces` as its loss in nepers."""
+    """Of the limits. A row of the objective is left in `duals` as its loss in nepers."""
     amplitude, pull, squares, fed = state.amplitude, state.pull, 0.0, norm_at(state, beam, INCIDENT)
     for row in range(table.beam_rows[beam, 0], table.beam_rows[beam, 1]):
         term, over = _term_at(state, beam, table.row_terms[row, 0]), _term_at(state, beam, table.row_terms[row, 1])
@@ -88,30 +88,30 @@ def row_squares(table: ConditionTable, state: Lagrangian, beam: int) -> float:
         value, slot = (amplitude[term] + noise * amplitude[fed]) / amplitude[over], 3 * len(state.size) + row
         weight, share = table.row_weight[row], table.row_share[row]
         if share == 0:
-            state.forces[slot] = -math.log(value / table.row_bound[row])
+            state.duals[slot] = -math.log(value / table.row_bound[row])
             continue
-        force = press(state, slot, weight * (value - table.row_bound[row]), state.numbers[GUARD], share)
-        if force > 0:
-            squares, force = squares + force * force / share, force * weight / amplitude[over]
-            pull[term] += force
-            pull[fed] += force * noise
-            pull[over] -= force * value
+        dual = next_dual(state, slot, weight * (value - table.row_bound[row]), state.numbers[GUARD], share)
+        if dual > 0:
+            squares, dual = squares + dual * dual / share, dual * weight / amplitude[over]
+            pull[term] += dual
+            pull[fed] += dual * noise
+            pull[over] -= dual * value
     return squares
 
 
 @inner_kernel
 def gain_cost(table: ConditionTable, state: Lagrangian) -> float:
     stiffness, first, worst = state.numbers[STIFFNESS], 3 * len(state.size), -1e9
-    forces, earlier = state.forces[first:], state.multipliers[first:]
+    duals, earlier = state.duals[first:], state.multipliers[first:]
     for row in range(len(table.row_share)):
         if table.row_share[row] == 0:
-            worst, forces[row] = max(worst, forces[row]), earlier[row] + stiffness * forces[row]
+            worst, duals[row] = max(worst, duals[row]), earlier[row] + stiffness * duals[row]
     state.numbers[GAIN], waterline, squares, each = -worst, worst - 1 / stiffness, 0.0, 0.0
     for _ in range(40):
         total, active = 0.0, 0.0
         for row in range(len(table.row_share)):
-            force = forces[row] - stiffness * waterline if table.row_share[row] == 0 else 0.0
-            total, active = total + max(force, 0.0), active + (force > 0)
+            dual = duals[row] - stiffness * waterline if table.row_share[row] == 0 else 0.0
+            total, active = total + max(dual, 0.0), active + (dual > 0)
         if abs(total - 1) < 1e-9:
             break
         waterline += (total - 1) / (stiffness * active)
@@ -121,13 +121,13 @@ def gain_cost(table: ConditionTable, state: Lagrangian) -> float:
                 # The rows of a coverage are many samples; any other gain is that of a beam's aim or peak.
                 is_own = table.row_terms[row, 0] < 0 or table.row_terms[row, 0] == table.aim[beam]
                 share = _EACH_GAIN_SHARE if is_own and len(table.goal) > 1 else 0.0
-                each += share * (forces[row] - earlier[row]) / stiffness
-                force = forces[row] = max(forces[row] - stiffness * waterline, 0.0)
-                squares, force = squares + force * force, force + share
+                each += share * (duals[row] - earlier[row]) / stiffness
+                dual = duals[row] = max(duals[row] - stiffness * waterline, 0.0)
+                squares, dual = squares + dual * dual, dual + share
                 term, over = (
                     _term_at(state, beam, table.row_terms[row, 0]),
                     _term_at(state, beam, table.row_terms[row, 1]),
                 )
-                state.pull[term] -= table.gain_weight * force / state.amplitude[term]
-                state.pull[over] += table.gain_weight * force / state.amplitude[over]
+                state.pull[term] -= table.gain_weight * dual / state.amplitude[term]
+                state.pull[over] += table.gain_weight * dual / state.amplitude[over]
     return table.gain_weight * (waterline + each + squares / (2 * stiffness))

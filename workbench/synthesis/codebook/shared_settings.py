@@ -37,7 +37,7 @@ def real_gain(design: Design, name: ControlName, setting: Floats) -> Complexes:
 
 
 @dataclass(frozen=True)
-class Held:
+class SharedSettings:
     """A book's template, with an excitation of one beam whose shared settings and spacing hold for all."""
 
     template: Design

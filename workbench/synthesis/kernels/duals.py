@@ -1,6 +1,6 @@
-"""The state of an augmented Lagrangian, and the force of one condition.
+"""The state of an augmented Lagrangian, and the dual of one condition.
 
-A condition g ≤ 0 with multiplier λ and stiffness μ costs force²/2μ, where force = max(0, λ + μ·g).
+A condition g ≤ 0 with multiplier λ and stiffness μ costs force²/2μ, where dual = max(0, λ + μ·g).
 """
 
 import numpy as np
@@ -21,13 +21,13 @@ TINY = 1e-30
 class Lagrangian(Record):
     """`amplitude` and `pull` hold the samples, then the shoulder of each, then [beam, norm], which is an input.
 
-    `multipliers` and `forces` hold the samples, their shoulders, the first nulls (at their skirts' first samples), the
+    `multipliers` and `duals` hold the samples, their shoulders, the first nulls (at their skirts' first samples), the
     rows, both sides of each band entry, and last each beam's count of switches.
     """
 
     numbers: Floats
     multipliers: Floats
-    forces: Floats  # at the last evaluation: the next multipliers
+    duals: Floats  # at the last evaluation: the next multipliers
     amplitude: Floats
     pull: Floats  # the cost's derivative by the amplitude
     size: Floats  # [sample]: the amplitude without room for errors
@@ -49,9 +49,9 @@ def norm_at(state: Lagrangian, beam: int, kind: int) -> int:
 
 
 @small_kernel
-def press(state: Lagrangian, slot: int, excess: float, guard: float, share: float) -> float:
-    """The force of one condition, with a share of the stiffness."""
-    force = max(state.multipliers[slot] + share * state.numbers[STIFFNESS] * (excess + guard), 0.0)
-    state.forces[slot] = force
+def next_dual(state: Lagrangian, slot: int, excess: float, guard: float, share: float) -> float:
+    """The dual of one condition, with a share of the stiffness."""
+    dual = max(state.multipliers[slot] + share * state.numbers[STIFFNESS] * (excess + guard), 0.0)
+    state.duals[slot] = dual
     state.numbers[VIOLATION] = max(state.numbers[VIOLATION], excess)
-    return force
+    return dual

@@ -14,15 +14,15 @@ from workbench.pattern.measure.difference import axis_line, difference_lobes, ot
 from workbench.pattern.measure.sky import WHOLE_SKY, Level, Sky
 from workbench.synthesis.kernels.table import NORMS, peak_term
 from workbench.synthesis.problem import sky_samples
-from workbench.synthesis.problem.columns import Columns
+from workbench.synthesis.problem.adaptive_grid import CrestTracker, Density
+from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.edges import LobeDemands, extent_wl
 from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, Profile, TableBuilder
-from workbench.synthesis.problem.watch import Density, Watch
 
 # A coverage is held within a dB or so, and what hides between its samples must be well under that.
 _COVERAGE_DENSITY_FACTOR = 1.6
 # Crests this far under the worst of a region may be the worst after the next round.
-_WATCHED_WITHIN_DB = 2.5
+_TRACKED_WITHIN_DB = 2.5
 _PEAK_SPARES, _NULL_LINE_SAMPLES = 24, 16
 # A crest this strong is half of a main lobe that has split, and holding it down would flatten the lobe.
 _HIGHEST_SIDELOBE_DB = -6.0
@@ -36,7 +36,7 @@ def amplitude_ratio(level_db: Floats | float) -> Floats:
     return 10 ** (np.asarray(level_db) / 20)
 
 
-class BeamSheet:
+class BeamConstraints:
     """Levels are in dB, as numbers or as functions of (u, v).
 
     If anything refers to the peak of the whole sky, the beam's first cut is the sky. Its peak range holds the aim,
@@ -44,9 +44,21 @@ class BeamSheet:
     """
 
     def __init__(
-        self, builder: TableBuilder, watches: list[Watch], columns: Columns, number: int, density: Density, reach: float
+        self,
+        builder: TableBuilder,
+        trackers: list[CrestTracker],
+        columns: FeedColumns,
+        number: int,
+        density: Density,
+        reach: float,
     ) -> None:
-        self.builder, self.watches, self.columns, self.number, self.density = builder, watches, columns, number, density
+        self.builder, self.trackers, self.columns, self.number, self.density = (
+            builder,
+            trackers,
+            columns,
+            number,
+            density,
+        )
         self.beam = beam = columns.design.beams[number]
         self.goal, self.lobe = amplitude_ratio(beam.sll_db), LobeDemands()
         self._in_region: dict[tuple[Region, int | None], tuple[range, range]] = {}
@@ -89,11 +101,11 @@ class BeamSheet:
         samples, spares = self._region(region, polarization)
 
         def find(sky: Sky) -> Floats:
-            uv, excess_db = (sky.above if sign > 0 else sky.below)(region, level, _WATCHED_WITHIN_DB)
+            uv, excess_db = (sky.above if sign > 0 else sky.below)(region, level, _TRACKED_WITHIN_DB)
             return sky_samples.folded(uv[:, np.argsort(-excess_db)], self._is_halved(region))
 
         if spares:
-            self.watches.append(Watch(self.number, find, [spares], polarization=polarization))
+            self.trackers.append(CrestTracker(self.number, find, [spares], polarization=polarization))
         return samples
 
     def bound(
@@ -142,9 +154,9 @@ class BeamSheet:
             if mask.is_coverage:
                 self._region(mask, None)
         builder.add(self._elsewhere())
-        if self.density.roves:
+        if self.density.is_adaptive:
             spares = builder.add(np.tile(np.array([beam.steer_uv]).T, _PEAK_SPARES))
-            self.watches.append(Watch(self.number, _highest_crests, [spares]))
+            self.trackers.append(CrestTracker(self.number, _highest_crests, [spares]))
         self._sky_cut = builder.add_cut(sidelobes, range(aim, builder.count))
 
     def _region(self, region: Region, polarization: int | None) -> tuple[range, range]:
@@ -155,7 +167,8 @@ class BeamSheet:
                 self.columns, region, self.beam.steer_uv, per_lobe, self._is_halved(region), self._ring_beam(region)
             )
             spares = (
-                sky_samples.spare_count(lobes * (2 if getattr(region, "ripple_db", None) else 1)) * self.density.roves
+                sky_samples.spare_count(lobes * (2 if getattr(region, "ripple_db", None) else 1))
+                * self.density.is_adaptive
             )
             selected = BOTH_POLARIZATIONS if polarization is None else polarization
             samples = self.builder.add(np.hstack([uv, sky_samples.spread_copies(uv, spares)]), polarization=selected)
@@ -203,9 +216,9 @@ class BeamSheet:
         offsets = np.linspace(-1, 1, _NULL_LINE_SAMPLES) * _DIFFERENCE_REACH / extent_wl(self.columns.xy_wl, line)
         across = np.vstack(line.uv(np.degrees(np.arcsin((line.nearest_sine(beam.steer_uv) + offsets).clip(-1, 1)))))
         self.builder.add(across)
-        if self.density.roves and not beam.sidelobe_regions:  # Lobes may rise inside the outline too.
+        if self.density.is_adaptive and not beam.sidelobe_regions:  # Lobes may rise inside the outline too.
             spares = self.builder.add(sky_samples.spread_copies(across, _PEAK_SPARES))
-            self.watches.append(Watch(self.number, partial(_lobes_within, beam, self.regions), [spares]))
+            self.trackers.append(CrestTracker(self.number, partial(_lobes_within, beam, self.regions), [spares]))
 
     def _lay_difference_tops(self) -> None:
         line = axis_line(self.beam)
@@ -213,10 +226,10 @@ class BeamSheet:
             self.columns.xy_wl, line
         )
         self.difference_tops = self.builder.add(np.vstack(line.uv(np.degrees(np.arcsin(sines.clip(-1, 1))))))
-        if self.density.roves:
+        if self.density.is_adaptive:
             beam, tops = self.beam, [self.difference_tops]
-            self.watches.append(
-                Watch(self.number, lambda sky: difference_lobes(sky, beam).tops_uv, tops, keeps_used=False)
+            self.trackers.append(
+                CrestTracker(self.number, lambda sky: difference_lobes(sky, beam).tops_uv, tops, keeps_used=False)
             )
 
     def _around_difference(self, reach: float) -> tuple[Region, ...]:
