@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import workbench
-from tests.built import FEED, HERTZ, coupling_of, write_patterns, write_touchstone, xyz_of
+from tests.coupled import FEED, HERTZ, coupling_of, write_patterns, write_touchstone, xyz_of
 from tests.designs import design_of, grid, pencil
 from workbench.model.packed import unpack
 from workbench.pattern.coupling import port_fields

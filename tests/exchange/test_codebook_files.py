@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.built import coupling_of, line_of, write_touchstone, xyz_of
 from tests.codebooks import CODED_FEED, scanner, steered_book
+from tests.coupled import coupling_of, line_of, write_touchstone, xyz_of
 from tests.designs import grid, pencil, random_design, randomly_excited
 from tests.reference import plain_power, radiated, read_elements
 from workbench import evaluate, import_file

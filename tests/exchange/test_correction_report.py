@@ -2,7 +2,7 @@ import io
 
 from pypdf import PdfReader
 
-from tests.built import line_of
+from tests.coupled import line_of
 from tests.designs import pencil
 from workbench import evaluate
 from workbench.exchange.chips.fitting import fit_chips

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.pattern.coupling.correction import CASE_TITLES, Correction
-from workbench.pattern.coupling.facts import built_facts
+from workbench.pattern.coupling.facts import coupling_facts
 from workbench.pattern.coupling.ideal import ideal_version
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER
@@ -29,7 +29,7 @@ def compare_correction(
 
     The second search starts from the design's excitation, or else from the ideal codes, and never ends worse.
     """
-    if not built_facts(design):
+    if not coupling_facts(design):
         raise InputError("the design has no port data, measured states or calibration, so there is nothing to correct")
     if design.placement or design.feed.spacing:
         raise InputError("the two searches would end on different layouts; fix the elements' positions first")

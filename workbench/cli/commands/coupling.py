@@ -12,11 +12,11 @@ from workbench.exchange.store.coupling_tables import polarized_rows, port_rows, 
 from workbench.exchange.store.design_file import design_to_text, load
 from workbench.exchange.tables.csv_text import Row, csv_text
 from workbench.model.design import Design
-from workbench.model.edits.coupling_edits import lost_data, with_port_data, without_built
+from workbench.model.edits.coupling_edits import lost_data, with_port_data, without_data
 from workbench.model.elements.coupling import Polarization, Radiates
 from workbench.model.elements.dipoles import Dipoles
 from workbench.model.errors import InputError
-from workbench.pattern.coupling.facts import KIND_TITLES, built_facts, co_polar_title, worst_port_text
+from workbench.pattern.coupling.facts import KIND_TITLES, co_polar_title, coupling_facts, worst_port_text
 from workbench.pattern.coupling.polarized_cut import polarized_cut
 from workbench.pattern.coupling.reflection import active_reflection, scan_reflection
 from workbench.pattern.measure.checks import FIGURE_TITLES, figure_text
@@ -72,7 +72,7 @@ def run(options: Namespace) -> int:
 
 
 def _changed(design: Design, options: Namespace) -> Design:
-    design = without_built(design, *options.remove)
+    design = without_data(design, *options.remove)
     given = {key: value for key in Dipoles.model_fields if (value := getattr(options, key)) is not None}
     present = design.coupling and design.coupling.dipoles
     if given and not (options.dipoles or present):
@@ -123,13 +123,13 @@ def _results(design: Design, ports: dict[int, list[Row]]) -> dict[str, Any]:
         name: {key: figures.get(key) for key in _FIGURES} | {"ports": ports.get(at, [])}
         for at, (name, figures) in enumerate(measured["beams"].items())
     }
-    return {"data": built_facts(design), "co_polar": co_polar_title(design) or None, "beams": beams} | {
+    return {"data": coupling_facts(design), "co_polar": co_polar_title(design) or None, "beams": beams} | {
         "warnings": measured["warnings"]
     }
 
 
 def _text(design: Design, ports: dict[int, list[Row]]) -> str:
-    facts = {KIND_TITLES[kind]: text for kind, text in built_facts(design).items()}
+    facts = {KIND_TITLES[kind]: text for kind, text in coupling_facts(design).items()}
     facts |= {"Co-polar": title} if (title := co_polar_title(design)) else {}
     lines = [design.name, *(f"  {title:19}{text}" for title, text in facts.items())]
     if not design.coupling:

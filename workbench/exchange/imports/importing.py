@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.exchange.built.takes import BUILT_TAKES, built_take
+from workbench.exchange.coupling.takes import COUPLING_TAKES, coupling_take
 from workbench.exchange.files import FilePath
 from workbench.exchange.formats.recognition import read_content
 from workbench.exchange.imports.array_file import ArrayFile
@@ -32,7 +32,7 @@ TAKES = {
     "layout": "This design's layout",
     "excitation": "This design's excitation",
     "element": "This design's element pattern",
-    **BUILT_TAKES,
+    **COUPLING_TAKES,
 }
 _SAME_FREQUENCY = 0.01
 
@@ -79,11 +79,11 @@ def import_file(
     if take is not None and take not in TAKES:
         raise InputError(f"should be one of {', '.join(TAKES)}", "--take")
     paths = [Path(each) for each in ([path] if isinstance(path, str | os.PathLike) else path)]
-    if (take := take or built_take(paths)) in BUILT_TAKES:
-        from workbench.exchange.built.importing import import_built
+    if (take := take or coupling_take(paths)) in COUPLING_TAKES:
+        from workbench.exchange.coupling.importing import import_coupling
 
-        built = import_built(paths, into, take, answers)
-        return Imported(built.design, built.kind, take, built.notes, own_summary=built.summary)
+        taken = import_coupling(paths, into, take, answers)
+        return Imported(taken.design, taken.kind, take, taken.notes, own_summary=taken.summary)
     if len(paths) != 1 or paths[0].is_dir():
         raise InputError(f"is {take}, which comes from one file, not from a folder or several", "--take")
     return _from_one_file(path if isinstance(path, str) else paths[0], into, take, answers)

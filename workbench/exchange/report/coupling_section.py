@@ -8,7 +8,7 @@ from workbench.exchange.report.pages import ACCENT, BAD, MUTED, RULE, Pages
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.value import Complexes
-from workbench.pattern.coupling.facts import KIND_TITLES, built_facts, co_polar_title, worst_port_text
+from workbench.pattern.coupling.facts import KIND_TITLES, co_polar_title, coupling_facts, worst_port_text
 from workbench.pattern.coupling.polarized_cut import PolarizedCut, polarized_cut
 from workbench.pattern.coupling.reflection import ReflectionScan, active_reflection, level_range_db, scan_reflection
 from workbench.pattern.field.antenna import decibels
@@ -22,7 +22,7 @@ def add_section(pages: Pages, evaluation: Evaluation) -> None:
     design = evaluation.design
     if design.coupling is None:
         return
-    facts = [(KIND_TITLES[kind], text) for kind, text in built_facts(design).items()]
+    facts = [(KIND_TITLES[kind], text) for kind, text in coupling_facts(design).items()]
     pages.heading("The array as it is built", _HEIGHT + 120)
     pages.facts(facts + [("Co-polar", co_polar_title(design))] * design.coupling.has_polarizations)
     for at, beam in enumerate(design.beams):

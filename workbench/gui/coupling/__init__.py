@@ -10,10 +10,10 @@ from workbench.gui.shell.window import MainWindow
 def install(window: MainWindow) -> None:
     # Each stays beside the window, and keeps its settings when it is closed.
     @cache
-    def built() -> QDialog:
-        from workbench.gui.coupling.built_dialog import BuiltDialog
+    def coupling() -> QDialog:
+        from workbench.gui.coupling.coupling_dialog import CouplingDialog
 
-        return BuiltDialog(window, window.workspace)
+        return CouplingDialog(window, window.workspace)
 
     @cache
     def correction() -> QDialog:
@@ -22,7 +22,7 @@ def install(window: MainWindow) -> None:
         return CorrectionDialog(window, window.workspace)
 
     tip = "Port patterns, S-parameters, dipoles and measured parts; active reflection and cross-polarization"
-    window.commands.add("Tools", "Array as &Built…", lambda: _bring_up(built()), tip=tip)
+    window.commands.add("Tools", "Array as &Built…", lambda: _bring_up(coupling()), tip=tip)
     tip = "Compare the ideal pattern, the real one with ideal codes, and the real one with corrected codes"
     window.commands.add("Tools", "C&orrect Codes…", lambda: _bring_up(correction()), tip=tip)
 

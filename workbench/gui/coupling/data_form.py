@@ -1,4 +1,4 @@
-"""What the design knows of its built array: each kind of data with its buttons, and the choices that go with them."""
+"""Each kind of port data and measured part, with its buttons and the choices that go with it."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QFileDialog, QPushButton, QVBoxLayout, QWidget
 
-from workbench.exchange.built.takes import BUILT_TAKES, natural_order
+from workbench.exchange.coupling.takes import COUPLING_TAKES, natural_order
 from workbench.gui.files.import_dialog import ImportDialog
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import show_once
@@ -16,9 +16,9 @@ from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
-from workbench.model.edits.coupling_edits import lost_data, with_port_data, without_built
+from workbench.model.edits.coupling_edits import lost_data, with_port_data, without_data
 from workbench.model.elements.dipoles import Dipoles
-from workbench.pattern.coupling.facts import KIND_TITLES, built_facts
+from workbench.pattern.coupling.facts import KIND_TITLES, coupling_facts
 from workbench.pattern.coupling.polarization import POLARIZATION_TITLES
 
 _FIRST_DIPOLES = Dipoles.parse({"ground_wl": 0.25})
@@ -55,7 +55,7 @@ class DataForm(QWidget):
 
     def redraw(self) -> None:
         design, form = self._workspace.shown, self.form
-        facts, coupling = built_facts(design), design.coupling
+        facts, coupling = coupling_facts(design), design.coupling
         for kind, label in self.facts.items():
             label.say(facts.get(kind, _NOTHING_YET[kind]), "good" if kind in facts else "muted")
             self.remove_buttons[kind].setVisible(kind in facts)
@@ -71,10 +71,10 @@ class DataForm(QWidget):
 
     def _add_kind(self, column: QVBoxLayout, kind: str) -> None:
         title = KIND_TITLES[kind]
-        remove = partial(self._change, kind, f"Remove {title}", lambda design: without_built(design, kind))
+        remove = partial(self._change, kind, f"Remove {title}", lambda design: without_data(design, kind))
         self.facts[kind] = Label(wrap=True)
         self.remove_buttons[kind] = button("Remove", "Take these data out of the design", remove)
-        self.import_buttons[kind] = button("Import…", BUILT_TAKES[kind], partial(self._ask_for_files, kind))
+        self.import_buttons[kind] = button("Import…", COUPLING_TAKES[kind], partial(self._ask_for_files, kind))
         column.addWidget(
             strip(Label(title, name="heading"), None, self.remove_buttons[kind], self.import_buttons[kind])
         )
@@ -106,7 +106,7 @@ class DataForm(QWidget):
         self.note.say(" ".join([*lost, "Undo brings them back."]) if lost else "")
 
     def _ask_for_files(self, kind: str) -> None:
-        dialog = QFileDialog(self, BUILT_TAKES[kind], str(self._workspace.folder))
+        dialog = QFileDialog(self, COUPLING_TAKES[kind], str(self._workspace.folder))
         modes = {"ports": QFileDialog.FileMode.Directory, "s-parameters": QFileDialog.FileMode.ExistingFile}
         dialog.setFileMode(modes.get(kind, QFileDialog.FileMode.ExistingFiles))
         dialog.accepted.connect(lambda: self._show_import(kind, list(map(Path, dialog.selectedFiles()))))

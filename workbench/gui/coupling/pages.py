@@ -1,4 +1,4 @@
-"""The plots of the built array. Each works something out for a beam, off the GUI thread, and draws it."""
+"""The plots of the coupled array. Each works something out for a beam, off the GUI thread, and draws it."""
 
 from collections.abc import Iterable
 from typing import Any

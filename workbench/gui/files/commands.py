@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog
 
-from workbench.exchange.built.takes import natural_order
+from workbench.exchange.coupling.takes import natural_order
 from workbench.exchange.formats.registry import READERS, suffixes_read
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.dialogs import show_once

@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
 
-from workbench.exchange.built.takes import BUILT_TAKES, built_take, files_in
+from workbench.exchange.coupling.takes import COUPLING_TAKES, coupling_take, files_in
 from workbench.exchange.formats.recognition import first_lines
 from workbench.exchange.formats.registry import suffixes_read
 from workbench.exchange.imports.importing import TAKES, Imported, Take, import_file
@@ -39,7 +39,7 @@ class ImportDialog(FormDialog):
         name = shortened(paths[0].name, 80) if len(paths) == 1 else f"{len(paths):,} Files"
         super().__init__(parent, workspace, f"Import {name}", "Import")
         self._paths, self._open_new, self._is_first_look = paths, open_new, True
-        takes: dict[Any, str] = BUILT_TAKES if built_take(paths) else {None: "A new design", **TAKES}
+        takes: dict[Any, str] = COUPLING_TAKES if coupling_take(paths) else {None: "A new design", **TAKES}
         self._into = workspace.shown
         self.imported: Imported | None = None
         self.form, self.preview = ImportForm(self._into, takes), ImportPreview(workspace.theme)
@@ -50,7 +50,7 @@ class ImportDialog(FormDialog):
         for key, field in self.form.fields.items():
             field.edited.connect(partial(self.form.keep_row, key))
             field.edited.connect(self._read)
-        self.form.set_values(take=take or built_take(paths), beam=self._into.beams[workspace.view.beam].name)
+        self.form.set_values(take=take or coupling_take(paths), beam=self._into.beams[workspace.view.beam].name)
         self._lay_out()
         self._reading = Latest(workspace.jobs, self._show, self._show_refusal)
         self._peeking = Latest[str](workspace.jobs, lambda text, _: self.text.setPlainText(text))
@@ -93,9 +93,9 @@ class ImportDialog(FormDialog):
         keys |= {".mat": {"variables"}, ".xlsx": {"columns", "sheet"}}.get(suffix, {"columns", "decimal", "encoding"})
         if suffix in set(suffixes_read("pattern")) - set(suffixes_read("array")):
             keys = set()
-        if take == "ports" or (take in BUILT_TAKES and built_take(self._paths)):
+        if take == "ports" or (take in COUPLING_TAKES and coupling_take(self._paths)):
             keys = {"phase_origin"} if take == "ports" else set()
-        keys -= {"unit"} if take in BUILT_TAKES else set()
+        keys -= {"unit"} if take in COUPLING_TAKES else set()
         keys |= {"beam"} if take == "excitation" and len(self._into.beams) > 1 else set()
         keys |= {"flatten", "keep_axes"} if imported and imported.had_heights else set()
         self.form.show_rows(keys)

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from workbench.exchange.built.takes import built_take, natural_order
+from workbench.exchange.coupling.takes import coupling_take, natural_order
 from workbench.exchange.files import check_not_source
 from workbench.exchange.formats.registry import FORMATS, export
 from workbench.exchange.store.codebook_file import load_design_or_book
@@ -71,7 +71,7 @@ class FileCommands:
         ask_path_to_open(self._window, "Open", self._workspace.folder, "Designs and codebooks (*.json)", self.open_path)
 
     def open_path(self, *paths: Path) -> None:
-        if built_take(paths):
+        if coupling_take(paths):
             self.import_paths(*natural_order(paths))
         else:
             self.openers.get(paths[0].suffix.lower(), self._read)(paths[0])

@@ -26,7 +26,7 @@ def with_port_data(design: Design, **changes: Any) -> Design:
     return with_coupling(design, _changed(design.coupling, changes))
 
 
-def without_built(design: Design, *kinds: str) -> Design:
+def without_data(design: Design, *kinds: str) -> Design:
     """Remove any of: ports, s-parameters, dipoles, attenuator-states, shifter-states, calibration."""
     feed = design.feed
     for kind, name in _CONTROL_OF.items():

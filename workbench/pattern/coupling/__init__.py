@@ -19,10 +19,10 @@ Fields = DipoleFields | EstimatedFields | SampledFields
 
 def port_fields(design: Design) -> PortFields | None:
     """None if every element has the design's one pattern."""
-    return built_fields(design)
+    return coupled_fields(design)
 
 
-def built_fields(design: Design) -> Fields | None:
+def coupled_fields(design: Design) -> Fields | None:
     if (coupling := design.coupling) is None:
         return None
     return _fields(coupling, positions_wl(design.layout).tobytes(), design.element)
@@ -32,7 +32,7 @@ def scattering(design: Design) -> Complexes | None:
     """[port, port] at the design's frequency; None if it is not known."""
     if design.coupling and design.coupling.scattering:
         return design.coupling.scattering.values()
-    fields = built_fields(design)
+    fields = coupled_fields(design)
     return fields.scattering if isinstance(fields, DipoleFields) else None
 
 

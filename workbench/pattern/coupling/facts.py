@@ -5,7 +5,7 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.elements.port_data import PortData
 from workbench.model.value import Complexes
-from workbench.pattern.coupling import built_fields
+from workbench.pattern.coupling import coupled_fields
 from workbench.pattern.coupling.reflection import vswr
 from workbench.pattern.field.antenna import decibels
 
@@ -20,7 +20,7 @@ KIND_TITLES = {
 }
 
 
-def built_facts(design: Design) -> dict[str, str]:
+def coupling_facts(design: Design) -> dict[str, str]:
     """For each of `KIND_TITLES` that the design has."""
     facts, coupling = {}, design.coupling
     if coupling and (patterns := coupling.patterns):
@@ -45,7 +45,7 @@ def built_facts(design: Design) -> dict[str, str]:
 
 def co_polar_title(design: Design) -> str:
     """Empty if the polarizations are not known."""
-    return fields.co_polar_title if (fields := built_fields(design)) else ""
+    return fields.co_polar_title if (fields := coupled_fields(design)) else ""
 
 
 def worst_port_text(reflection: Complexes) -> str:

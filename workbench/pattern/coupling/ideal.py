@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.model.design import Design
-from workbench.model.edits.coupling_edits import without_built
+from workbench.model.edits.coupling_edits import without_data
 from workbench.model.elements.element import Tabulated
 from workbench.pattern.coupling import port_fields
 from workbench.pattern.coupling.facts import KIND_TITLES
@@ -19,7 +19,7 @@ def ideal_version(design: Design) -> Design:
 
     Isotropic elements would be a poor stand-in for port patterns, so they give way to the ports' mean power pattern.
     """
-    ideal, fields = without_built(design.replace(chips=None), *KIND_TITLES), port_fields(design)
+    ideal, fields = without_data(design.replace(chips=None), *KIND_TITLES), port_fields(design)
     if not (fields and design.coupling and design.coupling.has_polarizations and design.element.kind == "isotropic"):
         return ideal
     theta_deg, phi_deg = _MEAN_PATTERN_GRID

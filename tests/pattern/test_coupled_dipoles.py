@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from tests.built import FEED, line_of, write_touchstone
+from tests.coupled import FEED, line_of, write_touchstone
 from tests.designs import design_of, grid, pencil, randomly_excited
 from workbench import InputError, evaluate, export, import_file
 from workbench.pattern.coupling import port_fields, scattering

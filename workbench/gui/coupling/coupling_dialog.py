@@ -1,4 +1,4 @@
-"""The built array's data on the left, and what they do to the beam on screen on the right."""
+"""Port data and measured parts on the left, and what they do to the beam on screen on the right."""
 
 from typing import Any, NamedTuple
 
@@ -25,7 +25,7 @@ class _Outcome(NamedTuple):
     warnings: tuple[str, ...]
 
 
-class BuiltDialog(QDialog):
+class CouplingDialog(QDialog):
     """It follows the window's design and beam, and each change here is one step of undo."""
 
     manual_page = "coupling"

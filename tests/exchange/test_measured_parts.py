@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.built import FEED, line_of, write_touchstone
+from tests.coupled import FEED, line_of, write_touchstone
 from tests.designs import PER_ELEMENT
 from workbench import InputError, import_file
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.exchange.built.s_parameters import import_s_parameters
-from workbench.exchange.built.takes import (
+from workbench.exchange.coupling.s_parameters import import_s_parameters
+from workbench.exchange.coupling.takes import (
     Taken,
     check_count,
     is_touchstone,
@@ -17,7 +17,7 @@ from workbench.exchange.built.takes import (
     plural,
     source_name,
 )
-from workbench.exchange.built.touchstone import wanted_frequency_hz
+from workbench.exchange.coupling.touchstone import wanted_frequency_hz
 from workbench.exchange.formats.recognition import read_far_field
 from workbench.exchange.imports.far_field import FarField
 from workbench.exchange.imports.import_options import ImportOptions, needed

@@ -3,23 +3,23 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from workbench.exchange.built.measured_parts import import_calibration, import_states
-from workbench.exchange.built.port_patterns import import_port_patterns
-from workbench.exchange.built.s_parameters import import_s_parameters
-from workbench.exchange.built.takes import BUILT_TAKES, Taken
+from workbench.exchange.coupling.measured_parts import import_calibration, import_states
+from workbench.exchange.coupling.port_patterns import import_port_patterns
+from workbench.exchange.coupling.s_parameters import import_s_parameters
+from workbench.exchange.coupling.takes import COUPLING_TAKES, Taken
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.model.design import Design
 from workbench.model.edits.coupling_edits import lost_data
 from workbench.model.errors import InputError
 
 
-def import_built(paths: Sequence[Path], design: Design | None, take: str, options: ImportOptions) -> Taken:
-    """`take` is one of `BUILT_TAKES`. Raises `InputError`."""
+def import_coupling(paths: Sequence[Path], design: Design | None, take: str, options: ImportOptions) -> Taken:
+    """`take` is one of `COUPLING_TAKES`. Raises `InputError`."""
     if not paths:
         raise InputError("no files were given")
     try:
         if design is None:
-            raise needed("into", f"these files give no layout, so name the design that gets them ({BUILT_TAKES[take]})")
+            raise needed("into", f"these files give no layout; name the design that gets them ({COUPLING_TAKES[take]})")
         if take == "ports":
             taken = import_port_patterns(paths, design, options)
         elif take == "s-parameters":

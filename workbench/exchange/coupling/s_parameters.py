@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.exchange.built.takes import Taken, plural, source_name
-from workbench.exchange.built.touchstone import read_network, wanted_frequency_hz
+from workbench.exchange.coupling.takes import Taken, plural, source_name
+from workbench.exchange.coupling.touchstone import read_network, wanted_frequency_hz
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.edits.coupling_edits import with_port_data

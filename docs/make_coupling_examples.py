@@ -1,6 +1,6 @@
 """Make the examples of arrays as they are built, and the files that they were imported from. It needs nec2c.
 
-    python docs/make_built_examples.py FOLDER
+    python docs/make_coupling_examples.py FOLDER
 
 FOLDER gets what a simulator and a network analyzer would give, and `line.json` to import it into. With `--examples`,
 the solved designs in resources/examples are made anew too.

@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 
-from tests.built import FEED, HERTZ, coupling_of, line_of, true_fields, write_patterns, write_touchstone, xyz_of
+from tests.coupled import FEED, HERTZ, coupling_of, line_of, true_fields, write_patterns, write_touchstone, xyz_of
 from tests.designs import design_of, grid, pencil, randomly_excited
 from workbench import InputError, evaluate, import_file, load, save
 from workbench.model.edits.coupling_edits import lost_data, surviving
@@ -19,8 +19,8 @@ LEVELS_ONLY = "theta,gain (dB)\n0,0\n45,-3\n90,-9\n"
 
 
 @pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    folder = write_patterns(tmp_path_factory.mktemp("built"), LINE)
+def coupled(tmp_path_factory):
+    folder = write_patterns(tmp_path_factory.mktemp("coupled"), LINE)
     write_touchstone(folder / "array.s4p", coupling_of(xyz_of(LINE)))
     (folder / "notes.txt").write_text("Meshed finely.")
     imported = import_file(folder, LINE)
@@ -57,17 +57,17 @@ def test_twelve_ports_with_heights_give_the_true_field(has_table, nodes, tmp_pat
     assert_true(imported, 1e-3)
 
 
-def test_a_design_keeps_them(built, tmp_path):
-    save(built, path := tmp_path / "design.json")
-    assert load(path) == built == pickle.loads(pickle.dumps(built)) and path.stat().st_size < 50_000
-    assert port_fields(load(path).replace(name="another")) is port_fields(built)
+def test_a_design_keeps_them(coupled, tmp_path):
+    save(coupled, path := tmp_path / "design.json")
+    assert load(path) == coupled == pickle.loads(pickle.dumps(coupled)) and path.stat().st_size < 50_000
+    assert port_fields(load(path).replace(name="another")) is port_fields(coupled)
     assert_true(load(path))
     assert scattering(load(path)) == pytest.approx(coupling_of(xyz_of(LINE)), abs=1e-7)
 
 
 @pytest.mark.parametrize("key", ["samples", "overlap", "positions"])
-def test_damage_in_the_design_file_is_named(key, built, tmp_path):
-    save(built, path := tmp_path / "design.json")
+def test_damage_in_the_design_file_is_named(key, coupled, tmp_path):
+    save(coupled, path := tmp_path / "design.json")
     data = json.loads(path.read_text("utf-8"))
     data["coupling"]["patterns"][key] = data["coupling"]["patterns"][key][:-8]
     path.write_text(json.dumps(data))
@@ -239,19 +239,19 @@ def test_bad_touchstone(name, rows, message, tmp_path):
         import_file(tmp_path / name, line_of(2))
 
 
-def test_limits_on_reflection_and_cross_polarization_are_judged(built):
-    waves = built.weights[0]
+def test_limits_on_reflection_and_cross_polarization_are_judged(coupled):
+    waves = coupled.weights[0]
     reflected_db = 20 * np.log10(np.linalg.norm(coupling_of(xyz_of(LINE)) @ waves) / np.linalg.norm(waves))
     for room_db in 0.1, -0.1:
         beam = pencil(steer_deg=[20, 0], reflected_db=reflected_db + room_db, cross_polar_db=-3)
-        assert len(evaluate(built.replace(beams=[beam])).faults) == (room_db < 0)
+        assert len(evaluate(coupled.replace(beams=[beam])).faults) == (room_db < 0)
 
 
-def test_data_hold_only_for_their_layout_and_frequency(built):
-    built = built.replace(beams=[pencil(reflected_db=-10)])
+def test_data_hold_only_for_their_layout_and_frequency(coupled):
+    coupled = coupled.replace(beams=[pencil(reflected_db=-10)])
     wider = design_of(grid(4, 1, 0.6))
     with pytest.raises(InputError, match="are for another layout: element 1 has moved"):
-        built.replace(array=wider.array)
-    assert surviving(built, built.layout, HERTZ) == {}
-    said = lost_data(built, built.replace(frequency_hz=4e9, **surviving(built, built.layout, 4e9)))
+        coupled.replace(array=wider.array)
+    assert surviving(coupled, coupled.layout, HERTZ) == {}
+    said = lost_data(coupled, coupled.replace(frequency_hz=4e9, **surviving(coupled, coupled.layout, 4e9)))
     assert len(said) == 3 and "for 3 GHz, but the design is for 4 GHz" in said[0] and "reflected power" in said[2]

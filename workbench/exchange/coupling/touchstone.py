@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.exchange.built.takes import is_touchstone
+from workbench.exchange.coupling.takes import is_touchstone
 from workbench.exchange.files import read_bytes
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.decoding import any_text

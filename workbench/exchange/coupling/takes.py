@@ -1,4 +1,4 @@
-"""What can be taken from files about the built array, and how its files are told and ordered."""
+"""What can be taken from files about coupling or measured parts, and how its files are told and ordered."""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_NAME_LENGTH
 
-BUILT_TAKES = {
+COUPLING_TAKES = {
     "ports": "A pattern for each port",
     "s-parameters": "The ports' S-parameters",
     "attenuator-states": "The attenuator's measured states",
@@ -26,8 +26,8 @@ class Taken(NamedTuple):
     notes: tuple[str, ...]
 
 
-def built_take(paths: Sequence[Path]) -> str | None:
-    """What these files give if the user does not say; None if they are not about the built array."""
+def coupling_take(paths: Sequence[Path]) -> str | None:
+    """What these files give if the user does not say; None if they are not about coupling or measured parts."""
     if len(paths) != 1 or paths[0].is_dir():
         return "ports"
     return "s-parameters" if is_touchstone(paths[0]) else None

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from tests.built import line_of
+from tests.coupled import line_of
 from workbench import evaluate, load, load_example, save
 from workbench.cli import main
 
@@ -57,7 +57,7 @@ def test_bad_input_writes_nothing(line, message, capsys):
 @pytest.mark.skipif(not shutil.which("nec2c"), reason="nec2c is not installed")
 @pytest.mark.thorough
 def test_the_manuals_whole_way(tmp_path):
-    runpy.run_path(str(DOCS / "make_built_examples.py"))["main"](tmp_path, False)
+    runpy.run_path(str(DOCS / "make_coupling_examples.py"))["main"](tmp_path, False)
     block = re.search(r"```sh\n(.*?)```", (DOCS / "coupling.md").read_text("utf-8"), re.S)[1]
     for line in block.replace("--seconds 5", "--generations 40 --workers 1").splitlines():
         assert main(shlex.split(line)[1:]) == 0, line

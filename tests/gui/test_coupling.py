@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
-from tests.built import coupling_of, line_of, write_patterns, write_touchstone, xyz_of
-from workbench.gui.coupling.built_dialog import BuiltDialog
+from tests.coupled import coupling_of, line_of, write_patterns, write_touchstone, xyz_of
 from workbench.gui.coupling.correction_dialog import CorrectionDialog
+from workbench.gui.coupling.coupling_dialog import CouplingDialog
 from workbench.gui.files.import_dialog import ImportDialog
 
 
-def built_dialog(user):
+def coupling_dialog(user):
     user.command("Array as Built")
-    return user.dialog(BuiltDialog)
+    return user.dialog(CouplingDialog)
 
 
 def turn_to(user, dialog, page):
@@ -25,7 +25,7 @@ def turn_to(user, dialog, page):
 
 def test_dipoles_and_their_plots(start, tmp_path):
     user = start(line_of(1))
-    dialog = built_dialog(user)
+    dialog = coupling_dialog(user)
     fields, ports = dialog.data.form.fields, dialog.pages[0]
     assert ports.needs in ports.canvas.sketch.texts and not dialog.save_button.isEnabled()
     for key, value in ("dipoles", True), ("ground_wl", ""), ("tuned", True):
@@ -50,7 +50,7 @@ def test_dipoles_and_their_plots(start, tmp_path):
 def test_import_outdate_remove_and_undo(start, tmp_path):
     user = start(design := line_of(4))
     write_touchstone(write_patterns(tmp_path / "ports", design, step=10) / "a.s4p", coupling_of(xyz_of(design)))
-    dialog = built_dialog(user)
+    dialog = coupling_dialog(user)
     user.click(dialog.data.import_buttons["ports"])
     (chooser := user.dialog(QFileDialog)).setDirectory(str(tmp_path / "ports"))
     chooser.accept()

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from workbench.exchange.built.response_table import Responses, read_response_table
-from workbench.exchange.built.takes import Taken, check_count, is_touchstone, ordered_files, plural
-from workbench.exchange.built.touchstone import read_network, wanted_frequency_hz
+from workbench.exchange.coupling.response_table import Responses, read_response_table
+from workbench.exchange.coupling.takes import Taken, check_count, is_touchstone, ordered_files, plural
+from workbench.exchange.coupling.touchstone import read_network, wanted_frequency_hz
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.errors import InputError
