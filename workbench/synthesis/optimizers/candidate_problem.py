@@ -45,7 +45,7 @@ class CandidateProblem:
         self.dimension = int(self.genome.first_gene[3]) + (len(self.layouts) > 1)
         cuts, wanted = (
             [self._cuts(beam) for beam in range(len(design.beams))],
-            conditions.CandidateTables.of(design).tightened(self._guard),
+            conditions.Problem.of(design).tightened(self._guard),
         )
         directions = [np.reshape(lines.uv(_angles_deg(samples)), (2, -1)) for lines, samples in cuts]
         self.sampled = sampled = SampledProblem(
@@ -170,7 +170,7 @@ def _sampling(design: Design, cuts: list[tuple[Lines, int]], demands: list[LobeD
     )
 
 
-def _limits(design: Design, wanted: conditions.CandidateTables, demands: list[LobeDemands], elements: int) -> Limits:
+def _limits(design: Design, wanted: conditions.Problem, demands: list[LobeDemands], elements: int) -> Limits:
     shape, fewest = (len(design.beams), figures.FIGURE_COUNT), design.objective == "fewest_elements"
     least, most, weight = np.full(shape, -1e9), np.full(shape, 1e9), np.ones(shape)
     for at, (own, (goal, *_)) in enumerate(zip(demands, wanted.conditions, strict=True)):
