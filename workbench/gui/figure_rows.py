@@ -6,6 +6,7 @@ from workbench.gui.objectives import objective_text
 from workbench.gui.shell.workspace import Workspace
 from workbench.model.beam import Beam
 from workbench.model.design import Design
+from workbench.model.doubts import open_doubts
 from workbench.pattern.measure.checks import Check, check_beam, figure_text, figure_title
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.figures import BeamFigures
@@ -49,6 +50,8 @@ def verdict(workspace: Workspace) -> tuple[str, str]:
     if (evaluation := workspace.measurement.evaluation) is None:
         return ("Could not be measured", "bad") if workspace.measurement.has_failed else ("Measuring…", "muted")
     mark, tone = ("✓", "good") if evaluation.meets_spec else ("✗", "bad")
+    if evaluation.meets_spec and open_doubts(evaluation.design):
+        mark, tone = "⚠", "caution"
     joint = "," if evaluation.verdict_text == "Spec met" else ";"
     return f"{mark} {evaluation.verdict_text}{joint} {objective_text(evaluation)}", tone
 

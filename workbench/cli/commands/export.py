@@ -45,7 +45,7 @@ def run(options: Namespace) -> int:
     export(design, options.output, writer.name, **given)
     if BOM in writer.asks and not options.bom and has_accents(design):
         print("Note: for Excel to show the names rightly, add --bom, or export an .xlsx workbook.", file=sys.stderr)
-    for warning in design.code_warnings if writer.has_codes else ():
+    for warning in writer.warnings(design):
         print(f"Warning: {warning}.", file=sys.stderr)
     if design.excitation is None:
         print("Warning: the design is not solved; a uniform excitation was exported.", file=sys.stderr)

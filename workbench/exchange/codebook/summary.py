@@ -15,6 +15,7 @@ from workbench.exchange.report.plots import colour_bar
 from workbench.exchange.report.wording import OBJECTIVES, design_facts, model_limits
 from workbench.model.beam_limits import beam_limits
 from workbench.model.codebook import Codebook
+from workbench.model.doubts import open_doubts
 from workbench.model.hardware.devices import parts_count
 from workbench.pattern.codebook.coverage import Coverage, aims_deg, coverage, is_on_one_line
 from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure, figure_ranges
@@ -44,7 +45,9 @@ def _fill(book: Codebook, found: Coverage, pages: Pages) -> None:
     pages.paragraph(book.name, 18, weight="bold")
     pages.paragraph(f"Codebook summary, {date.today().isoformat()}", colour=MUTED)
     pages.top += 6
-    pages.paragraph(f"{book.verdict_text}.", 10.5, GOOD if book.meets_spec else BAD, "bold")
+    pages.paragraph(
+        f"{book.verdict_text}.", 10.5, GOOD if book.meets_spec and not open_doubts(book.design) else BAD, "bold"
+    )
     for warning in *book.common_warnings, *book.beam_warnings:
         pages.paragraph(f"Warning: {warning.rstrip('.')}.", colour=BAD)
     pages.facts(list(figure_ranges(book).items()))

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from workbench.exchange.formats.element_table import element_rows
+from workbench.exchange.formats.element_table import doubt_cell, element_rows
 from workbench.exchange.formats.feed_table import DEVICES
 from workbench.exchange.tables.csv_text import Row, csv_text, marked
 from workbench.model.codebook import Codebook, stated_design
+from workbench.model.doubts import open_doubts
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import banks
 from workbench.model.size_limits import MOST_BEAMS
@@ -21,13 +22,14 @@ def beam_rows(book: Codebook) -> Iterator[Row]:
     """`position` counts from 0, as the C header and a chip's memory do."""
     stored = dict.fromkeys(key for beam in book for key in beam.record.figures if key not in _NOT_LISTED)
     keys = [*BOOK_FIGURES, *(key for key in stored if key not in BOOK_FIGURES)]
+    doubts = [str(doubt) for doubt in open_doubts(book.design)]
     figures = {key: book_figure(book, key).tolist() for key in keys}
     for at, (beam, (azimuth_deg, elevation_deg)) in enumerate(zip(book, aims_deg(book).round(6).tolist(), strict=True)):
         row: Row = {"position": at, "name": beam.name, "az_deg": azimuth_deg, "el_deg": elevation_deg}
         row |= {"theta_deg": beam.aim.steer_deg[0], "phi_deg": beam.aim.steer_deg[1]}
         row |= {"meets_spec": int(not beam.is_flagged)}
         row |= {key: None if (value := values[at]) != value else value for key, values in figures.items()}
-        yield row | {"misses": "; ".join(beam.record.misses), "warnings": "; ".join(beam.record.warnings)}
+        yield row | {"misses": "; ".join(beam.record.misses), "warnings": "; ".join([*beam.record.warnings, *doubts])}
 
 
 def beam_table(book: Codebook, bom: bool = False) -> str:
@@ -45,9 +47,11 @@ def code_table(book: Codebook, bom: bool = False) -> str:
             raise InputError(cause, f"feed.{bank.name}")
         titles = (f"{DEVICES[bank.name][0]}_{channel}" for channel in bank.channels.tolist())
         columns |= zip(titles, bank.words.T.tolist(), strict=True)
+    warning = doubt_cell(book.design)
     rows: Iterator[dict[str, Any]] = (
         {"position": at, "name": beam.name, "meets_spec": int(not beam.is_flagged)}
         | {title: words[at] for title, words in columns.items()}
+        | warning
         for at, beam in enumerate(book)
     )
     return marked(csv_text(rows), bom)

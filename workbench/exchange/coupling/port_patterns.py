@@ -57,7 +57,7 @@ def import_port_patterns(paths: Sequence[Path], design: Design, options: ImportO
     summary = f"{first.kind}: {plural(len(files), 'port pattern')}, {files[0].name} to {files[-1].name}, "
     summary += f"with phases that refer to {reference}."
     if networks:
-        design, _, more_summary, more_notes = import_s_parameters(networks, design, options)
+        design, _, more_summary, more_notes, _ = import_s_parameters(networks, design, options)
         summary, notes = f"{summary} {more_summary}", [*notes, *more_notes]
     elif design.coupling and design.coupling.scattering:
         notes += disagreement(patterns, design.coupling.scattering)

@@ -24,6 +24,7 @@ class Taken(NamedTuple):
     kind: str  # the files' format
     summary: str
     notes: tuple[str, ...]
+    doubts: tuple[str, ...] = ()  # what could not be settled, as `Doubt.text`; the design keeps them
 
 
 def coupling_take(paths: Sequence[Path]) -> str | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.exchange.formats.array_table import read_array_table
-from workbench.exchange.formats.format import BEAM, Reader, Writer
+from workbench.exchange.formats.format import BEAM, Reader, Writer, doubt_comments
 from workbench.exchange.formats.source import Source
 from workbench.exchange.imports.array_file import ArrayFile, beam_number, polar, positions_m
 from workbench.exchange.imports.weight_columns import Dialect
@@ -22,6 +22,7 @@ def cst_array(design: Design, beam: str | None = None) -> str:
     lines = [
         f"# Created by Array Workbench {__version__}",
         "# Phases in degrees, positive leading, steering included",
+        *doubt_comments(design, "#"),
         "# unit: meters",
         f"# design frequency: {design.frequency_hz:.15g} Hz",
         "# " + "\t".join(_COLUMNS),

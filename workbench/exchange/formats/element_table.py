@@ -8,6 +8,7 @@ from workbench.exchange.formats.format import BOM, Writer
 from workbench.exchange.imports.delivered_weights import has_real_parts, real_gains
 from workbench.exchange.tables.csv_text import Cell, Row, csv_text, marked
 from workbench.model.design import Design
+from workbench.model.doubts import open_doubts
 from workbench.model.hardware.feed import AmplitudeControl, PhaseControl
 from workbench.model.value import Complexes, Floats
 
@@ -65,10 +66,17 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
     return columns
 
 
+def doubt_cell(design: Design) -> Row:
+    """A column for a table that has no room for comments; none if nothing is in doubt."""
+    doubts = open_doubts(design)
+    return {"warning": "; ".join(map(str, doubts))} if doubts else {}
+
+
 def element_rows(design: Design) -> Iterator[Row]:
+    warning = doubt_cell(design)
     for beam in range(len(design.beams)):
         columns = element_columns(design, beam)
-        yield from (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
+        yield from (dict(zip(columns, cells, strict=True)) | warning for cells in zip(*columns.values(), strict=True))
 
 
 def element_table(design: Design, bom: bool = False) -> str:

@@ -1,5 +1,6 @@
 """What a format's module declares: a `Reader`, a `Writer` or both. `registry.py` lists them."""
 
+import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -9,8 +10,10 @@ from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.far_field import FarField
 from workbench.exchange.tables.headings import Heading
 from workbench.model.design import Design
+from workbench.model.doubts import open_doubts
 
 Content = ArrayFile | FarField
+_COMMENT_WIDTH = 76  # A NEC card has 80 columns.
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,17 @@ class Writer:
     @property
     def options(self) -> tuple[str, ...]:
         return tuple(option.name for option in self.asks)
+
+    def warnings(self, design: Design) -> list[str]:
+        """What must be said with this export. A doubt goes with every one."""
+        return design.code_warnings if self.has_codes else [str(doubt) for doubt in open_doubts(design)]
+
+
+def doubt_comments(design: Design, mark: str) -> list[str]:
+    """Lines of plain ASCII, for a file that another program reads."""
+    spelt = str.maketrans({"λ": "wavelength", "θ": "theta", "φ": "phi", "°": " deg", "ω": "w", "Ω": "ohm", "−": "-"})
+    texts = (str(doubt).translate(spelt).encode("ascii", "replace").decode() for doubt in open_doubts(design))
+    return [f"{mark} {line}" for text in texts for line in textwrap.wrap(f"WARNING: {text}.", _COMMENT_WIDTH)]
 
 
 BEAM = Option("beam", "Beam", "Which beam, for a format that holds one")

@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from workbench.exchange.formats.array_table import read_array_table
-from workbench.exchange.formats.format import BEAM, Reader, Writer
+from workbench.exchange.formats.format import BEAM, Reader, Writer, doubt_comments
 from workbench.exchange.formats.source import Source
 from workbench.exchange.imports.array_file import ArrayFile, beam_number, check_counts, polar, positions_m
 from workbench.exchange.imports.weight_columns import Dialect
@@ -25,6 +25,7 @@ def hfss_array(design: Design, beam: str | None = None) -> str:
     lines = [
         str(len(magnitudes)),
         f"! design frequency: {design.frequency_hz:.15g} Hz",
+        *doubt_comments(design, "!"),
         "! x y z, amplitude in volts, phase (positive leading, steering included)",
         *(f"{x:z.12g}mm {y:z.12g}mm {z:z.12g}mm {size:.12g} {phase:z.12g}deg" for (x, y, z), size, phase in rows),
     ]

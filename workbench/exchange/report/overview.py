@@ -6,6 +6,7 @@ from workbench.exchange.report.beam_section import Cells, check_text, result_cel
 from workbench.exchange.report.pages import BAD, GOOD, MUTED, Pages, TableColumn
 from workbench.exchange.report.plots import draw_layout
 from workbench.exchange.report.wording import design_facts, model_limits, reproduction_facts
+from workbench.model.doubts import open_doubts
 from workbench.model.hardware.devices import parts_count
 from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.measure.evaluation import Evaluation
@@ -28,7 +29,8 @@ def add_verdict(pages: Pages, evaluation: Evaluation) -> None:
     pages.top += 6
     verdict = f"met{scope_text(design, evaluation.beams)}" if is_met else evaluation.verdict_text.removeprefix("Spec ")
     margin = f" Sidelobe margin: {figure_text('margin_db', evaluation.margin_db)}." * (evaluation.margin_db is not None)
-    pages.paragraph(f"The specification is {verdict}.{margin}", 10.5, GOOD if is_met else BAD, "bold")
+    colour = GOOD if is_met and not open_doubts(design) else BAD
+    pages.paragraph(f"The specification is {verdict}.{margin}", 10.5, colour, "bold")
     if design.excitation is None:
         pages.paragraph(
             "The design is not solved: these are the figures and codes of a uniform excitation.", colour=BAD

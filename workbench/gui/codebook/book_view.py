@@ -15,6 +15,7 @@ from workbench.gui.widgets.parts import strip, tool_button
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, readout, sentence, shortened
 from workbench.model.codebook import Codebook
+from workbench.model.doubts import open_doubts
 from workbench.pattern.codebook.coverage import Coverage, coverage
 from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure
 from workbench.pattern.measure.checks import figure_text
@@ -101,7 +102,8 @@ class BookView(QWidget):
     def _redraw(self) -> None:
         book = self.sweep.book
         verdict = f"{shortened(book.name, 70)}: {book.verdict_text}" if book else ""
-        self.verdict.say(verdict, "good" if book and book.meets_spec else "bad")
+        tone = "caution" if book and open_doubts(book.design) else "good"
+        self.verdict.say(verdict, tone if book and book.meets_spec else "bad")
         self.warnings.say("\n".join(f"⚠ {sentence(each)}." for each in book.common_warnings) if book else "")
         self.readout.setText(_HINT * bool(book))
         for row in self._tool_rows:

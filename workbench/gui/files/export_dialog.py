@@ -27,7 +27,7 @@ def ask_export_options(
 ) -> None:
     """Goes straight on if there is nothing to ask or to tell."""
     design, writer = workspace.shown, FORMATS[name]
-    if _options(writer, design) or _lacks_frequency(writer, design) or _warnings(writer, design):
+    if _options(writer, design) or _lacks_frequency(writer, design) or writer.warnings(design):
         show_once(ExportDialog(parent, workspace, writer, remembered, then))
     else:
         then({})
@@ -40,10 +40,6 @@ def _options(writer: Writer, design: Design) -> list[Option]:
 
 def _lacks_frequency(writer: Writer, design: Design) -> bool:
     return writer.needs_frequency and design.frequency_hz is None
-
-
-def _warnings(writer: Writer, design: Design) -> list[str]:
-    return design.code_warnings if writer.has_codes else []
 
 
 class ExportDialog(FormDialog):
@@ -80,7 +76,7 @@ class ExportDialog(FormDialog):
         for widget in self.form, self.outcome, self.warnings:
             self.body.addWidget(widget)
         self.body.addStretch()
-        self.warnings.say("\n\n".join(f"⚠ {sentence(each)}." for each in _warnings(writer, design)))
+        self.warnings.say("\n\n".join(f"⚠ {sentence(each)}." for each in writer.warnings(design)))
         self._check()
         self.setMinimumWidth(460)
 

@@ -147,7 +147,7 @@ class FileCommands:
             self._workspace.notify(f"{note} {figures.verdict_text}.")
             note += " The specification is not met." * (not figures.meets_spec)
             # Hardware may be built from the file, and the status bar is easily missed.
-            warnings = design.code_warnings if FORMATS[name].has_codes else []
+            warnings = FORMATS[name].warnings(design)
             if warnings or not figures.meets_spec:
                 self._workspace.show_error(" ".join([f"⚠ {note}", *(f"{sentence(each)}." for each in warnings)]))
 

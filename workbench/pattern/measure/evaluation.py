@@ -9,6 +9,7 @@ import numpy as np
 from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits, raised_figures
 from workbench.model.design import Design
+from workbench.model.doubts import open_doubts
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
 from workbench.pattern.analyses.builds import Builds, simulate_builds
@@ -116,6 +117,7 @@ class Evaluation:
             "meets_spec": self.meets_spec,
             "verdict": f"{self.verdict_text}. {self.obstacle_text}".strip(),
             "warnings": self.warnings,
+            "doubts": [str(doubt) for doubt in open_doubts(self.design)],
         }
 
     def _figures_dict(self, beam: Beam) -> dict[str, Any]:

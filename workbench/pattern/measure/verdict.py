@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.design import Design
+from workbench.model.doubts import doubt_text
 from workbench.model.elements.coupling import estimate_text
 from workbench.model.sky.direction import direction_text
 from workbench.pattern.field.antenna import Antenna
@@ -37,7 +38,7 @@ def verdict_text(design: Design, beams: Mapping[str, BeamFigures], checks: Seque
 
 def scope_text(design: Design, beams: Mapping[str, BeamFigures]) -> str:
     """How and where a verdict holds, to follow "met"."""
-    return estimate_text(design.coupling) + _where_text(design, beams)
+    return estimate_text(design.coupling) + _where_text(design, beams) + doubt_text(design)
 
 
 def _where_text(design: Design, beams: Mapping[str, BeamFigures]) -> str:

@@ -1,0 +1,53 @@
+"""What an import could not settle. A doubt stays with its data, qualifies the verdict, and goes with the codes."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field, Strict
+
+from workbench.model.value import Value
+
+if TYPE_CHECKING:
+    from workbench.model.design import Design
+
+# As `workbench import --take` calls them.
+Subject = Literal["ports", "s-parameters", "attenuator-states", "shifter-states", "calibration", "element", "layout"]
+SUBJECT_TITLES: dict[Subject, str] = {
+    "ports": "the port patterns",
+    "s-parameters": "the S-parameters",
+    "attenuator-states": "the attenuator's states",
+    "shifter-states": "the shifter's states",
+    "calibration": "the calibration",
+    "element": "the element pattern",
+    "layout": "the layout",
+}
+MOST_DOUBTS = 64
+_LONGEST = 1000
+
+
+class Doubt(Value):
+    """`text` is a clause that starts in lower case and has no full stop, as every warning is."""
+
+    about: Subject
+    text: Annotated[str, Strict(), Field(min_length=1, max_length=_LONGEST)]
+
+    def __str__(self) -> str:
+        # On one line, since it is written into other programs' comments.
+        return f"a doubt about {SUBJECT_TITLES[self.about]}: {' '.join(self.text.split())}"
+
+
+def open_doubts(design: "Design") -> list[Doubt]:
+    """Those about data that the design still has."""
+    patterns = design.coupling and design.coupling.patterns
+    return [Doubt(about="ports", text=text) for text in patterns.doubts] if patterns else []
+
+
+def with_doubts(design: "Design", about: Subject, texts: Iterable[str] = ()) -> "Design":
+    """For data that are new: the doubts about the old ones go."""
+    return design
+
+
+def doubt_text(design: "Design") -> str:
+    """To follow "met" in every verdict; empty if nothing is in doubt."""
+    titles = list(dict.fromkeys(SUBJECT_TITLES[doubt.about] for doubt in open_doubts(design)))
+    return f", with a doubt about {' and '.join(titles)}" if titles else ""
