@@ -5,6 +5,10 @@
  * The serial line is its standard input and output; the beams go to standard error. */
 
 #include <stdio.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
 
 #include "beam_link.h"
 
@@ -54,6 +58,11 @@ int main(void)
     beam_link link;
     int byte;
 
+#ifdef _WIN32
+    /* In text mode, Windows writes 0x0A as two bytes, drops 0x0D before it, and ends the input at 0x1A. */
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
     setvbuf(stderr, printed, _IOFBF, sizeof printed);
     beam_link_init(&link, &handlers, NULL);
     while ((byte = getchar()) != EOF)

@@ -6,10 +6,11 @@ import subprocess
 import threading
 
 import pytest
+import serial
 
 from tests.adar1000 import Board, miss_deg
 from tests.chip_designs import AIMS_DEG, XY_WL, book_of, panel, panel_codes, scattered_map
-from tests.receiver import Receiver, applied_beams, needs_receiver, program
+from tests.receiver import SOURCES, Receiver, applied_beams, needs_receiver, program
 from workbench import InputError
 from workbench.exchange.chips.fitting import fit_chips
 from workbench.exchange.link import port
@@ -117,9 +118,9 @@ def test_a_mishap_is_noticed_while_a_beam_is_held(receiver, mishap, message):
 def test_damaged_frames_and_answers_are_sent_again(receiver, monkeypatch):
     feed = Unframer.feed
     with Link(receiver.port) as link:
-        serial = link._port._serial
-        write, writes, answers = serial.write, iter(range(1000)), iter(range(1000))
-        monkeypatch.setattr(serial, "write", lambda data: write(data[:9] + data[10:] if next(writes) == 1 else data))
+        line = link._port._serial
+        write, writes, answers = line.write, iter(range(1000)), iter(range(1000))
+        monkeypatch.setattr(line, "write", lambda data: write(data[:9] + data[10:] if next(writes) == 1 else data))
         monkeypatch.setattr(Unframer, "feed", lambda self, data: [a for a in feed(self, data) if next(answers) != 2])
         link.send(panel(), "right")
     assert receiver.beams == [panel_codes("right")] and next(writes) >= 5 + 2
@@ -127,6 +128,7 @@ def test_damaged_frames_and_answers_are_sent_again(receiver, monkeypatch):
 
 def test_an_echo_is_no_receiver(monkeypatch):
     monkeypatch.setattr(port, "ANSWER_S", 0.005)
+    monkeypatch.setattr(port, "BOOT_S", 0)
     far, near = os.openpty()
     echo = subprocess.Popen(["cat"], stdin=far, stdout=far)
     try:
@@ -172,3 +174,64 @@ def test_a_beam_with_a_part_missing_is_not_applied():
         Message(Kind.CODES, b"\3\0\0\0\0"),
     ]
     assert run_receiver(frame(message, at) for at, message in enumerate(odd)) == ([1] * 4, [])
+
+
+class Board2560:
+    """A port and a stop event in one, on a clock of its own. Opening resets it, and an early byte holds it for good."""
+
+    in_waiting = 0
+
+    def __init__(self, boot_s):
+        self.boot_s, self.waited_s = boot_s, 0
+
+    def open(self, *_, **__):
+        self._opened_s, self._is_held, self._answers = self.waited_s, False, b""
+        return self
+
+    def wait(self, seconds):
+        self.waited_s += seconds
+
+    def write(self, data):
+        self._is_held |= self.waited_s - self._opened_s < self.boot_s
+        if not self._is_held:
+            self._answers += frame(Message(Kind.ANSWER, b"\0\0"), Unframer().feed(data)[0][1])
+
+    def read(self, _):
+        answers, self._answers = self._answers, b""
+        return answers
+
+    def close(self):
+        pass
+
+
+@pytest.mark.parametrize("boot_s", [0, 1, 2])
+def test_a_board_is_left_to_boot_in_silence_unless_it_answers_at_once(monkeypatch, boot_s):
+    board = Board2560(boot_s)
+    monkeypatch.setattr(port, "ANSWER_S", 0.005)
+    monkeypatch.setattr(serial, "Serial", board.open)
+    with Link("COM3", stop=board) as link:
+        link.send(panel())
+    assert (board.waited_s == 0) == (boot_s == 0)
+
+
+@pytest.mark.parametrize(
+    ("quoted", "cause"),
+    [
+        ("PermissionError(13, 'Zugriff verweigert', None, 5)", "another program is using it"),
+        ("FileNotFoundError(2, 'The system cannot find the file specified.', None, 2)", "there is no such port"),
+    ],
+)
+def test_windows_errors_are_explained(monkeypatch, quoted, cause):
+    def refuse(*_, **__):
+        raise serial.SerialException(f"could not open port 'COM3': {quoted}")
+
+    monkeypatch.setattr(serial, "Serial", refuse)
+    with pytest.raises(InputError, match=f"COM3: cannot be opened: {cause}$"):
+        Link("COM3")
+
+
+def test_on_windows_the_example_makes_its_streams_binary(tmp_path):
+    (tmp_path / "fcntl.h").write_text("#define _O_BINARY 0x8000\n")
+    (tmp_path / "io.h").write_text('#define _fileno(s) #s\n#define _setmode(s, mode) printf("%s %x;", s, mode)\n')
+    subprocess.run(["cc", "-D_WIN32", "-I", tmp_path, "-o", tmp_path / "made", *SOURCES.glob("*.c")], check=True)
+    assert subprocess.run([tmp_path / "made"], input=b"", capture_output=True).stdout == b"stdin 8000;stdout 8000;"

@@ -3,7 +3,7 @@
 import difflib
 import unicodedata
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,21 +53,20 @@ class Value(BaseModel):
         try:
             return cls.model_validate(data)
         except ValidationError as error:
-            raise _explain(error.errors(), data) from None
+            raise _explain(error.errors(), data, cls) from None
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
         return self.parse({name: getattr(self, name) for name in type(self).model_fields} | changes)
 
 
-def _explain(problems: list[ErrorDetails], data: Any) -> InputError:
+def _explain(problems: list[ErrorDetails], data: Any, model: type[BaseModel]) -> InputError:
     # A misspelt key also makes the right key missing; the misspelling is the better news.
     problem = next((each for each in problems if each["type"] == "extra_forbidden"), problems[0])
     field, context = _path(problem["loc"], data), problem.get("ctx", {})
     match problem["type"]:
         case "extra_forbidden":
-            guesses = difflib.get_close_matches(str(problem["loc"][-1]), set(_keys(Value)) - {problem["loc"][-1]}, 1)
-            cause = "unknown key" + (f"; did you mean '{guesses[0]}'?" if guesses else "")
+            cause = "unknown key" + _suggestion(problem["loc"], problems, model)
         case "missing":
             cause = "is missing"
         case "union_tag_not_found":
@@ -107,7 +106,27 @@ def _path(location: tuple[int | str, ...], data: Any) -> str:
     return path.removeprefix(".")
 
 
-def _keys(model: type[BaseModel]) -> Iterator[str]:
-    for subclass in model.__subclasses__():
-        yield from subclass.model_fields
-        yield from _keys(subclass)
+def _suggestion(location: tuple[int | str, ...], problems: list[ErrorDetails], model: type[BaseModel]) -> str:
+    """Only a key that is allowed in that place: the nearest in spelling, or else the one that is missing there."""
+    *place, key = location
+    if guesses := difflib.get_close_matches(str(key), _keys_at(model, place), 1):
+        return f"; did you mean '{guesses[0]}'?"
+    missing = [each["loc"][-1] for each in problems if each["type"] == "missing" and list(each["loc"][:-1]) == place]
+    return f"; did you mean '{missing[0]}'?" if len(missing) == 1 else ""
+
+
+def _keys_at(model: type[BaseModel], place: list[int | str]) -> set[str]:
+    models = [model]
+    for step in place:
+        fields = [each.model_fields[step] for each in models if isinstance(step, str) and step in each.model_fields]
+        tagged = [each for each in models if getattr(each.model_fields.get("kind"), "default", None) == step]
+        models = tagged or [inner for field in fields for inner in _models_in(field.annotation)] or models
+    return {key for each in models for key in each.model_fields}
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if arguments := get_args(annotation):
+        for argument in arguments:
+            yield from _models_in(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation

@@ -8,7 +8,7 @@ from typing import Self
 
 from workbench.exchange.chips.beam_list import BeamList, Source
 from workbench.exchange.link.beam_codes import BeamCodes, beam_codes
-from workbench.exchange.link.port import DEFAULT_BAUD, GREETING_TRIES, LinkError, Port
+from workbench.exchange.link.port import DEFAULT_BAUD, LinkError, Port
 from workbench.exchange.link.protocol import messages
 
 Destination = str | os.PathLike[str] | Callable[[BeamCodes], object]
@@ -29,7 +29,7 @@ class Link:
         self._is_open, self._has_sent = True, False
         with self._closing_on_failure():
             if self._port:
-                self._port.greet(GREETING_TRIES)
+                self._port.connect()
 
     def __enter__(self) -> Self:
         return self

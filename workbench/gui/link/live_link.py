@@ -4,7 +4,7 @@ import threading
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.text import Label, shortened, tip_text
@@ -23,12 +23,11 @@ class LiveLink(QObject):
 
     def __init__(self, window: QWidget, workspace: Workspace) -> None:
         super().__init__(window)
-        self._window, self.workspace = window, workspace
+        self.workspace = workspace
         self.follower: Follower | None = None
         self.status, self.tone = "Off.", "muted"
         self.indicator = Label()
         self._thread: threading.Thread | None = None
-        self._dialog: QDialog | None = None
         # A design that is being opened is announced as a new beam first. This wait lets `opened` close the link.
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._send_chosen)
@@ -43,13 +42,6 @@ class LiveLink(QObject):
 
         design = self.workspace.chosen[0]
         return [*[UNSOLVED] * (design.excitation is None), *design.code_warnings]
-
-    def show_dialog(self) -> None:
-        from workbench.gui.link.link_dialog import LinkDialog
-
-        self._dialog = self._dialog or LinkDialog(self._window, self)
-        self._dialog.show()
-        self._dialog.raise_()
 
     def turn_on(self, port: str, baud: int) -> None:
         """Raises `InputError` for what can be known without the port."""
