@@ -25,9 +25,11 @@ def requirements() -> list[str]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = project["optional-dependencies"]
     used = [*project["dependencies"], *(each for name in _USERS_EXTRAS for each in extras[name])]
-    if unbounded := [each for each in used if not re.fullmatch(r"[\w.-]+>=[\d.]+", each)]:
-        sys.exit(f"These should be written as NAME>=VERSION: {', '.join(unbounded)}")
-    return [each.replace(">=", "==") for each in used] + [each for each in extras["test"] if each not in used]
+    if unbounded := [each for each in used if not re.fullmatch(r"[\w.-]+>=[\d.]+(,<[\d.]+)?", each)]:
+        sys.exit(f"These should be written as NAME>=VERSION, or NAME>=VERSION,<VERSION: {', '.join(unbounded)}")
+    return [each.partition(",")[0].replace(">=", "==") for each in used] + [
+        each for each in extras["test"] if each not in used
+    ]
 
 
 def check(folder: Path, for_pytest: list[str]) -> int:

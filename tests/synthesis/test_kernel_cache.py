@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 import time
+import tomllib
+from pathlib import Path
 
 import numba
 import pytest
@@ -11,7 +13,9 @@ from workbench import make_optimizer, optimize
 from workbench.synthesis.compiling.checked_cache import cache_in
 from workbench.synthesis.compiling.compiler import COMPILER, Compiler
 from workbench.synthesis.compiling.kernel_cache import claim_folder
+from workbench.synthesis.compiling.shortcuts import TRIED_NUMBA
 from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.runs.run import Run
 
 
 def doubled(value):
@@ -113,6 +117,21 @@ def test_a_counted_run_ends_the_same_after_a_wait(waits, monkeypatch):
     monkeypatch.setattr("workbench.synthesis.runs.run.POLL_SECONDS", 0)
     assert optimize(design, generations=5, on_update=updates.append).design == warm.design
     assert updates[0].seconds == 0
+
+
+def test_a_run_that_had_to_wait_shows_a_design_meanwhile_and_keeps_its_whole_budget(monkeypatch):
+    design, updates = design_of(grid(12), pencil(sll_db=-10), feed={"amplitude": PER_ELEMENT}), []
+    monkeypatch.setattr(COMPILER, "progress", lambda _: None if updates else (0, 1))
+    run = Run(design, "auto", Budget(seconds=1e6), workers=1, on_update=updates.append)
+    assert run.complete(lambda: run.generations and run.stop()).evaluation.meets_spec
+    assert updates[0].seconds == 0
+    assert run.deadline - run._began_at == pytest.approx(1e6)
+
+
+def test_only_the_numba_that_was_tried_can_be_installed():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))["project"]
+    major, minor = TRIED_NUMBA
+    assert f"numba>={major}.{minor},<{major}.{minor + 1}" in project["dependencies"]
 
 
 def test_the_quick_comparison_of_numbas_flags_is_numbas_own():

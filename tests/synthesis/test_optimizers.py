@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.designs import random_design
+from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design
 from tests.reference import assert_obeys_feed, read_elements
 from workbench import InputError, Optimizer, load_example, make_optimizer, optimize, register_optimizer
 from workbench.exchange.formats.element_table import element_table
@@ -141,3 +141,11 @@ def test_the_manuals_optimizer_runs_in_a_study_and_as_a_plugin(tmp_path):
     helped = python("-m", "workbench", "optimize", "--help")
     assert "climb" in helped.stdout
     assert "climb:Missing was left out" in helped.stderr
+
+
+@pytest.mark.parametrize("name", ["auto", "de", "pso"])
+@pytest.mark.parametrize("planes", ["all", [0]])
+def test_a_difference_beam_whose_lobes_fill_the_sky(name, planes):
+    beam = pencil(shape="difference", axis_deg=0, planes_deg=planes, boresight_db=-10)
+    design = design_of(grid(2, 2, 0.3), beam, feed={"phase": PER_ELEMENT})
+    assert optimize(design, name, generations=5).evaluation.beams["pencil"].boresight_db < -10

@@ -4,28 +4,32 @@ import hashlib
 import os
 import pickle
 import tempfile
+import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
 
+_SETTING_FOLDER = threading.Lock()  # Two threads may each be importing a module of kernels.
+
 
 def cache_in(folder: Path, compiled: Any) -> None:
     """Turn caching on for one numba function. `folder` must be named for the function's source."""
     # numba reads its cache folder only now, so other numba code in the process is unaffected.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        # These classes are numba's own business. If a release changes them, kernels are compiled at every start.
-        with suppress(ImportError, AttributeError, TypeError, RuntimeError, OSError):
-            from numba.core.caching import FunctionCache
+    with _SETTING_FOLDER:
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            # These classes are numba's own business. If a release changes them, kernels are compiled at every start.
+            with suppress(ImportError, AttributeError, TypeError, RuntimeError, OSError):
+                from numba.core.caching import FunctionCache
 
-            cache = FunctionCache(compiled.py_func)
-            cache._cache_file.flush  # noqa: B018  It must be there to be replaced.
-            cache._cache_file = _CheckedFiles(folder, compiled.py_func.__name__)
-            compiled._cache = cache
-    finally:
-        numba.config.CACHE_DIR = usual
+                cache = FunctionCache(compiled.py_func)
+                cache._cache_file.flush  # noqa: B018  It must be there to be replaced.
+                cache._cache_file = _CheckedFiles(folder, compiled.py_func.__name__)
+                compiled._cache = cache
+        finally:
+            numba.config.CACHE_DIR = usual
 
 
 class _CheckedFiles:

@@ -1,10 +1,11 @@
-"""Ways to compile sooner. They reach into numba, so they are used only with the releases that they were tried on."""
+"""Ways to compile sooner. They reach into numba, so they are used only with the release that they were tried on."""
 
 from typing import Any
 
 import numba
 
-_IS_TRIED = tuple(numba.version_info.short) in ((0, 68),)
+TRIED_NUMBA = 0, 68  # pyproject.toml allows no other
+_IS_TRIED = tuple(numba.version_info.short) == TRIED_NUMBA
 
 
 def inner_pipeline_options() -> dict[str, Any]:

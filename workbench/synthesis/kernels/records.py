@@ -5,7 +5,7 @@ one pointer to those words, which a kernel reads as it needs them.
 """
 
 from dataclasses import dataclass, fields
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, dataclass_transform
 
 import numpy as np
@@ -14,6 +14,8 @@ from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+
+from workbench.model.computed_once import computed_once
 
 _WORD = ir.IntType(64)
 
@@ -25,19 +27,20 @@ class Record:
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, eq=False)(cls)
 
-    @cached_property
+    @computed_once
     def _values(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
 
-    @cached_property
+    @computed_once
     def _numba_type_(self) -> "_RecordType":
         return _record_type(type(self).__name__, tuple((name, typeof(value)) for name, value in self._values.items()))
 
-    @cached_property
+    @computed_once
     def _words(self) -> Any:
+        """Kernels hold only the address, so a second array must never take the place of the first."""
         return np.array([word for value in self._values.values() for word in _as_words(value)], np.int64)
 
-    @cached_property
+    @computed_once
     def _address(self) -> int:
         return int(self._words.ctypes.data)
 

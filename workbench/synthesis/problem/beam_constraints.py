@@ -64,7 +64,7 @@ class BeamConstraints:
         self._in_region: dict[tuple[Region, int | None], tuple[range, range]] = {}
         self._sky_cut: int | None = None
         self.regions = beam.sidelobe_regions or (self._around_difference(reach) if beam.shape == "difference" else ())
-        if self.regions or beam.masks or beam.cross_polar_db is not None:
+        if self.regions or beam.masks or beam.cross_polar_db is not None or not beam.has_widths:
             self._lay_sky()
 
     @cached_property

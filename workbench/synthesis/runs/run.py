@@ -26,9 +26,6 @@ from workbench.synthesis.runs.lane import POLL_SECONDS, Lane, Method, Stopped
 from workbench.version import __version__
 
 MOST_WORKERS = 256
-# Once it meets the specification, a run that had to wait for kernels ends at this multiple of its time, wait included;
-# but it always searches for this share.
-_COLD_TIME_FACTOR, _LEAST_COLD_SHARE = 1.7, 0.2
 
 
 @dataclass(frozen=True)
@@ -97,7 +94,6 @@ class Run:
         self._start_rank: Rank | None = None
         self._began_at: float | None = None
         self._ended_at: float | None = None
-        self._waited_since = math.inf
         self._shared: dict[Hashable, Any] = {}
         self._best_lock, self._build_lock = threading.Lock(), threading.RLock()
 
@@ -195,14 +191,8 @@ class Run:
             design = self._solved(evaluation.design, excitation)
             self._best_order = order
             self.best = self._result(design, replace(evaluation, design=design))
-            self._shorten_after_wait()
             if self.on_update:
                 self.on_update(self.best)
-
-    def _shorten_after_wait(self) -> None:
-        if (seconds := self.budget.seconds) and self._began_at and self.is_met:
-            enough = max(self._waited_since + _COLD_TIME_FACTOR * seconds, self._began_at + _LEAST_COLD_SHARE * seconds)
-            self.deadline = min(self.deadline, enough)
 
     def _solved(self, design: Design, excitation: Excitation) -> Design:
         found_by = Provenance(
@@ -225,7 +215,6 @@ class Run:
         COMPILER.load(self._groups)
         self._began_at = time.monotonic()
         self.deadline = self._began_at + (self.budget.seconds or math.inf)
-        self._shorten_after_wait()
         if self.start is not None:
             evaluation = self._start_evaluation = measure(self.design, self.start, whole_sky=False)
             self._start_rank = self._rank(evaluation, 1)
@@ -235,7 +224,6 @@ class Run:
         COMPILER.request(self._groups)
         if not self.preparing:
             return
-        self._waited_since = time.monotonic()
         with suppress(Stopped), single_threaded_blas():
             for _ in () if self.start else self.method.meanwhile(Lane(self, len(self.lanes), 1, self.seed)):
                 if not self.preparing:
