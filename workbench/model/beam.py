@@ -15,6 +15,7 @@ from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Flag, Floats, Name, Number, Value, single_or_list
 
 MOST_POINTING_LOSS_DB = 0.5
+MOST_SQUINT_LOSS_DB = 20.0
 MOST_IMBALANCE_DB = 0.5
 USUAL_BORESIGHT_DB = -30.0
 LEAST_COVERAGE_DEG = 0.1
@@ -23,7 +24,7 @@ Shape = Literal["pencil", "flat_top", "cosecant", "custom", "difference"]
 # The keys that only some shapes have.
 _WIDTHS = "hpbw_deg", "fnbw_deg"
 SHAPE_KEYS: dict[Shape, tuple[str, ...]] = {
-    "pencil": _WIDTHS,
+    "pencil": (*_WIDTHS, "pointing_loss_db"),
     "flat_top": (*_WIDTHS, "coverage_deg", "ripple_db"),
     "cosecant": (*_WIDTHS, "coverage_deg", "ripple_db"),
     "custom": (),
@@ -67,6 +68,7 @@ class Beam(Value):
     fnbw_deg: WidthLimit | None = None
     coverage_deg: Annotated[tuple[Theta, Theta], AfterValidator(_ascending)] | None = None
     ripple_db: Number | None = Field(None, gt=0, le=100)
+    pointing_loss_db: Number | None = Field(None, gt=0, le=MOST_SQUINT_LOSS_DB)
     axis_deg: Phi | None = None
     boresight_db: Level | None = None
     directivity_dbi: Number | None = Field(None, ge=-100, le=100)
@@ -111,7 +113,8 @@ class Beam(Value):
         """What the beam's other keys need of its level, whatever its regions say."""
         aim = np.array([self.steer_uv]).T
         if self.shape == "pencil":
-            yield Demand("where the beam is aimed; move the region or the aim", aim, least_db=-MOST_POINTING_LOSS_DB)
+            where = "where the beam is aimed; move the region or the aim"
+            yield Demand(where, aim, least_db=-self.most_pointing_loss_db)
         if self.has_widths and self.directivity_dbi is not None:
             yield Demand("at the aim, where directivity_dbi asks for more", aim, least_dbi=self.directivity_dbi)
         for number, null in enumerate(self.nulls, 1):
@@ -137,6 +140,11 @@ class Beam(Value):
     def has_widths(self) -> bool:
         """Whether it has one main lobe, measured on cuts. The gain of any other beam is that at its peak."""
         return "hpbw_deg" in SHAPE_KEYS[self.shape]
+
+    @property
+    def most_pointing_loss_db(self) -> float:
+        """How far below its peak a pencil may be at its aim."""
+        return self.pointing_loss_db or MOST_POINTING_LOSS_DB
 
     @property
     def is_on_horizon(self) -> bool:

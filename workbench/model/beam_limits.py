@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.model.beam import MOST_IMBALANCE_DB, MOST_POINTING_LOSS_DB, USUAL_BORESIGHT_DB, Beam
+from workbench.model.beam import MOST_IMBALANCE_DB, USUAL_BORESIGHT_DB, Beam
 
 _AT_MOST = "ripple_db", "cross_polar_db", "reflected_db"
 _AT_LEAST = "directivity_dbi", "eirp_db", "coverage_dbi"
@@ -43,7 +43,7 @@ def beam_limits(beam: Beam) -> list[Limit]:
     limits += [Limit("null", null.depth_db, number=number) for number, null in enumerate(beam.nulls, 1)]
     limits += [Limit("mask", 0.0, number=number) for number in range(1, len(beam.masks) + 1)]
     if beam.shape == "pencil":
-        limits.append(Limit("pointing_loss_db", MOST_POINTING_LOSS_DB))
+        limits.append(Limit("pointing_loss_db", beam.most_pointing_loss_db))
     if beam.shape == "difference":
         boresight_db = USUAL_BORESIGHT_DB if beam.boresight_db is None else beam.boresight_db
         limits += [Limit("boresight_db", boresight_db), Limit("imbalance_db", MOST_IMBALANCE_DB)]
@@ -80,4 +80,5 @@ def with_limit(beam: Beam, limit: Limit, wanted: float) -> Beam:
     if limit.kind.endswith("bw_deg"):
         least, most = beam.width_range_deg(limit.kind)
         return beam.replace(**{limit.kind: (wanted, most) if limit.at_least else (least, wanted) if least else wanted})
-    return beam.replace(**{limit.kind: wanted if limit.at_least or limit.kind == "ripple_db" else min(wanted, 0)})
+    is_level = not limit.at_least and limit.kind not in ("ripple_db", "pointing_loss_db")
+    return beam.replace(**{limit.kind: min(wanted, 0) if is_level else wanted})

@@ -1,6 +1,8 @@
 """A design: an array, a feed, the beams wanted and, once it is solved, the excitation."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -8,6 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.beam import Beam
+from workbench.model.cases import Case
 from workbench.model.elements.coupling import Coupling
 from workbench.model.elements.element import Element, Isotropic
 from workbench.model.errors import InputError
@@ -17,7 +20,7 @@ from workbench.model.hardware.feed import Feed, Response, complex_gains
 from workbench.model.hardware.wiring import Wiring
 from workbench.model.layout.array import Array, Layout, Rings, check_size
 from workbench.model.layout.placement import Placement
-from workbench.model.size_limits import MOST_BEAMS, MOST_ELEMENTS
+from workbench.model.size_limits import MOST_BEAMS, MOST_ELEMENTS, MOST_FREQUENCY_RATIO, MOST_RADIUS_WL
 from workbench.model.value import Complexes, Floats, Name, Number, Value, Whole
 from workbench.model.yield_goal import YieldGoal
 
@@ -45,6 +48,7 @@ class Design(Value):
     array: Array
     element: Element = Isotropic()
     frequency_hz: Number | None = Field(None, ge=1, le=1e16)
+    band_hz: tuple[Number, Number] | None = None
     feed: Feed = Feed.parse({})
     beams: tuple[Beam, ...] = Field(min_length=1, max_length=MOST_BEAMS)
     objective: Objective = "margin"
@@ -61,15 +65,27 @@ class Design(Value):
     def wavelength_mm(self) -> float | None:
         return None if self.frequency_hz is None else 1000 * LIGHT_SPEED_M_PER_S / self.frequency_hz
 
+    @property
+    def band_ratios(self) -> tuple[float, float]:
+        """The band's ends over the design's frequency; both 1 without a band."""
+        if not (self.band_hz and self.frequency_hz):
+            return 1.0, 1.0
+        return self.band_hz[0] / self.frequency_hz, self.band_hz[1] / self.frequency_hz
+
+    def cases(self, frequency_ratios: Iterable[float] | None = None) -> list[Case]:
+        """Each beam at each frequency: by default, at the band's ends and in its middle."""
+        ratios = np.unique(np.linspace(*self.band_ratios, 3)) if frequency_ratios is None else list(frequency_ratios)
+        return [Case(beam, float(ratio)) for beam in range(len(self.beams)) for ratio in ratios]
+
     def wiring_at(self, spacing_wl: float | None) -> Wiring:
         """The feed on the layout that a free spacing gives; None stands for the allowed spacing nearest the array's."""
-        free = self.feed.spacing
+        free, tuning = self.feed.spacing, (self.frequency_hz, sum(self.band_ratios) / 2)
         if free is None or not isinstance(self.array, Rings):
-            return Wiring(self.feed, self.beams, self.array.layout(), None)
+            return Wiring(self.feed, self.beams, self.array.layout(), None, *tuning)
         if spacing_wl is None:
             outer = self.array.rings[-1]
             spacing_wl = min(max(2 * math.pi * outer.radius / outer.count, free.min), free.max)
-        return Wiring(self.feed, self.beams, self.array.layout(spacing_wl, free.keeps), spacing_wl)
+        return Wiring(self.feed, self.beams, self.array.layout(spacing_wl, free.keeps), spacing_wl, *tuning)
 
     @cached_property
     def wiring(self) -> Wiring:
@@ -90,26 +106,43 @@ class Design(Value):
         working[np.array(self.failed_elements, int) - 1] = 0
         return working
 
-    def channel_gains(self, count: int) -> Complexes:
+    def channel_gains(self, count: int, frequency_ratio: float = 1.0) -> Complexes:
         """What multiplies each element's weight whatever its settings: its calibration, or 0 if it has failed."""
         return self.working(count) * (complex_gains(self.calibration) if self.calibration else 1)
 
     @cached_property
     def weights(self) -> Complexes:
         """[beam, element]: what really reaches each element, steering included."""
-        return self.wiring.weights(self.settings) * self.channel_gains(len(self.layout))
+        return self.weights_at(1.0)
+
+    def weights_at(self, frequency_ratio: float) -> Complexes:
+        gains = self.channel_gains(len(self.layout), frequency_ratio)
+        return self.wiring.weights(self.settings, frequency_ratio) * gains
+
+    def weights_in(self, case: Case) -> Complexes:
+        """[element]"""
+        beam, settings = self.beams[case.beam], self.settings.of_beam(case.beam)
+        wiring = replace(self.wiring, beams=[beam])
+        if case.steer_deg is not None:
+            aimed = replace(wiring, beams=[beam.model_copy(update={"steer_deg": case.steer_deg, "zero_phase": False})])
+            wiring, settings = aimed, aimed.resteered(settings, wiring)
+        gains = self.channel_gains(len(self.layout), case.frequency_ratio)
+        gains[np.array(case.failed_elements, int) - 1] = 0
+        return wiring.weights(settings, case.frequency_ratio)[0] * gains
 
     @property
     def code_warnings(self) -> list[str]:
         """What must be said wherever this design's codes are shown, written or sent."""
+        parts = [control.part for control in self.feed.controls().values()]
         warnings = [
-            each for control in self.feed.controls().values() for each in control.part.warnings(self.frequency_hz)
+            each for part in parts for end in self.band_hz or [self.frequency_hz] for each in part.warnings(end)
         ]
         warnings += self.chips.warnings(self.feed, self.frequency_hz) if self.chips else []
         steered = np.abs(self.wiring.steering_deg()).max(axis=1) > _UNSTEERED_DEG
         if self.feed.controls() and steered.any():
             names = ", ".join(f"'{self.beams[at].name}'" for at in np.flatnonzero(steered)[:_MOST_NAMED])
-            names += f" and {steered.sum() - _MOST_NAMED} more" * bool(steered.sum() > _MOST_NAMED)
+            if steered.sum() > _MOST_NAMED:
+                names += f" and {steered.sum() - _MOST_NAMED} more"
             warnings.append(
                 f"the codes do not steer {names}: the figures assume a separate, exact steering network. To have the "
                 "codes steer, fit a phase shifter to each element and set the feed's steering to 'phase_shifters'"
@@ -137,6 +170,7 @@ class Design(Value):
         if self.objective == "fewest_elements" and self.feed.switch is None and self.placement is None:
             raise InputError("'fewest_elements' needs a switch control in the feed, or placement", "objective")
         self._check_spacing()
+        self._check_band()
         self._check_counts()
         self._check_coupling()
         self._check_placement()
@@ -144,6 +178,27 @@ class Design(Value):
             self.chips.check(self.layout, self.feed)
         self._check_excitation()
         return self
+
+    def _check_band(self) -> None:
+        if self.feed.delay and not self.frequency_hz:
+            raise InputError("needs frequency_hz, which turns a delay into a phase", "feed.delay")
+        if self.band_hz is None:
+            return
+        if not self.frequency_hz:
+            raise InputError("needs frequency_hz, the frequency at which the lengths are given", "band_hz")
+        if self.band_hz[0] >= self.band_hz[1]:
+            cause = "should be the lowest frequency and then the highest, not {:g} and {:g}"
+            raise InputError(cause.format(*self.band_hz), "band_hz")
+        low, high = self.band_ratios
+        if low < 1 / MOST_FREQUENCY_RATIO or high > MOST_FREQUENCY_RATIO:
+            cause = f"must lie within a factor of {MOST_FREQUENCY_RATIO:g} of frequency_hz, {self.frequency_hz:g}"
+            raise InputError(f"{cause}, but is {self.band_hz[0]:g} to {self.band_hz[1]:g}; is it in Hz?", "band_hz")
+        layout = self.wiring_at(self.feed.spacing.max).layout if self.feed.spacing else self.layout
+        if (radius_wl := np.hypot(*layout.xy_wl.T).max() * high) > MOST_RADIUS_WL:
+            cause = (
+                f"at its top the array's radius is {radius_wl:,.0f} wavelengths, and the limit is {MOST_RADIUS_WL:g}"
+            )
+            raise InputError(cause, "band_hz")
 
     def _check_spacing(self) -> None:
         if (free := self.feed.spacing) is None:

@@ -19,6 +19,7 @@ MOST_FILE_VALUES = 6_000_000
 MOST_COLUMNS = 4_000
 MOST_TRIALS = 10_000
 MOST_FREQUENCIES = 201
+MOST_FREQUENCY_RATIO = 20.0  # between the design's frequency and either end of its band
 MOST_REGIONS = 32  # sidelobe regions of a beam, and its masks
 MOST_CORNERS = 256
 MOST_MASK_ANGLES = 181

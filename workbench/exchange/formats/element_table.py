@@ -9,7 +9,7 @@ from workbench.exchange.imports.delivered_weights import has_real_parts, real_ga
 from workbench.exchange.tables.csv_text import Cell, Row, csv_text, marked
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
-from workbench.model.hardware.feed import AmplitudeControl, PhaseControl
+from workbench.model.hardware.feed import Control
 from workbench.model.value import Complexes, Floats
 
 
@@ -29,7 +29,7 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
     """One beam's part of the table, as the window shows it too. Columns that do not apply are left out."""
     layout, settings, feed = design.layout, design.settings, design.feed
 
-    def codes(control: AmplitudeControl | PhaseControl, values: Floats) -> list[Cell]:
+    def codes(control: Control, values: Floats) -> list[Cell]:
         code = control.words(values)
         assert code is not None
         return np.where(control.channel_of_element(layout) >= 0, code.astype(object), None).tolist()  # type: ignore[call-overload]
@@ -51,6 +51,9 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
         columns["attenuator_code"] = codes(feed.amplitude, settings.amplitude[beam])
     if feed.phase and feed.phase.bits:
         columns["phase_code"] = codes(feed.phase, settings.phase_deg[beam])
+    if feed.delay:
+        columns["delay_ps"] = settings.delay_ps[beam].tolist()
+        columns["delay_code"] = codes(feed.delay, settings.delay_ps[beam])
     if design.wavelength_mm:
         columns["x_mm"], columns["y_mm"] = (layout.xy_wl.T * design.wavelength_mm).round(6).tolist()
     if layout.z_wl is not None:

@@ -1,4 +1,4 @@
-"""The feed table: one row per physical attenuator, phase shifter and switch, with its setting in each beam."""
+"""The feed table: one row per physical device, with its setting in each beam."""
 
 from collections.abc import Iterator
 
@@ -15,8 +15,7 @@ from workbench.exchange.tables.table import Table
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import Bank, banks
-from workbench.model.hardware.feed import AmplitudeControl, ControlName, PhaseControl
-from workbench.model.hardware.wiring import RESTING
+from workbench.model.hardware.feed import RESTING, AmplitudeControl, ControlName, PhaseControl
 from workbench.model.value import Floats
 
 # The device, and the unit of its setting.
@@ -24,6 +23,7 @@ DEVICES: dict[ControlName, tuple[str, str]] = {
     "amplitude": ("attenuator", "dB"),
     "phase": ("phase_shifter", "deg"),
     "switch": ("switch", "on"),
+    "delay": ("delay_line", "ps"),
 }
 _HEADER = "device,channel,drives,elements,shared,bits,unit,part,logic,bit_order,phase_sign\n"
 _NO_SIGNAL_DB = 9999.0
@@ -35,7 +35,7 @@ def setting_cells(bank: Bank, beam: int) -> list[Cell]:
     values = bank.settings[beam]
     if bank.name == "amplitude":
         return attenuation_db(values)
-    return list((values.round(9) if bank.name == "phase" else values.astype(int)).tolist())
+    return list((values.astype(int) if bank.name == "switch" else values.round(9)).tolist())
 
 
 def code_cells(bank: Bank, beam: int, device: int) -> dict[str, Cell]:
@@ -174,7 +174,7 @@ WRITER = Writer(
     READER.title,
     ".csv",
     feed_table,
-    holds="a row per attenuator, shifter and switch, with its codes",
+    holds="a row per attenuator, shifter, switch and delay line, with its codes",
     asks=(BOM,),
     has_codes=True,
 )

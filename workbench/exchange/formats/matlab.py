@@ -17,7 +17,7 @@ from workbench.model.errors import InputError
 from workbench.model.hardware.devices import banks
 
 _AXES = "x_wl", "y_wl", "z_wl"
-_PREFIXES = {"amplitude": "attenuator", "phase": "phase", "switch": "switch"}
+_PREFIXES = {"amplitude": "attenuator", "phase": "phase", "switch": "switch", "delay": "delay"}
 _CONVENTION = "field(u,v) = sum(weights(:,beam) .* exp(+2j*pi*(x_wl*u + y_wl*v))); seen from +z, x right, y up"
 
 
@@ -42,6 +42,10 @@ def mat_file(design: Design) -> bytes:
         variables |= {"z_m": z_wl * design.wavelength_mm / 1000} if design.wavelength_mm else {}
     if design.layout.group is not None:
         variables["group"] = design.layout.group.astype(float)
+    if design.feed.delay:
+        variables["delay_ps"] = design.settings.delay_ps.T
+    if design.band_hz:
+        variables["band_hz"] = np.array(design.band_hz)
     if has_real_parts(design):
         variables["real_gain"] = real_gains(design).T
     if design.code_warnings:

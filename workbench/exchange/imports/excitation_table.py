@@ -14,8 +14,8 @@ from workbench.exchange.tables.headings import name_key
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.model.hardware.feed import CONTROL_NAMES, ControlName, wrap_deg
-from workbench.model.hardware.wiring import RESTING, Wiring
+from workbench.model.hardware.feed import CONTROL_NAMES, RESTING, ControlName, wrap_deg
+from workbench.model.hardware.wiring import Wiring
 from workbench.model.layout.spacings import candidate_spacings_wl
 from workbench.model.size_limits import MOST_ELEMENTS
 from workbench.model.value import Booleans, Floats, Integers
@@ -76,7 +76,7 @@ def fit_excitation(found: ArrayFile, design: Design, options: ImportOptions) -> 
         told = _explain_dark_elements(values, known, failed, base, wiring)
     for name in CONTROL_NAMES:
         _share(values[name], told[name], wiring.setting_index(name))
-    excitation = Excitation(values["amplitude"], values["phase"], values["switch"] == 1, wiring.spacing_wl)
+    excitation = Excitation.of(values, wiring.spacing_wl)
     return FittedExcitation(excitation, steering_deg, tuple((np.flatnonzero(failed) + 1).tolist()), tuple(notes))
 
 
@@ -91,7 +91,7 @@ def _explain_dark_elements(
     hidden: dict[ControlName, Booleans] = {"amplitude": off | (dark & failed), "phase": dark, "switch": dark & failed}
     for name, where in hidden.items():
         values[name][where] = np.where(wiring.setting_index(name) >= 0, base.setting(name), RESTING[name])[where]
-    return {name: known & ~where for name, where in hidden.items()}
+    return {name: known & ~hidden.get(name, np.False_) for name in CONTROL_NAMES}
 
 
 def _share(values: Floats, told: Booleans, index: Integers) -> None:

@@ -28,6 +28,8 @@ class BeamCodes:
 def check_sendable(design: Design) -> None:
     if not design.feed.controls():
         raise InputError("has no attenuators, phase shifters or switches, so there are no codes to send", "feed")
+    if design.feed.delay:
+        raise InputError("cannot be sent yet", "feed.delay")
     for name, control in design.feed.controls().items():
         if control.word_bits is None:
             raise InputError("is continuous, so it has no codes to send; pick a part or set bits", f"feed.{name}")

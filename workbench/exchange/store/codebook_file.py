@@ -19,8 +19,7 @@ from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, BeamRecord, BookBeam,
 from workbench.model.design import Design, Provenance
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.model.hardware.feed import AmplitudeControl, ControlName, PhaseControl, wrap_deg
-from workbench.model.hardware.wiring import RESTING
+from workbench.model.hardware.feed import RESTING, ControlName, wrap_deg
 from workbench.model.size_limits import MOST_FILE_BYTES
 from workbench.model.value import Floats, Number, Value
 from workbench.version import __version__
@@ -144,11 +143,6 @@ def _digest(data: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps([data, __version__], sort_keys=True).encode()).hexdigest()
 
 
-def _stepped(design: Design, name: ControlName) -> AmplitudeControl | PhaseControl | None:
-    control = {"amplitude": design.feed.amplitude, "phase": design.feed.phase}.get(name)
-    return control if control and control.bits else None
-
-
 def _settings_text(design: Design, name: ControlName, settings: Floats) -> str:
     states = design.feed.controls()[name].codes(settings)
     return " ".join(map(repr, (settings if states is None else states).tolist()))
@@ -172,7 +166,7 @@ def _excitations(design: Design, stored: _Book) -> list[Excitation]:
     excitations = []
     for at, beam in enumerate(stored.beams):
         values = common | settings(beam.settings, False, f"beams[{at}].settings")
-        excitations.append(Excitation(values["amplitude"], values["phase"], values["switch"], stored.spacing))
+        excitations.append(Excitation.of(values, stored.spacing))
         for fault in wiring.faults(excitations[-1]):
             raise InputError(f"does not fit the feed ({fault})", f"beams[{at}]")
     return excitations
@@ -189,9 +183,7 @@ def _settings_from(design: Design, name: ControlName, text: str, count: int, fie
         values = np.array([np.nan])
     if not np.isfinite(values).all():
         raise InputError("should hold numbers only, with blanks between them", field)
-    control = _stepped(design, name)
-    states = control.states() if control else np.array([0.0, 1.0]) if name == "switch" else None
-    if states is None:
+    if (states := design.feed.controls()[name].states()) is None:
         return values
     if (wrong := (values != values.round()) | (values < 0) | (values >= len(states))).any():
         at = int(wrong.argmax())

@@ -33,7 +33,7 @@ class PartsDialog(DraftDialog):
 
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent, workspace, "Parts", workspace.shown)
-        self.forms = {name: Form() for name in CONTROL_NAMES}
+        self.forms = {name: Form() for name in CONTROL_NAMES[:3]}
         self.fields: dict[str, Any] = {}
         self.count, self.cautions = Table("Parts count"), Label(tone="caution", wrap=True)
         side_by_side = QHBoxLayout()

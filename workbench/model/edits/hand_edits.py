@@ -1,4 +1,4 @@
-"""Set attenuators, shifters and switches by hand. Everything wired to the same device follows."""
+"""Set attenuators, shifters, switches and delay lines by hand. Everything wired to the same device follows."""
 
 import math
 
@@ -11,7 +11,12 @@ from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, ControlName, SwitchControl
 
-DEVICE_NAMES: dict[ControlName, str] = {"amplitude": "attenuator", "phase": "phase shifter", "switch": "switch"}
+DEVICE_NAMES: dict[ControlName, str] = {
+    "amplitude": "attenuator",
+    "phase": "phase shifter",
+    "switch": "switch",
+    "delay": "delay line",
+}
 _USUAL_SHIFTER_BITS = 6
 _AT_A_PIN_WL = 1e-4
 
@@ -34,7 +39,7 @@ def with_settings(design: Design, beam: int, control: ControlName, elements: Arr
     if design.feed.switch and off < design.feed.switch.min_off:
         least = design.feed.switch.min_off
         raise InputError(f"That would leave {off} elements off, and the feed asks for at least {least}.")
-    excitation = design.wiring.snap(Excitation(table["amplitude"], table["phase"], table["switch"] >= 0.5))
+    excitation = design.wiring.snap(Excitation.of(table))
     return design if excitation == design.settings else design.replace(excitation=excitation, found_by=None)
 
 
@@ -48,7 +53,7 @@ def with_switches(design: Design, per: str) -> Design:
 def lacks_steering_shifters(design: Design) -> bool:
     """Whether a beam is steered, and the feed's devices take no part in that."""
     is_steered = any(beam.steer_deg[0] for beam in design.beams)
-    return is_steered and bool(design.feed.controls()) and not design.wiring.shifters_steer
+    return is_steered and bool(design.feed.controls()) and not design.wiring.feed_steers
 
 
 def with_steering_shifters(design: Design) -> Design:

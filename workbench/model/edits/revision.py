@@ -13,7 +13,6 @@ from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.edits.coupling_edits import surviving
 from workbench.model.edits.element_matching import Match, Sources, match_elements
-from workbench.model.excitation import Excitation
 from workbench.model.hardware.chips import Chips, map_in_order
 from workbench.model.hardware.feed import Feed
 from workbench.model.hardware.wiring import Wiring
@@ -73,12 +72,17 @@ def with_feed(design: Design, feed: Feed) -> Design:
 
 
 def with_frequency(design: Design, frequency_hz: float | None, keeps_millimetres: bool = False) -> Design:
-    """Lengths stay the same in wavelengths, or else in millimetres. What was measured at the old frequency goes."""
+    """Lengths stay the same in wavelengths, or else in millimetres. What was measured at the old frequency goes.
+
+    A band stays if the new frequency is in it, and otherwise moves with the frequency.
+    """
     if frequency_hz == design.frequency_hz:
         return design
     changes: dict[str, Any] = {"frequency_hz": frequency_hz}
     if not (frequency_hz and design.frequency_hz):
-        return _revised(design, changes)
+        return _revised(design, changes | {"band_hz": None})
+    if design.band_hz and not design.band_hz[0] <= frequency_hz <= design.band_hz[1]:
+        changes["band_hz"] = [ratio * frequency_hz for ratio in design.band_ratios]
     # The chips' gain law is part of the chips, which say for themselves when they are out of their band.
     stepped = {"amplitude": None if design.chips else design.feed.amplitude, "phase": design.feed.phase}
     feed = design.feed.replace(**{name: each.replace(measured=None) for name, each in stepped.items() if each})
@@ -152,7 +156,9 @@ def _revised(
     wiring = bare.wiring if kept_spacing_wl is None else bare.wiring_at(kept_spacing_wl)
     match = match_elements(design.array, design.layout, bare.array, wiring.layout, sources)
     failed = np.flatnonzero(match.same & np.isin(match.source + 1, design.failed_elements)) + 1
-    excitation = _carried(design, wiring, match, beam_sources or range(len(bare.beams))) if is_solved else None
+    excitation = None
+    if is_solved:
+        excitation = wiring.resteered(design.settings, design.wiring, beam_sources, match.source, match.keeps_switch)
     is_retuned = bool(design.frequency_hz and bare.frequency_hz and design.frequency_hz != bare.frequency_hz)
     # The design refuses a free spacing beside port data, and says why.
     outdated = {} if free else surviving(design, wiring.layout, bare.frequency_hz)
@@ -184,34 +190,3 @@ def _chips_for(design: Design, wiring: Wiring, match: Match) -> Chips | None:
         count = int(new.channel_of_element(wiring.layout).max()) + 1
         return chips.replace(map=map_in_order(count, chips.part.channels))
     return chips and chips.carried(match.source, match.same, wiring.layout, wiring.feed)
-
-
-def _carried(design: Design, wiring: Wiring, match: Match, beam_sources: Sources) -> Excitation:
-    old, old_pointing, new_pointing = design.settings, _pointing_deg(design.wiring), _pointing_deg(wiring)
-    pointed_deg = design.feed.phase.snap(old_pointing) if design.feed.phase else old_pointing
-    only_points = (old.phase_deg == pointed_deg).all(axis=1) | [beam.zero_phase for beam in design.beams]
-    amplitude, phase_deg, on = np.ones(wiring.shape), new_pointing.copy(), np.ones(wiring.shape, bool)
-    shared = {name for name, control in wiring.feed.controls().items() if control.shared}
-    for beam, source in enumerate(beam_sources):
-        donor = source or 0
-        if source is not None or "amplitude" in shared:
-            amplitude[beam] = old.amplitude[donor, match.source]
-        if source is not None or "switch" in shared:
-            on[beam] = old.on[donor, match.source] | ~match.keeps_switch
-        if source is None and "phase" in shared:
-            phase_deg[beam] = old.phase_deg[donor, match.source]
-        # Phases that only point the beam are worked out anew, so that rounding errors do not pile up.
-        elif source is not None and not only_points[source]:
-            turn_deg = new_pointing[beam] - old_pointing[source, match.source]
-            phase_deg[beam] = old.phase_deg[source, match.source] + turn_deg
-    return wiring.snap(Excitation(amplitude, phase_deg, on))
-
-
-def _pointing_deg(wiring: Wiring) -> Floats:
-    """[beam, element]: the part of the shifters' phase that is there to steer. A group's steers its centre."""
-    if not (wiring.shifters_steer and wiring.feed.phase):
-        return np.zeros(wiring.shape)
-    if wiring.feed.phase.per == "element":
-        return wiring.pointing_phase_deg()
-    group = np.unique(wiring.feed.phase.channel_of_element(wiring.layout), return_inverse=True)[1]
-    return np.array([(np.bincount(group, row) / np.bincount(group))[group] for row in wiring.pointing_phase_deg()])

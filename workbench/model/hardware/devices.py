@@ -5,10 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.model.design import Design
-from workbench.model.hardware.feed import AmplitudeControl, Control, ControlName, PhaseControl
+from workbench.model.hardware.feed import AmplitudeControl, Control, ControlName, DelayControl, PhaseControl
 from workbench.model.value import Floats, Integers
 
-BANK_TITLES: dict[ControlName, str] = {"amplitude": "Attenuators", "phase": "Phase shifters", "switch": "Switches"}
+BANK_TITLES: dict[ControlName, str] = {
+    "amplitude": "Attenuators",
+    "phase": "Phase shifters",
+    "switch": "Switches",
+    "delay": "Delay lines",
+}
 PER_WORDS = {"ring": "ring", "group": "subarray", "element": "element"}
 
 
@@ -20,7 +25,7 @@ class Bank:
     control: Control
     channels: Integers  # numbered from the feed's first channel
     elements: Integers  # how many each drives
-    settings: Floats  # amplitude, degrees, or 1 for on
+    settings: Floats  # amplitude, degrees, 1 for on, or ps
     words: Integers | None  # None if the control is continuous
 
     def __len__(self) -> int:
@@ -49,6 +54,8 @@ def part_description(control: Control) -> str:
         step = f"{control.step_db:g} dB" if control.step_db else f"1/{2**bits} of full amplitude"
     elif isinstance(control, PhaseControl):
         step = f"{360 / 2**bits:g} deg of {control.part.sign}"
+    elif isinstance(control, DelayControl):
+        step = f"{control.step_ps:g} ps, up to {control.range_ps:g} ps"
     else:
         return ", ".join([*facts, "inverted logic: 0 is on" if part.inverted else "normal logic: 1 is on"])
     facts += [f"{bits} bits", f"steps of {step}", "inverted logic" if part.inverted else "normal logic"]
@@ -78,8 +85,11 @@ class PartsCount:
 
 
 def parts_count(design: Design) -> list[PartsCount]:
-    """What the feed costs: a line for each of attenuators, phase shifters and switches, fitted or not."""
-    counts = {name: PartsCount(title, 0, 0, 0, "none") for name, title in BANK_TITLES.items()}
+    """What the feed costs: a line for each of attenuators, phase shifters and switches, fitted or not.
+
+    Delay lines have a line only if they are fitted.
+    """
+    counts = {name: PartsCount(title, 0, 0, 0, "none") for name, title in BANK_TITLES.items() if name != "delay"}
     for bank in banks(design):
         changing = 0 if bank.control.shared or len(design.beams) == 1 else len(bank)
         bits = bank.bits and bank.bits * len(bank)

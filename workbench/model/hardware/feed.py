@@ -1,4 +1,4 @@
-"""The hardware behind the elements: which controls exist, and the states that each can take."""
+"""The hardware behind the elements: a chain of controls, each with a complex gain for a state at a frequency."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
@@ -6,14 +6,17 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from workbench.model.cases import Case
 from workbench.model.errors import InputError
 from workbench.model.hardware.part import Part, ShifterPart
 from workbench.model.layout.array import Layout, Length
 from workbench.model.size_limits import MOST_BITS
 from workbench.model.value import Complexes, Flag, Floats, Integers, Number, Value, Whole
 
-ControlName = Literal["amplitude", "phase", "switch"]
-CONTROL_NAMES: tuple[ControlName, ...] = ("amplitude", "phase", "switch")
+ControlName = Literal["amplitude", "phase", "switch", "delay"]
+CONTROL_NAMES: tuple[ControlName, ...] = ("amplitude", "phase", "switch", "delay")
+RESTING: dict[ControlName, float] = {"amplitude": 1.0, "phase": 0.0, "switch": 1.0, "delay": 0.0}
+USUAL_DELAY_LINE = {"bits": 7, "step_ps": 4.0}
 Bits = Annotated[Whole, Field(ge=1, le=MOST_BITS)]
 # What a state or a channel really gives: (gain_db, phase_deg).
 Response = tuple[Annotated[Number, Field(ge=-200, le=60)], Annotated[Number, Field(ge=-3600, le=3600)]]
@@ -30,6 +33,8 @@ def complex_gains(responses: Sequence[tuple[float, float]]) -> Complexes:
 
 
 class Control(Value):
+    """One stage of the feed. A *setting* is in the control's own unit: an amplitude, degrees, 1 for on, or ps."""
+
     per: Literal["ring", "group", "element"]
     shared: Flag
     part: Part = Part()
@@ -39,9 +44,26 @@ class Control(Value):
         """The length of a code; None if the control is continuous."""
         return getattr(self, "bits", 1)
 
+    def states(self) -> Floats | None:
+        """The setting of each state, in order; None if the control is continuous."""
+        raise NotImplementedError
+
     def codes(self, setting: Floats, /) -> Integers | None:
-        """The number of each setting's state."""
-        return np.rint(setting).astype(int)
+        """The number of each setting's nearest state."""
+        raise NotImplementedError
+
+    def snap(self, setting: Floats, /) -> Floats:
+        """The nearest settings that a device can take."""
+        states = self.states()
+        return setting if states is None else states[self.codes(setting)]
+
+    def real_gain(self, setting: Floats, frequency_hz: float | None = None) -> Complexes:
+        """The complex factor that a device at this nominal setting applies."""
+        raise NotImplementedError
+
+    def setting_row(self, case: Case) -> int:
+        """Cases with the same row share this control's settings."""
+        return 0 if self.shared else case.beam
 
     def words(self, setting: Floats) -> Integers | None:
         """What the part must be sent: `codes` after its logic and sign. Tables and users call these the codes."""
@@ -50,7 +72,7 @@ class Control(Value):
 
     def replace(self, **changes: Any) -> Self:
         # With other states it is no longer the part that was named.
-        if any(changes[key] != getattr(self, key, None) for key in changes.keys() & {"bits", "step_db"}):
+        if any(changes[key] != getattr(self, key, None) for key in changes.keys() & {"bits", "step_db", "step_ps"}):
             changes.setdefault("part", self.part.replace(name=""))
             changes = ({"measured": None} if hasattr(self, "measured") else {}) | changes
         return super().replace(**changes)
@@ -79,8 +101,7 @@ class _SteppedControl(Control):
     def nominal_gain(self, setting: Floats, /) -> Complexes:
         raise NotImplementedError
 
-    def real_gain(self, setting: Floats) -> Complexes:
-        """The complex factor that a device at this nominal setting applies."""
+    def real_gain(self, setting: Floats, frequency_hz: float | None = None) -> Complexes:
         return complex_gains(self.measured)[self.codes(setting)] if self.measured else self.nominal_gain(setting)
 
 
@@ -145,6 +166,36 @@ class PhaseControl(_SteppedControl):
 class SwitchControl(Control):
     min_off: Whole = Field(0, ge=0)
 
+    def states(self) -> Floats:
+        return np.array([0.0, 1.0])
+
+    def codes(self, on: Floats) -> Integers:
+        return (np.asarray(on) >= 0.5).astype(int)
+
+    def real_gain(self, setting: Floats, frequency_hz: float | None = None) -> Complexes:
+        return setting
+
+
+class DelayControl(Control):
+    """Code k delays the signal by k · `step_ps`, carrier and all."""
+
+    bits: Bits
+    step_ps: Number = Field(ge=1e-3, le=1e9)
+
+    @property
+    def range_ps(self) -> float:
+        return (2**self.bits - 1) * self.step_ps
+
+    def states(self) -> Floats:
+        return (np.arange(2**self.bits) * self.step_ps).round(9)
+
+    def codes(self, delay_ps: Floats) -> Integers:
+        return np.rint(np.clip(delay_ps / self.step_ps, 0, 2**self.bits - 1)).astype(int)
+
+    def real_gain(self, setting: Floats, frequency_hz: float | None = None) -> Complexes:
+        assert frequency_hz, "a design with delay lines has a frequency"
+        return np.exp(-2j * np.pi * frequency_hz * 1e-12 * setting)
+
 
 class Spacing(Value):
     """A free arc spacing d. Keeping radii: count = floor(2πr/d). Keeping counts: r = count·d/2π."""
@@ -161,21 +212,22 @@ class Spacing(Value):
 
 
 class Feed(Value):
-    """An absent control leaves its elements at amplitude 1, phase 0, on."""
+    """An absent control leaves its elements at amplitude 1, phase 0, on, and not delayed."""
 
     amplitude: AmplitudeControl | None = None
     phase: PhaseControl | None = None
     switch: SwitchControl | None = None
+    delay: DelayControl | None = None
     steering: Literal["ideal", "phase_shifters"] = "ideal"
     spacing: Spacing | None = None
     first_channel: Whole = Field(1, ge=0, le=1_000_000)
 
     def controls(self) -> dict[ControlName, Control]:
-        """The controls that are present."""
+        """The stages that are present, in order."""
         return {name: control for name in CONTROL_NAMES if (control := getattr(self, name)) is not None}
 
     def with_control(self, name: ControlName, **changes: Any) -> Self:
         """Change a control. If it is absent, it is fitted: one for each element, and only attenuators shared."""
         old = self.controls().get(name)
-        fitted = {"per": "element", "shared": name == "amplitude"} | changes
-        return self.replace(**{name: old.replace(**changes) if old else fitted})
+        fitted = {"per": "element", "shared": name == "amplitude", **(USUAL_DELAY_LINE if name == "delay" else {})}
+        return self.replace(**{name: old.replace(**changes) if old else fitted | changes})

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.model.beam import Beam
+from workbench.model.cases import Case
 from workbench.model.excitation import Excitation
-from workbench.model.hardware.feed import CONTROL_NAMES, ControlName, Feed, wrap_deg
+from workbench.model.hardware.feed import CONTROL_NAMES, RESTING, ControlName, Feed, wrap_deg
 from workbench.model.layout.array import Layout
-from workbench.model.value import Complexes, Floats, Integers
+from workbench.model.value import Booleans, Complexes, Floats, Integers
 
-RESTING: dict[ControlName, float] = {"amplitude": 1.0, "phase": 0.0, "switch": 1.0}
-_TOLERANCE: dict[ControlName, float] = {"amplitude": 1e-6, "phase": 1e-4, "switch": 0.5}
+_TOLERANCE: dict[ControlName, float] = {"amplitude": 1e-6, "phase": 1e-4, "switch": 0.5, "delay": 1e-4}
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,8 @@ class Wiring:
     beams: Sequence[Beam]
     layout: Layout
     spacing_wl: float | None
+    frequency_hz: float | None = None
+    middle_ratio: float = 1.0  # of the band, where shifters point the beam
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -39,8 +41,9 @@ class Wiring:
         free = [number for number, beam in enumerate(self.beams) if not (name == "phase" and beam.zero_phase)]
         if control.shared and len(free) < len(self.beams):
             return index
-        for place, beam in enumerate(free):
-            index[beam] = np.where(channel < 0, -1, channel + (0 if control.shared else place * (channel.max() + 1)))
+        rows = np.unique([control.setting_row(Case(beam)) for beam in free], return_inverse=True)[1]
+        for beam, row in zip(free, rows, strict=True):
+            index[beam] = np.where(channel < 0, -1, channel + row * (channel.max() + 1))
         return index
 
     def pointing_phase_deg(self) -> Floats:
@@ -52,44 +55,117 @@ class Wiring:
             )
         return phase_deg
 
+    def _steers(self, name: ControlName) -> bool:
+        control = self.feed.controls().get(name)
+        return self.feed.steering == "phase_shifters" and control is not None and control.per != "ring"
+
     @property
     def shifters_steer(self) -> bool:
-        feed = self.feed
-        return feed.steering == "phase_shifters" and feed.phase is not None and feed.phase.per != "ring"
+        return self._steers("phase")
 
-    def steering_deg(self) -> Floats:
-        """[beam, element]: the phase that the ideal steering network adds, if there is one."""
-        return wrap_deg(self.pointing_phase_deg()) if self.feed.steering == "ideal" else np.zeros(self.shape)
+    @property
+    def delays_steer(self) -> bool:
+        return self._steers("delay")
 
-    def weights(self, excitation: Excitation) -> Complexes:
-        """Through the parts' measured states, where there are any."""
-        attenuator, shifter = self.feed.amplitude, self.feed.phase
-        gain = attenuator.real_gain(excitation.amplitude) if attenuator else excitation.amplitude
-        if shifter and shifter.measured:
-            return (
-                excitation.on
-                * gain
-                * shifter.real_gain(excitation.phase_deg)
-                * np.exp(1j * np.radians(self.steering_deg()))
-            )
-        return excitation.on * gain * np.exp(1j * np.radians(excitation.phase_deg + self.steering_deg()))
+    @property
+    def feed_steers(self) -> bool:
+        return self.shifters_steer or self.delays_steer
+
+    def steering_deg(self, frequency_ratio: float = 1.0) -> Floats:
+        """[beam, element]: the phase that the ideal steering network adds, if there is one. It is a true delay."""
+        if self.feed.steering != "ideal":
+            return np.zeros(self.shape)
+        return wrap_deg(self.pointing_phase_deg() * frequency_ratio)
+
+    def weights(self, excitation: Excitation, frequency_ratio: float = 1.0) -> Complexes:
+        """Through each stage in turn. A setting that has no control acts as it says; `faults` tells of it."""
+        frequency_hz, controls = self.frequency_hz and self.frequency_hz * frequency_ratio, self.feed.controls()
+        stray_deg = 0 if self.feed.phase else excitation.phase_deg
+        weights = np.exp(1j * np.radians(self.steering_deg(frequency_ratio) + stray_deg))
+        for name in CONTROL_NAMES:
+            if name in controls:
+                weights *= controls[name].real_gain(excitation.setting(name), frequency_hz)
+            elif name in ("amplitude", "switch"):
+                weights *= excitation.setting(name)
+        return weights
+
+    def device_means(self, name: ControlName, values: Floats) -> Floats:
+        """[beam, element]: the mean over the elements that each device drives. Of pointing phases, their centre's."""
+        if (control := self.feed.controls()[name]).per == "element":
+            return values
+        device = np.unique(control.channel_of_element(self.layout), return_inverse=True)[1]
+        return np.array([(np.bincount(device, row) / np.bincount(device))[device] for row in values])
+
+    def wanted_delay_ps(self) -> Floats:
+        """[beam, element]: the delays that would point each beam, from 0 up, were their range and steps no limit."""
+        if not (self.delays_steer and self.frequency_hz):
+            return np.zeros(self.shape)
+        delay_ps = self.device_means("delay", self.pointing_phase_deg()) / (-360e-12 * self.frequency_hz)
+        return delay_ps - delay_ps.min(axis=1, keepdims=True)
+
+    def _delays_in_range(self, delay_ps: Floats) -> Floats:
+        """A delay that is common to all elements changes no pattern. What is still out of range is cut at both ends."""
+        if (control := self.feed.delay) is None:
+            return np.zeros(self.shape)
+        if self.delays_steer:
+            least_ps = -delay_ps.min(axis=1, keepdims=True)
+            most_ps = control.range_ps - delay_ps.max(axis=1, keepdims=True)
+            delay_ps = delay_ps + np.where(least_ps > most_ps, (least_ps + most_ps) / 2, np.clip(0, least_ps, most_ps))
+        return control.snap(self._tie("delay", delay_ps))
+
+    def shifter_pointing_deg(self, delay_ps: Floats) -> Floats:
+        """[beam, element]: the part of the shifters' phase that is there to steer, which is what the delays leave."""
+        if not self.shifters_steer:
+            return np.zeros(self.shape)
+        delayed_deg = 360e-12 * (self.frequency_hz or 0) * delay_ps
+        return self.device_means("phase", (self.pointing_phase_deg() + delayed_deg) * self.middle_ratio)
 
     def uniform(self) -> Excitation:
         """The nearest that the feed comes to equal amplitudes, with every beam pointed."""
-        phase = self.pointing_phase_deg() if self.shifters_steer else np.zeros(self.shape)
-        if self.feed.phase and self.feed.phase.per == "group":  # The mean of phases not yet wrapped is the centre's.
-            group = np.unique(self.feed.phase.channel_of_element(self.layout), return_inverse=True)[1]
-            phase = np.array([(np.bincount(group, row) / np.bincount(group))[group] for row in phase])
-        return self.snap(Excitation(np.ones(self.shape), phase, np.ones(self.shape, bool)))
+        delay_ps = self._delays_in_range(self.wanted_delay_ps())
+        return self.snap(Excitation.of({"phase": self.shifter_pointing_deg(delay_ps), "delay": delay_ps}))
+
+    def resteered(
+        self,
+        old: Excitation,
+        old_wiring: "Wiring",
+        beam_sources: Sequence[int | None] | None = None,
+        element_sources: Integers | slice = slice(None),
+        keeps_switch: Booleans | bool = True,
+    ) -> Excitation:
+        """Another wiring's excitation, with what steers set for this one's aims and places.
+
+        The sources name the old beam and element that each new one takes after. A beam with none starts afresh.
+        """
+        sources = range(len(self.beams)) if beam_sources is None else beam_sources
+        donors, is_new = [source or 0 for source in sources], np.array([[source is None] for source in sources])
+        shared = {name for name, control in self.feed.controls().items() if control.shared}
+        kept = {name: old.setting(name)[donors][:, element_sources] for name in CONTROL_NAMES}
+
+        def turned(name: ControlName, old_pointing: Floats, old_snapped: Floats, pointing: Floats) -> Floats:
+            # Settings that only point the beam are worked out anew, so that rounding errors do not pile up.
+            only_points = (old.setting(name) == old_snapped).all(axis=1)
+            only_points |= [name == "phase" and beam.zero_phase for beam in old_wiring.beams]
+            moved = kept[name] + (pointing - old_pointing[donors][:, element_sources])
+            afresh = kept[name] if name in shared else pointing
+            return np.where(is_new, afresh, np.where(only_points[donors, None], pointing, moved))
+
+        old_ps = old_wiring.wanted_delay_ps()
+        delay_ps = turned("delay", old_ps, old_wiring._delays_in_range(old_ps), self.wanted_delay_ps())
+        delay_ps, old_deg = self._delays_in_range(delay_ps), old_wiring.shifter_pointing_deg(old.delay_ps)
+        old_snapped_deg = old_wiring.feed.phase.snap(old_deg) if old_wiring.feed.phase else old_deg
+        settings: dict[ControlName, Floats] = {
+            "amplitude": np.where(is_new & ("amplitude" not in shared), 1, kept["amplitude"]),
+            "phase": turned("phase", old_deg, old_snapped_deg, self.shifter_pointing_deg(delay_ps)),
+            "switch": np.where((is_new & ("switch" not in shared)) | np.logical_not(keeps_switch), 1, kept["switch"]),
+            "delay": delay_ps,
+        }
+        return self.snap(Excitation.of(settings))
 
     def snap(self, wanted: Excitation) -> Excitation:
         """The nearest excitation that the feed can make. Elements that share a setting get their mean."""
-        values = {name: self._tie(name, wanted.setting(name)) for name in CONTROL_NAMES}
-        if self.feed.amplitude:
-            values["amplitude"] = self.feed.amplitude.snap(values["amplitude"])
-        if self.feed.phase:
-            values["phase"] = self.feed.phase.snap(values["phase"])
-        on = values["switch"] >= 0.5
+        values = {name: each.snap(self._tie(name, wanted.setting(name))) for name, each in self.feed.controls().items()}
+        on = values.get("switch", np.ones(self.shape)) >= 0.5
         if self.feed.switch and (~on).sum(axis=1).min() < self.feed.switch.min_off:
             index = self.setting_index("switch")
             outermost_first = np.argsort(-np.hypot(*self.layout.xy_wl.T).round(9), kind="stable")
@@ -97,7 +173,7 @@ class Wiring:
                 lacking = max(self.feed.switch.min_off - np.count_nonzero(~beam_on), 0)
                 chosen = outermost_first[(beam_on & (beam_index >= 0))[outermost_first]][:lacking]
                 on[np.isin(index, beam_index[chosen])] = False
-        return Excitation(values["amplitude"], values["phase"], on, self.spacing_wl)
+        return Excitation.of(values | {"switch": on}, self.spacing_wl)
 
     def _tie(self, name: ControlName, values: Floats) -> Floats:
         index = self.setting_index(name)
@@ -146,6 +222,8 @@ class Wiring:
                 yield "not an attenuator state"
         if name == "phase" and feed.phase and _differ(name, values, feed.phase.snap(values)):
             yield "not a phase-shifter state"
+        if name == "delay" and _differ(name, values, control.snap(values)):
+            yield "not a state of the delay line"
         if name == "switch" and feed.switch and (values == 0).sum(axis=1).min() < feed.switch.min_off:
             yield "too few elements are off"
 

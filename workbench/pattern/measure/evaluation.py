@@ -10,6 +10,7 @@ from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits, raised_figures
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
+from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
 from workbench.pattern.analyses.builds import Builds, simulate_builds
@@ -144,6 +145,8 @@ def measure(
 
     `steering_deg` is a table's own steering column, which is then used in place of the feed's.
     """
+    if design.band_hz:
+        raise InputError("cannot be measured yet", "band_hz")
     wiring = design.wiring_at(excitation.spacing_wl)
     weights, antenna = (
         wiring.weights(excitation) * design.channel_gains(len(wiring.layout)),

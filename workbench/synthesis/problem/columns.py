@@ -8,8 +8,7 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
-from workbench.model.hardware.feed import CONTROL_NAMES
-from workbench.model.hardware.wiring import RESTING
+from workbench.model.hardware.feed import CONTROL_NAMES, RESTING
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.field.quadrature import sphere_quadrature
@@ -43,7 +42,7 @@ class FeedColumns:
         self.column_of, self.count = column_of.ravel(), len(self.first_element)
         self.size, self._in_column_order = np.bincount(self.column_of), np.argsort(self.column_of, kind="stable")
         self._are_elements = np.array_equal(self.column_of, np.arange(len(layout)))
-        index = np.array([self.wiring.setting_index(name)[:, self.first_element] for name in CONTROL_NAMES])
+        index = np.array([self.wiring.setting_index(name)[:, self.first_element] for name in CONTROL_NAMES[:3]])
         self.index = np.ascontiguousarray(index, np.int32)
         self.settings = self.index.max(axis=(1, 2)).astype(np.int64) + 1
         self.antenna = antenna = Antenna.of(design, layout)
