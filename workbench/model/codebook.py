@@ -13,6 +13,7 @@ from pydantic import Field, model_validator
 
 from workbench.model.beam import Beam
 from workbench.model.design import Design, Provenance
+from workbench.model.doubts import doubt_text
 from workbench.model.elements.coupling import estimate_text
 from workbench.model.errors import InputError
 from workbench.model.excitation import SETTING_OF, Excitation
@@ -193,7 +194,7 @@ class Codebook:
                 f"Each beam meets the specification, but all at once in only {self.yield_percent or 0:.1f}% of builds"
             )
         met = "The beam meets the specification" if count == 1 else f"All {count:,} beams meet the specification"
-        return met + estimate_text(self.design.coupling) + self._scope_text
+        return met + estimate_text(self.design.coupling) + self._scope_text + doubt_text(self.design)
 
     @property
     def _scope_text(self) -> str:

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from workbench.model.beam import Beam
 from workbench.model.cases import Case
+from workbench.model.doubts import MOST_DOUBTS, Doubt, open_doubts
 from workbench.model.elements.coupling import Coupling
 from workbench.model.elements.element import Element, Isotropic
 from workbench.model.errors import InputError
@@ -58,6 +59,7 @@ class Design(Value):
     coupling: Coupling | None = None
     chips: Chips | None = None
     failed_elements: tuple[Annotated[Whole, Field(ge=1)], ...] = Field((), max_length=MOST_ELEMENTS)
+    doubts: tuple[Doubt, ...] = Field((), max_length=MOST_DOUBTS)
     found_by: Provenance | None = None
     excitation: Excitation | None = None
 
@@ -147,7 +149,7 @@ class Design(Value):
                 f"the codes do not steer {names}: the figures assume a separate, exact steering network. To have the "
                 "codes steer, fit a phase shifter to each element and set the feed's steering to 'phase_shifters'"
             )
-        return warnings
+        return [*warnings, *map(str, open_doubts(self))]
 
     def model_copy(self, *, update: Any = None, deep: bool = False) -> Self:
         # pydantic's own copy would carry the cached layout and weights over to a changed design.

@@ -21,7 +21,8 @@ SUBJECT_TITLES: dict[Subject, str] = {
     "element": "the element pattern",
     "layout": "the layout",
 }
-MOST_DOUBTS = 64
+_MOST_OF_ONE_SUBJECT = 8
+MOST_DOUBTS = _MOST_OF_ONE_SUBJECT * len(SUBJECT_TITLES)
 _LONGEST = 1000
 
 
@@ -39,12 +40,30 @@ class Doubt(Value):
 def open_doubts(design: "Design") -> list[Doubt]:
     """Those about data that the design still has."""
     patterns = design.coupling and design.coupling.patterns
-    return [Doubt(about="ports", text=text) for text in patterns.doubts] if patterns else []
+    of_patterns = [Doubt(about="ports", text=text) for text in patterns.doubts] if patterns else []
+    return [*of_patterns, *kept_doubts(design)]
+
+
+def kept_doubts(design: "Design") -> list[Doubt]:
+    """The design's key `doubts`, without those whose data are gone."""
+    coupling, feed = design.coupling, design.feed
+    data = {
+        "ports": coupling and coupling.patterns,
+        "s-parameters": coupling and coupling.scattering,
+        "attenuator-states": feed.amplitude and feed.amplitude.measured,
+        "shifter-states": feed.phase and feed.phase.measured,
+        "calibration": design.calibration,
+        "element": design.element.kind == "table" and not (coupling and coupling.has_polarizations),
+        "layout": design.array.kind == "points",
+    }
+    return [doubt for doubt in design.doubts if data[doubt.about]]
 
 
 def with_doubts(design: "Design", about: Subject, texts: Iterable[str] = ()) -> "Design":
     """For data that are new: the doubts about the old ones go."""
-    return design
+    others = [doubt for doubt in design.doubts if doubt.about != about]
+    doubts = (*others, *(Doubt(about=about, text=text[:_LONGEST]) for text in list(texts)[:_MOST_OF_ONE_SUBJECT]))
+    return design if doubts == design.doubts else design.replace(doubts=doubts)
 
 
 def doubt_text(design: "Design") -> str:

@@ -32,5 +32,6 @@ def run(options: Namespace) -> int:
     into = load(options.into) if options.into else None
     imported = import_file(options.file, into, options.take, **reading_options(options))
     save(imported.design, options.output)
-    print(imported.summary, *(f"Note: {note}" for note in imported.notes), f"Saved {options.output}.", sep="\n")
+    notes, doubts = (f"Note: {note}" for note in imported.notes), (f"Warning: {each}." for each in imported.doubts)
+    print(imported.summary, *notes, *doubts, f"Saved {options.output}.", sep="\n")
     return DONE

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 from workbench.exchange.coupling.measured_parts import import_calibration, import_states
 from workbench.exchange.coupling.port_patterns import import_port_patterns
@@ -9,6 +10,7 @@ from workbench.exchange.coupling.s_parameters import import_s_parameters
 from workbench.exchange.coupling.takes import COUPLING_TAKES, Taken
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.model.design import Design
+from workbench.model.doubts import Subject, with_doubts
 from workbench.model.edits.coupling_edits import lost_data
 from workbench.model.errors import InputError
 
@@ -30,6 +32,7 @@ def import_coupling(paths: Sequence[Path], design: Design | None, take: str, opt
             taken = import_states(paths, design, "amplitude" if take == "attenuator-states" else "phase", options)
     except InputError as error:
         raise error.in_file(paths[0] if len(paths) == 1 else paths[0].parent) from None
+    taken = taken._replace(design=with_doubts(taken.design, cast(Subject, take), taken.doubts))
     notes = [*taken.notes, *lost_data(design, taken.design)]
     if design.frequency_hz is None and taken.design.frequency_hz:
         notes.append(f"The design had no frequency, and now has {taken.design.frequency_hz / 1e9:.7g} GHz.")

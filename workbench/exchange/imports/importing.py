@@ -19,6 +19,7 @@ from workbench.exchange.imports.far_field import FarField
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.imports.imported_design import new_design, points_of
 from workbench.model.design import Design
+from workbench.model.doubts import open_doubts, with_doubts
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_array, with_frequency
 from workbench.model.errors import InputError
@@ -45,6 +46,11 @@ class Imported:
     notes: tuple[str, ...]  # everything that was assumed, moved or left out
     had_heights: bool = False  # in the file, whether or not they were kept
     own_summary: str = ""  # of what is neither a layout, an excitation nor an element
+
+    @property
+    def doubts(self) -> list[str]:
+        """What could not be settled, by this import or an earlier one. The design keeps these."""
+        return [str(doubt) for doubt in open_doubts(self.design)]
 
     @property
     def summary(self) -> str:
@@ -124,7 +130,7 @@ def _with_array_file(
         design, notes = new_design(found, name, options)
     elif take == "layout":
         array, notes = points_of(found, options)
-        design = with_array(with_frequency(into, found.frequency_hz or into.frequency_hz), array)
+        design = with_doubts(with_array(with_frequency(into, found.frequency_hz or into.frequency_hz), array), "layout")
         notes += losses(into, design)
         design = design if found.failed is None else design.replace(failed_elements=found.failed_elements)
     else:
@@ -141,7 +147,7 @@ def _with_pattern(design: Design | None, found: FarField, name: str, options: Im
             f"The pattern is that at {found.frequency_hz / 1e9:g} GHz, but is used at {wanted_hz / 1e9:g} GHz."
         )
     if design:
-        design = design.replace(element=element.replace(name=name))
+        design = with_doubts(design.replace(element=element.replace(name=name)), "element")
     else:
         array = {"kind": "grid", "columns": 1, "rows": 1, "dx": 0.5, "dy": 0.5}
         fields = {"name": name, "array": array, "element": element.replace(name=name), "beams": [STARTING_BEAM]}

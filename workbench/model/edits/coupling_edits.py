@@ -3,6 +3,7 @@
 from typing import Any
 
 from workbench.model.design import Design
+from workbench.model.doubts import kept_doubts
 from workbench.model.elements.coupling import DATA_TITLES, Coupling
 from workbench.model.hardware.feed import ControlName
 from workbench.model.layout.array import Layout
@@ -34,7 +35,8 @@ def without_data(design: Design, *kinds: str) -> Design:
             feed = feed.with_control(name, measured=None)
     coupling = _changed(design.coupling, {key: None for kind, key in _KEY_OF.items() if kind in kinds})
     calibration = None if "calibration" in kinds else design.calibration
-    return design.replace(feed=feed, calibration=calibration, **_changes(design, coupling))
+    design = design.replace(feed=feed, calibration=calibration, **_changes(design, coupling))
+    return design.replace(doubts=kept_doubts(design))
 
 
 def surviving(design: Design, layout: Layout, frequency_hz: float | None) -> dict[str, Any]:
