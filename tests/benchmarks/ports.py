@@ -12,7 +12,8 @@ import workbench
 from tests.coupled import FEED, HERTZ, coupling_of, write_patterns, write_touchstone, xyz_of
 from tests.designs import design_of, grid, pencil
 from workbench.model.packed import unpack
-from workbench.pattern.coupling import port_fields
+from workbench.model.sky.direction import front_vectors
+from workbench.pattern.field.kinds import port_fields
 
 
 def timed(title, work):
@@ -40,7 +41,7 @@ def main(side):
     timed("Evaluate again", lambda: workbench.evaluate(design))
     timed("Edit, compare and pickle", lambda: pickle.dumps((design.replace(name="a") == imported.design, design)))
     u, v = np.random.default_rng(1).uniform(-0.7, 0.7, (2, 10_000))
-    timed("Every port's field in 10,000 directions", lambda: port_fields(design).basis(u, v))
+    timed("Every port's field in 10,000 directions", lambda: port_fields(design).basis(front_vectors(u, v)))
 
 
 if __name__ == "__main__":

@@ -11,8 +11,11 @@ from tests.designs import design_of, grid, pencil, randomly_excited
 from workbench import InputError, evaluate, import_file, load, save
 from workbench.model.edits.coupling_edits import lost_data, surviving
 from workbench.model.packed import pack_smooth, smooth_steps, summed_steps
-from workbench.pattern.coupling import gathering, port_fields, sampled, scattering
+from workbench.model.sky.direction import front_vectors
+from workbench.pattern.coupling import gathering
+from workbench.pattern.field import sampled
 from workbench.pattern.field.antenna import Aperture
+from workbench.pattern.field.kinds import port_fields, scattering
 
 LINE = line_of(4)
 LEVELS_ONLY = "theta,gain (dB)\n0,0\n45,-3\n90,-9\n"
@@ -36,7 +39,7 @@ def assert_true(design, within=3e-4):
     rng, aperture = np.random.default_rng(1), Aperture.of_beam(design, 0)
     theta, phi = np.append(rng.uniform(0, np.pi / 2, 400), [0, np.pi / 2]), rng.uniform(-np.pi, np.pi, 402)
     u, v, truth = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.sqrt(true_power(design, theta, phi))
-    by_ports = np.linalg.norm(design.weights[0] @ port_fields(design).basis(u, v), axis=0)
+    by_ports = np.linalg.norm(design.weights[0] @ port_fields(design).basis(front_vectors(u, v)), axis=0)
     for found in by_ports, np.sqrt(aperture.power(u, v)) * aperture.scale:
         assert np.abs(found - truth).max() < within * truth.max()
     w, weight = np.polynomial.legendre.leggauss(40)
@@ -129,7 +132,7 @@ def test_an_infinite_ground_does_not_ring_at_the_horizon(tmp_path):
 )
 def test_the_co_polar_component(moment, title, tmp_path):
     fields = port_fields(import_file(write_patterns(tmp_path, LINE, step=10, moment=moment), LINE).design)
-    co, cross = np.abs(fields.basis(np.zeros(1), np.zeros(1))[:, 0, 0])
+    co, cross = np.abs(fields.basis(front_vectors([0], [0]))[:, 0, 0])
     assert title in fields.co_polar_title and cross < 1e-3 * co
 
 

@@ -10,11 +10,12 @@ import pytest
 from tests.coupled import FEED, line_of, write_touchstone
 from tests.designs import design_of, grid, pencil, randomly_excited
 from workbench import InputError, evaluate, export, import_file
-from workbench.pattern.coupling import port_fields, scattering
-from workbench.pattern.coupling.dipoles import mutual_impedance_ohms
+from workbench.model.sky.direction import front_vectors
 from workbench.pattern.coupling.polarized_cut import polarized_cut
 from workbench.pattern.coupling.reflection import active_reflection, scan_reflection, vswr
 from workbench.pattern.field.antenna import Aperture
+from workbench.pattern.field.dipoles import mutual_impedance_ohms
+from workbench.pattern.field.kinds import port_fields, scattering
 
 needs_nec = pytest.mark.skipif(not shutil.which("nec2c"), reason="nec2c is not installed")
 
@@ -62,11 +63,11 @@ def test_what_is_not_reflected_is_radiated(seed):
     w, weight = np.polynomial.legendre.leggauss(40)
     sine, phi = np.sqrt(1 - (w + 1) ** 2 / 4)[:, None], np.arange(80) * np.pi / 40
     u, v = sine * np.cos(phi), sine * np.sin(phi)
-    field = fields.driven(waves)(u, v)
+    field = fields.driven(waves)(front_vectors(u, v))
     radiated = weight @ (np.abs(field) ** 2).sum(axis=0).mean(axis=1) / (4 if seed else 2)
     assert radiated == pytest.approx(np.linalg.norm(waves) ** 2 - np.linalg.norm(scattering(design) @ waves) ** 2, 1e-6)
     assert radiated == pytest.approx(np.vdot(waves, fields.overlap @ waves).real, 1e-6)
-    assert np.abs(waves @ fields.basis(u, v) - field.reshape(2, -1)).max() < 1e-4
+    assert np.abs(waves @ fields.basis(front_vectors(u, v).reshape(3, -1)) - field.reshape(2, -1)).max() < 1e-4
 
 
 def test_a_dipoles_cross_polarization_is_in_the_diagonal_planes():

@@ -12,9 +12,9 @@ from workbench.model.design import Design
 from workbench.model.edits.coupling_edits import with_port_data
 from workbench.model.elements.port_data import Scattering
 from workbench.model.errors import InputError
-from workbench.pattern.coupling import port_fields
 from workbench.pattern.coupling.agreement import disagreement
 from workbench.pattern.field.antenna import decibels
+from workbench.pattern.field.kinds import port_fields
 
 _RECIPROCAL = 0.05
 

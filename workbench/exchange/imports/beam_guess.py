@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.model.elements.element import Isotropic
 from workbench.model.hardware.feed import wrap_deg
-from workbench.model.sky.direction import direction_deg, direction_uv
+from workbench.model.sky.direction import direction_deg, direction_uv, front_vectors, steering_phase_deg
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.measure.pointing import strongest_uv
@@ -44,8 +44,7 @@ def ideal_aims_deg(positions_wl: Floats, steering_deg: Floats) -> list[tuple[flo
     """The directions to which an ideal network with these phases steers; None if they are no such phases."""
 
     def miss_deg(phases_deg: Floats, uv: Floats) -> Floats:
-        towards = np.array([*uv, np.sqrt(max(1 - uv @ uv, 0))])[: positions_wl.shape[1]]
-        return wrap_deg(phases_deg + 360 * positions_wl @ towards)
+        return wrap_deg(phases_deg - steering_phase_deg(positions_wl, front_vectors(*uv)))
 
     aims_deg = []
     for phases_deg in steering_deg:

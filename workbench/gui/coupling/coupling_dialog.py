@@ -14,7 +14,7 @@ from workbench.gui.widgets.parts import button, scrolled, strip
 from workbench.gui.widgets.text import Label, readout, sentence
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.pattern.coupling import port_fields
+from workbench.pattern.field.kinds import port_fields
 
 
 class _Outcome(NamedTuple):

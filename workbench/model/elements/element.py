@@ -1,11 +1,7 @@
-"""The pattern of one element.
-
-Every kind gives its power towards (u, v) in front of the array's plane and at the mirror direction behind it,
-on any scale, and says whether that is the same at every φ (`is_round`).
-"""
+"""The pattern of one element, in its own frame: it faces +z, and its axis is +x. Time goes as exp(+jωt)."""
 
 from functools import cached_property
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,38 +9,155 @@ from pydantic import Field, model_validator
 from workbench.model.elements.element_grid import ElementGrid
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_PATTERN_PHIS, MOST_PATTERN_THETAS
-from workbench.model.value import Floats, Name, Number, Value
+from workbench.model.sky.direction import front_vectors
+from workbench.model.value import Complexes, Floats, Name, Number, Value
+
+ElementPolarization = Literal["linear", "rhcp", "lhcp"]
+_CURRENTS = {"linear": (1.0, 0.0), "rhcp": (0.5**0.5, -1j * 0.5**0.5), "lhcp": (0.5**0.5, 1j * 0.5**0.5)}
 
 
-class Isotropic(Value):
+class _Element(Value):
+    """Without a polarization the field is a scalar. It is on any scale, about 1 at its strongest."""
+
+    polarization: ElementPolarization | None = None
+
+    @property
+    def is_polarized(self) -> bool:
+        return self.polarization is not None
+
+    @property
+    def is_round(self) -> bool:
+        """Whether the power is the same at every φ."""
+        return False
+
+    @property
+    def reach_wl(self) -> float:
+        """How far from its place the element radiates."""
+        return 0.0
+
+    @property
+    def gain_dbi(self) -> float | None:
+        """The gain that a strength of 1 stands for, if the element states one."""
+        return None
+
+    def at_frequency(self, ratio: float) -> Self:
+        """At that many times the design's frequency."""
+        return self
+
+    def strength(self, towards: Floats) -> Floats:
+        """The size of the field, for unit vectors `towards[3, ...]`."""
+        raise NotImplementedError
+
+    def vector(self, towards: Floats) -> Complexes:
+        """[3, ...]: the field of a polarized element. What lies along the direction itself does not count."""
+        (x, y, z), (along_x, along_y) = towards, _CURRENTS[self.polarization or "linear"]
+        # Ludwig's third definition. Behind the element, 1 + z is written so that it keeps its digits.
+        lean = (along_x * x + along_y * y) / np.maximum(np.where(z > 0, 1 + z, (x * x + y * y) / (1 + abs(z))), 1e-30)
+        strength = self.strength(towards)
+        return np.array([along_x * strength, along_y * strength, -lean * strength])
+
+    def power(self, u: Floats, v: Floats) -> Floats:
+        """In front."""
+        return self.strength(front_vectors(u, v)) ** 2
+
+
+class Isotropic(_Element):
     kind: Literal["isotropic"] = "isotropic"
-    is_round: ClassVar[bool] = True
+
+    @property
+    def is_round(self) -> bool:
+        return True
+
+    def strength(self, towards: Floats) -> Floats:
+        return np.ones_like(towards[0])
 
     def power(self, u: Floats, v: Floats) -> Floats:
         return np.ones(np.shape(u))
 
-    def power_behind(self, u: Floats, v: Floats) -> Floats:
-        return self.power(u, v)
 
-
-class Cosine(Value):
+class Cosine(_Element):
     """Field cos^exponent θ in front, nothing behind."""
 
     kind: Literal["cosine"] = "cosine"
     exponent: Number = Field(ge=0, le=50)
-    is_round: ClassVar[bool] = True
+
+    @property
+    def is_round(self) -> bool:
+        return True
+
+    def strength(self, towards: Floats) -> Floats:
+        return np.maximum(towards[2], 0) ** self.exponent * (towards[2] >= 0)
 
     def power(self, u: Floats, v: Floats) -> Floats:
         return np.clip(1 - u**2 - v**2, 0, 1) ** self.exponent
 
-    def power_behind(self, u: Floats, v: Floats) -> Floats:
-        return np.zeros(np.shape(u))
+
+class Dipole(_Element):
+    """Along the element's axis; for a circular polarization, a crossed pair. It may stand over a ground of its own."""
+
+    kind: Literal["dipole"] = "dipole"
+    polarization: ElementPolarization = "linear"
+    length: Literal["short", "half_wave"] = "short"
+    ground_wl: Number | None = Field(None, ge=0.01, le=10)
+
+    @property
+    def reach_wl(self) -> float:
+        return (self.ground_wl or 0.0) + (0.25 if self.length == "half_wave" else 0.0)
+
+    def at_frequency(self, ratio: float) -> Self:
+        return self.model_copy(update={"ground_wl": self.ground_wl * ratio}) if self.ground_wl else self
+
+    def vector(self, towards: Floats) -> Complexes:
+        image = np.ones_like(towards[2])
+        if self.ground_wl:
+            image = np.sin(2 * np.pi * self.ground_wl * np.maximum(towards[2], 0))
+        arms = [current * image for current in _CURRENTS[self.polarization]]
+        if self.length == "half_wave":
+            arms = [arm * half_wave_factor(along) for arm, along in zip(arms, towards, strict=False)]
+        return np.array([*arms, np.zeros_like(image)])
+
+    def strength(self, towards: Floats) -> Floats:
+        vector = self.vector(towards)
+        return np.linalg.norm(vector - towards * (vector * towards).sum(axis=0), axis=0)
+
+
+def half_wave_factor(along: Floats) -> Floats:
+    """A half-wave dipole's field over a short one's: cos(π/2 · along) / (1 − along²), without its 0/0 on the axis."""
+    along = np.minimum(np.abs(along), 1)
+    return np.pi / 2 * np.sinc((1 - along) / 2) / (1 + along)
+
+
+class Sector(_Element):
+    """The element of 3GPP TR 38.901 and ITU-R M.2101: parabolas in dB, in azimuth and elevation, down to floors.
+
+    `upright` is the element's own axis that elevation rises towards.
+    """
+
+    kind: Literal["3gpp"] = "3gpp"
+    peak_gain_dbi: Number = Field(8.0, ge=-30, le=40)
+    azimuth_width_deg: Number = Field(65.0, ge=5, le=180)
+    elevation_width_deg: Number = Field(65.0, ge=5, le=180)
+    front_to_back_db: Number = Field(30.0, ge=0, le=100)
+    elevation_floor_db: Number = Field(30.0, ge=0, le=100)
+    upright: Literal["y", "x"] = "y"
+
+    @property
+    def gain_dbi(self) -> float:
+        return self.peak_gain_dbi
+
+    def strength(self, towards: Floats) -> Floats:
+        across, up = towards[:2] if self.upright == "y" else towards[1::-1]
+        azimuth_deg, elevation_deg = np.degrees([np.arctan2(across, towards[2]), np.arcsin(np.clip(up, -1, 1))])
+        down_db = np.minimum(12 * (elevation_deg / self.elevation_width_deg) ** 2, self.elevation_floor_db)
+        return 10 ** (
+            np.minimum(down_db + 12 * (azimuth_deg / self.azimuth_width_deg) ** 2, self.front_to_back_db) / -20
+        )
 
 
 _Gains = Annotated[tuple[Annotated[Number, Field(ge=-300, le=300)], ...], Field(max_length=MOST_PATTERN_PHIS)]
 
 
-class Tabulated(Value):
+class Tabulated(_Element):
     """A simulated or measured pattern, `gain_db[θ][φ]`. One φ stands for all; nothing lies beyond the last θ."""
 
     kind: Literal["table"] = "table"
@@ -77,8 +190,10 @@ class Tabulated(Value):
     def power(self, u: Floats, v: Floats) -> Floats:
         return self.grid.power(u, v)
 
-    def power_behind(self, u: Floats, v: Floats) -> Floats:
-        return self.grid.power(u, v, behind=True)
+    def strength(self, towards: Floats) -> Floats:
+        x, y, z = towards
+        behind = self.grid.power(x, y, behind=True) if (z < 0).any() else 0
+        return np.sqrt(np.where(z < 0, behind, self.grid.power(x, y)))
 
 
-Element = Annotated[Isotropic | Cosine | Tabulated, Field(discriminator="kind")]
+Element = Annotated[Isotropic | Cosine | Dipole | Sector | Tabulated, Field(discriminator="kind")]

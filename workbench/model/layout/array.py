@@ -23,12 +23,21 @@ class Layout:
     ring: Integers
     group: Integers | None = None
     z_wl: Floats | None = None  # None if the array is flat
+    frames: Floats | None = None  # [element, (own x, y, z), 3]; None if every element faces +z with its axis along +x
 
     def __post_init__(self) -> None:
         self.xy_wl.flags.writeable = self.ring.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.xy_wl)
+
+    @property
+    def xyz_wl(self) -> Floats:
+        return np.column_stack([self.xy_wl, np.zeros(len(self)) if self.z_wl is None else self.z_wl])
+
+
+def centred(positions_wl: Floats) -> Floats:
+    return positions_wl - (positions_wl.min(axis=0) + positions_wl.max(axis=0)) / 2
 
 
 def check_size(elements: float, radius_wl: float, field: str) -> None:

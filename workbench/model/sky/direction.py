@@ -1,14 +1,52 @@
-"""A direction as θ and φ, as (u, v), or as azimuth and elevation, with u = cos el · sin az and v = sin el."""
+"""A direction: a unit vector, (θ, φ), (u, v), or azimuth and elevation, with u = cos el · sin az and v = sin el."""
 
 import math
 from typing import Annotated
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
-from workbench.model.value import Number
+from workbench.model.value import Complexes, Floats, Number
 
 Theta = Annotated[Number, Field(ge=-90, le=90)]
 Phi = Annotated[Number, Field(ge=-360, le=360)]
+
+
+def unit_vector(direction_deg: ArrayLike | tuple[ArrayLike, ArrayLike]) -> Floats:
+    """[3, ...] for (θ, φ), each a number or an array."""
+    theta, phi = np.broadcast_arrays(*map(np.radians, direction_deg))  # type: ignore[arg-type]
+    return np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
+
+
+def vector_deg(towards: Floats) -> tuple[Floats, Floats]:
+    """(θ, φ), with φ from 0° to 360°."""
+    x, y, z = towards
+    return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x)) % 360
+
+
+def front_vectors(u: ArrayLike, v: ArrayLike) -> Floats:
+    """[3, ...]: the directions in front that have these (u, v)."""
+    u, v = np.asarray(u, float), np.asarray(v, float)
+    return np.array([u, v, np.sqrt(np.maximum(1 - u * u - v * v, 0))])
+
+
+def ludwig_axes(towards: Floats) -> Floats:
+    """[(x, y), 3, ...]: the unit vectors across each direction of Ludwig's third definition."""
+    u, v, w = towards
+    sine = np.hypot(u, v)
+    cos, sin = np.where(sine > 0, u, 1) / np.where(sine > 0, sine, 1), v / np.where(sine > 0, sine, 1)
+    mixed = -cos * sin * (1 - w)
+    return np.array([[1 - cos * cos * (1 - w), mixed, -u], [mixed, 1 - sin * sin * (1 - w), -v]])
+
+
+def steering_phase_deg(positions_wl: Floats, towards: Floats) -> Floats:
+    """[..., element]: the phases that bring all elements in step `towards[3, ...]`. Positions may lack their z."""
+    return -360 * np.tensordot(np.asarray(towards)[: positions_wl.shape[1]], positions_wl, (0, 1))
+
+
+def steering_phasors(positions_wl: Floats, towards: Floats) -> Complexes:
+    return np.exp(1j * np.radians(steering_phase_deg(positions_wl, towards)))
 
 
 def direction_uv(direction_deg: tuple[float, float]) -> tuple[float, float]:

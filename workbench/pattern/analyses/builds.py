@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.beam_limits import Limit, beam_limits
-from workbench.model.sky.direction import direction_uv
+from workbench.model.sky.direction import direction_uv, front_vectors
 from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Complexes, Floats
 from workbench.model.yield_goal import YieldGoal
@@ -217,7 +217,7 @@ class _BuiltBeam:
                 [antenna.driven(each).power(uv[0], uv[1]) * np.abs(each).max() ** 2 for each in self.weights],
                 np.float32,
             )
-        basis = antenna.basis(uv[0], uv[1]).astype(np.complex64, copy=False)
+        basis = antenna.basis(front_vectors(*uv)).astype(np.complex64, copy=False)
         fields = (self.weights @ part for part in (basis if polarization is None else basis[[polarization]]))
         return np.asarray(sum(field.real**2 + field.imag**2 for field in fields) + np.float32(1e-30))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.model.codebook import Codebook
+from workbench.model.sky.direction import front_vectors
 from workbench.model.value import Floats, Integers
 from workbench.pattern.field.antenna import Antenna, decibels
 from workbench.pattern.measure.survey import Checkpoint
@@ -119,7 +120,10 @@ class _BestBeam:
         # Each beam is scaled so that its power is its gain.
         weights = book.whole.weights
         power = np.array(
-            [(np.abs(self.antenna.basis(*uv)[..., 0] @ w) ** 2).sum() for uv, w in zip(own_uv, weights, strict=True)]
+            [
+                (np.abs(self.antenna.basis(front_vectors(*uv))[..., 0] @ w) ** 2).sum()
+                for uv, w in zip(own_uv, weights, strict=True)
+            ]
         )
         scale = np.sqrt(np.divide(10 ** (self.own_dbi / 10), power, out=np.zeros(len(power)), where=power > 1e-20))
         self.weights = (weights * scale[:, None]).astype(np.complex64)
@@ -132,7 +136,7 @@ class _BestBeam:
         batch = max(_VALUES_PER_BATCH // max(self.weights.shape), 1)
         for some in (slice(start, start + batch) for start in range(0, len(u), batch)):
             self.checkpoint()
-            fields = self.weights @ self.antenna.basis(u[some], v[some]).astype(np.complex64, copy=False)
+            fields = self.weights @ self.antenna.basis(front_vectors(u[some], v[some])).astype(np.complex64, copy=False)
             power = (fields.real**2 + fields.imag**2).sum(axis=0)
             gain[some], beam[some] = power.max(axis=0), power.argmax(axis=0)
         return decibels(gain), beam

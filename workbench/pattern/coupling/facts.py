@@ -5,9 +5,9 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.elements.port_data import PortData
 from workbench.model.value import Complexes
-from workbench.pattern.coupling import coupled_fields
 from workbench.pattern.coupling.reflection import vswr
 from workbench.pattern.field.antenna import decibels
+from workbench.pattern.field.kinds import port_fields
 
 # The keys are what `workbench import --take` and `workbench coupling --remove` call them.
 KIND_TITLES = {
@@ -45,7 +45,7 @@ def coupling_facts(design: Design) -> dict[str, str]:
 
 def co_polar_title(design: Design) -> str:
     """Empty if the polarizations are not known."""
-    return fields.co_polar_title if (fields := coupled_fields(design)) else ""
+    return fields.co_polar_title if (fields := port_fields(design)) else ""
 
 
 def worst_port_text(reflection: Complexes) -> str:

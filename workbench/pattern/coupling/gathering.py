@@ -17,9 +17,9 @@ from workbench.model.layout.array import Layout
 from workbench.model.size_limits import MOST_RADIUS_WL
 from workbench.model.value import Complexes, Floats, Integers
 from workbench.pattern.coupling.phase_centres import phase_centres
-from workbench.pattern.coupling.polarization import ludwig_3
-from workbench.pattern.coupling.sampled import overlap_of
-from workbench.pattern.coupling.sphere_grid import SphereGrid
+from workbench.pattern.field.polarization import ludwig_3
+from workbench.pattern.field.sampled import overlap_of
+from workbench.pattern.field.sphere_grid import SphereGrid
 
 _PAST_HORIZON = 2  # rows kept, so that the horizon is not the spline's end
 _COARSEST_KEPT_DEG = 2.0  # unless the limit on size forces more

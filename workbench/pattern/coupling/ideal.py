@@ -5,10 +5,10 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.edits.coupling_edits import without_data
 from workbench.model.elements.element import Tabulated
-from workbench.pattern.coupling import port_fields
 from workbench.pattern.coupling.facts import KIND_TITLES
-from workbench.pattern.coupling.sphere_grid import SphereGrid
 from workbench.pattern.field.antenna import decibels
+from workbench.pattern.field.kinds import port_fields
+from workbench.pattern.field.sphere_grid import SphereGrid
 
 _MEAN_PATTERN_GRID = np.arange(0, 91.0, 3), np.arange(0, 360.0, 10)
 _DEEPEST_DB = -80
@@ -23,8 +23,8 @@ def ideal_version(design: Design) -> Design:
     if not (fields and design.coupling and design.coupling.has_polarizations and design.element.kind == "isotropic"):
         return ideal
     theta_deg, phi_deg = _MEAN_PATTERN_GRID
-    u, v, _ = SphereGrid(theta_deg, phi_deg).towards
-    power = (np.abs(fields.basis(u, v)) ** 2).sum(axis=(0, 1), dtype=float).reshape(u.shape)
+    towards = SphereGrid(theta_deg, phi_deg).towards
+    power = (np.abs(fields.basis(towards.reshape(3, -1))) ** 2).sum(axis=(0, 1), dtype=float).reshape(towards.shape[1:])
     gain_db = np.maximum(decibels(power / power.max()), _DEEPEST_DB).round(3)
     if design.coupling.dipoles and design.coupling.dipoles.ground_wl is None:
         theta_deg, gain_db = np.append(theta_deg, 180 - theta_deg[-2::-1]), np.vstack([gain_db, gain_db[-2::-1]])

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.model.elements.port_data import centred
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.coupling.sphere_grid import SphereGrid
+from workbench.pattern.field.sphere_grid import SphereGrid
 
 _STRAY_WL = 0.3  # Coupling and edges move a phase centre by less.
 _CLEARLY_BETTER = 0.25  # as a ratio of roughness

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.model.design import Design
-from workbench.model.elements.port_data import positions_wl
 from workbench.model.errors import InputError
+from workbench.model.sky.direction import steering_phasors, unit_vector
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.coupling import scattering
 from workbench.pattern.field.antenna import Antenna, decibels
+from workbench.pattern.field.kinds import scattering
 
 MOST_SCAN_DEG = 80
 
@@ -59,19 +59,18 @@ def level_range_db(level_db: Floats) -> tuple[float, float]:
 
 def scan_reflection(design: Design, beam: int = 0, plane_deg: float | None = None) -> ReflectionScan:
     """The beam's weights, turned by exact phases to each angle of a plane: by default, that of its aim."""
-    antenna, aim_deg = Antenna.of(design), design.beams[beam].steer_deg
+    antenna, aim_deg = Antenna.of(design).for_beam(design.beams[beam]), design.beams[beam].steer_deg
     if antenna.scattering is None or antenna.ports is None:
         raise InputError("has no S-parameters: import them, or use dipoles", "coupling")
     plane_deg = aim_deg[1] if plane_deg is None else plane_deg
     theta_deg = np.arange(-MOST_SCAN_DEG, MOST_SCAN_DEG + 1.0)
-    theta, plane = np.radians(theta_deg), np.radians(plane_deg)
-    towards = np.array([np.sin(theta) * np.cos(plane), np.sin(theta) * np.sin(plane), np.cos(theta)])
+    towards = unit_vector((theta_deg, plane_deg))
     unsteered = design.weights[beam] * np.exp(-1j * np.radians(design.wiring.pointing_phase_deg()[beam]))
-    waves = unsteered * np.exp(-2j * np.pi * (positions_wl(design.layout) @ towards).T)
+    waves = unsteered * steering_phasors(design.layout.xyz_wl, towards)
     returned = waves @ antenna.scattering.T
     incident = np.linalg.norm(unsteered) ** 2
     share = _ratio((np.abs(returned) ** 2).sum(axis=1), incident)
-    power = (np.abs(np.einsum("pna,an->pa", antenna.basis(*towards[:2]), waves)) ** 2).sum(axis=0)
+    power = (np.abs(np.einsum("pna,an->pa", antenna.basis(towards)[antenna.wanted_parts], waves)) ** 2).sum(axis=0)
     if antenna.ports.is_realized_gain:
         gain = _ratio(power, incident)
     else:

@@ -1,90 +1,116 @@
 """The field. An `Antenna` is the linear operator from weights to it; an `Aperture` is one that is driven."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.elements.element import Element
-from workbench.model.layout.array import Layout
+from workbench.model.layout.array import Layout, centred
+from workbench.model.sky.direction import front_vectors
 from workbench.model.value import Complexes, Floats
-from workbench.pattern import coupling
-from workbench.pattern.field.ports import PortFields
+from workbench.pattern.field import kinds
+from workbench.pattern.field.ideal import IdealFields
+from workbench.pattern.field.oriented import OrientedFields, element_fields
+from workbench.pattern.field.ports import CO_POLAR, Field, PlannedField, PortFields
 from workbench.pattern.field.quadrature import sphere_quadrature
-from workbench.pattern.field.sums import array_factor, cosines, lattice_factor, phasors
+from workbench.pattern.field.sums import array_factor, cosines, lattice_factor
 
 FLOOR_DB = -300.0
-_TERMS_PER_BATCH = 500_000
+Direction = tuple[float, float] | Floats  # (u, v) in front, or a unit vector
 
 
 def decibels(power: Floats | float) -> Floats:
     return 10 * np.log10(np.maximum(power, 10 ** (FLOOR_DB / 10)))
 
 
-def _centred(positions_wl: Floats) -> Floats:
-    return positions_wl - (positions_wl.min(axis=0) + positions_wl.max(axis=0)) / 2
-
-
-def _round_overlap(xy_wl: Floats, exponent: float | None) -> Floats:
-    """The closed form for cos^exponent elements, or for isotropic ones."""
-    from scipy.special import hyp0f1
-
-    distance_wl, place = np.unique(np.linalg.norm(xy_wl[:, None] - xy_wl, axis=2).round(11), return_inverse=True)
-    if exponent is None:
-        return np.sinc(2 * distance_wl)[place].reshape(len(xy_wl), -1)
-    return hyp0f1(exponent + 1.5, -((np.pi * distance_wl) ** 2))[place].reshape(len(xy_wl), -1) / (4 * exponent + 2)
+def _column(direction: Direction) -> Floats:
+    return (front_vectors(*direction) if len(direction) == 2 else np.asarray(direction))[:, None]
 
 
 @dataclass(frozen=True, eq=False)
 class Antenna:
+    """At one frequency. Directions are unit vectors, `towards[3, ...]`."""
+
     positions_wl: Floats  # [element, (x, y) or (x, y, z)]
     element: Element
-    ports: PortFields | None = None  # in place of `element`
+    ports: PortFields | None = None  # imported or coupled, in place of `element`
     scattering: Complexes | None = None
+    frames: Floats | None = None  # as a layout's
+    polarization: str | None = None  # the wanted one; without it, gains are of the total power
+    is_whole_sky: bool = False  # whether what lies behind z = 0 is judged
 
     @classmethod
-    def of(cls, design: Design, layout: Layout | None = None) -> "Antenna":
+    def of(cls, design: Design, layout: Layout | None = None, frequency_ratio: float = 1.0) -> "Antenna":
         layout = layout or design.layout
-        positions_wl = layout.xy_wl if layout.z_wl is None else np.column_stack([layout.xy_wl, layout.z_wl])
-        return cls(positions_wl, design.element, coupling.port_fields(design), coupling.scattering(design))
+        positions_wl = (layout.xy_wl if layout.z_wl is None else layout.xyz_wl) * frequency_ratio
+        ports, scattering = kinds.port_fields(design, frequency_ratio), kinds.scattering(design, frequency_ratio)
+        return cls(positions_wl, design.element.at_frequency(frequency_ratio), ports, scattering, layout.frames)
 
-    def basis(self, u: Floats, v: Floats) -> Complexes:
-        """[polarization, element, direction]; ideal elements have one polarization."""
-        u, v = np.ravel(u), np.ravel(v)
-        if self.ports:
-            return self.ports.basis(u, v)
-        terms = phasors(self.positions_wl, cosines(u, v, self.positions_wl.shape[1]))
-        terms *= np.sqrt(self.element.power(u, v), dtype=np.float32)
-        return terms[None]
+    def for_beam(self, beam: Beam) -> "Antenna":
+        """With the beam's wanted polarization as the co-polar part."""
+        return self
 
     @cached_property
+    def fields(self) -> PortFields:
+        fields = self.ports or element_fields(self.positions_wl, self.element, self.frames)
+        return fields.resolved(self.polarization) if self.polarization else fields
+
+    @property
+    def is_separable(self) -> bool:
+        """Whether the field is one scalar pattern times an array factor."""
+        return isinstance(self.fields, IdealFields)
+
+    @property
+    def parts(self) -> int:
+        return self.fields.parts
+
+    @property
+    def wanted_parts(self) -> slice:
+        """Those that count as gain."""
+        return slice(1 if self.polarization else None)
+
+    @property
+    def radius_wl(self) -> float:
+        return self.fields.radius_wl
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.fields.warnings
+
+    @property
     def overlap(self) -> Complexes:
-        """S[element, element], such that w*·S·w is the mean power over the sphere."""
-        if self.ports:
-            return self.ports.overlap
-        centred, count = _centred(self.positions_wl), len(self.positions_wl)
-        if centred.shape[1] == 2 and self.element.kind != "table":
-            return _round_overlap(centred, getattr(self.element, "exponent", None))
-        towards, weight = sphere_quadrature(np.linalg.norm(centred, axis=1).max(), self.element, centred.shape[1])
-        overlap, batch = np.zeros((count, count), complex), max(_TERMS_PER_BATCH // count, 1)
-        for some in (slice(start, start + batch) for start in range(0, len(weight), batch)):
-            terms = phasors(centred, towards[:, some]).astype(complex)
-            overlap += (terms.conj() * weight[some]) @ terms.T
-        return overlap
+        """S[port, port], such that w*·S·w is the mean power over the sphere."""
+        return self.fields.overlap
+
+    def basis(self, towards: Floats) -> Complexes:
+        """[part, port, direction]"""
+        return self.fields.basis(np.reshape(towards, (3, -1)))
+
+    def planned(self, towards: Floats, precision: float = 2e-5, with_mean: bool = False) -> PlannedField:
+        """`with_mean` appends columns whose powers sum to the mean power over the sphere."""
+        return self.fields.planned(towards, precision, with_mean)
+
+    @cached_property
+    def _centred_fields(self) -> PortFields:
+        return self.fields if self.ports else replace(self, positions_wl=centred(self.positions_wl)).fields
 
     def driven(self, weights: Complexes) -> "Aperture":
-        if self.ports is None or not weights.any():
+        if self.is_separable or not weights.any():
             return replace(Aperture.of(self.positions_wl, weights, self.element), antenna=self, given=weights)
-        scaled = weights / np.abs(weights).max()
-        field = self.ports.driven(scaled)
-        return PortAperture(_centred(self.positions_wl), scaled[scaled != 0], self.element, self, weights, field)
+        scaled, fields = weights / np.abs(weights).max(), self._centred_fields
+        own = scaled[scaled != 0]
+        return PortAperture(centred(self.positions_wl), own, self.element, self, weights, fields, fields.driven(scaled))
 
 
 @dataclass(frozen=True, eq=False)
 class Aperture:
-    """The radiating elements of one beam, centred and with a largest weight of 1: that changes no pattern."""
+    """The radiating elements of one beam, centred and with a largest weight of 1: that changes no pattern.
+
+    The methods that take (u, v) are a fast path for the front half.
+    """
 
     positions_wl: Floats
     weights: Complexes
@@ -94,14 +120,15 @@ class Aperture:
 
     @classmethod
     def of(cls, positions_wl: Floats, weights: Complexes, element: Element) -> "Aperture":
+        """Of elements that all face +z, and without their polarization."""
         own_wl, own = positions_wl[weights != 0], weights[weights != 0]
         if len(own):
-            own_wl, own = _centred(own_wl), own / np.abs(own).max()
+            own_wl, own = centred(own_wl), own / np.abs(own).max()
         return Aperture(own_wl, own, element, Antenna(positions_wl, element), weights)
 
     @classmethod
     def of_beam(cls, design: Design, beam: int) -> "Aperture":
-        return Antenna.of(design).driven(design.weights[beam])
+        return Antenna.of(design).for_beam(design.beams[beam]).driven(design.weights[beam])
 
     @property
     def xy_wl(self) -> Floats:
@@ -118,7 +145,18 @@ class Aperture:
 
     @property
     def is_mirrored_behind(self) -> bool:
-        return self.element.kind == "isotropic" and self.positions_wl.shape[1] == 2 and not self.antenna.ports
+        return self.element.kind == "isotropic" and self.positions_wl.shape[1] == 2 and self.antenna.is_separable
+
+    def field(self, towards: Floats) -> Complexes:
+        """[part, ...]"""
+        return IdealFields(self.positions_wl, self.element).driven(self.weights)(towards)
+
+    def power_at(self, towards: Floats) -> Floats:
+        field = self.field(towards)
+        return (field.real**2 + field.imag**2).sum(axis=0)
+
+    def power_towards(self, direction: Direction) -> float:
+        return float(self.power_at(_column(direction))[0])
 
     def factor(self, u: Floats, v: Floats) -> Complexes:
         towards = cosines(u, v, self.positions_wl.shape[1])
@@ -126,9 +164,6 @@ class Aperture:
 
     def power(self, u: Floats, v: Floats) -> Floats:
         return np.abs(self.factor(u, v)) ** 2 * self.element.power(u, v)
-
-    def power_towards(self, uv: tuple[float, float]) -> float:
-        return float(self.power(np.array([uv[0]]), np.array([uv[1]]))[0])
 
     def lattice_power(self, axis_u: Floats, axis_v: Floats) -> Floats:
         """[v, u], in single precision; beyond the horizon it means nothing."""
@@ -143,13 +178,16 @@ class Aperture:
         towards, weight = sphere_quadrature(self.radius_wl, self.element, self.positions_wl.shape[1])
         return float(weight @ np.abs(array_factor(self.positions_wl, self.weights, towards)) ** 2)
 
-    def directivity_dbi(self, uv: tuple[float, float]) -> float | None:
+    def directivity_dbi(self, direction: Direction) -> float | None:
         """None if nothing is radiated."""
-        return float(decibels(self.power_towards(uv) / self.mean_power)) if self.mean_power > 1e-20 else None
+        if self.mean_power <= 1e-20:
+            return None
+        return float(decibels(self.wanted.power_towards(direction) / self.mean_power))
 
-    def eirp_db(self, uv: tuple[float, float]) -> float:
+    def eirp_db(self, direction: Direction) -> float:
         """Relative to every element at full amplitude and in phase."""
-        return float(decibels(abs(self.factor(*np.array([uv]).T)[0] * self.scale / len(self.given)) ** 2))
+        factor = array_factor(self.positions_wl, self.weights, _column(direction)[: self.positions_wl.shape[1]])
+        return float(decibels(abs(factor[0] * self.scale / len(self.given)) ** 2))
 
     @property
     def reflected_share(self) -> float | None:
@@ -158,39 +196,45 @@ class Aperture:
             return None
         return float((np.linalg.norm(self.antenna.scattering @ self.given) / np.linalg.norm(self.given)) ** 2)
 
-    def realized_gain_dbi(self, uv: tuple[float, float]) -> float | None:
-        """None for ideal elements. Without patterns on an absolute scale, the only loss counted is the mismatch."""
-        if self.antenna.ports and self.antenna.ports.is_realized_gain:
-            return float(decibels(self.power_towards(uv) / np.linalg.norm(self.weights) ** 2))
-        if (reflected := self.reflected_share) is None:
+    def realized_gain_dbi(self, direction: Direction) -> float | None:
+        """None for ideal elements that state no gain. Without an absolute scale, the only loss is the mismatch."""
+        ports, reflected = self.antenna.ports, self.reflected_share
+        unit_dbi = self.element.gain_dbi if ports is None else 0.0 if ports.is_realized_gain else None
+        if unit_dbi is not None:
+            return unit_dbi + float(decibels(self.wanted.power_towards(direction) / np.linalg.norm(self.weights) ** 2))
+        if reflected is None:
             return None
-        return float(decibels(self.power_towards(uv) / self.mean_power * (1 - reflected)))
+        return float(decibels(self.wanted.power_towards(direction) / self.mean_power * (1 - reflected)))
 
-    def polarized(self, polarization: int) -> "Aperture | None":
+    def polarized(self, part: int) -> "Aperture | None":
         """The same beam in one polarization alone; None if they are not known apart."""
         return None
+
+    @cached_property
+    def wanted(self) -> "Aperture":
+        """What counts as gain: the co-polar part if a polarization is wanted, and else the whole."""
+        return (self.polarized(CO_POLAR) if self.antenna.polarization else None) or self
 
 
 @dataclass(frozen=True, eq=False)
 class PortAperture(Aperture):
-    """Each port has its own pattern. `fields` gives [polarization, ...] at (u, v)."""
+    """Each port has its own pattern."""
 
-    fields: Callable[[Floats, Floats], Complexes]
-
-    @property
-    def ports(self) -> PortFields:
-        assert self.antenna.ports
-        return self.antenna.ports
+    ports: PortFields
+    summed: Field
 
     @cached_property
     def radius_wl(self) -> float:
         return self.ports.radius_wl
 
+    def field(self, towards: Floats) -> Complexes:
+        return self.summed(towards)
+
     def factor(self, u: Floats, v: Floats) -> Complexes:
         return Aperture.of(self.positions_wl, self.given, self.element).factor(u, v)
 
     def power(self, u: Floats, v: Floats) -> Floats:
-        return (np.abs(self.fields(u, v)) ** 2).sum(axis=0)
+        return self.power_at(front_vectors(u, v))
 
     def lattice_power(self, axis_u: Floats, axis_v: Floats) -> Floats:
         u, v = np.meshgrid(axis_u, axis_v)
@@ -200,16 +244,20 @@ class PortAperture(Aperture):
 
     @cached_property
     def mean_power(self) -> float:
+        if isinstance(self.ports, OrientedFields):
+            towards, weight = self.ports.quadrature
+            return float((np.abs(self.ports.driven(self.given / self.scale)(towards)) ** 2).sum(axis=0) @ weight)
         return float(np.vdot(self.given, self.ports.overlap @ self.given).real) / self.scale**2
 
-    def eirp_db(self, uv: tuple[float, float]) -> float:
-        full = np.linalg.norm(self.antenna.basis(*np.array([uv]).T), axis=0).sum()
-        return float(decibels(self.power_towards(uv) * (self.scale / max(full, 1e-30)) ** 2))
+    def eirp_db(self, direction: Direction) -> float:
+        each = self.ports.basis(_column(direction))[self.antenna.wanted_parts]
+        full = max(np.linalg.norm(each, axis=0).sum(), 1e-30)
+        return float(decibels(self.wanted.power_towards(direction) * (self.scale / full) ** 2))
 
-    def polarized(self, polarization: int) -> "Aperture | None":
-        if self.ports.polarizations == 1:
+    def polarized(self, part: int) -> "Aperture | None":
+        if self.ports.parts == 1:
             return None
-        return replace(self, fields=lambda u, v: self.fields(u, v)[polarization : polarization + 1])
+        return replace(self, summed=lambda towards: self.summed(towards)[part : part + 1])
 
 
 def sky_map(aperture: Aperture, size: int = 257, aim_uv: tuple[float, float] = (0.0, 0.0)) -> tuple[Floats, Floats]:

@@ -1,38 +1,95 @@
-"""What the rest of the program needs of an array whose ports each have a pattern of their own."""
+"""What every kind of antenna gives: each port's field in any direction, as unit vectors `towards[3, ...]`."""
 
 from collections.abc import Callable
-from typing import Protocol
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from workbench.model.value import Complexes, Floats
+from workbench.pattern.field.polarization import POLARIZATION_TITLES, polarization_axes
+from workbench.pattern.field.sums import PRODUCT_S, batches
 
 CO_POLAR, CROSS_POLAR = range(2)
+Field = Callable[[Floats], Complexes]  # from towards[3, ...] to [part, ...]
 
 
-class PortFields(Protocol):
-    """Fields for a unit wave on each port, co-polar then cross-polar, with the phase of the port's position in them."""
+class PlannedField(NamedTuple):
+    """The field in fixed directions, for weights that change. For one thread."""
+
+    forward: Callable[[Complexes], Complexes]  # from [port] to [part, direction]
+    adjoint: Callable[[Complexes], Complexes]
+    seconds: float  # of both together, roughly
+
+
+class PortFields:
+    """Fields for a unit wave on each port, with the phase of the port's position in them.
+
+    A scalar field has one part. A vector field has two: the co-polar one of its `polarization`, and the cross-polar.
+    """
+
+    radius_wl: float  # of a sphere about the phase reference that holds the array: it sets how finely the fields vary
+    overlap: Complexes  # S[port, port], such that w*·S·w is the mean of the power over the whole sphere
+    polarization: str | float | None = None  # a name, or the φ of a linear one; None for a scalar field
+    is_realized_gain = False  # whether power over Σ|w|² is the realized gain, and not on some unknown scale
+    warnings: tuple[str, ...] = ()  # what must be said with any figure that rests on these fields
 
     @property
-    def radius_wl(self) -> float:
-        """Of a sphere about the phase reference that holds the array: it sets how finely the fields vary."""
+    def parts(self) -> int:
+        return 1 if self.polarization is None else 2
 
     @property
-    def polarizations(self) -> int:
-        """1 if they are not known apart."""
+    def co_polar_title(self) -> str:
+        if isinstance(self.polarization, str | None):
+            return POLARIZATION_TITLES.get(self.polarization or "", self.polarization or "")
+        return f"linear at φ = {self.polarization:g}° (Ludwig 3)"
 
-    @property
-    def overlap(self) -> Complexes:
-        """S[port, port], such that w*·S·w is the mean of the power over the whole sphere."""
+    def basis(self, towards: Floats) -> Complexes:
+        """[part, port, direction] for `towards[3, direction]`."""
+        raise NotImplementedError
 
-    @property
-    def is_realized_gain(self) -> bool:
-        """Whether power over Σ|w|² is the realized gain, and not on some unknown scale."""
+    def driven(self, weights: Complexes) -> Field:
+        """The summed field. Quick for 100,000 directions."""
+        raise NotImplementedError
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What must be said with any figure that rests on these fields."""
+    def planned(self, towards: Floats, precision: float, with_mean: bool) -> PlannedField:
+        """`with_mean` appends columns whose powers sum to the mean power over the sphere."""
+        blocks = [self.basis(towards[:, some]) for some in batches(towards.shape[1], len(self.overlap))]
+        if with_mean:
+            powers, modes = np.linalg.eigh(self.overlap)
+            root = modes.conj() * np.sqrt(np.maximum(powers, 0))
+            blocks.append(np.array([root, 0 * root][: self.parts]))
+        basis = np.concatenate(blocks, axis=2, dtype=np.complex64)
+        return PlannedField(
+            lambda weights: weights.astype(np.complex64) @ basis,
+            lambda field: (basis @ field.conj().astype(np.complex64)[..., None]).sum(axis=0)[:, 0].conj(),
+            8 * basis.size * PRODUCT_S,
+        )
 
-    def basis(self, u: Floats, v: Floats) -> Complexes:
-        """[polarization, port, direction], in front of the array."""
+    def resolved(self, polarization: str) -> "PortFields":
+        """The same vector field, with another polarization as the co-polar one."""
+        return self if polarization == self.polarization else _Resolved(self, polarization)
 
-    def driven(self, weights: Complexes) -> Callable[[Floats, Floats], Complexes]:
-        """From (u, v) of any shape to the summed field, [polarization, ...]. Quick for 100,000 directions."""
+
+class _Resolved(PortFields):
+    def __init__(self, given: PortFields, polarization: str) -> None:
+        self._given, self.polarization, self.radius_wl = given, polarization, given.radius_wl
+        self.is_realized_gain, self.warnings = given.is_realized_gain, given.warnings
+
+    @cached_property
+    def overlap(self) -> Complexes:  # type: ignore[override]
+        return self._given.overlap
+
+    def _turn(self, towards: Floats) -> Complexes:
+        """[part, given part, ...]"""
+        assert self.polarization and self._given.polarization is not None
+        wanted, given = (polarization_axes(each, towards) for each in (self.polarization, self._given.polarization))
+        return (wanted[:, None] * given.conj()).sum(axis=2)
+
+    def basis(self, towards: Floats) -> Complexes:
+        turn, given = self._turn(towards).astype(np.complex64)[:, :, None], self._given.basis(towards)
+        return turn[:, 0] * given[0] + turn[:, 1] * given[1]
+
+    def driven(self, weights: Complexes) -> Field:
+        given = self._given.driven(weights)
+        return lambda towards: (self._turn(towards) * given(towards)).sum(axis=1)

@@ -21,14 +21,21 @@ def _hemisphere(radius_wl: int) -> tuple[Floats, Floats, Floats]:
     return sine * np.cos(phi), sine * np.sin(phi), sine * np.repeat(weight * np.pi / 8 / counts, counts)
 
 
+def sphere_nodes(radius_wl: float) -> tuple[Floats, Floats]:
+    """(towards[3, node], weight) such that Σ weight · power is the mean power over the whole sphere."""
+    u, v, weight = _hemisphere(math.ceil(radius_wl))
+    w = np.sqrt(1 - u * u - v * v)
+    return np.hstack([[u, v, w], [u, v, -w]]), np.tile(weight, 2)
+
+
 def sphere_quadrature(radius_wl: float, element: Element, axes: int = 2) -> tuple[Floats, Floats]:
     """(towards[axis, node], weight) such that Σ weight · |array factor|² is the mean power over the whole sphere."""
-    # A measured element has detail of its own, as if it were a few wavelengths across.
-    u, v, weight = _hemisphere(math.ceil(radius_wl) + (3 if element.kind == "table" else 0))
-    front, behind = weight * element.power(u, v), weight * element.power_behind(u, v)
+    # The other elements have detail of their own, as if they were a few wavelengths across.
+    u, v, weight = _hemisphere(math.ceil(radius_wl) + (0 if element.kind in ("isotropic", "cosine") else 3))
+    w = np.sqrt(1 - u * u - v * v)
+    front, behind = weight * element.power(u, v), weight * element.strength(np.array([u, v, -w])) ** 2
     if axes == 2:  # A flat array's factor is the same behind it.
         return np.array([u, v]), front + behind
-    w = np.sqrt(1 - u * u - v * v)
     return (
         (np.hstack([[u, v, w], [u, v, -w]]), np.append(front, behind)) if behind.any() else (np.array([u, v, w]), front)
     )

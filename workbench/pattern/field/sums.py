@@ -4,18 +4,28 @@ import math
 
 import numpy as np
 
+from workbench.model.sky.direction import front_vectors
 from workbench.model.value import Complexes, Floats
 
 # Above this many terms a non-uniform FFT is quicker than the plain sum.
 _MOST_DIRECT_TERMS = 60_000
 _MOST_MATRIX_TERMS = 3e7
 _MOST_SPACE_CELLS = 3e7  # of a three-dimensional FFT's grid
+_TERMS_PER_BATCH = 500_000
+_SINGLE_FROM = 1e-4  # A transform that may be this rough runs in single precision, at half the cost.
+PRODUCT_S = 2e-10  # a complex multiplication in a matrix product
+
+
+def batches(directions: int, rows: int) -> list[slice]:
+    """Slices of the directions, at least one, such that a matrix of so many rows stays small."""
+    size = max(_TERMS_PER_BATCH // max(rows, 1), 1)
+    return [slice(start, start + size) for start in range(0, max(directions, 1), size)]
 
 
 def cosines(u: Floats, v: Floats, axes: int) -> Floats:
     """[axis, direction] in front of the array: u, v and, for three axes, w."""
-    u, v = np.ravel(u).astype(float), np.ravel(v).astype(float)
-    return np.array([u, v] if axes == 2 else [u, v, np.sqrt(np.maximum(1 - u * u - v * v, 0))])
+    u, v = np.ravel(u), np.ravel(v)
+    return np.array([u, v], float) if axes == 2 else front_vectors(u, v)
 
 
 def phasors(positions_wl: Floats, towards: Floats) -> Complexes:
@@ -32,13 +42,36 @@ def array_factor(positions_wl: Floats, weights: Complexes, towards: Floats) -> C
     count = towards.shape[1]
     cells = np.prod(4 * np.ptp(positions_wl, axis=0) + 20) if len(weights) else 0
     if len(weights) * count <= _MOST_DIRECT_TERMS or count <= 8 or (len(towards) == 3 and cells > _MOST_SPACE_CELLS):
-        batches = np.array_split(towards, len(weights) * count // 1_000_000 + 1, axis=1)
-        return np.concatenate([weights @ np.exp(2j * np.pi * (positions_wl @ some)) for some in batches])
+        turns = (positions_wl @ towards[:, some] for some in batches(count, len(weights)))
+        return np.concatenate([weights @ np.exp(2j * np.pi * each) for each in turns])
     import finufft
 
     transform = finufft.nufft2d3 if len(towards) == 2 else finufft.nufft3d3
     sources, targets = np.ascontiguousarray(2 * np.pi * positions_wl.T), np.ascontiguousarray(towards)
     return transform(*sources, weights.astype(complex), *targets, isign=1, eps=1e-9, nthreads=1)
+
+
+class PlannedFactor:
+    """The array factor at fixed `towards[axis, direction]`, and its adjoint, by a planned non-uniform FFT."""
+
+    def __init__(self, positions_wl: Floats, towards: Floats, precision: float) -> None:
+        import finufft
+
+        self.real_type, self._type = (
+            ("float32", "complex64") if precision >= _SINGLE_FROM else ("float64", "complex128")
+        )
+        sources, targets = (
+            np.ascontiguousarray(each, self.real_type) for each in (2 * np.pi * positions_wl.T, towards)
+        )
+        self._plan = finufft.Plan(3, len(sources), eps=precision, isign=1, dtype=self._type, nthreads=1, upsampfac=1.25)
+        self._plan.setpts(*sources, **dict(zip("stu", targets, strict=False)))
+        self.seconds = (2e-4 + (len(positions_wl) + towards.shape[1]) * 1e-7) * (len(sources) - 1) ** 3
+
+    def forward(self, weights: Complexes) -> Complexes:
+        return self._plan.execute(np.ascontiguousarray(weights, self._type))
+
+    def adjoint(self, factor: Complexes) -> Complexes:
+        return self._plan.execute_adjoint(np.ascontiguousarray(factor, self._type))
 
 
 def lattice_factor(positions_wl: Floats, weights: Complexes, axis_u: Floats, axis_v: Floats) -> Complexes:

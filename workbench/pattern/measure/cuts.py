@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from workbench.model.sky.direction import front_vectors
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture, PortAperture
 from workbench.pattern.field.sums import array_factor
@@ -112,5 +113,7 @@ def _splined_power(aperture: PortAperture, lines: Lines, samples: int, nodes: in
     from scipy.interpolate import make_interp_spline
 
     node_deg = cut_angles_deg(min(nodes, samples))
-    fields = make_interp_spline(node_deg, aperture.fields(*lines.uv(node_deg)), axis=2)(cut_angles_deg(samples))
+    fields = make_interp_spline(node_deg, aperture.field(front_vectors(*lines.uv(node_deg))), axis=2)(
+        cut_angles_deg(samples)
+    )
     return (fields.real**2 + fields.imag**2).sum(axis=0)

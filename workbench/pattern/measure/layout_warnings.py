@@ -9,7 +9,7 @@ from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.edits.revision import positions_wl, rings_in_force
 from workbench.model.layout.array import Grid, Rings
-from workbench.model.sky.direction import direction_deg
+from workbench.model.sky.direction import direction_deg, steering_phasors, unit_vector
 from workbench.model.value import Floats, Integers
 
 OVERLAP_WL = 0.25
@@ -122,7 +122,7 @@ def _subarray_lobes(design: Design, beam: Beam) -> str:
     if not _groups_steer(design) or design.layout.group is None:
         return ""
     group = np.unique(design.layout.group, return_inverse=True)[1]
-    phasors = np.exp(2j * np.pi * design.layout.xy_wl @ beam.steer_uv)
+    phasors = steering_phasors(design.layout.xyz_wl, unit_vector(beam.steer_deg))
     kept = np.hypot(np.bincount(group, phasors.real), np.bincount(group, phasors.imag)).sum() / len(group)
     if (loss_db := -20 * math.log10(max(kept, 1e-5))) < _NOTABLE_LOSS_DB:
         return ""

@@ -9,6 +9,7 @@ from collections.abc import Generator
 import numpy as np
 
 from workbench.model.beam import MOST_POINTING_LOSS_DB
+from workbench.model.sky.direction import front_vectors
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.measure.checks import SLACK_DB
 from workbench.synthesis.auto.relaxation import Relaxation
@@ -79,7 +80,7 @@ def _best_level(relaxation: Relaxation, number: int) -> float:
         )
         loudest = np.abs(columns.phases.gains).max(initial=1)
         return (
-            loudest * total / room / np.abs(columns.antenna.basis(*np.array([beam.steer_uv]).T)).sum()
+            loudest * total / room / np.abs(columns.antenna.basis(front_vectors(*beam.steer_uv))).sum()
             if room > 0
             else 0.0
         )

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from workbench.model.beam import Beam
+from workbench.model.sky.direction import front_vectors
 from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.measure.cuts import Lines
@@ -88,7 +89,7 @@ class BeamConstraints:
     @cached_property
     def full_field(self) -> float:
         """At the aim, with every element at full amplitude and in phase."""
-        basis = self.columns.antenna.basis(*np.array([self.beam.steer_uv]).T)
+        basis = self.columns.antenna.basis(front_vectors(*self.beam.steer_uv))
         return max(float(np.linalg.norm(basis, axis=0).sum()) * self.columns.unit_gain, 1e-9)
 
     def add_direction(self, uv: tuple[float, float]) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, RESTING
+from workbench.model.sky.direction import front_vectors
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.field.quadrature import sphere_quadrature
@@ -67,7 +68,7 @@ class FeedColumns:
 
     @property
     def polarizations(self) -> int:
-        return self.antenna.ports.polarizations if self.antenna.ports else 1
+        return self.antenna.parts
 
     def network_uv(self, beam: int) -> tuple[float, float]:
         """Where the ideal steering network, if there is one, points this beam."""
@@ -120,13 +121,15 @@ class FeedColumns:
     def element_field(self, u: Floats, v: Floats) -> Floats:
         """The strength of one element; of ports, their rms."""
         if self.antenna.ports:
-            return np.sqrt((np.abs(self.antenna.basis(u, v)) ** 2).sum(axis=0).mean(axis=0))
+            return np.sqrt((np.abs(self.antenna.basis(front_vectors(u, v))) ** 2).sum(axis=0).mean(axis=0))
         return np.sqrt(self.design.element.power(np.ravel(u), np.ravel(v)))
 
     def basis(self, beam: int, u: Floats, v: Floats) -> Complexes:
         """[polarization, column, direction]: the field of each column at unit weight."""
         if self.antenna.ports:
-            return np.array([self.summed(part * self.gains[beam][:, None]) for part in self.antenna.basis(u, v)])
+            return np.array(
+                [self.summed(part * self.gains[beam][:, None]) for part in self.antenna.basis(front_vectors(u, v))]
+            )
         basis = self._factor(beam, cosines(u, v, self.antenna.positions_wl.shape[1]))
         basis *= self.element_field(u, v)
         return basis[None]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workbench.model.sky.direction import ludwig_axes
 from workbench.model.value import Complexes, Floats
 
 POLARIZATION_TITLES = {
@@ -27,6 +28,19 @@ def projection(polarization: str) -> Complexes:
         return linear(_LINEAR_DEG[polarization])
     right_then_left = np.array([[1, 1j], [1, -1j]]) / np.sqrt(2)
     return right_then_left if polarization == "rhcp" else right_then_left[::-1]
+
+
+def polarization_axes(polarization: str | float, towards: Floats) -> Complexes:
+    """[(co, cross), 3, ...]: each part of a field E is axis · E. A number is the φ of a linear polarization."""
+    if polarization in ("horizontal", "vertical", "theta", "phi"):
+        pole = np.eye(3)[2 if polarization in ("theta", "phi") else 1].reshape(3, *[1] * (towards.ndim - 1))
+        around = np.cross(pole, towards, axis=0)
+        around[0] += np.abs(around).max(axis=0) < 1e-12  # At a pole any direction across it will do.
+        around /= np.linalg.norm(around, axis=0)
+        up = np.cross(towards, around, axis=0)
+        return np.array([around, up] if polarization in ("horizontal", "phi") else [up, around])
+    rows = projection(polarization) if isinstance(polarization, str) else linear(polarization)
+    return np.tensordot(rows, ludwig_axes(towards), 1)
 
 
 def strongest_polarization(fields: Complexes) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.model.sky.direction import unit_vector, vector_deg
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.sums import phasors
 
@@ -24,8 +25,7 @@ class SphereGrid:
     @cached_property
     def towards(self) -> Floats:
         """[(u, v, w), θ, φ]"""
-        theta, phi = np.meshgrid(np.radians(self.theta_deg), np.radians(self.phi_deg), indexing="ij")
-        return np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
+        return unit_vector((self.theta_deg[:, None], self.phi_deg))
 
     def phasors(self, xyz_wl: Floats) -> Complexes:
         """[position, θ, φ]"""
@@ -52,18 +52,18 @@ class SphereGrid:
         down, around = self._splines
         return down(other.theta_deg), around(self._in_turn(other.phi_deg)).T
 
-    def interpolant(self, values: Complexes) -> Callable[[Floats, Floats], Complexes]:
-        """From `values[column, θ, φ]`, a function of (u, v) in front that gives [column, ...]."""
+    def interpolant(self, values: Complexes) -> Callable[[Floats], Complexes]:
+        """From `values[column, θ, φ]`, a function of unit vectors that gives [column, ...]; 0 beyond the last θ."""
         from scipy.interpolate import NdBSpline
 
         down, around = self._splines
         fitted = np.moveaxis(down.c @ values @ around.c.T, 0, -1)
         spline = NdBSpline((down.t, around.t), np.ascontiguousarray(fitted).view(float), (down.k, around.k))
 
-        def at(u: Floats, v: Floats) -> Complexes:
-            theta_deg = np.degrees(np.arcsin(np.minimum(np.hypot(u, v), 1, dtype=float)))
-            phi_deg = self._in_turn(np.degrees(np.arctan2(v, u, dtype=float)))
-            found = spline(np.column_stack([np.ravel(theta_deg), np.ravel(phi_deg)])).view(complex)
+        def at(towards: Floats) -> Complexes:
+            theta_deg, phi_deg = vector_deg(towards)
+            found = spline(np.column_stack([np.ravel(theta_deg), np.ravel(self._in_turn(phi_deg))])).view(complex)
+            found[np.ravel(theta_deg) > self.theta_deg[-1] + 1e-9] = 0
             return found.T.reshape(len(fitted[0, 0]), *np.shape(theta_deg))
 
         return at

@@ -4,7 +4,7 @@ They are interpolated with each element's position phase taken out, which leaves
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache, cached_property
 
 import numpy as np
@@ -12,22 +12,20 @@ import numpy as np
 from workbench.model.elements.coupling import Polarization
 from workbench.model.elements.port_data import PortPatterns, centred
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.coupling.polarization import POLARIZATION_TITLES, projection, strongest_polarization
-from workbench.pattern.coupling.sphere_grid import SphereGrid
-from workbench.pattern.field.sums import cosines, phasors
+from workbench.pattern.field.polarization import projection, strongest_polarization
+from workbench.pattern.field.ports import Field, PortFields
+from workbench.pattern.field.sphere_grid import SphereGrid
+from workbench.pattern.field.sums import batches, phasors
 
 _ELEMENT_REACH_WL = 1.0  # An element, its image and its surroundings radiate from about this far around it.
 _RADIANS_PER_STEP = 0.8  # of the quickest harmonic: a quintic then errs by under -90 dB
 _MOST_TABLE_VALUES = 12_000_000  # ports × nodes, at 16 bytes each
 _MOST_NODES = 1_000_000
 _NODES_PER_DIRECTION = 5  # A port's field at so many nodes costs what it does in one scattered direction.
-_TERMS_PER_BATCH = 500_000
 _BROADSIDE_DEG = 30
 
 
-class SampledFields:
-    polarizations = 2
-
+class SampledFields(PortFields):
     def __init__(self, patterns: PortPatterns, xyz_wl: Floats, polarization: Polarization) -> None:
         self._xyz_wl = centred(xyz_wl)
         self._grid = SphereGrid(np.array(patterns.theta_deg), np.array(patterns.phi_deg))
@@ -35,26 +33,25 @@ class SampledFields:
         near_broadside = fields[:, :, self._grid.theta_deg <= _BROADSIDE_DEG].reshape(2, -1)
         chosen = strongest_polarization(near_broadside) if polarization == "auto" else polarization
         self._fields = np.tensordot(projection(chosen), fields, 1).astype(np.complex64)  # [polarization, port, θ, φ]
-        self.co_polar_title = POLARIZATION_TITLES[chosen]
+        self.polarization = chosen
         self.radius_wl = float(np.linalg.norm(self._xyz_wl, axis=1).max()) + max(patterns.reach_wl, _ELEMENT_REACH_WL)
         self.overlap = patterns.overlap_matrix()
         self.is_realized_gain = patterns.is_realized_gain
         self.warnings = patterns.doubts
 
     @cached_property
-    def _own_fields(self) -> Callable[[Floats, Floats], Complexes]:
+    def _own_fields(self) -> Field:
         return self._grid.interpolant(self._fields.reshape(-1, *self._fields.shape[2:]))
 
-    def _batches(self, u: Floats, v: Floats) -> list[Floats]:
-        towards = cosines(u, v, 3)
-        return np.array_split(towards, towards.shape[1] * len(self._xyz_wl) // _TERMS_PER_BATCH + 1, axis=1)
+    def _batches(self, towards: Floats) -> list[Floats]:
+        return [towards[:, some] for some in batches(towards.shape[1], len(self._xyz_wl))]
 
     def _terms(self, towards: Floats) -> Complexes:
-        own = self._own_fields(towards[0], towards[1]).astype(np.complex64, order="C")
+        own = self._own_fields(towards).astype(np.complex64, order="C")
         return own.reshape(2, len(self._xyz_wl), -1) * phasors(self._xyz_wl, towards)
 
-    def basis(self, u: Floats, v: Floats) -> Complexes:
-        return np.concatenate([self._terms(some) for some in self._batches(u, v)], axis=2)
+    def basis(self, towards: Floats) -> Complexes:
+        return np.concatenate([self._terms(some) for some in self._batches(towards)], axis=2)
 
     @cached_property
     def _fine(self) -> SphereGrid:
@@ -81,22 +78,22 @@ class SampledFields:
             return None
         return np.fromiter(self._whole_fields(), (np.complex64, 2 * self._nodes), len(self._xyz_wl))
 
-    def driven(self, weights: Complexes) -> Callable[[Floats, Floats], Complexes]:
+    def driven(self, weights: Complexes) -> Field:
         weights, asked = weights.astype(np.complex64), 0
 
         @cache
-        def summed() -> Callable[[Floats, Floats], Complexes]:
+        def summed() -> Field:
             table = self._table
             total = sum(map(np.multiply, weights, self._whole_fields())) if table is None else weights @ table
             return self._fine.interpolant(np.reshape(total, (2, len(self._fine.theta_deg), -1)))
 
-        def field(u: Floats, v: Floats) -> Complexes:
+        def field(towards: Floats) -> Complexes:
             nonlocal asked
-            asked += np.size(u)
+            asked += towards[0].size
             if self._table is not None or self._nodes <= min(asked * _NODES_PER_DIRECTION, _MOST_NODES):
-                return summed()(u, v)
-            sums = [weights @ self._terms(some) for some in self._batches(u, v)]
-            return np.concatenate(sums, axis=1, dtype=complex).reshape(2, *np.shape(u))
+                return summed()(towards)
+            sums = [weights @ self._terms(some) for some in self._batches(towards.reshape(3, -1))]
+            return np.concatenate(sums, axis=1, dtype=complex).reshape(2, *towards.shape[1:])
 
         return field
 
