@@ -14,8 +14,8 @@ from scipy.optimize import differential_evolution
 from threadpoolctl import threadpool_limits
 
 from workbench import load_example, optimize
-from workbench.synthesis.optimizers.candidate_problem import CandidateProblem
 from workbench.synthesis.optimizers.de import DifferentialEvolution
+from workbench.synthesis.problem.candidate_problem import CandidateProblem
 
 SECONDS, ROUNDS, POPULATION = 2.0, 5, 80
 

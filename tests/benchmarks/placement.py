@@ -20,9 +20,10 @@ from scipy.optimize import differential_evolution, dual_annealing
 from scipy.spatial.distance import pdist
 
 from workbench.model.design import Design
+from workbench.pattern.field import moving
 from workbench.pattern.measure.evaluation import evaluate
 from workbench.synthesis.auto.work import SLICE_SECONDS
-from workbench.synthesis.placement import sums
+from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.placement.search import drive
 from workbench.synthesis.placement.sidelobe_map import SidelobeMap
 from workbench.synthesis.runs.blas import single_threaded_blas
@@ -71,7 +72,7 @@ class OneLane(Method):
         return 1
 
     def drive(self, lane):
-        return drive(lane)
+        return drive(lane, Auto())
 
 
 class OutOfTime(Exception):
@@ -133,8 +134,8 @@ class PeerProblem:
             raise OutOfTime
         xy, samples = self._xy(x), self.samples
         equal, wound = np.full((1, len(xy)), 1 / len(xy)), xy[:, [0, 0]] if self.is_line else xy
-        lattice = sums.on_lattice(wound[None], equal, samples.step, samples.lattice.shape[1:])[0][0]
-        edges = sums.scattered(xy[None], equal, samples.offsets)[0][0]
+        lattice = moving.on_lattice(wound[None], equal, samples.step, samples.lattice.shape[1:])[0][0]
+        edges = moving.scattered(xy[None], equal, samples.offsets)[0][0]
         worst = max(((lattice**2).sum(0) * samples.lattice).max(), ((edges**2).sum(0) * samples.weights).max())
         overlap_wl = 0 if self.is_line or self.rules.moves == "rings" else (SPACING_WL - pdist(xy)).clip(0).sum()
         if (level_db := 10 * math.log10(worst)) < self.best_db and not overlap_wl:

@@ -6,9 +6,9 @@ from scipy.spatial.distance import cdist, pdist
 from tests.designs import grid, pencil
 from tests.placement_designs import beyond, movable, random_rules
 from tests.reference import closed_form_directivity_dbi, plain_cut_figures, plain_power, uv_of
+from workbench.pattern.field import moving
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.optimizers.auto import Auto
-from workbench.synthesis.placement import sums
 from workbench.synthesis.placement.drive import Drive
 from workbench.synthesis.placement.full_cost import FullCost
 from workbench.synthesis.placement.ring_model import RingModel
@@ -199,10 +199,10 @@ def test_sums_and_their_slopes_are_those_of_a_plain_sum(count, kind):
     if kind == "lattice":
         sign, row, column = np.indices((2, 5, 4)).reshape(3, -1)
         offsets = np.array([(1 - 2 * sign) * (column + 0.5) * 0.1, (row + 0.5) * 0.2])
-        field, back = sums.on_lattice(xy, weights, (0.1, 0.2), (5, 4))
+        field, back = moving.on_lattice(xy, weights, (0.1, 0.2), (5, 4))
     else:
         offsets = rng.uniform(-1, 1, (2, 1200))
-        field, back = sums.scattered(xy, weights, offsets)
+        field, back = moving.scattered(xy, weights, offsets)
     slope = rng.normal(size=field.shape).astype(np.float32)
     terms, pull = np.exp(2j * np.pi * xy[1] @ offsets), [1, -1j] @ slope[1].reshape(2, -1)
     assert np.allclose([1, 1j] @ field[1].reshape(2, -1), weights[1] @ terms, atol=1e-4 * count)

@@ -14,7 +14,7 @@ from workbench.synthesis.kernels.candidates import figures_costs, measure_points
 from workbench.synthesis.kernels.evolution import RAND_TO_BEST_1, Rule, evolve
 from workbench.synthesis.kernels.figures import FIGURE_COUNT
 from workbench.synthesis.kernels.random_bits import new_state
-from workbench.synthesis.optimizers.candidate_problem import CandidateProblem
+from workbench.synthesis.problem.candidate_problem import CandidateProblem
 
 _POPULATION = 48
 

@@ -14,8 +14,8 @@ from workbench.synthesis.auto.relaxation import Relaxation
 from workbench.synthesis.auto.work import Work
 from workbench.synthesis.compiling.compiler import COMPILER
 from workbench.synthesis.compiling.groups import EVOLVING_GROUPS
-from workbench.synthesis.optimizers.candidate_problem import CandidateProblem
 from workbench.synthesis.problem.adaptive_grid import Density
+from workbench.synthesis.problem.candidate_problem import CandidateProblem
 from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.sampling import SampledProblem

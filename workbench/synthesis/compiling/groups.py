@@ -49,7 +49,7 @@ def _annealing() -> None:
 
 def _candidates() -> None:
     from workbench.synthesis.kernels import candidates, figures
-    from workbench.synthesis.optimizers.candidate_problem import CandidateProblem
+    from workbench.synthesis.problem.candidate_problem import CandidateProblem
 
     problem, found = CandidateProblem(Design.parse(_SMALLEST)).problem, np.zeros((1, 1, figures.FIGURE_COUNT))
     scratch = candidates.new_scratch(problem)
@@ -60,12 +60,18 @@ def _candidates() -> None:
 
 def _evolution() -> None:
     from workbench.synthesis.kernels import candidates, evolution
-    from workbench.synthesis.optimizers.candidate_problem import CandidateProblem
+    from workbench.synthesis.problem.candidate_problem import CandidateProblem
 
     problem, rule = CandidateProblem(Design.parse(_SMALLEST)).problem, evolution.Rule(0, True, 0.5, 0.5, 0.5)
     state = rule, np.ones((6, 3)), np.zeros(6), np.ones(1, np.uint64), np.ones((6, 3))
     evolution.evolve(*state, problem, candidates.new_scratch(problem), 1)
     evolution.propose(*state)
+
+
+def _descent() -> None:
+    from workbench.synthesis.kernels.quasi_newton import advance_smoothly, new_lbfgs
+
+    advance_smoothly(new_lbfgs(np.ones(2), 2), 1.0, np.ones(2))
 
 
 def _flight() -> None:
@@ -87,6 +93,7 @@ GROUPS = {
     "candidates": Group("candidates", _candidates, 62),
     "evolution": Group("evolution", _evolution, 72),
     "field_cost": Group("lagrangian", _field_cost, 20),
+    "descent": Group("quasi_newton", _descent, 10),
     "flight": Group("flight", _flight, 6),
 }
 EVOLVING_GROUPS = "candidates", "evolution"

@@ -26,7 +26,7 @@ class Auto(Method):
 
     def kernel_groups(self, design: Design | None, budget: Budget | None) -> list[str]:
         if design is None or budget is None:
-            return ["relaxation", "annealing", *EVOLVING_GROUPS, "field_cost"]
+            return ["relaxation", "annealing", *EVOLVING_GROUPS, "field_cost", "descent"]
         limits = {limit.kind for beam in design.beams for limit in beam_limits(beam)} - {"sll_db", "pointing_loss_db"}
         controls = design.feed.controls().values()
         needed = {
@@ -34,6 +34,7 @@ class Auto(Method):
             "annealing": any(control.word_bits for control in controls),
             # Against the clock a run does without evolution, which it seldom needs, rather than wait for it.
             **dict.fromkeys(EVOLVING_GROUPS, controls and not budget.seconds),
+            "descent": design.placement,
             "field_cost": design.placement and (limits or controls or design.objective in ("directivity", "eirp")),
         }
         return [group for group, is_needed in needed.items() if is_needed]
@@ -54,7 +55,7 @@ class Auto(Method):
         if lane.design.placement:
             from workbench.synthesis.placement.search import drive
 
-            yield from drive(lane)
+            yield from drive(lane, self)
             return
         from workbench.synthesis.auto.advice import advise
         from workbench.synthesis.auto.scheduler import Scheduler

@@ -76,7 +76,8 @@ def spread_out(family: Family, variables: Floats) -> Generator[Work, None, Float
     def keeps_rules(point: Floats) -> bool:
         return bool(exact(family.place(point).xy_wl)[0][0] < 1e-13)
 
-    descent, costs = Descent(crowding, variables[None], LONGEST_STEP_WL, first_gain=0.3 * _CLEARANCE_WL**2), []
+    # A polished layout must move no further than it has to.
+    descent, costs = Descent(crowding, variables[None], LONGEST_STEP_WL, first_step=_CLEARANCE_WL), []
     while not keeps_rules(descent.point):
         costs.append(descent.cost[0])
         if len(costs) > _PATIENCE and costs[-1] > _LEAST_PROGRESS * costs[-1 - _PATIENCE]:

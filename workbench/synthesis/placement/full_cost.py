@@ -6,12 +6,12 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.value import Complexes, Floats
+from workbench.pattern.field import moving
 from workbench.pattern.field.quadrature import sphere_quadrature
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.auto.multipliers import Multipliers
 from workbench.synthesis.kernels.lagrangian import field_cost
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
-from workbench.synthesis.placement import sums
 from workbench.synthesis.problem.adaptive_grid import Density
 from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
@@ -38,7 +38,7 @@ class FullCost(Multipliers):
             self._nodes, self._node_weights = _quadrature(design, radius_wl, design.placement.line_axis)
         self._own = [self.sampled.samples_of(beam) for beam in range(beams)]
         self._aim_samples()
-        self.seconds = sum(sums.scattered_seconds(len(xy_wl), uv.shape[1]) + _SAMPLE_S * uv.size for uv in self._uv)
+        self.seconds = sum(moving.scattered_seconds(len(xy_wl), uv.shape[1]) + _SAMPLE_S * uv.size for uv in self._uv)
 
     def __call__(self, xy_wl: Floats, weights: Complexes, aims_uv: Floats) -> tuple[float, Floats, Complexes]:
         """The cost, and its slopes in xy[element, 2] and in weights[beam, element], as ∂/∂real + j·∂/∂imaginary.
@@ -47,7 +47,7 @@ class FullCost(Multipliers):
         """
         backs, on_nodes = [], []
         for beam, (own, uv, gain) in enumerate(zip(self._own, self._uv, self._gains, strict=True)):
-            (field,), back = sums.scattered(xy_wl[None], weights[beam, None], uv - aims_uv[beam, :, None])
+            (field,), back = moving.scattered(xy_wl[None], weights[beam, None], uv - aims_uv[beam, :, None])
             self.field[:, own] = field[:, : len(gain)] * gain
             backs.append(back)
             on_nodes.append(field[:, len(gain) :])

@@ -12,7 +12,6 @@ from workbench.model.value import Floats
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.auto.work import SLICE_SECONDS, Work, Working
-from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.placement.crowding import Crowding, spread_out
 from workbench.synthesis.placement.descent import LONGEST_STEP_WL, STEP_SECONDS, Descent
 from workbench.synthesis.placement.drive import Drive
@@ -20,7 +19,7 @@ from workbench.synthesis.placement.family import Family
 from workbench.synthesis.placement.full_cost import FullCost
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.lane import Lane
+from workbench.synthesis.runs.lane import Lane, Method
 from workbench.synthesis.runs.nested import NestedRun
 
 # The stiffness of each round of the augmented Lagrangian: 1 is like least squares, 1000 like minimax.
@@ -46,10 +45,12 @@ class Refiner:
         self,
         lane: Lane,
         family: Family,
+        feed_solver: Method,
         offer: Callable[[Design, Excitation], Generator[Work, None, Evaluation | None]],
     ) -> None:
         self.lane, self.family, self.design, self._offer = lane, family, family.design, offer
         self.guards = LimitGuards(self.design, Problem.of(self.design), 1.0)
+        self._feed_solver = feed_solver
         self.best: Refined | None = None
 
     def refine(self, variables: Floats, excitation: Excitation | None, seconds_allowed: float) -> Working:
@@ -80,7 +81,7 @@ class Refiner:
         cannot_thin = moved.objective == "fewest_elements" and moved.feed.switch is None
         fixed = moved.replace(placement=None, objective="margin" if cannot_thin else moved.objective)
         nested = NestedRun(self.lane, fixed, math.ceil(min(seconds, _MOST_FEED_S) / SLICE_SECONDS), start)
-        for generations in nested.steps(Auto.parse({})):
+        for generations in nested.steps(self._feed_solver):
             yield Work(generations * SLICE_SECONDS)
         return nested.best.design.settings if nested.best else start or moved.settings
 

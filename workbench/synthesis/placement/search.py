@@ -11,7 +11,7 @@ from workbench.synthesis.auto.work import SLICE_SECONDS, Work, Working
 from workbench.synthesis.placement.parking import parks_spares
 from workbench.synthesis.placement.trial import Guess, LayoutTrial, is_plain, measuring_seconds, searched_design
 from workbench.synthesis.problem.ranking import Rank
-from workbench.synthesis.runs.lane import Lane, Steps
+from workbench.synthesis.runs.lane import Lane, Method, Steps
 
 _KEPT_TRIALS = 6
 _COUNT_STEP = 0.75
@@ -23,9 +23,12 @@ _LEAST_ROUND_S = {True: 0.1, False: 1.0}  # for sidelobes alone, and under the w
 _QUICK_MEASURING_S = 0.3
 
 
-def drive(lane: Lane) -> Steps:
-    """A generation is a slice of estimated work, so a counted budget is repeatable."""
-    search, total = _Search(lane), 0.0
+def drive(lane: Lane, feed_solver: Method) -> Steps:
+    """A generation is a slice of estimated work, so a counted budget is repeatable.
+
+    `feed_solver` finds the excitation of a layout that stands still.
+    """
+    search, total = _Search(lane, feed_solver), 0.0
     try:
         for work in search.run():
             total += work.seconds
@@ -38,10 +41,10 @@ def drive(lane: Lane) -> Steps:
 
 
 class _Search:
-    def __init__(self, lane: Lane) -> None:
+    def __init__(self, lane: Lane, feed_solver: Method) -> None:
         design, rules = lane.design, lane.design.placement
         assert rules
-        self.lane, self.rules = lane, rules
+        self.lane, self.rules, self.feed_solver = lane, rules, feed_solver
         self.shrinks = design.objective == "fewest_elements"
         self.widens = not all(beam.shape == "pencil" and beam.sidelobe_regions for beam in design.beams)
         self.most = len(design.layout)
@@ -67,7 +70,7 @@ class _Search:
             yield from self._offer_the_start()
         for number in count_from():
             guess = self._next_guess()
-            self.trial = self._trials.pop(guess, None) or LayoutTrial(lane, guess)
+            self.trial = self._trials.pop(guess, None) or LayoutTrial(lane, guess, self.feed_solver)
             self._trials = dict([*self._trials.items(), (guess, self.trial)][-_KEPT_TRIALS:])
             resumes = number == lane.number == 0 and lane.start is not None
             left_s = self._seconds_left(self.trial)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from workbench.model.value import Floats
+from workbench.pattern.field import moving
 from workbench.synthesis.auto.work import DB_PER_NEPER
-from workbench.synthesis.placement import sums
 from workbench.synthesis.placement.sidelobe_map import Samples
 
 _LEAST_EXPONENT = -30.0  # Smaller terms would be denormal numbers further on, which are slow.
@@ -21,15 +21,15 @@ class SidelobeCost:
     def seconds(self, elements: int) -> float:
         """An estimate for one layout."""
         lattice, points = self.samples.lattice, len(self.samples.weights)
-        summing = sums.lattice_seconds(elements, *lattice.shape[1:]) + sums.scattered_seconds(elements, points)
+        summing = moving.lattice_seconds(elements, *lattice.shape[1:]) + moving.scattered_seconds(elements, points)
         return summing + (lattice.size + points) * _SAMPLE_S
 
     def __call__(self, xy_wl: Floats, amplitude: Floats) -> tuple[Floats, Floats]:
         """(cost[layout], gradient[layout, element, (x, y, amplitude)])"""
         samples, layouts, axis = self.samples, len(xy_wl), self.line_axis
         wound_wl = xy_wl if axis is None else xy_wl[..., [axis, axis]]
-        lattice, lattice_back = sums.on_lattice(wound_wl, amplitude, samples.step, samples.lattice.shape[1:])
-        points, points_back = sums.scattered(xy_wl, amplitude, samples.offsets)
+        lattice, lattice_back = moving.on_lattice(wound_wl, amplitude, samples.step, samples.lattice.shape[1:])
+        points, points_back = moving.scattered(xy_wl, amplitude, samples.offsets)
         field = np.concatenate([lattice.reshape(layouts, 2, -1), points], axis=2)
         weight = np.concatenate([samples.lattice.ravel(), samples.weights])
         level = np.einsum("lpk,lpk->lk", field, field) * weight

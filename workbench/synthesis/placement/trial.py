@@ -22,7 +22,7 @@ from workbench.synthesis.placement.rings import FreeRings
 from workbench.synthesis.placement.sidelobe_map import SidelobeMap
 from workbench.synthesis.placement.sizing import LOBE_BY_SIZE, packed_size_wl
 from workbench.synthesis.problem.ranking import Rank, rank
-from workbench.synthesis.runs.lane import Lane
+from workbench.synthesis.runs.lane import Lane, Method
 
 if TYPE_CHECKING:
     from workbench.synthesis.placement.refiner import Refiner
@@ -62,10 +62,10 @@ def measuring_seconds(design: Design, count: int) -> float:
 
 
 class LayoutTrial:
-    def __init__(self, lane: Lane, guess: Guess) -> None:
+    def __init__(self, lane: Lane, guess: Guess, feed_solver: Method) -> None:
         design, rules = searched_design(lane.design), lane.design.placement
         assert rules
-        self.lane, self.design, self.count = lane, design, guess.elements
+        self.lane, self.design, self.count, self._feed_solver = lane, design, guess.elements, feed_solver
         sidelobes = SidelobeMap(design, guess.elements, _LOBE_STEP**guess.widening)
         wanted_wl = np.maximum(LOBE_BY_SIZE / sidelobes.nearest_uv(), packed_size_wl(rules, guess.elements))
         aperture_wl = np.minimum(wanted_wl, np.ptp(rules.bounds_wl(), axis=0))
@@ -122,7 +122,7 @@ class LayoutTrial:
     def _refine(self, variables: Floats, excitation: Excitation | None, seconds_allowed: float) -> Working:
         from workbench.synthesis.placement.refiner import Refiner  # It loads the feed's solver and its kernels.
 
-        self._refiner = self._refiner or Refiner(self.lane, self.family, self._offer)
+        self._refiner = self._refiner or Refiner(self.lane, self.family, self._feed_solver, self._offer)
         yield from self._refiner.refine(variables, excitation, seconds_allowed)
 
     def _show(self, variables: Floats, interruptible: bool = True) -> Working:

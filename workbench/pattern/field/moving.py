@@ -1,4 +1,4 @@
-"""Array factors of a batch of layouts, each with the way back from a cost's slope in the field to the layout.
+"""The flat fast path for elements that move: a batch of array factors, and the way from their slopes to the layouts.
 
 Fields are held as [layout, (real, imaginary), ...]. `back` takes the cost's slope in them and gives
 [layout, element, (x, y, amplitude)]. Single precision is good to about -100 dB here.
