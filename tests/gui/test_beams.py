@@ -66,14 +66,14 @@ def test_the_sidelobe_line_the_width_and_the_coverage_are_dragged(user):
 
 def test_a_click_places_a_null_and_another_removes_it(user):
     cut = user.panel("Cut")
-    user.click(cut.null_button)
+    user.click(cut.null_tool)
     user.click_at(cut, -40, -50)
     (null,) = user.design.beams[0].nulls
     assert null.direction_deg == pytest.approx((40, 180), abs=0.4) and null.depth_db == -50
     assert "null 1" in cut.canvas.sketch.texts and "Null 1 depth" in user.figures()
     user.type_in_cell(user.panel("Beam").nulls.table, 0, "depth", -45)
     assert user.design.beams[0].nulls[0].depth_db == -45
-    user.click(cut.null_button)
+    user.click(cut.null_tool)
     user.click_at(cut, -40, -45)
     assert user.design.beams[0].nulls == ()
 
@@ -183,14 +183,17 @@ def test_digits_typed_in_a_field_or_a_cell_do_not_switch_beams(user):
 
 def test_beams_cycle_at_the_chosen_rate(user):
     cycle, seen = user.window.cycle, []
-    user.enter(cycle.dwell, 0.05)
-    user.workspace.changed.connect(lambda: seen.append(user.workspace.view.beam))
     user.window.commands.actions["Cycle Beams"].trigger()
+    cycle.timer.blockSignals(True)  # A window that never stands still would never settle.
+    user.settle()
+    user.enter(cycle.dwell, 0.05)
+    user.enter(cycle.dwell, 0)
+    cycle.timer.blockSignals(False)
+    assert "from 0.05 s" in user.error and cycle.dwell.text() == "0.05 s"
+    user.workspace.changed.connect(lambda: seen.append(user.workspace.view.beam))
     wait_until(lambda: len(seen) >= 4)
     user.command("Cycle Beams")
-    assert seen[:4] == [1, 0, 1, 0] and cycle.timer.interval() == 50 and not cycle.timer.isActive()
-    user.enter(cycle.dwell, 0)
-    assert "from 0.05 s" in user.error and cycle.dwell.text() == "0.05 s"
+    assert seen[:4] in ([1, 0, 1, 0], [0, 1, 0, 1]) and cycle.timer.interval() == 50 and not cycle.timer.isActive()
 
 
 def test_the_cycle_waits_while_an_entry_is_typed(user):

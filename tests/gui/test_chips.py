@@ -7,7 +7,6 @@ import pytest
 from tests.adar1000 import Board, miss_deg, table_rows
 from tests.chip_designs import XY_WL, panel
 from workbench.gui.chips.chips_dialog import ChipsDialog
-from workbench.gui.files.export_dialog import ExportDialog
 
 
 def open_dialog(user):
@@ -34,10 +33,8 @@ def test_a_map_is_made_mended_and_exported(start, tmp_path):
     user.click(dialog.ok)
 
     wiring = [(at // 16, at // 4 % 4, at % 4) for at in [6, 1, 2, 3, 4, 5, 0, *range(7, 29), 45]]
-    user.command("Chip register writes")
-    user.choose_file(tmp_path / "writes.csv")
-    assert "assumed" in user.dialog(ExportDialog).warnings.text()
-    user.click(user.dialog(ExportDialog).ok)
+    assert "assumed" in user.begin_export("chip-registers").warnings.text()
+    user.export("chip-registers", tmp_path / "writes.csv")
     board = Board(wiring)
     board.send_rows(row for row in table_rows((tmp_path / "writes.csv").read_text()) if row["name"] == "right")
     assert miss_deg(board.weights("transmit"), XY_WL, 30, 0) < 0.4

@@ -38,7 +38,7 @@ def test_a_book_is_made_saved_and_exported(start, tmp_path):
     user.choose_file(tmp_path / "book.json")
     assert load_codebook(tmp_path / "book.json") == dialog.book and not list(tmp_path.glob("journal/*"))
     user.click(dialog.export_button)
-    user.choose_file(tmp_path / "codes.csv", "Codes of each beam")
+    user.export("codes", tmp_path / "codes.csv")
     assert len((tmp_path / "codes.csv").read_text().splitlines()) == 4
 
 

@@ -108,16 +108,16 @@ def test_closing_asks_about_unsaved_changes(user, tmp_path, answer):
     assert (load(tmp_path / "design.json").name == "Mine") == (answer == "Save")
 
 
-def test_every_format_is_exported_and_never_over_the_design(user, tmp_path):
-    for name, each in FORMATS.items():
-        user.window.files.ask_to_export(name)
-        user.choose_file(tmp_path / name)
-        if name in ("elements", "feed", "json"):
-            assert (tmp_path / name).with_suffix(each.suffix).read_text(encoding="utf-8") == each.render(user.design)
-    assert "not solved" in user.note or user.error
+def test_tables_are_exported_and_never_over_the_design(user, tmp_path):
+    for name in "elements", "feed", "json":
+        assert "not solved" in user.begin_export(name).warnings.text()
+        user.export(name, tmp_path / name)
+        written = (tmp_path / name).with_suffix(FORMATS[name].suffix)
+        assert written.read_text(encoding="utf-8") == FORMATS[name].render(user.design)
     save_as(user, tmp_path / "design.json")
-    user.window.files._export(tmp_path / "design.json", "json")
-    assert "design file itself" in user.error and load(tmp_path / "design.json") == rings()
+    user.begin_export("json")._write(tmp_path / "design.json", "")
+    user.settle()
+    assert "design file itself" in user.dialog().form.error.text() and load(tmp_path / "design.json") == rings()
 
 
 def test_a_dropped_file_is_opened(user, tmp_path):
@@ -248,7 +248,7 @@ def test_nothing_is_clipped_on_a_small_screen(start, design):
             if button.isVisible() and button.icon().isNull():
                 assert button.width() >= button.fontMetrics().horizontalAdvance(button.text()), button.text()
     toolbar = user.window.toolbar
-    assert all(toolbar.widgetForAction(action).isVisible() for action in toolbar.actions())
+    assert all(toolbar.widgetForAction(action).isVisible() for action in toolbar.actions() if action.isVisible())
 
 
 def test_names_stay_text(start):

@@ -43,7 +43,7 @@ def test_a_folder_gives_a_pattern_for_each_port(user, tmp_path):
     theta_deg, phi_deg = np.mgrid[0:181:10, 0:361:10].reshape(2, -1)
     for port in 1, 2:
         (folder / f"{port}.ffd").write_text("0 180 19\n0 360 37\n" + rows(*parts(*field(theta_deg, phi_deg))))
-    user.command("Import Folder")
+    user.command("Folder")
     user.choose_file(folder)
     dialog = user.dialog()
     assert dialog.text.toPlainText() == "1.ffd\n2.ffd" and dialog.form.fields["phase_origin"].isVisible()
@@ -54,9 +54,6 @@ def test_a_folder_gives_a_pattern_for_each_port(user, tmp_path):
 
 
 def test_export_says_that_the_codes_do_not_steer_and_marks_names_for_excel(user, tmp_path):
-    user.window.files.ask_to_export("feed")
-    user.choose_file(tmp_path / "codes.csv")
-    dialog = user.dialog()
-    assert "The codes do not steer 'Süd'" in dialog.warnings.text() and not (tmp_path / "codes.csv").exists()
-    user.click(dialog.ok)
+    assert "The codes do not steer 'Süd'" in user.begin_export("feed").warnings.text()
+    user.export("feed", tmp_path / "codes.csv")
     assert (tmp_path / "codes.csv").read_text("utf-8").startswith("\ufeffdevice,")

@@ -2,8 +2,6 @@
 
 from itertools import combinations
 
-from PySide6.QtWidgets import QFileDialog
-
 from tests.gui.samples import PENCIL, grid, rings
 from workbench.exchange.store.examples import load_example
 from workbench.gui.panels.beam_editor import BeamEditor
@@ -63,7 +61,7 @@ def test_commands_work_from_a_number_field(user):
     user.press("Ctrl+B", field)
     assert user.workspace.theme is DARK and user.workspace.view.beam == 1
     user.press("Ctrl+E", field)
-    assert user.dialog(QFileDialog)
+    assert user.dialog().windowTitle() == "Export"
 
 
 def test_a_panel_behind_a_tab_is_neither_built_nor_redrawn_until_it_is_seen(user):
@@ -94,6 +92,8 @@ def test_parts_are_judged_in_the_words_of_the_verdict(start):
 
 
 def test_the_cycle_time_is_offered_only_with_beams_to_cycle(user):
+    assert not user.window.cycle.dwell.isVisible()
+    user.command("Cycle Beams")
     assert user.window.cycle.dwell.isVisible()
     user.document.open(grid())
     user.settle()

@@ -122,14 +122,14 @@ def test_click_paint_and_box_thin_the_array(start):
     layout = user.panel("Layout")
     user.click_at(layout, -1.75, -1.75)
     assert off(user) == layout.groups["off"].tolist() == [0]
-    user.click(layout.tool_buttons["paint"])
+    user.click(layout.tool_actions["paint"])
     user.drag(layout, (-1.75, 1.75), (1.75, 1.75), steps=2)
     assert off(user) == [0, *range(56, 64)]
     user.drag(layout, (-1.75, 1.75), (-1.25, 1.75))
     assert off(user) == [0, *range(58, 64)]
     user.command("Undo")
     user.command("Undo")
-    user.click(layout.tool_buttons["box"])
+    user.click(layout.tool_actions["box"])
     user.drag(layout, (-0.5, -0.5), (0.5, 0.5))
     assert off(user) == [0, 27, 28, 35, 36] and user.figures()["Elements off"][1] == "5"
     user.drag(layout, (-0.5, -0.5), (0.5, 0.5))
@@ -151,7 +151,7 @@ def test_thinning_adds_switches_only_when_a_tool_asks_for_it(start):
     layout = user.panel("Layout")
     user.click_at(layout, 1, 0)
     assert user.design.feed.switch is None and "no switches" in user.note
-    user.click(layout.tool_buttons["ring"])
+    user.click(layout.tool_actions["ring"])
     user.click_at(layout, 1, 0)
     assert user.design.feed.switch.per == "ring" and off(user) == list(range(6, 18))
 
@@ -165,7 +165,7 @@ def test_switching_on_below_the_least_number_off_is_refused(start):
 def test_failed_elements_are_marked_and_follow_a_geometry_edit(start):
     user = start(grid())
     layout = user.panel("Layout")
-    user.click(layout.tool_buttons["failed"])
+    user.click(layout.tool_actions["failed"])
     user.click_at(layout, 0.25, 0.25)
     assert user.design.failed_elements == (37,) and layout.groups["failed"].tolist() == [36]
     user.fill("Array", columns=10)

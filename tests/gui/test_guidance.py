@@ -36,7 +36,7 @@ def test_the_feed_names_its_parts(user):
 def test_the_two_tables_are_offered_different_file_names(user):
     offered = set()
     for name in "elements", "feed":
-        user.window.files.ask_to_export(name)
+        user.click(user.begin_export(name).ok)
         dialog = user.dialog(QFileDialog)
         offered.update(dialog.selectedFiles())
         dialog.reject()

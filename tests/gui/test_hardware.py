@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QFileDialog
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, randomly_excited
 from workbench import analyse_tolerances, export
@@ -46,7 +47,7 @@ def test_the_table_shows_failed_elements(user):
 
 def test_import_asks_what_the_file_leaves_open(user, tmp_path):
     (tmp_path / "layout.csv").write_text("x;y\n0;0\n150,5;0\n0;75\n")
-    user.command("Import")
+    user.command("Files")
     user.choose_file(tmp_path / "layout.csv")
     dialog = user.dialog()
     assert (
@@ -85,28 +86,26 @@ def test_a_dropped_excitation_or_pattern_goes_into_the_open_design(user, tmp_pat
 
 def test_a_damaged_file_is_explained_and_changes_nothing(user, tmp_path):
     (tmp_path / "bad.csv").write_text("x_wl,y_wl\n0,<b>\n")
-    user.command("Load Element Pattern")
+    user.command("Element Pattern")
     user.choose_file(tmp_path / "bad.csv")
     assert "Line 2, y_wl: should be a number, not '<b>'" in user.dialog().summary.text()
     assert not user.dialog().ok.isEnabled() and not user.document.is_modified
 
 
 def test_export_asks_for_its_options_and_warns(user, tmp_path):
-    user.window.files.ask_to_export("hfss-sources")
-    user.choose_file(tmp_path / "ports.csv")
-    dialog = user.dialog()
+    dialog = user.begin_export("hfss-sources")
     fill(user, dialog.form.fields, template="Port", beam="ahead")
     user.click(dialog.ok)
-    assert "same name" in dialog.form.error.text() and not (tmp_path / "ports.csv").exists()
+    assert "same name" in dialog.form.error.text() and dialog.findChild(QFileDialog) is None
     fill(user, dialog.form.fields, template="E{column}")
-    user.click(dialog.ok)
+    user.export("hfss-sources", tmp_path / "ports.csv")
     assert (tmp_path / "ports.csv").read_text().split()[8] == "E8,1W,0deg" and not user.error
     user.document.edit("Tighten", user.design.replace(beams=[each.replace(sll_db=-40) for each in user.design.beams]))
-    user.window.files.ask_to_export("cst")
-    user.choose_file(tmp_path / "array.tsv")
-    fill(user, user.dialog().form.fields, frequency=2)
-    user.click(user.dialog().ok)
-    assert "frequency: 2000000000 Hz" in (tmp_path / "array.tsv").read_text() and "is not met" in user.error
+    dialog = user.begin_export("cst")
+    fill(user, dialog.form.fields, frequency=2)
+    assert "not met" in dialog.verdict.text()
+    user.export("cst", tmp_path / "array.tsv")
+    assert "frequency: 2000000000 Hz" in (tmp_path / "array.tsv").read_text()
 
 
 def test_tolerances_run_stop_and_go_out_of_date(user, tmp_path):

@@ -35,7 +35,7 @@ def test_a_control_per_subarray_asks_for_the_subarrays(start):
 def test_each_stroke_paints_a_subarray(start):
     user = start(grid(4, 4))
     layout = user.panel("Layout")
-    user.click(layout.tool_buttons["subarray"])
+    user.click(layout.tool_actions["subarray"])
     user.drag(layout, (-0.75, -0.75), (0.75, -0.75))
     user.drag(layout, (-0.75, 0.75), (-0.25, 0.75))
     user.enter(layout.subarray, 2)
@@ -76,7 +76,7 @@ def test_a_ring_is_turned(user):
 def test_a_dragged_element_is_one_step_and_is_marked_when_too_near(start):
     user = start(grid(4, 4, placement=DISC))
     layout, before = user.panel("Layout"), user.design
-    user.click(layout.tool_buttons["move"])
+    user.click(layout.tool_actions["move"])
     user.drag(layout, (0.75, 0.75), (0.6, 0.75))
     assert user.design.layout.xy_wl[15] == pytest.approx([0.6, 0.75], abs=0.03)
     assert layout.groups["overlapping"].tolist() == [14, 15]
@@ -88,9 +88,9 @@ def test_a_dragged_element_is_one_step_and_is_marked_when_too_near(start):
 def test_a_pin_goes_with_its_element(start):
     user = start(points(placement=DISC))
     layout = user.panel("Layout")
-    user.click(layout.tool_buttons["pin"])
+    user.click(layout.tool_actions["pin"])
     user.click_at(layout, 0.75, 0.75)
-    user.click(layout.tool_buttons["pointer"])
+    user.click(layout.tool_actions["pointer"])
     user.drag(layout, (0.75, 0.75), (1.2, 1))
     assert user.design.placement.pinned_wl == (user.design.array.positions[15],) != ((0.75, 0.75),)
 
@@ -135,7 +135,7 @@ def test_real_values_stand_beside_the_nominal_ones(start):
 def test_codes_that_do_not_steer_say_so_and_one_click_mends_it(start):
     user = start(rings(beams=[PENCIL | {"steer_deg": [20, 0]}]))
     panel, before = user.panel("Excitation"), user.design
-    assert panel.code_warnings.isVisible() and "do not steer 'pencil'" in panel.code_warnings.text()
+    assert panel.code_warnings.isVisible() and "do not steer 'pencil'" in user.panel("Figures").notes.text()
     user.click(panel.steer_button)
     assert not panel.code_warnings.isVisible() and "steering_deg" not in panel.table.columns
     assert user.design.weights == pytest.approx(before.weights, abs=np.pi / 32)

@@ -44,8 +44,7 @@ def test_edit_optimize_stop_switch_and_export(user, tmp_path, monkeypatch):
     assert user.panel("Cut").scene.cut.beam.name == "flat"
     excitation = user.panel("Excitation")
     user.enter(excitation.by_ring, False)
-    user.command("Export")
-    user.choose_file(tmp_path / "table")
+    user.export("elements", tmp_path / "table")
     with (tmp_path / "table.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["beam"] == "flat"]
     for key in "element", "attenuator_code", "phase_code":
@@ -61,8 +60,9 @@ def test_edit_optimize_stop_switch_and_export(user, tmp_path, monkeypatch):
 
 def test_closing_mid_run_stops_the_run_and_ends_every_job(user):
     run = user.start_run().run
-    wait_until(lambda: run.best)
+    wait_until(lambda: user.workspace.shown is not user.design)
     user.window.close()
+    user.answer("Discard")
     wait_until(lambda: user.has_finished)
     assert run.stopping.is_set() and not user.workspace.jobs.busy and not user.workspace.searches.running
 
@@ -79,7 +79,7 @@ def step():
     if searches.warm_up.progress if sys.argv[1] == "warming" else any(run.best for run in searches.running.values()):
         print("closing", flush=True)
         timer.stop()
-        window.close()
+        window.close_without_asking()
     elif not searches.running:
         window.commands.actions["Optimize"].trigger()
 

@@ -34,7 +34,7 @@ def count_near(image, colour):
 def test_a_cut_at_any_plane_has_a_read_out_markers_and_shaded_violations(start, title):
     user = start(grid(8, 16))
     plot = user.panel(title)
-    assert {"-12.8 dB", "12.8°"} <= set(plot.canvas.sketch.texts)
+    assert {"-12.8 dB", "12.8° in this cut"} <= set(plot.canvas.sketch.texts)
     assert all((level > limit).all() for _, level, limit in plot.scene.cut.violations())
     assert len(plot.scene.cut.violations()) == 6
     shaded = plot.canvas.viewport().grab().toImage().pixelColor(user.pixel(plot, *plot.project(21, -16)))
@@ -42,6 +42,7 @@ def test_a_cut_at_any_plane_has_a_read_out_markers_and_shaded_violations(start, 
     user.hover(plot, *plot.project(21, -5))
     theta_deg, level_db = float(plot.readout.text().split()[2][:-2]), float(plot.readout.text().split()[-2])
     assert theta_deg == pytest.approx(21, abs=0.4) and level_db == pytest.approx(line_factor_db(8, theta_deg), abs=0.06)
+    user.enter(plot.tools.choice, "plane")
     user.enter(plot.tools.phi, 90)
     assert plot.scene.cut.level_at(10.0) == pytest.approx(line_factor_db(16, 10))
     assert "not one of" in plot.readout.text() and not plot.scene.cut.violations()
@@ -54,7 +55,7 @@ def test_the_worst_plane_shows_the_sidelobe_in_the_figures(start):
     user = start(grid(16, 4, beams=[PENCIL | {"planes_deg": "all", "steer_deg": [20, 30]}]))
     plot = user.panel("Cut")
     assert user.figures()["Sidelobe level"][1] in plot.readout.text()
-    user.click(plot.tools.worst)
+    user.enter(plot.tools.choice, "worst")
     assert plot.scene.cut.sll_db == pytest.approx(float(user.figures()["Sidelobe level"][1][:-3]), abs=0.02)
 
 
@@ -121,7 +122,7 @@ def test_a_large_array_is_worked_out_off_the_gui_thread_and_never_shown_stale(st
 def test_a_click_on_an_outdated_cut_changes_nothing(user):
     user.press("2", user.window)
     plot = user.panel("Cut")
-    user.click(plot.null_button)
+    user.click(plot.null_tool)
     user.document.edit("Remove beam", shorter := user.design.replace(beams=user.design.beams[:1]))
     plot.canvas.clicked.emit(40, -40)
     assert user.design is shorter

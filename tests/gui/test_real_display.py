@@ -54,7 +54,8 @@ def test_from_launch_to_export(display, tmp_path):
 
     def is_solved():
         xdotool("key", "ctrl+s", "sleep", "0.3")
-        return load(tmp_path / "design.json").found_by
+        found_by = load(tmp_path / "design.json").found_by
+        return found_by and found_by.generations == 3
 
     save(rings(), tmp_path / "design.json")
     command = [sys.executable, "-c", LAUNCH, "design.json"]
@@ -65,11 +66,13 @@ def test_from_launch_to_export(display, tmp_path):
             until(is_solved)
             xdotool("key", "2", "ctrl+e")
             focus("^Export$")
+            until(lambda: xdotool("key", "Return", "sleep", "1", "search", "--onlyvisible", "--name", "^Export As$"))
+            focus("^Export As$")
             xdotool("type", "codes.csv")
             xdotool("key", "Return")
             until((tmp_path / "codes.csv").exists)
             focus("Rings.*Array Workbench")
-            xdotool("key", "ctrl+q")
+            xdotool("key", "ctrl+s", "sleep", "0.3", "key", "ctrl+q")
             assert program.wait(PATIENCE_S) == 0 and "Traceback" not in program.stderr.read()
         finally:
             program.kill()

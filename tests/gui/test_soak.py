@@ -77,10 +77,10 @@ class Monkey:
 
     def use_plot(self):
         plot = self.random.choice([self.window.panel("Layout"), self.window.current_plot])
-        if tools := getattr(plot, "tool_buttons", None):
-            self.random.choice(list(tools.values())).click()
-        elif hasattr(plot, "null_button") and self.random.random() < 0.2:
-            plot.null_button.click()
+        if tools := getattr(plot, "tool_actions", None):
+            self.random.choice(list(tools.values())).trigger()
+        elif hasattr(plot, "null_tool") and self.random.random() < 0.2:
+            plot.null_tool.trigger()
         viewport = plot.canvas.viewport()
         points = [viewport.rect().center() for _ in range(2)]
         for point in points:

@@ -5,15 +5,17 @@ import time
 
 import numpy as np
 from PySide6.QtCore import QByteArray, QEvent, QPointF, Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QMessageBox
 
 from tests.gui.samples import rings
 from workbench.gui.assembly import build_window
+from workbench.gui.files.export_dialog import ExportDialog
 from workbench.gui.shell.panel import Panel
 from workbench.gui.shell.searches import Recipe
 from workbench.gui.widgets.fields import ChoiceField, FlagField, commit_typing
+from workbench.gui.widgets.form import Fold
 from workbench.synthesis.optimizers.registry import make_optimizer
 from workbench.synthesis.runs.budget import Budget
 
@@ -85,8 +87,7 @@ class User:
         for dialog in self.window.findChildren(QDialog):
             dialog.reject()
         commit_typing()
-        self.document.undo_stack.setClean()
-        self.window.close()
+        self.window.close_without_asking()
         wait_until(lambda: self.has_finished)
         self.window.deleteLater()
         turn_events()
@@ -120,11 +121,14 @@ class User:
 
     def click(self, button):
         assert button.isVisible() and button.isEnabled()
-        QTest.mouseClick(button, LEFT)
+        button.trigger() if isinstance(button, QAction) else QTest.mouseClick(button, LEFT)
         self.settle()
 
     def enter(self, field, value):
-        """Type text, pick a choice or set a tick."""
+        """Type text, pick a choice or set a tick. A folded part of the form is opened first."""
+        for fold in () if field.isVisible() else field.window().findChildren(Fold):
+            if fold.isVisible() and not fold.is_open:
+                self.click(fold)
         assert field.isVisible() and field.isEnabled()
         if isinstance(field, ChoiceField):
             field.setCurrentIndex(field._values.index(value))
@@ -202,6 +206,21 @@ class User:
         dialog.accept()
         self.window.activateWindow()  # as a window manager would
         self.settle()
+
+    def begin_export(self, name):
+        """Open the export dialog, unless it is open, and choose a format."""
+        if not self.dialog(ExportDialog):
+            self.command("Export")
+        self.dialog(ExportDialog).choose(name)
+        self.settle()
+        return self.dialog(ExportDialog)
+
+    def export(self, name, path):
+        dialog = self.begin_export(name)
+        wait_until(dialog.ok.isEnabled)
+        self.click(dialog.ok)
+        self.choose_file(path)
+        wait_until(lambda: not self.dialog(ExportDialog) or dialog.isEnabled())
 
     def answer(self, text):
         next(button for button in self.dialog(QMessageBox).buttons() if button.text() == text).click()

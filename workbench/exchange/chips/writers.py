@@ -43,5 +43,13 @@ SCRIPT = Writer(
     has_codes=True,
     applies=_has_chips,
 )
-MAP = Writer("chip-map", "Chip map", ".csv", map_table, holds="each element's chip and channel", applies=_has_chips)
+MAP = Writer(
+    "chip-map",
+    "Chip map",
+    ".csv",
+    map_table,
+    holds="each element's chip and channel",
+    applies=_has_chips,
+    purpose="hardware",
+)
 CHIP_WRITERS = REGISTERS, MEMORY, SCRIPT, MAP

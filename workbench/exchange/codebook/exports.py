@@ -73,9 +73,13 @@ def _of_one_beam(writer: Writer) -> Writer:
 # Of several with one suffix, the first is meant.
 _WRITERS = (
     replace(FORMATS["elements"], render=tables.element_table),
-    Writer("beams", "Beams and their figures", ".csv", tables.beam_table, "a row per beam", asks=(BOM,)),
+    Writer(
+        "beams", "Beams and their figures", ".csv", tables.beam_table, "a row per beam", asks=(BOM,), purpose="records"
+    ),
     Writer("codes", "Codes of each beam", ".csv", tables.code_table, "a row per beam", asks=(BOM,), has_codes=True),
-    Writer("coverage", "Coverage map", ".csv", tables.coverage_table, "a row per direction", asks=(BOM,)),
+    Writer(
+        "coverage", "Coverage map", ".csv", tables.coverage_table, "a row per direction", asks=(BOM,), purpose="records"
+    ),
     replace(FORMATS["c-header"], render=_header),
     replace(FORMATS["report"], title="Summary", render=_summary),
     replace(FORMATS["json"], title="Figures", render=_results),

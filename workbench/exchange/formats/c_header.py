@@ -50,6 +50,11 @@ def codes_header(design: Design, prefix: str, warnings: Sequence[str], more_line
     return "\n".join([*lines, *more_lines, "", f"#endif /* {upper}_CODES_H */", ""])
 
 
+def _is_all_codes(design: Design) -> bool:
+    fitted = banks(design)
+    return bool(fitted) and all(bank.words is not None for bank in fitted)
+
+
 def _check_prefix(_: Design, prefix: str) -> str:
     if not (prefix.isascii() and prefix.isidentifier() and len(prefix) <= 30):
         raise InputError(f"should be a short C identifier, not '{prefix:.40}'", "--prefix")
@@ -98,6 +103,7 @@ WRITER = Writer(
     c_header,
     holds="a code table per control, `[beam][channel]`",
     checked_with="gcc, as C99",
+    applies=_is_all_codes,
     asks=(
         Option(
             "prefix", "Name prefix", "Every name in a C header starts with this", DEFAULT_PREFIX, check=_check_prefix

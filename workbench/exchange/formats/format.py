@@ -13,6 +13,13 @@ from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
 
 Content = ArrayFile | FarField
+Purpose = Literal["hardware", "records", "simulation", "layout"]
+PURPOSES: dict[Purpose, str] = {
+    "hardware": "To set the hardware",
+    "records": "To review and keep",
+    "simulation": "For a simulator or a script",
+    "layout": "To lay out the board",
+}
 _COMMENT_WIDTH = 76  # A NEC card has 80 columns.
 
 
@@ -54,6 +61,12 @@ class Writer:
     needs_frequency: bool = False
     has_codes: bool = False  # so the design's code warnings go with it
     applies: Callable[[Design], bool] = lambda _: True  # The window offers it only then.
+    purpose: Purpose | None = None  # if `has_codes` does not settle it
+
+    @property
+    def group(self) -> Purpose:
+        """Where the window lists it."""
+        return self.purpose or ("hardware" if self.has_codes else "simulation")
 
     @property
     def options(self) -> tuple[str, ...]:

@@ -129,4 +129,5 @@ WRITER = Writer(
     holds="a level 5 MAT-file of positions, weights and codes",
     checked_with="GNU Octave 7 and SciPy; **not tried in MATLAB**",
     has_codes=True,
+    purpose="simulation",
 )

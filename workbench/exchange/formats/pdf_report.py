@@ -20,7 +20,8 @@ WRITER = Writer(
     "Report",
     ".pdf",
     _report,
-    holds="see [the report](hardware.md#the-report)",
+    holds="[a report](hardware.md#the-report) with the layout, the figures, the plots and the code tables",
     asks=(Option("paper", "Paper", "The size of a report's pages", "a4", PAPERS),),
     has_codes=True,
+    purpose="records",
 )

@@ -112,6 +112,7 @@ TABLE_WRITER = Writer(
     checked_with="this program's own import",
     asks=(BOM,),
     needs_frequency=True,
+    purpose="layout",
 )
 DRAWING_WRITER = Writer(
     "dxf",
@@ -121,4 +122,5 @@ DRAWING_WRITER = Writer(
     holds="a circle, a point and a number for each element, and the placement's outline and keep-outs, in millimetres",
     checked_with="ezdxf's reader and audit; **not tried in a CAD program**",
     needs_frequency=True,
+    purpose="layout",
 )

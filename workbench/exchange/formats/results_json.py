@@ -71,5 +71,11 @@ READER = Reader(
     checked_with="",
 )
 WRITER = Writer(
-    "json", "Tables and figures", ".json", results_json, "both tables and the measured figures", has_codes=True
+    "json",
+    "Tables and figures",
+    ".json",
+    results_json,
+    "both tables and the measured figures",
+    has_codes=True,
+    purpose="records",
 )

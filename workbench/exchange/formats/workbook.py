@@ -62,4 +62,5 @@ WRITER = Writer(
     holds="both tables, a sheet each, and the warnings",
     checked_with="openpyxl; **not tried in Excel**",
     has_codes=True,
+    purpose="records",
 )

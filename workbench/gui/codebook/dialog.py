@@ -9,26 +9,26 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QVBoxLayout
 
-from workbench.exchange.codebook.exports import BOOK_FORMATS, export_book
+from workbench.exchange.codebook.exports import BOOK_FORMATS
 from workbench.exchange.files import check_not_source
-from workbench.exchange.formats.format import BEAM, BOM
 from workbench.exchange.store.codebook_file import load_codebook, save_codebook
 from workbench.exchange.store.journal import FileJournal
 from workbench.gui.codebook.book_view import BookView
 from workbench.gui.codebook.settings import BookSettings
+from workbench.gui.files.export_dialog import BookExportDialog
+from workbench.gui.shell.file_commands import Then
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.banner import Banner
-from workbench.gui.widgets.dialogs import ask_path_to_open, ask_path_to_save, file_stem
+from workbench.gui.widgets.dialogs import Answers, Role, ask, ask_path_to_open, ask_path_to_save, file_stem, show_once
 from workbench.gui.widgets.fields import commit_typing
 from workbench.gui.widgets.parts import button, scrolled, strip
-from workbench.gui.widgets.text import counted, readout, sentence
+from workbench.gui.widgets.text import counted, readout, sentence, shortened
 from workbench.model.codebook import Codebook
 from workbench.model.errors import InputError
 from workbench.synthesis.codebook.book_run import CodebookRun
 
 _POLL_MS = 250
 _BEAMS_DRAWN_PER_SECOND = 400  # so a large book is redrawn less often while it is made
-_CHIP_FORMATS = "chip-registers", "chip-memory", "pyadi-iio", "chip-map"
 
 
 class CodebookDialog(QDialog):
@@ -58,6 +58,7 @@ class CodebookDialog(QDialog):
         self._lay_out()
         self._show_state()
         self.resize(1240, 700)
+        window.files.work.append(self)
 
     @property
     def book(self) -> Codebook | None:
@@ -67,6 +68,23 @@ class CodebookDialog(QDialog):
     @property
     def is_busy(self) -> bool:
         return self._stopping is not None
+
+    @property
+    def is_unsaved(self) -> bool:
+        return self.book is not None and self.path is None
+
+    def unless_unsaved(self, then: Then) -> None:
+        if not (self.book and self.is_unsaved):
+            then()
+            return
+        self.show()  # A failure to save is shown here.
+        answers: Answers = {
+            "Save": (Role.AcceptRole, lambda: self._ask_to_save(then)),
+            "Discard": (Role.DestructiveRole, then),
+            "Cancel": (Role.RejectRole, None),
+        }
+        text = f"Save the codebook of {counted(len(self.book), 'beam')} for '{shortened(self.book.name, 60)}'?"
+        ask(self, "Unsaved Codebook", text, answers)
 
     def make(self) -> None:
         commit_typing()
@@ -112,6 +130,9 @@ class CodebookDialog(QDialog):
             self._stopping.set()
 
     def open_book(self, book: Codebook, path: Path) -> None:
+        self.unless_unsaved(partial(self._take_book, book, path))
+
+    def _take_book(self, book: Codebook, path: Path) -> None:
         """Any run is given up; its finished beams are kept."""
         self.cancel()
         self._end(self._stopping, "")
@@ -204,7 +225,7 @@ class CodebookDialog(QDialog):
 
         ask_path_to_open(self, "Open Codebook", self.workspace.folder, "Codebooks (*.json)", read)
 
-    def _ask_to_save(self) -> None:
+    def _ask_to_save(self, then: Then | None = None) -> None:
         book, book_run = self.book, self.book_run
         assert book
 
@@ -220,6 +241,8 @@ class CodebookDialog(QDialog):
             if book is self.book:
                 self.book_run, self.path = None, path
                 self.status.setText(f"Saved {path}")
+            if then:
+                then()
 
         suggested = self.path or self.workspace.folder / f"{file_stem(book.name)}-codebook.json"
         kinds = {"Codebooks": ".json"}
@@ -228,35 +251,12 @@ class CodebookDialog(QDialog):
         )
 
     def _ask_to_export(self) -> None:
-        """A format that holds one beam is left to the main window, which shows the selected one."""
-        book = self.book
-        assert book
-        writers = {
-            writer.title: writer
-            for writer in BOOK_FORMATS.values()
-            if BEAM not in writer.asks and (book.design.chips or writer.name not in _CHIP_FORMATS)
-        }
-
-        def write(path: Path, title: str) -> Path:
-            check_not_source(path, self.workspace.document.path)
-            check_not_source(path, self.path, "the codebook")
-            needs_mark = BOM in writers[title].asks and not all(beam.name.isascii() for beam in book)
-            export_book(book, path, writers[title].name, **({"bom": True} if needs_mark else {}))
-            return path
-
-        def exported(path: Path) -> None:
-            self.workspace.folder = path.parent
-            self.status.setText(f"Exported {path}")
-            if book.warnings:  # Hardware may be built from the file.
-                self.banner.show_error(
-                    f"⚠ Exported {path}. " + " ".join(f"{sentence(each)}." for each in book.warnings)
-                )
-
-        suggested = self.workspace.folder / f"{file_stem(book.name)}-codebook-export"
-        kinds = {title: writer.suffix for title, writer in writers.items()}
-        ask_path_to_save(
-            self, "Export", suggested, kinds, lambda *chosen: self._on_file(partial(write, *chosen), exported)
-        )
+        assert self.book
+        dialog = BookExportDialog(self, self.workspace, self.book, BOOK_FORMATS.values())
+        dialog.verdict.say(self.view.verdict.text(), self.view.verdict.property("tone"))
+        dialog.sources["the codebook"] = self.path
+        dialog.accepted.connect(lambda: self.status.setText(f"Exported {dialog.path}"))
+        show_once(dialog)
 
     def _on_file(self, work: Callable[[], object], then: Callable[..., object]) -> None:
         def fail(error: Exception) -> None:

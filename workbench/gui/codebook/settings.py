@@ -19,7 +19,7 @@ from workbench.synthesis.codebook.plan import BookBudget, BookPlan
 from workbench.synthesis.codebook.shared_settings import has_common_choices
 
 _KINDS = {"lattice": "Cover a sector", "grid": "Azimuth/elevation grid", "file": "From a file"}
-_UNITS = {"beam_seconds": "s a beam", "seconds": "s in all", "generations": "generations"}
+_UNITS = {"beam_seconds": "seconds per beam", "seconds": "seconds in total", "generations": "generations"}
 _FIRST_BUDGETS = {"beam_seconds": None, "seconds": 60, "generations": 40}
 _AXES = "azimuth", "elevation"
 
@@ -44,15 +44,18 @@ class BookSettings(Form):
         add("File", tip, file=TextField(), browse=button("Browse…", tip, self._ask_for_file))
         self.add_heading("search_heading", "Search")
         tip = "A core's seconds for each beam, the clock's for the whole book, or generations, which are repeatable"
-        add("Budget", tip, budget=NumberField(empty="usual", start=1), unit=ChoiceField(_UNITS))
+        add("Budget", tip, budget=NumberField(empty="automatic", start=1))
+        add("Counted in", tip, unit=ChoiceField(_UNITS))
         tip = "Otherwise they are chosen anew, for the whole sector"
         add("", tip, keep_shared=FlagField("Keep the design's shared settings"))
+        more = self.add_fold("more", "Processes and clusters", "workers", "scheduler")
         add(
             "Processes",
             "How many beams are solved at once",
             workers=NumberField(whole=True, empty="every core", start=1),
         )
         add("Dask scheduler", "A cluster's address, such as tcp://host:8786", scheduler=TextField("this machine"))
+        more.set_open(False)
         self.set_values(azimuth=-30, azimuth_last=30, elevation=-15, elevation_last=15, crossover=3)
         self.set_values(azimuth_step=10, elevation_step=7.5)
         self.fields["directions"].edited.connect(self.show_what_applies)
@@ -64,7 +67,7 @@ class BookSettings(Form):
         kind, design = self.entered("directions"), self._workspace.document.design
         self.source.setText(
             f"Every beam follows '{shortened(design.beams[0].name, 40)}' of '{shortened(design.name, 60)}', on "
-            f"{counted(len(design.layout), 'element')}. The optimizer and the seed are the main window's."
+            f"{counted(len(design.layout), 'element')}. The search uses the optimizer chosen in the main window."
         )
         self.set_rows_visible(kind != "file", *_AXES)
         for key, its_kind in ("azimuth_step", "grid"), ("crossover", "lattice"), ("file", "file"):

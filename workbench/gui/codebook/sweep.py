@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from workbench.gui.shell.jobs import Latest
 from workbench.gui.shell.workspace import Workspace
 from workbench.model.codebook import Codebook
 from workbench.model.design import Design
+from workbench.pattern.codebook.coverage import aims_deg
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
+from workbench.pattern.views.beam_cut import NamedCut
 
 
 class Sweep(QObject):
@@ -44,6 +47,8 @@ class Sweep(QObject):
         design = self._next[1] if self._next and self._next[0] == place else self.book.design_of(place)
         # The design has one beam. Looking at the open design's first on the way must not send that to hardware.
         self._workspace.view = replace(self._workspace.view, beam=0, previous_beam=None)
+        if self.selected is None:  # One cut for the whole sweep, so that the beam is seen to move along it.
+            self._workspace.view = replace(self._workspace.view, cut=_sweep_cut(self.book), phi_deg=None)
         self.selected, self._shown, self._workspace.sequence = place, design, self
         self._workspace.document.preview(design, confirmed=True)
         self.moved.emit()
@@ -69,3 +74,8 @@ class Sweep(QObject):
                 self._workspace.sequence = None
             self._ahead.cancel()
             self.moved.emit()
+
+
+def _sweep_cut(book: Codebook) -> NamedCut:
+    azimuth_span_deg, elevation_span_deg = np.ptp(aims_deg(book), axis=0)
+    return "elevation" if elevation_span_deg > azimuth_span_deg else "azimuth"

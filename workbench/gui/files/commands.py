@@ -1,6 +1,5 @@
 """The menu entries. Each dialog's module is loaded when it is first wanted."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -23,13 +22,23 @@ class ExchangeCommands(QObject):
         self._window, self._workspace = window, window.workspace
         self._export_answers: dict[str, Any] = {}
         add = window.commands.add
-        add("File", "&Import…", self._ask_for_files, "Ctrl+I", "Read a layout, an excitation, patterns or measurements")
+        add(
+            "File",
+            "&Export…",
+            self.ask_to_export,
+            "Ctrl+E",
+            "Write the codes, a report or a simulator's file",
+            "export",
+        )
+        window.commands.add_submenu("File", "&Import")
+        add(
+            "Import", "&Files…", self._ask_for_files, "Ctrl+I", "Read a layout, an excitation, patterns or measurements"
+        )
         tip = "A pattern for each port, or a Touchstone file for each state or channel"
-        add("File", "Import &Folder…", partial(self._ask, "Import Folder", _Mode.Directory), tip=tip)
+        add("Import", "F&older…", partial(self._ask, "Import Folder", _Mode.Directory), tip=tip)
         tip = "Use a simulated or measured element pattern"
-        add("File", "&Load Element Pattern…", partial(self._ask_for_files, is_pattern=True), tip=tip)
+        add("Import", "&Element Pattern…", partial(self._ask_for_files, is_pattern=True), tip=tip)
         window.files.openers |= dict.fromkeys(set(suffixes_read()) - {".json"}, self._show_import)
-        window.files.ask_export_options = self._ask_export_options
         window.files.import_paths = self._show_import
 
     def _ask_for_files(self, is_pattern: bool = False) -> None:
@@ -57,7 +66,7 @@ class ExchangeCommands(QObject):
         open_new = partial(self._window.files.open_design, modified=True)
         show_once(ImportDialog(self._window, self._workspace, list(paths), open_new, take))
 
-    def _ask_export_options(self, name: str, then: Callable[[dict[str, Any]], object]) -> None:
-        from workbench.gui.files.export_dialog import ask_export_options
+    def ask_to_export(self) -> None:
+        from workbench.gui.files.export_dialog import DesignExportDialog
 
-        ask_export_options(self._window, self._workspace, name, self._export_answers, then)
+        show_once(DesignExportDialog(self._window, self._workspace, self._export_answers))

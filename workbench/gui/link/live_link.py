@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from workbench.exchange.link.beam_codes import BeamCodes
     from workbench.exchange.link.follower import Follower
 
+_TOPIC = "link"
+
 
 class LiveLink(QObject):
     changed = Signal()
@@ -54,6 +56,7 @@ class LiveLink(QObject):
         check_baud(baud)
         check_sendable(self.workspace.chosen[0])
         self.turn_off()
+        self.workspace.withdraw_error(_TOPIC)
         follower = self.follower = Follower(port, baud, lambda codes: self._applied.emit(follower, codes))
         follower.ask(*self.workspace.chosen)
         # Not one of the jobs' threads: it lasts for hours, and must not wait behind a measurement.
@@ -110,7 +113,7 @@ class LiveLink(QObject):
         self.follower = None
         text = f"The live link is off. {error}"
         self._say(text, "bad", "Link: lost" if follower.sent else "Link: failed")
-        self.workspace.show_error(text if isinstance(error, LinkError | InputError) else error)
+        self.workspace.show_error(text if isinstance(error, LinkError | InputError) else error, _TOPIC)
 
     def _say(self, status: str, tone: str, in_brief: str) -> None:
         self.status, self.tone = status, tone

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QApplication, QWidget
 
+from workbench.gui.shell.commands import KEYS_ONLY
 from workbench.gui.shell.keys import FocusKeys, ancestry
 from workbench.gui.shell.window import MainWindow
 
@@ -23,8 +24,13 @@ def install(window: MainWindow) -> None:
         show_manual(window, page_for(QApplication.focusWidget()))
 
     add = window.commands.add
-    add("Help", "Help on This &Panel", show_current_page, "F1", "Open the manual at the panel or dialog in use")
-    add("Help", "&Manual", lambda: show_manual(window, "README"), tip="Read and search the manual")
+    add(KEYS_ONLY, "Help on This Panel", show_current_page, "F1", "Open the manual at the panel or dialog in use")
+    add(
+        "Help",
+        "&Manual",
+        lambda: show_manual(window, "README"),
+        tip="Read and search the manual. F1 opens it at the panel in use.",
+    )
     add("Help", "&Tutorial", lambda: show_manual(window, "tutorial"), tip="One job, from New to its codes")
     add("Help", "&Keys", lambda: show_manual(window, "window#keys"))
     FocusKeys(window, window.commands.actions.values(), show_current_page)

@@ -14,7 +14,7 @@ from workbench.gui.widgets.fields import FlagField, parse_number
 from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
-from workbench.gui.widgets.text import Label, readout, sentence
+from workbench.gui.widgets.text import Label, readout
 from workbench.model.design import Design
 from workbench.model.edits.hand_edits import lacks_steering_shifters, with_settings, with_steering_shifters
 from workbench.model.errors import InputError
@@ -67,7 +67,7 @@ class ExcitationPanel(Panel):
         self.by_ring.setChecked(True)
         self.taper_button = button("Apply Taper…", "Start this beam from a classic taper", self.ask_for_taper)
         self.column.addWidget(strip(self.origin, self.by_ring, self.taper_button))
-        self.code_warnings = Label(tone="caution", wrap=True)
+        self.code_warnings = Label("These codes do not point the beam.", "caution", wrap=True)
         self.code_warnings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         tip = "Give each element a phase shifter, and let those steer. Optimize again afterwards."
         self.steer_button = button("Steer by the Codes", tip, self._steer)
@@ -85,7 +85,7 @@ class ExcitationPanel(Panel):
     def redraw(self) -> None:
         design, view = self.workspace.shown, self.workspace.view
         per = _common_device(design)
-        self.by_ring.setText(f"One row a {PER_WORDS[per]}" if per else "")
+        self.by_ring.setText(f"One row per {PER_WORDS[per]}" if per else "")
         self.by_ring.setVisible(per is not None)
         self._show_warnings(design)
         self.origin.setText(_origin_text(self.workspace))
@@ -119,12 +119,8 @@ class ExcitationPanel(Panel):
         return None
 
     def _show_warnings(self, design: Design) -> None:
-        warnings, cannot_steer = design.code_warnings, lacks_steering_shifters(design)
-        if cannot_steer and design.feed.steering == "phase_shifters":
-            warnings.append("the codes cannot steer: that takes a phase shifter for each element or subarray")
-        self.code_warnings.setText("\n".join(f"⚠ {sentence(text).removesuffix('.')}." for text in warnings))
-        self.steer_button.setVisible(cannot_steer)
-        self._warning_row.setVisible(bool(warnings))
+        """The Figures panel has the design's warnings. Here is only the one that a button can mend."""
+        self._warning_row.setVisible(lacks_steering_shifters(design))
 
     def _steer(self) -> None:
         if self.workspace.try_change("Steer by the codes", with_steering_shifters):

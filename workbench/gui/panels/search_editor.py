@@ -18,6 +18,7 @@ from workbench.synthesis.runs.run import MOST_WORKERS
 
 _FIRST_BUDGETS = {"seconds": DEFAULT_SECONDS, "generations": 1000, "evaluations": 100_000}
 _MOST_SEED = 2**32 - 1
+_FOLDED = "seed", "workers", "resume", "method"
 
 
 class SearchEditor(Editor):
@@ -30,6 +31,7 @@ class SearchEditor(Editor):
         self.form.add_heading("run", "Run")
         tip = "How long a run may go on. The same seed and count of generations always give the same result."
         add("Budget", tip, amount=NumberField(), measure=ChoiceField({key: key for key in _FIRST_BUDGETS}))
+        self.more = self.form.add_fold("more", "Seed, threads and other optimizers", *_FOLDED)
         add("Seed", "Fixes the run's random numbers", seed=NumberField(whole=True))
         add("Threads", "How many cores one run uses", workers=NumberField(whole=True, empty="every core", start=1))
         tip = "Start from the excitation on screen, and never return a worse one"
@@ -37,6 +39,8 @@ class SearchEditor(Editor):
         self.form.add_heading("method", "Optimizer")
         self.method = KindForm("", "The search method", list(OPTIMIZERS.values()))
         self.page.insertWidget(1, self.method)
+        self.more.turned.connect(self.method.setVisible)
+        self.more.set_open(False)
         self.bind("objective", "Change objective", lambda design, objective: design.replace(objective=objective))
         self._bind_recipe("measure", "budget", lambda key: Budget.parse({key: _FIRST_BUDGETS[key]}))
         self._bind_recipe("amount", "budget", lambda amount: Budget.parse({self.fields["measure"].value(): amount}))
@@ -53,6 +57,8 @@ class SearchEditor(Editor):
         ((measure, amount),) = recipe.budget.model_dump(exclude_none=True).items()
         self.form.set_values(objective=self.workspace.shown.objective, measure=measure, amount=amount)
         self.form.set_values(seed=recipe.seed, workers=recipe.workers, resume=recipe.resume)
+        if recipe.method.name != self.method.choice.value().name:  # Another part of the window chose it.
+            self.more.set_open(True)
         self.method.set_value(recipe.method)
         goal = self.workspace.shown.tolerances
         self.form.set_values(has_tolerances=goal is not None, **(goal.model_dump() if goal else {}))

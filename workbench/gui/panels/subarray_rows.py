@@ -26,7 +26,7 @@ class SubarrayRows:
     def redraw(self) -> None:
         design = self._editor.workspace.shown
         self.count.say(subarrays_text(design), "" if design.array.groups else "muted")
-        self._editor.fields["undivide"].setEnabled(design.array.groups is not None)
+        self._editor.fields["undivide"].setVisible(design.array.groups is not None)
 
     def _clear(self) -> None:
         self._editor.apply("divide", "Clear subarrays", lambda design: with_groups(design, None))

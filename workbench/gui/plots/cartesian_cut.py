@@ -31,9 +31,10 @@ class CartesianCut(CutPlot):
         self.canvas.plotItem.getAxis("left").setTickSpacing(10, 10)
         self.canvas.drag_at = self._drag_at
 
-    def more_tools(self) -> list[QWidget]:
+    def drawing_tools(self) -> QWidget:
         self.regions = CutRegions(self)
-        return [self.regions]
+        self.regions.menu.insertAction(self.regions.menu.actions()[0], self.null_tool)
+        return self.regions
 
     def summary(self) -> str:
         return self.regions.instruction or super().summary()
@@ -45,8 +46,7 @@ class CartesianCut(CutPlot):
         return x, y
 
     def draw_frame(self, cut: BeamCut) -> None:
-        across = "θ (°)" if cut.passes_broadside else "Angle along the cut through the beam (°)"
-        self.canvas.set_axis_titles(across, "Level (dB)")
+        self.canvas.set_axis_titles(f"{cut.angle_title} (°)", "Level (dB)")
         self.canvas.set_home((-90, 90), (self.floor_db, _HEADROOM_DB))
 
     def draw(self, scene: CutScene) -> None:
@@ -88,7 +88,7 @@ class CartesianCut(CutPlot):
                 return abs(level_db - max(handle.position, self.floor_db)) / pixel_db
             return abs(angle_deg - handle.position) / pixel_deg if handle.start <= level_db <= handle.end else np.inf
 
-        if not self.is_current or self.null_button.isChecked() or not self.handles:
+        if not self.is_current or self.null_tool.isChecked() or not self.handles:
             return None
         nearest = min(self.handles, key=pixels_away)
         return nearest if pixels_away(nearest) <= GRAB_PIXELS else None

@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from workbench.exchange.tables.csv_text import Row
 from workbench.gui.plots.cut_scene import CutScene, Trace, cut_scene
@@ -15,7 +16,6 @@ from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID, LegendEntry
 from workbench.gui.plots.spec_handles import Handle, spec_handles
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import faded
-from workbench.gui.widgets.parts import tool_button
 from workbench.model.beam import Null
 from workbench.model.design import Design
 from workbench.model.edits.beam_shapes import width_limits_deg
@@ -40,8 +40,9 @@ class CutPlot(ComputedPlot[CutScene]):
         super().__init__(workspace, presenting)
         self.tools = CutTools(workspace)
         tip = "Then click on the plot to ask for a null of that depth there, or on a null to remove it"
-        self.null_button = tool_button("Place null", tip, checkable=True)
-        self.set_tools(self.tools, self.null_button, *self.more_tools())
+        self.null_tool = QAction("Place Null", self, checkable=True, toolTip=tip)
+        self.null_tool.toggled.connect(self.end_hover)
+        self.set_tools(self.tools, self.drawing_tools())
         self.handles: list[Handle] = []
         self.canvas.clicked.connect(self._place_null)
         workspace.measurement.changed.connect(self._take_figures)
@@ -59,8 +60,10 @@ class CutPlot(ComputedPlot[CutScene]):
             self.workspace.shown.beams[beam],
         )
 
-    def more_tools(self) -> list[QWidget]:
-        return []
+    def drawing_tools(self) -> QWidget:
+        button = QToolButton()
+        button.setDefaultAction(self.null_tool)
+        return button
 
     def project(self, angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
         raise NotImplementedError
@@ -75,7 +78,7 @@ class CutPlot(ComputedPlot[CutScene]):
         workspace, view, envelope = self.workspace, self.workspace.view, None
         if view.shows_envelope and (evaluation := workspace.measurement.evaluation):
             envelope = evaluation.beams[workspace.shown.beams[view.beam].name].sky_envelope
-        return partial(cut_scene, workspace.shown, view, workspace.phi_deg, self.document.pins, envelope)
+        return partial(cut_scene, workspace.shown, view, self.document.pins, envelope)
 
     def is_quick(self) -> bool:
         design, view = self.workspace.shown, self.workspace.view
@@ -91,7 +94,7 @@ class CutPlot(ComputedPlot[CutScene]):
         self.handles = spec_handles(cut, self.floor_db)
         self.draw_frame(cut)
         self._shade_spec(cut)
-        legend: list[LegendEntry] = [(f"{cut.beam.name}, φ = {cut.phi_deg:zg}°", colour, SOLID)]
+        legend: list[LegendEntry] = [(f"{cut.beam.name}, {cut.title}", colour, SOLID)]
         legend += [self._draw_overlay(trace) for trace in scene.overlays]
         for angle_deg, level_db, limit_db in cut.violations():
             self._fill_between(angle_deg, level_db, limit_db, faded(theme.bad, 0.45))
@@ -111,6 +114,8 @@ class CutPlot(ComputedPlot[CutScene]):
     def summary(self) -> str:
         if self.scene is None:
             return ""
+        if self.null_tool.isChecked():
+            return "Click at the angle and the depth of the null, or on a null to remove it."
         cut, evaluation = self.scene.cut, self.workspace.measurement.evaluation
         if not cut.is_specified and cut.beam.shape != "custom":
             rest = "only its regions and masks apply" if cut.limits else "its limits do not apply"
@@ -118,7 +123,7 @@ class CutPlot(ComputedPlot[CutScene]):
         if evaluation and evaluation.design is self.scene.design:
             worst_db = evaluation.beams[cut.beam.name].sll_db
             if worst_db is not None and (cut.sll_db is None or worst_db > cut.sll_db + _NOTICEABLY_WORSE_DB):
-                return f"Another plane has a higher sidelobe, {worst_db:z.2f} dB. Press Worst to see it."
+                return f"Another plane has a higher sidelobe, {worst_db:z.2f} dB. The cut 'Worst sidelobe' shows it."
         return self.hint(cut)
 
     def hint(self, cut: BeamCut) -> str:
@@ -219,8 +224,8 @@ class CutPlot(ComputedPlot[CutScene]):
                 sketch.mark(*self._point(angle_deg, float(cut.level_at(angle_deg))), "diamond", colour, True)
             # On the side away from the worst sidelobe, which has a label too.
             side = int(cut.lobes is not None and cut.lobes.sidelobe_deg[0] < half_power.mean())
-            text = f"{cut.width_deg('hpbw_deg'):.1f}°"
-            sketch.text(*self._point(half_power[side], cut.peak_db - 3), text, theme.text, (2.6 * side - 1.3, 0))
+            text = f"{cut.width_deg('hpbw_deg'):.1f}° in this cut"
+            sketch.text(*self._point(half_power[side], cut.peak_db - 3), text, theme.text, (2.2 * side - 1.1, 0))
         if cut.lobes and (worst := cut.worst_sidelobe):
             angle_deg, sll_db = worst
             level_db = float(cut.level_at(angle_deg))
@@ -239,7 +244,7 @@ class CutPlot(ComputedPlot[CutScene]):
 
     def _place_null(self, x: float, y: float) -> None:
         angle_deg, level_db = self.unproject(x, y)
-        if not self.null_button.isChecked() or self.scene is None or not self.is_current or abs(angle_deg) > 90:
+        if not self.null_tool.isChecked() or self.scene is None or not self.is_current or abs(angle_deg) > 90:
             return
         cut, beam = self.scene.cut, self.scene.beam
         near = [number for number, at_deg in cut.nulls_on_cut().items() if abs(at_deg - angle_deg) < 1]
@@ -253,4 +258,4 @@ class CutPlot(ComputedPlot[CutScene]):
             return with_beam(design, beam, nulls=nulls if near else [*nulls, placed])
 
         self.workspace.try_change("Remove null" if near else "Place null", revise)
-        self.null_button.setChecked(False)
+        self.null_tool.setChecked(False)

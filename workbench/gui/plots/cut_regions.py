@@ -59,7 +59,7 @@ class CutRegions(RegionTools):
 
     def _current_cut(self) -> BeamCut | None:
         plot = self._cut_plot
-        return plot.scene.cut if plot.scene and plot.is_current and not plot.null_button.isChecked() else None
+        return plot.scene.cut if plot.scene and plot.is_current and not plot.null_tool.isChecked() else None
 
     def _take_click(self, angle_deg: float, level_db: float) -> None:
         grip = self._grip_at(angle_deg, level_db)

@@ -13,7 +13,7 @@ from workbench.model.edits.revision import uniform_version
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import decibels
 from workbench.pattern.measure.cuts import cut_angles_deg
-from workbench.pattern.views.beam_cut import BeamCut, beam_cut
+from workbench.pattern.views.beam_cut import BeamCut, beam_cut, cut_phi_deg
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +48,12 @@ class CutScene:
             }
 
 
-def cut_scene(design: Design, view: View, phi_deg: float, pins: tuple[Pin, ...], envelope: Floats | None) -> CutScene:
+def cut_scene(design: Design, view: View, pins: tuple[Pin, ...], envelope: Floats | None) -> CutScene:
     overlays, name = [], design.beams[view.beam].name
+    plane = cut_phi_deg(design.beams[view.beam], "own") if view.plane == "own" else view.plane
 
     def overlay(label: str, kind: str, number: int, source: Design, beam: int) -> None:
-        cut = beam_cut(source, beam, phi_deg)
+        cut = beam_cut(source, beam, plane)
         overlays.append(Trace(label, kind, number, cut.angle_deg, cut.level_db))
 
     if view.shows_other_beams:
@@ -68,4 +69,4 @@ def cut_scene(design: Design, view: View, phi_deg: float, pins: tuple[Pin, ...],
     if envelope is not None:
         angle_deg = cut_angles_deg(len(envelope))
         overlays.append(Trace("Envelope of all planes", "envelope", view.beam, angle_deg, decibels(envelope)))
-    return CutScene(design, view.beam, beam_cut(design, view.beam, phi_deg), tuple(overlays))
+    return CutScene(design, view.beam, beam_cut(design, view.beam, plane), tuple(overlays))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from workbench.gui.shell.panel import Panel
 from workbench.gui.shell.workspace import Workspace
-from workbench.gui.widgets.fields import AngleSlider, NumberField
+from workbench.gui.widgets.fields import AngleSlider, ChoiceField, NumberField
 from workbench.gui.widgets.parts import strip, tool_button
 from workbench.gui.widgets.text import Label, menu_text
 from workbench.model.errors import InputError
@@ -18,6 +18,13 @@ _OVERLAYS = {
     "shows_other_beams": "Other &Beams",
     "shows_uniform": "&Uniform Array",
     "shows_envelope": "&Envelope of All Planes",
+}
+_CUTS = {
+    "own": "Beam's plane",
+    "azimuth": "Azimuth",
+    "elevation": "Elevation",
+    "worst": "Worst sidelobe",
+    "plane": "Plane at φ",
 }
 RANGES_DB = (30.0, 40.0, 50.0, 60.0, 80.0, 100.0, 120.0)
 
@@ -33,17 +40,24 @@ class CutTools(Panel):
         self.phi.setFixedWidth(72)
         self.slider.edited.connect(lambda: workspace.look(phi_deg=self.slider.angle_deg))
         self.phi.edited.connect(self._take_typed_plane)
-        home = tool_button("Reset", "Go back to the beam's own plane", lambda: workspace.look(phi_deg=None))
-        self.worst = tool_button("Worst", "Go to the plane that has the highest sidelobe", self._go_to_worst)
+        self.choice = ChoiceField(_CUTS)
+        self.choice.setToolTip("Which cut is shown. The azimuth and elevation cuts pass through the beam's aim.")
+        self.choice.setAccessibleName("Cut")
+        self.choice.setMinimumContentsLength(11)
+        self.choice.edited.connect(self._take_choice)
         show = tool_button("Show ▾", "Lay other patterns over this one, and choose the depth of the plot")
         self.menu = QMenu(show)
         self.menu.aboutToShow.connect(self.fill_menu)
         show.setMenu(self.menu)
         show.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.column.addWidget(strip(Label(" φ"), self.phi, self.slider, home, self.worst, show))
+        self.column.addWidget(strip(Label(" Cut"), self.choice, self.phi, self.slider, None, show))
         workspace.measurement.changed.connect(self.invalidate)
 
     def redraw(self) -> None:
+        view = self.workspace.view
+        self.choice.set_value(view.cut if view.phi_deg is None else "plane")
+        for field in self.phi, self.slider:
+            field.setVisible(view.phi_deg is not None)
         self.phi.set_value(self.workspace.phi_deg)
         self.slider.set_value(180 if self.workspace.phi_deg == 180 else self.workspace.phi_deg % 180)
 
@@ -70,6 +84,16 @@ class CutTools(Panel):
         for pin in self.document.pins:
             menu.addAction(f"Unpin {menu_text(pin.label)}", partial(self.document.unpin, pin))
         menu.addSeparator()
+
+    def _take_choice(self) -> None:
+        match self.choice.value():
+            case "worst":
+                self._go_to_worst()
+            case "plane":
+                self.workspace.look(phi_deg=self.workspace.phi_deg)
+            case named:
+                self.workspace.look(cut=named, phi_deg=None)
+        self.invalidate()
 
     def _take_typed_plane(self) -> None:
         try:

@@ -1,11 +1,13 @@
 """The array seen from the front, which is also the map on which it is thinned."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QListView
+from PySide6.QtWidgets import QListView, QMenu, QToolButton
 
 from workbench.exchange.formats.element_table import element_columns
 from workbench.exchange.tables.csv_text import Row
@@ -37,12 +39,16 @@ class LayoutPlot(PlotPanel):
         self.canvas.show_as_picture()
         self.canvas.view.setLimits(minXRange=0.2, maxXRange=5000)
         self.tools = LayoutTools(workspace, self.canvas)
-        self.tool_buttons = {}
-        for name, (text, tip) in TOOLS.items():
-            self.tool_buttons[name] = made = tool_button(text, tip, lambda name=name: self.choose_tool(name), True)  # type: ignore[misc]
-            made.setAutoExclusive(True)
-            made.setChecked(name == self.tools.chosen)
-            self.give_icon(made, name)
+        self.tool_choice = tool_button("", "What a click or a drag on the array does")
+        self.tool_choice.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.tool_choice.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.tool_choice.setMenu(menu := QMenu(self.tool_choice, toolTipsVisible=True))
+        self.tool_actions = {
+            name: menu.addAction(text, partial(self.choose_tool, name)) for name, (text, _) in TOOLS.items()
+        }
+        for name, action in self.tool_actions.items():
+            action.setToolTip(TOOLS[name][1])
+            self.give_icon(action, name)
         self.colour_by = ChoiceField({key: each.title for key, each in COLOURINGS.items()})
         self.colour_by.setToolTip("What the colour of an element shows")
         self.colour_by.setMinimumContentsLength(8)
@@ -51,8 +57,8 @@ class LayoutPlot(PlotPanel):
         self.subarray.setToolTip("The subarray to paint. Left empty, each stroke makes a new one.")
         self.subarray.setAccessibleName("Subarray to paint")
         self.tools.subarray = self.subarray.value
-        self.set_tools(*self.tool_buttons.values(), self.subarray, None, self.colour_by)
-        self.subarray.hide()
+        self.set_tools(self.tool_choice, self.subarray, None, self.colour_by)
+        self.choose_tool(self.tools.chosen)
         self.readout.setWordWrap(True)
         self.readout.setFixedHeight(2 * self.readout.fontMetrics().lineSpacing() + 4)
         self.groups: dict[str, Integers] = {}  # the elements, from 0, that are drawn in each way
@@ -62,6 +68,9 @@ class LayoutPlot(PlotPanel):
 
     def choose_tool(self, name: str) -> None:
         self.tools.choose(name)
+        self.tool_choice.setText(f"{TOOLS[name][0]} ▾")
+        self.tool_choice.setToolTip(TOOLS[name][1])
+        self.give_icon(self.tool_choice, name)
         self.subarray.setVisible(name == "subarray")
 
     def redraw(self) -> None:
@@ -112,9 +121,9 @@ class LayoutPlot(PlotPanel):
             choices.setRowHidden(row, not each.applies(design))
         has_points_to_pin = bool(design.placement and design.placement.moves == "points")
         for name, applies in ("ring", design.array.kind == "rings"), ("pin", has_points_to_pin):
-            self.tool_buttons[name].setVisible(applies)
+            self.tool_actions[name].setVisible(applies)
             if not applies and self.tools.chosen == name:
-                self.tool_buttons["pointer"].click()
+                self.choose_tool("pointer")
 
     def _misplaced(self) -> Integers:
         """The measurement waits for a pause, which a drag or a search does not give it."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from workbench.exchange.tables.csv_text import Row
@@ -34,7 +35,7 @@ class PlotPanel(Panel):
         self.readout = readout()
         self.readout.setIndent(6)
         self.save_button = tool_button("Save plot", "Save this plot as a picture or a table", self.ask_to_save)
-        self._icon_names: dict[QToolButton, str] = {}
+        self._icon_names: dict[QToolButton | QAction, str] = {}
         self.give_icon(self.save_button, "picture")
         self.column.setSpacing(2)
         self.column.addWidget(self.canvas, 1)
@@ -52,7 +53,7 @@ class PlotPanel(Panel):
             row.hide()
             self.readout.hide()
 
-    def give_icon(self, button: QToolButton, name: str) -> None:
+    def give_icon(self, button: QToolButton | QAction, name: str) -> None:
         self._icon_names[button] = name
         button.setIcon(icon(name, self.workspace.theme.text))
 

@@ -39,4 +39,4 @@ class PolarCut(CutPlot):
             sketch.text(x, y, f"{angle_deg}°", theme.muted, (x, y))
 
     def hint(self, cut: BeamCut) -> str:
-        return "The angle is θ." if cut.passes_broadside else "The angle is measured along the cut through the beam."
+        return f"Around the rim: {cut.angle_title}."

@@ -37,7 +37,7 @@ class RegionTools(QWidget):
         self.workspace, self.canvas, self._plot = plot.workspace, plot.canvas, plot
         self.pen: Pen | None = None
         self._selected: tuple[int, Place, Region] | None = None
-        self.draw_button = tool_button("Draw ▾", "Draw a mask or a sidelobe region", checkable=True)
+        self.draw_button = tool_button("Draw ▾", "Draw what is wanted of the pattern", checkable=True)
         self.delete_button = tool_button("Delete", "Delete the selected region (Del)", self.delete_selected)
         self.menu = QMenu(self.draw_button)
         for text, pen in pens.items():

@@ -22,8 +22,7 @@ from workbench.model.design import Design
 from workbench.model.edits.region_edits import Place, regions_of
 from workbench.model.sky.direction import direction_deg, direction_uv
 from workbench.model.sky.direction_systems import direction_readout
-from workbench.pattern.measure.cuts import Lines
-from workbench.pattern.views.beam_cut import pivot_uv, plane_through_deg
+from workbench.pattern.views.beam_cut import cut_line, plane_through_deg
 from workbench.pattern.views.beam_sky import BeamSky, Outline, Violations, outline
 
 _INK, _BROKEN = "#ffffff", "#ff2d2d"  # over the map, whatever the theme
@@ -100,7 +99,7 @@ class SkyPlot(ComputedPlot[SkyScene]):
             sketch.line(*circle(math.sin(math.radians(theta_deg))), faded(_INK, 0.3))
         for u, v, text in (1, 0, "u = 1"), (-1, 0, "u = −1"), (0, 1, "v = 1"), (0, -1, "v = −1"):
             sketch.text(u, v, text, theme.muted, (u, v))
-        ends_u, ends_v = Lines.through(self.workspace.phi_deg, pivot_uv(beam)).uv(np.array([-90.0, 90.0]))
+        ends_u, ends_v = cut_line(beam, self.workspace.view.plane).uv(np.linspace(-90, 90, 37))
         sketch.line(ends_u[0], ends_v[0], _INK, 1.2, DASHED)
         self.regions.draw(beam, scene.outlines)
         sketch.line(scene.broken.lines[0], scene.broken.lines[1], _BROKEN, 3)

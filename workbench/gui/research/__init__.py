@@ -7,12 +7,13 @@ from workbench.gui.shell.window import MainWindow
 
 
 def install(window: MainWindow) -> None:
+    window.commands.add_submenu("Tools", "&Studies")
     for text, module, name, tip in (
         ("Compare &Optimizers…", "study_dialog", "StudyDialog", "Seeded runs of several optimizers, with statistics"),
         ("Trade-off &Curve…", "tradeoff_dialog", "TradeoffDialog", "Solve the design at several values of one limit"),
         ("&Papers…", "presets_dialog", "PresetsDialog", "Open a paper's case, or overlay its published excitation"),
     ):
-        window.commands.add("Tools", text, lambda where=(module, name): _show(window, *where), tip=tip)  # type: ignore[misc]
+        window.commands.add("Studies", text, lambda where=(module, name): _show(window, *where), tip=tip)  # type: ignore[misc]
 
 
 def show_dialog(window: MainWindow, kind: type) -> Any:

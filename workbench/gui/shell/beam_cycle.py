@@ -29,8 +29,8 @@ class BeamCycle:
             self.timer.stop()
 
     def _step(self) -> None:
-        # What is being typed or dragged must land on the beam that it was meant for.
-        if not is_typing() and not QApplication.mouseButtons():
+        # What is being typed, dragged or exported must land on the beam that it was meant for.
+        if not (is_typing() or QApplication.mouseButtons() or QApplication.activeModalWidget()):
             self._workspace.next_beam()
 
     def _take_dwell(self) -> None:

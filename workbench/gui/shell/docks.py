@@ -55,8 +55,11 @@ def make_dock(window: QMainWindow, title: str, kind: PanelKind, workspace: Works
 
 
 def show_title_bars(window: QMainWindow, docks: dict[str, QDockWidget], all_of_them: bool) -> None:
-    """A tab names its panel already, so the bar to drag it by takes room only while panels are being rearranged."""
+    """The buttons of a title bar, and any bar on a tab, take room only while panels are being rearranged."""
+    features = QDockWidget.DockWidgetFeature
+    to_rearrange = features.DockWidgetMovable | features.DockWidgetFloatable | features.DockWidgetClosable
     for dock in docks.values():
+        dock.setFeatures(to_rearrange if all_of_them or dock.isFloating() else features.NoDockWidgetFeatures)
         is_tab = not dock.isFloating() and any(not other.isHidden() for other in window.tabifiedDockWidgets(dock))
         if (blank := dock.titleBarWidget()) is None and is_tab and not all_of_them:
             dock.setTitleBarWidget(QWidget())

@@ -1,27 +1,35 @@
-"""Open, Save and Export. A failure is shown, and changes nothing."""
+"""Open and Save. A failure is shown, and changes nothing."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 from PySide6.QtWidgets import QWidget
 
 from workbench.exchange.coupling.takes import coupling_take, natural_order
-from workbench.exchange.files import check_not_source
-from workbench.exchange.formats.registry import FORMATS, export
 from workbench.exchange.store.codebook_file import load_design_or_book
 from workbench.exchange.store.design_file import save
 from workbench.gui.shell.preferences import Preferences
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import Answers, Role, ask, ask_path_to_open, ask_path_to_save, file_stem
-from workbench.gui.widgets.text import sentence, shortened
+from workbench.gui.widgets.text import shortened
 from workbench.model.codebook import Codebook
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.pattern.measure.evaluation import Evaluation, evaluate
 
 Then = Callable[[], object]
+FILE_TOPIC = "file"  # A file that was not written must not be forgotten at the next edit.
+
+
+class Work(Protocol):
+    """Something that closing the window would lose."""
+
+    @property
+    def is_unsaved(self) -> bool: ...
+
+    def unless_unsaved(self, then: Then) -> None:
+        """Go on once it is saved or given up."""
 
 
 class FileCommands:
@@ -33,12 +41,20 @@ class FileCommands:
         # Given several files, a folder or a Touchstone file.
         self.import_paths: Callable[..., object] = lambda *paths: self._read(paths[0])
         self.open_book: Callable[[Codebook, Path], object] = lambda book, _: self.open_design(book.design_of(0))
-        # Given a format's name, and what to call with its options.
-        self.ask_export_options: Callable[[str, Callable[[dict[str, Any]], object]], object] = lambda _, then: then({})
+        self.work: list[Work] = [self]
+
+    @property
+    def is_unsaved(self) -> bool:
+        """A running search's best so far counts as a change."""
+        return self._document.is_modified or self._document.shown is not self._document.confirmed
+
+    def unless_any_unsaved(self, then: Then) -> None:
+        for work in reversed(self.work):
+            then = partial(work.unless_unsaved, then)
+        then()
 
     def unless_unsaved(self, then: Then) -> None:
-        """Go on once the changes are saved or given up."""
-        if not self._document.is_modified:
+        if not self.is_unsaved:
             then()
             return
         answers: Answers = {
@@ -86,20 +102,6 @@ class FileCommands:
         suggested = self._document.path or self._workspace.folder / f"{file_stem(self._document.design.name)}.json"
         ask_path_to_save(self._window, "Save", suggested, {"Designs": ".json"}, lambda path, _: self._write(path, then))
 
-    def ask_to_export(self, first: str = "elements") -> None:
-        """Every format that applies is offered, with `first` chosen."""
-        offered = [first, *(name for name, each in FORMATS.items() if each.applies(self._workspace.shown))]
-        names = {FORMATS[name].title: name for name in offered}
-        suffixes = {title: FORMATS[name].suffix for title, name in names.items()}
-        # Several formats share a suffix, so under one name each would offer to replace the last.
-        ending = "export" if first == "elements" else first
-        suggested = self._workspace.folder / f"{file_stem(self._document.design.name)}-{ending}"
-
-        def chosen(path: Path, title: str) -> None:
-            self.ask_export_options(names[title], partial(self._export, path, names[title]))
-
-        ask_path_to_save(self._window, "Export", suggested, suffixes, chosen)
-
     def remember(self, path: Path) -> None:
         self._workspace.folder = path.absolute().parent
         self._preferences.set_recent_files([path.absolute(), *self._preferences.recent_files])
@@ -115,41 +117,15 @@ class FileCommands:
 
     def _write(self, path: Path, then: Then | None) -> None:
         # Written here and now, so that nothing can be edited, opened or closed between the writing and the marking.
+        self._workspace.searches.keep_best()
         try:
             save(self._document.design, path)
         except InputError as error:
-            self._workspace.show_error(error)
+            self._workspace.show_error(error, FILE_TOPIC)
             return
+        self._workspace.withdraw_error(FILE_TOPIC)
         self._document.mark_saved(path)
         self.remember(path)
-        self._workspace.notify(
-            f"Saved {path}" + ", without the run in progress" * (self._workspace.shown is not self._document.design)
-        )
+        self._workspace.notify(f"Saved {path}" + (", without the codebook" if self._workspace.sequence else ""))
         if then:
             then()
-
-    def _export(self, path: Path, name: str, options: dict[str, Any] | None = None) -> None:
-        design, measurement = self._workspace.shown, self._workspace.measurement
-        evaluation = measurement.evaluation if measurement.covers_sky else None
-        try:
-            check_not_source(path, self._document.path)
-        except InputError as error:
-            self._workspace.show_error(error)
-            return
-
-        def write() -> Evaluation:
-            export(design, path, name, **(options or {}))
-            return evaluation or evaluate(design)
-
-        def tell(figures: Evaluation) -> None:
-            note = f"Exported {path}."
-            note += " The design is not solved, so its excitation is uniform." * (design.excitation is None)
-            self._workspace.notify(f"{note} {figures.verdict_text}.")
-            note += " The specification is not met." * (not figures.meets_spec)
-            # Hardware may be built from the file, and the status bar is easily missed.
-            warnings = FORMATS[name].warnings(design)
-            if warnings or not figures.meets_spec:
-                self._workspace.show_error(" ".join([f"⚠ {note}", *(f"{sentence(each)}." for each in warnings)]))
-
-        self._workspace.folder = path.parent
-        self._jobs.start(write, tell)

@@ -6,18 +6,26 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMessageBox, QSizePolicy, QToolButton
 
-from workbench.exchange.formats.registry import FORMATS
 from workbench.gui.panels.beam_bar import BeamBar
+from workbench.gui.shell.commands import KEYS_ONLY
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.theme import DARK, LIGHT
 from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.parts import strip
 from workbench.gui.widgets.text import Label, menu_text
+from workbench.model.design import Design
 from workbench.version import __version__
 
 
 def install(window: MainWindow) -> None:
     Menus(window)
+
+
+def add_toolbar(window: MainWindow) -> None:
+    """Once every part has added its commands."""
+    menus = window.findChild(Menus)
+    assert menus
+    menus.add_toolbar()
 
 
 class Menus(QObject):
@@ -30,25 +38,20 @@ class Menus(QObject):
         self._add_view_menu()
         self._add_beam_and_run_menus()
         self._commands.keep_last("Help", self.add("Help", "&About Array Workbench", self._show_about))
-        self._add_toolbar()
 
     def _add_file_menu(self) -> None:
         files, menu, add = self._window.files, self.menus["File"], partial(self.add, "File")
         add("&Open…", files.ask_to_open, "Ctrl+O", "Open a design file", "open")
         self._commands.add_submenu("File", "Open &Recent")
-        self.menus["Open Recent"].aboutToShow.connect(self._list_recent_files)
+        recent = self.menus["Open Recent"]
+        recent.aboutToShow.connect(self._list_recent_files)
+        recent.menuAction().setVisible(False)
+        menu.aboutToShow.connect(lambda: recent.menuAction().setVisible(bool(self._window.preferences.recent_files)))
         menu.addSeparator()
         add("&Save", files.save, "Ctrl+S", "Save the design with its excitation", "save")
         add("Save &As…", files.save_as, "Ctrl+Shift+S", "Save the design under another name")
         menu.addSeparator()
-        add("&Export…", files.ask_to_export, "Ctrl+E", "Export the excitation and its codes", "export")
-        self._commands.add_submenu("File", "Ex&port As")
-        self._exports = {
-            name: self.add("Export As", f"{menu_text(each.title)}…", partial(files.ask_to_export, name))
-            for name, each in FORMATS.items()
-        }
-        self.menus["Export As"].aboutToShow.connect(self._offer_exports)
-        add("Save Plo&t…", lambda: self._window.current_plot.ask_to_save(), "Ctrl+Shift+E", "Save the pattern plot")
+        self.add(KEYS_ONLY, "Save Plot", lambda: self._window.current_plot.ask_to_save(), "Ctrl+Shift+E")
         add("&Quit", self._window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
         self._commands.keep_last("File", self.actions["Quit"])
 
@@ -71,10 +74,12 @@ class Menus(QObject):
     def _add_view_menu(self) -> None:
         window, workspace, menu, add = self._window, self._workspace, self.menus["View"], partial(self.add, "View")
         for at in range(window.plots.count()):
-            add(f"{window.plots.tabText(at)} Plot", partial(window.plots.setCurrentIndex, at), f"Ctrl+{at + 1}")
-        menu.addSeparator()
+            show = partial(window.plots.setCurrentIndex, at)
+            self.add(KEYS_ONLY, f"{window.plots.tabText(at)} Plot", show, f"Ctrl+{at + 1}")
         for at, title in enumerate(window.docks, 1):
-            add(f"{title} Panel", partial(window.show_dock, title, focus=True), f"Alt+{at}")
+            self.add(KEYS_ONLY, f"{title} Panel", partial(window.show_dock, title, focus=True), f"Alt+{at}")
+        add("&Present", window.present, "F11", "Show the pattern full screen, in large type")
+        menu.addSeparator()
         tip = "Give every panel a bar by which to move, float or close it"
         rearrange: QAction = add("Re&arrange Panels", lambda: window.set_rearranging(rearrange.isChecked()), tip=tip)
         rearrange.setCheckable(True)
@@ -88,22 +93,16 @@ class Menus(QObject):
     def _add_beam_and_run_menus(self) -> None:
         workspace, searches = self._workspace, self._workspace.searches
         self.beam_actions = [
-            self.add("Beams", f"Beam {beam + 1}", partial(workspace.switch_beam, beam), str(beam + 1))
+            self.add(KEYS_ONLY, f"Beam {beam + 1}", partial(workspace.switch_beam, beam), str(beam + 1))
             for beam in range(9)
         ]
-        self.add("Beams", "&Next Beam", workspace.next_beam, "Ctrl+B")
-        self.menus["Beams"].addSeparator()
-        tip = "Switch from beam to beam by the clock"
+        self.add("Beams", "&Next Beam", workspace.next_beam, "Ctrl+B", applies=self._has_beams_to_cycle)
+        tip, run = "Switch from beam to beam by the clock", self._window.cycle.set_running
         cycle = self.add(
-            "Beams", "&Cycle Beams", lambda: self._window.cycle.set_running(cycle.isChecked()), "Ctrl+L", tip, "cycle"
+            "Beams", "&Cycle Beams", lambda: run(cycle.isChecked()), "Ctrl+L", tip, "cycle", self._has_beams_to_cycle
         )
         cycle.setCheckable(True)
-        self.add(
-            "Beams", "&Present", self._window.present, "F11", "Show the pattern full screen, in large type", "present"
-        )
         self.menus["Beams"].addSeparator()
-        workspace.document.edited.connect(self._name_beams)
-        self._name_beams()
         self.add(
             "Run",
             "&Optimize",
@@ -120,46 +119,34 @@ class Menus(QObject):
         self._commands.presented += self.beam_actions
         self._commands.presented += [self.actions[key] for key in ("Next Beam", "Optimize", "Stop", "Dark Theme")]
 
-    def _add_toolbar(self) -> None:
+    def add_toolbar(self) -> None:
         bar = self._window.toolbar
         bar.setMovable(False)
         bar.setIconSize(QSize(18, 18))
         bar.toggleViewAction().setVisible(False)
-        for group in ("New", "Examples", "Open", "Save", "Export"), ("Undo", "Redo"), ("Optimize", "Stop"):
+        for group in ("New", "Open", "Save", "Export"), ("Undo", "Redo"), ("Optimize", "Stop"):
             bar.addActions([self.actions[key] for key in group])
             bar.addSeparator()
-        for key in "Export", "Optimize", "Stop":
+        bar.addWidget(BeamBar(self._workspace))
+        # To the left of its button, which must not move away under the pointer.
+        dwell_row = strip(Label("Each beam for"), self._window.cycle.dwell)
+        dwell_row.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        dwell, cycle = bar.addWidget(dwell_row), self.actions["Cycle Beams"]
+        dwell.setVisible(False)
+        cycle.changed.connect(lambda: dwell.setVisible(cycle.isChecked() and cycle.isVisible()))
+        bar.addAction(cycle)
+        for key in "New", "Export", "Optimize", "Stop", "Cycle Beams":
             button = bar.widgetForAction(self.actions[key])
             assert isinstance(button, QToolButton)
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             button.setObjectName("primary" if key == "Optimize" else "")
-        bar.addWidget(BeamBar(self._workspace))
-        cycle = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        cycle.setDefaultAction(self.actions["Cycle Beams"])
-        cycle_row = strip(cycle, Label("every"), self._window.cycle.dwell)
-        cycle_row.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        cycling = bar.addWidget(cycle_row)
-        bar.addAction(self.actions["Present"])
 
-        def offer_cycling() -> None:
-            cycling.setVisible(len(self._workspace.shown.beams) > 1 or self._workspace.sequence is not None)
-
-        offer_cycling()
-        self._workspace.changed.connect(offer_cycling)
+    def _has_beams_to_cycle(self, design: Design) -> bool:
+        return len(design.beams) > 1 or self._workspace.sequence is not None
 
     def _optimize(self, resume: bool = False) -> None:
         recipe = self._workspace.searches.recipe
         self._window.optimize(recipe._replace(resume=resume or recipe.resume))
-
-    def _name_beams(self) -> None:
-        beams = self._workspace.shown.beams
-        for at, action in enumerate(self.beam_actions):
-            action.setVisible(at < len(beams))
-            action.setText(menu_text(beams[at].name) if at < len(beams) else "")
-
-    def _offer_exports(self) -> None:
-        for name, action in self._exports.items():
-            action.setVisible(FORMATS[name].applies(self._workspace.shown))
 
     def _list_recent_files(self) -> None:
         menu, preferences = self.menus["Open Recent"], self._window.preferences

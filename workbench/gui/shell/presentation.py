@@ -43,6 +43,7 @@ class Presentation(Panel):
             (policy := label.sizePolicy()).setVerticalPolicy(QSizePolicy.Policy.Preferred)
             label.setSizePolicy(policy)
         self.error.hide()
+        self._error_topic = ""
         self.switching.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.switching.setWordWrap(True)
         self.switching.setFixedHeight(round(4 * self._points(18)))
@@ -61,6 +62,7 @@ class Presentation(Panel):
             QShortcut(QKeySequence(keys), self).activated.connect(act)
         workspace.measurement.changed.connect(self.invalidate)
         workspace.failed.connect(self._show_error)  # The window's banner is out of sight.
+        workspace.mended.connect(self._withdraw_error)
 
     def redraw(self) -> None:
         design, view = self.workspace.shown, self.workspace.view
@@ -83,8 +85,13 @@ class Presentation(Panel):
             mark, tone = {True: ("✓ ", "good"), False: ("✗ ", "bad"), None: ("", "muted")}[row.passed if row else None]
             wanted.say(mark + row.wanted if row and row.wanted else " ", tone)
 
-    def _show_error(self, error: BaseException | str) -> None:
+    def _show_error(self, error: BaseException | str, topic: str) -> None:
+        self._error_topic = topic
         self.error.say(shortened(str(error), 240))
+
+    def _withdraw_error(self, topic: str) -> None:
+        if topic == self._error_topic:
+            self.error.hide()
 
     def _points(self, size: float) -> float:
         """Type is sized for a screen 1080 pixels high."""

@@ -1,5 +1,7 @@
 """The window's optimizer runs: those in progress, what they show, and what becomes of their results."""
 
+import asyncio
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -78,6 +80,7 @@ class Search:
 
 class Searches(QObject):
     changed = Signal()  # a search began or ended, or the recipe changed
+    began = Signal()
     progressed = Signal()
     noted = Signal(str)
     noticed = Signal(object)
@@ -88,7 +91,8 @@ class Searches(QObject):
         self.recipe = FIRST_RECIPE
         self.all: list[Search] = []
         self.warm_up = WarmUp(jobs)
-        self._started = 0
+        self._started = self._holds = 0
+        self._leader: Search | None = None  # whose best so far is on screen
         self._frames = QTimer(self, interval=_FRAME_MS)
         self._frames.timeout.connect(self._show_best)
         document.opened.connect(self._leave_design)
@@ -132,6 +136,7 @@ class Searches(QObject):
         self.forget(*self.all[:-MOST_KEPT])
         self._jobs.spawn(self._drive(search, search.run), search.run.stop)
         self._frames.start()
+        self.began.emit()
         self.changed.emit()
         return search
 
@@ -140,6 +145,27 @@ class Searches(QObject):
         for search, run in self.running.items():
             search.was_stopped = True
             run.stop()
+
+    def keep_best(self) -> None:
+        """Make the best so far that is on screen the design's own. The runs go on."""
+        held, best = self._document.design, self._document.shown
+        if best is self._document.confirmed:
+            return
+        evaluation = self._measurement.known(best)
+        self._document.edit("Optimize", best)
+        for search in self.running:
+            if search.replaces is held:
+                search.replaces, search.rival = self._document.design, None if search is self._leader else evaluation
+
+    def hold(self) -> Callable[[], None]:
+        """Keep the best so far, and leave the screen as it is until the returned function is called."""
+        self.keep_best()
+        self._holds += 1
+
+        def release() -> None:
+            self._holds -= 1
+
+        return release
 
     def restore(self, result: Result) -> None:
         self._measurement.learn(result.evaluation)
@@ -162,7 +188,10 @@ class Searches(QObject):
     async def _conclude(self, search: Search, run: Run) -> None:
         try:
             if run.best and not self._jobs.closing:
-                search.result = await self._jobs.call(run.result)
+                result = await self._jobs.call(run.result)
+                while self._holds and not self._jobs.closing:
+                    await asyncio.sleep(_FRAME_MS / 1000)
+                search.result = result
         finally:
             search.run = None
             if search.result and not self._jobs.closing:
@@ -194,12 +223,15 @@ class Searches(QObject):
             )
 
     def _show_best(self) -> None:
-        leaders = [
-            best
+        if self._holds:
+            return
+        leaders = {
+            search: best
             for search, run in self.running.items()
             if (best := run.best) and search.replaces is self._document.design and _matches_rival(search, best)
-        ]
-        leader = min(leaders, key=lambda best: rank(best.evaluation), default=None)
+        }
+        self._leader = min(leaders, key=lambda search: rank(leaders[search].evaluation), default=None)
+        leader = leaders[self._leader] if self._leader else None
         if leader and leader.design is not self._document.shown:
             self._measurement.learn(leader.evaluation, streamed=True)
         self._document.preview(leader.design if leader else None)

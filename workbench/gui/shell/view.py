@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from workbench.gui.theme import LIGHT, Theme
+from workbench.pattern.views.beam_cut import NamedCut
 
 
 @dataclass(frozen=True)
@@ -10,10 +11,15 @@ class View:
     theme: Theme = LIGHT
     beam: int = 0
     previous_beam: int | None = None  # the beam that was switched from
-    phi_deg: float | None = None  # None follows the beam's own plane
+    cut: NamedCut = "own"
+    phi_deg: float | None = None  # a plane that is looked at in place of `cut`
     range_db: float = 60.0
     millimetres: bool = False
     shows_other_beams: bool = True
     shows_uniform: bool = False
     shows_envelope: bool = False
     colour_by: str = "amplitude"
+
+    @property
+    def plane(self) -> NamedCut | float:
+        return self.cut if self.phi_deg is None else self.phi_deg

@@ -129,11 +129,15 @@ class MainWindow(QMainWindow):
         view.showFullScreen()
         view.activateWindow()
 
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         commit_typing()
-        if self.document.is_modified and not self._may_close:
+        if not self._may_close and any(work.is_unsaved for work in self.files.work):
             event.ignore()
-            self.files.unless_unsaved(self._close_for_good)
+            self.files.unless_any_unsaved(self.close_without_asking)
         elif self._ending is None:
             self.preferences.set("geometry", self.saveGeometry())
             self.preferences.set("docks", self.saveState(_DOCKS_VERSION))
@@ -154,10 +158,6 @@ class MainWindow(QMainWindow):
         if paths := [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]:
             event.acceptProposedAction()
             self.files.open_path(*paths)
-
-    def _close_for_good(self) -> None:
-        self._may_close = True
-        self.close()
 
     async def _end(self) -> None:
         try:
@@ -195,6 +195,8 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         self.workspace.theme_changed.connect(self._change_theme)
         self.workspace.failed.connect(self.banner.show_error)
+        self.workspace.mended.connect(self.banner.withdraw_error)
+        self.workspace.searches.began.connect(self.banner.withdraw_notice)
         self.workspace.noticed.connect(self.banner.show_notice)
         self.document.edited.connect(self.banner.withdraw_notice)
         self.plots.currentChanged.connect(self._turn_to_plot)

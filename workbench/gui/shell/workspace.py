@@ -17,7 +17,7 @@ from workbench.gui.widgets.banner import Notice
 from workbench.model.design import Design
 from workbench.model.edits.outdated import losses
 from workbench.model.errors import InputError
-from workbench.pattern.views.beam_cut import home_plane_deg
+from workbench.pattern.views.beam_cut import cut_phi_deg
 
 
 class BeamSequence(Protocol):
@@ -34,7 +34,8 @@ class Workspace(QObject):
     changed = Signal()  # the document or the view
     beam_chosen = Signal(object, int)  # `chosen` changed
     theme_changed = Signal()
-    failed = Signal(object)
+    failed = Signal(object, str)  # an error and its topic
+    mended = Signal(str)  # The errors of this topic no longer hold.
     noted = Signal(str)
     noticed = Signal(object)  # a `Notice`
 
@@ -51,7 +52,8 @@ class Workspace(QObject):
         self.document.revised.connect(self._tell_losses)
         self.measurement = Measurement(self.document, self.jobs)
         self.searches = Searches(self.document, self.jobs, self.measurement)
-        self.jobs.failed.connect(self.failed)
+        self.jobs.failed.connect(self.show_error)
+        self.document.edited.connect(self.withdraw_error)
         self.searches.noted.connect(self.noted)
         self.searches.noticed.connect(self.noticed)
         self._look_afresh()
@@ -74,7 +76,7 @@ class Workspace(QObject):
     @property
     def phi_deg(self) -> float:
         """The plane of the cut on screen."""
-        return home_plane_deg(self.shown.beams[self.view.beam]) if self.view.phi_deg is None else self.view.phi_deg
+        return cut_phi_deg(self.shown.beams[self.view.beam], self.view.plane)
 
     @property
     def length_unit(self) -> tuple[str, float]:
@@ -110,9 +112,15 @@ class Workspace(QObject):
             return False
         return True
 
-    def show_error(self, error: BaseException | str) -> None:
-        """In the banner. Anything but text or an `InputError` counts as a fault of the program."""
-        self.failed.emit(error)
+    def show_error(self, error: BaseException | str, topic: str = "") -> None:
+        """In the banner. Anything but text or an `InputError` counts as a fault of the program.
+
+        It goes at the next edit or command. One with a `topic` stays until that is withdrawn.
+        """
+        self.failed.emit(error, topic)
+
+    def withdraw_error(self, topic: str = "") -> None:
+        self.mended.emit(topic)
 
     def notify(self, text: str) -> None:
         """In the status bar."""
@@ -132,7 +140,7 @@ class Workspace(QObject):
         self.sequence = None
         feed, undriven = self.shown.feed, "state" if self.shown.layout.z_wl is None else "height"
         colour_by = "amplitude" if feed.amplitude else "phase" if feed.phase else undriven
-        self.look(beam=0, previous_beam=None, phi_deg=None, colour_by=colour_by)
+        self.look(beam=0, previous_beam=None, phi_deg=None, cut="own", colour_by=colour_by)
 
     def _keep_view_valid(self) -> None:
         self.view = replace(self.view, beam=min(self.view.beam, len(self.shown.beams) - 1), previous_beam=None)

@@ -20,4 +20,4 @@ def install(window: MainWindow) -> None:
 
     add = window.commands.add
     add("File", "&New…", ask_for_job, "Ctrl+N", "Say what is wanted, and get a solved design", "new")
-    add("File", "E&xamples…", show_gallery, "Ctrl+G", "Open a solved design from the gallery", "examples")
+    add("File", "E&xamples…", show_gallery, "Ctrl+G", "Open a solved design from the gallery")

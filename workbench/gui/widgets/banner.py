@@ -25,6 +25,7 @@ class Banner(QFrame):
         self.setObjectName("banner")
         self.message, self.details = Label(wrap=True), ""
         self.notice: Notice | None = None
+        self._topic = ""
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.copy_button, self.offer_button, dismiss = (
             QPushButton("Copy Details"),
@@ -43,7 +44,8 @@ class Banner(QFrame):
             row.addWidget(button)
         self.hide()
 
-    def show_error(self, error: BaseException | str) -> None:
+    def show_error(self, error: BaseException | str, topic: str = "") -> None:
+        self._topic = topic
         if isinstance(error, InputError | str):
             self._show(str(error))
         else:
@@ -54,8 +56,13 @@ class Banner(QFrame):
         self._show(notice.text, notice=notice)
 
     def withdraw_notice(self) -> None:
-        """A notice speaks of the design as it was. An error stays until it is dismissed."""
+        """A notice speaks of the design as it was."""
         if self.notice:
+            self.hide()
+
+    def withdraw_error(self, topic: str) -> None:
+        """A fault of the program stays until it is dismissed."""
+        if topic == self._topic and not (self.notice or self.details):
             self.hide()
 
     def _show(self, text: str, details: str = "", notice: Notice | None = None) -> None:

@@ -7,10 +7,13 @@ from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QStandardItemModel, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
 
 from workbench.model.errors import InputError
+
+_LEAST_DIGITS, _MOST_DIGITS = 3, 7
+_TEXT_MARGIN_PIXELS = 6
 
 
 def parse_number(text: str, whole: bool = False) -> float:
@@ -45,6 +48,7 @@ class NumberField(QAbstractSpinBox):
         super().__init__()
         self.unit, self.step, self._whole, self._start = unit, step, whole, start
         self._held: float | None = None
+        self._held_text = ""
         self.lineEdit().setPlaceholderText(empty)
         self.lineEdit().setAcceptDrops(False)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -53,7 +57,7 @@ class NumberField(QAbstractSpinBox):
 
     def value(self) -> Any:
         """Raises `InputError`."""
-        if self.text() == self._text_of(self._held):
+        if self.text() == self._held_text:
             return self._held  # with the digits that are not shown
         text = self.text().strip().removesuffix(self.unit)
         if not text and self.lineEdit().placeholderText():
@@ -66,8 +70,17 @@ class NumberField(QAbstractSpinBox):
     def set_value(self, value: float | None) -> None:
         is_being_typed = value == self._held and self.lineEdit().isModified()
         self._held = value
-        if not is_being_typed and self.text() != self._text_of(value):
-            self.lineEdit().setText(self._text_of(value))
+        if is_being_typed:
+            return
+        self._held_text = self._fitted_text(value)
+        if self.text() != self._held_text:
+            self.lineEdit().setText(self._held_text)
+            self.lineEdit().setCursorPosition(0)  # If it is still too long, its end is hidden, and not its start.
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self.text() == self._held_text:
+            self.set_value(self._held)
 
     def event(self, event: QEvent) -> bool:
         is_key = event.type() == QEvent.Type.ShortcutOverride
@@ -94,15 +107,22 @@ class NumberField(QAbstractSpinBox):
     def minimumSizeHint(self) -> QSize:
         return QSize(60, super().minimumSizeHint().height())
 
-    def _text_of(self, value: float | None) -> str:
+    def _fitted_text(self, value: float | None) -> str:
+        """With as many digits as there is room for. None before the point is ever dropped."""
+        room = self.lineEdit().width() - _TEXT_MARGIN_PIXELS
+        least = min(max(len(f"{abs(value or 0):.0f}"), _LEAST_DIGITS), _MOST_DIGITS)
+        texts = [self._text_of(value, digits) for digits in range(_MOST_DIGITS, least - 1, -1)]
+        return next((text for text in texts if self.fontMetrics().horizontalAdvance(text) <= room), texts[-1])
+
+    def _text_of(self, value: float | None, most_digits: int = _MOST_DIGITS) -> str:
         if value is None:
             return ""
-        digits = f"{value:.0f}" if self._whole else f"{value:z.7g}"
+        digits = f"{value:.0f}" if self._whole else f"{value:z.{most_digits}g}"
         return digits + (self.unit if self.unit in ("", "°") else f" {self.unit}")
 
     def _commit(self) -> None:
         self.lineEdit().setModified(False)
-        if self.text() == self._text_of(self._held):
+        if self.text() == self._held_text:
             return
         with suppress(InputError):  # Whoever asks for the value gets the error.
             self.set_value(self.value())

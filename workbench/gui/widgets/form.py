@@ -3,11 +3,28 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QWidget
 
 from workbench.gui.widgets.text import Label, sentence, tip_text
 from workbench.model.errors import InputError
+
+
+class Fold(QToolButton):
+    """A heading that shows or hides what few people need."""
+
+    turned = Signal(bool)
+
+    def __init__(self, text: str) -> None:
+        super().__init__(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly)
+        self._text, self.is_open = text, False
+        self.setToolTip("Show or hide these settings")
+        self.clicked.connect(lambda: self.set_open(not self.is_open))
+
+    def set_open(self, is_open: bool) -> None:
+        self.is_open = is_open
+        self.setText(f"{'▾' if is_open else '▸'} {self._text}")
+        self.turned.emit(is_open)
 
 
 class Form(QWidget):
@@ -28,6 +45,12 @@ class Form(QWidget):
 
     def add_heading(self, key: str, text: str) -> None:
         self._place([key], Label(text, name="heading"))
+
+    def add_fold(self, key: str, text: str, *keys: str) -> Fold:
+        """Over the rows of `keys`, which are added next. Call its `set_open` once they are."""
+        self._place([key], fold := Fold(text))
+        fold.turned.connect(lambda is_open: self.set_rows_visible(is_open, *keys))
+        return fold
 
     def add_row(self, title: str, tip: str, **fields: QWidget) -> None:
         """One or more widgets side by side, each under its key. Without a title they take the whole width."""

@@ -3,24 +3,26 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.design import Design
-from workbench.model.sky.direction import direction_deg, direction_uv
+from workbench.model.sky.direction import azimuth_elevation_deg, direction_deg, direction_uv
 from workbench.model.sky.region import Region
 from workbench.model.value import Floats, Integers
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.measure.checks import SLACK_DB
-from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
+from workbench.pattern.measure.cuts import Lines, cut_angles_deg
 from workbench.pattern.measure.lobes import Lobes, find_lobes
+from workbench.pattern.measure.principal_cuts import Principal, power_along, principal_line
 from workbench.pattern.measure.sky import Sky
 from workbench.pattern.views.mask_levels import LevelLimit, is_judged_on_sky, level_limits
 
 _ON_THE_LINE_UV = 2e-3
 _END_HALVINGS = 8  # of the step between samples, which places a region's end to 0.0004°
+NamedCut = Literal["own", "azimuth", "elevation"]
 Stretch = tuple[Floats, Floats, Floats]
 
 
@@ -52,12 +54,28 @@ class BeamCut:
     lobes: Lobes | None
     peak_db: float = 0.0  # the cut's own
     limits: tuple[CutLimit, ...] = ()
+    principal: Principal | None = None
+
+    @property
+    def title(self) -> str:
+        azimuth_deg, elevation_deg = (round(each, 1) for each in azimuth_elevation_deg(*self.beam.steer_uv))
+        if self.principal == "azimuth":
+            return f"azimuth cut at el = {elevation_deg:zg}°"
+        return f"elevation cut at az = {azimuth_deg:zg}°" if self.principal else f"φ = {round(self.phi_deg, 2):zg}°"
+
+    @property
+    def angle_title(self) -> str:
+        if self.principal:
+            return self.principal.capitalize()
+        return "θ" if self.passes_broadside else "Angle along the cut through the beam"
 
     @property
     def is_specified(self) -> bool:
         """Whether the limits that are measured on cuts apply to this one. Regions and masks hold in every cut."""
         if self.beam.planes_deg == "all":
             return True
+        if not self.passes_broadside:
+            return False
         # Turning a cut by 180° mirrors it, which matters only where there is a coverage.
         turn = 180 if self.beam.coverage_deg is None else 360
         return any(abs(math.remainder(self.phi_deg - plane, turn)) < 1e-6 for plane in self.beam.planes_deg)
@@ -65,7 +83,7 @@ class BeamCut:
     @property
     def passes_broadside(self) -> bool:
         """If so, the angle along the cut is θ."""
-        return abs(self.line.offset[0]) < 1e-9
+        return _passes_broadside(self.line)
 
     @property
     def worst_sidelobe(self) -> tuple[float, float] | None:
@@ -120,7 +138,7 @@ class BeamCut:
         found = {}
         for number, null in enumerate(self.beam.nulls):
             uv = direction_uv(null.direction_deg)
-            if abs(Lines.through(self.phi_deg, uv).offset[0] - self.line.offset[0]) < _ON_THE_LINE_UV:
+            if math.dist(uv, np.ravel(self.line.uv(np.array([self.angle_nearest(uv)])))) < _ON_THE_LINE_UV:
                 found[number] = self.angle_nearest(uv)
         return found
 
@@ -190,6 +208,27 @@ def home_plane_deg(beam: Beam) -> float:
     return plane_through_deg(beam, beam.steer_uv, among_specified=True)
 
 
+def cut_phi_deg(beam: Beam, plane: NamedCut | float) -> float:
+    """The φ along which a cut runs."""
+    if isinstance(plane, str):
+        return home_plane_deg(beam) if plane == "own" else 0.0 if plane == "azimuth" else 90.0
+    return plane
+
+
+def cut_line(beam: Beam, plane: NamedCut | float) -> Lines:
+    if principal := _principal(plane):
+        return principal_line(principal, beam.steer_uv)
+    return Lines.through(cut_phi_deg(beam, plane), pivot_uv(beam))
+
+
+def _principal(plane: NamedCut | float) -> Principal | None:
+    return plane if isinstance(plane, str) and plane != "own" else None
+
+
+def _passes_broadside(line: Lines) -> bool:
+    return bool(np.hypot(*line.uv(np.zeros(1))).item() < 1e-9)
+
+
 def plane_through_deg(beam: Beam, uv: tuple[float, float], among_specified: bool = False) -> float:
     """The beam's cut that passes through a direction, or the specified one that comes nearest."""
     if among_specified and beam.planes_deg != "all":
@@ -218,17 +257,19 @@ def sidelobe_plane_deg(beam: Beam, uv: tuple[float, float]) -> float:
     return plane_through_deg(beam, uv, among_specified=not beam.sidelobe_regions)
 
 
-def beam_cut(design: Design, beam: int, phi_deg: float) -> BeamCut:
+def beam_cut(design: Design, beam: int, plane: NamedCut | float) -> BeamCut:
     aperture, wanted = Aperture.of_beam(design, beam), design.beams[beam]
-    line, samples = Lines.through(phi_deg, pivot_uv(wanted)), 1800 * max(1, math.ceil(aperture.radius_wl / 25)) + 1
-    power = cut_power(aperture, line, samples)
+    line, samples = cut_line(wanted, plane), 1800 * max(1, math.ceil(aperture.radius_wl / 25)) + 1
+    power, phi_deg, principal = power_along(aperture, line, samples), cut_phi_deg(wanted, plane), _principal(plane)
     # A cut that runs along a null holds only rounding noise.
     if power.max() <= 1e-16 * np.abs(aperture.weights).sum() ** 2:
-        return BeamCut(wanted, phi_deg, line, cut_angles_deg(samples), np.full(samples, np.nan), None)
+        return BeamCut(
+            wanted, phi_deg, line, cut_angles_deg(samples), np.full(samples, np.nan), None, principal=principal
+        )
     sky = Sky(aperture, wanted.steer_uv) if is_judged_on_sky(wanted) else None
     angle_deg, level_db = cut_angles_deg(samples), decibels(power[0] / (sky.peak_power if sky else power.max()))
     lobes, limits = find_lobes(power, line, wanted), tuple(_cut_limits(wanted, sky, line, angle_deg) if sky else ())
-    return BeamCut(wanted, phi_deg, line, angle_deg, level_db, lobes, float(level_db.max()), limits)
+    return BeamCut(wanted, phi_deg, line, angle_deg, level_db, lobes, float(level_db.max()), limits, principal)
 
 
 def _cut_limits(beam: Beam, sky: Sky, line: Lines, angle_deg: Floats) -> Iterator[CutLimit]:
@@ -247,7 +288,7 @@ def _stretches_in_deg(region: Region, aim: tuple[float, float], line: Lines, ang
 
     if region.plane_deg is not None:
         turn_deg = math.remainder(math.degrees(line.phi_rad[0]) - region.plane_deg, 360)
-        if abs(line.offset[0]) > 1e-9 or abs(math.remainder(turn_deg, 180)) > 1e-6:
+        if not _passes_broadside(line) or abs(math.remainder(turn_deg, 180)) > 1e-6:
             return []
         listed_deg = np.array(region.listed_deg) * (1 if abs(turn_deg) < 90 else -1)
         return [np.union1d(listed_deg, angle_deg[(angle_deg > listed_deg.min()) & (angle_deg < listed_deg.max())])]
