@@ -1,7 +1,7 @@
 """Where a beam's limits put the edges of its main lobe on each cut. Positions are sines of the angle along a cut."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,6 +11,11 @@ from workbench.pattern.measure.cuts import Lines
 
 # A well-tapered lobe reaches its sidelobe level at about this multiple of its half-power width.
 _SKIRT_PER_HALF_POWER = 2.4
+# In units of 1/(the array's extent): the skirt of a pencil with sidelobes at the usual level, and of a shaped beam.
+_PENCIL_SKIRT, _SHAPED_SKIRT, _USUAL_LEVEL_DB = 1.3, 2.2, -25.0
+_LEAST_STRETCH = 0.9  # a uniform beam's
+# A width limit binds on the cut where the array is shortest. On the others a lobe gains nothing beyond this much more.
+_ROOM_BESIDE_TIGHTEST = 1.4
 
 
 @dataclass
@@ -20,6 +25,7 @@ class LobeDemands:
     widths_deg: dict[str, float] = field(default_factory=dict)
     ripple_db: float | None = None
     pointing_loss_db: float | None = None
+    stretch: float = 1.0  # of a pencil's skirt, over the usual one; see `pencil_stretch`
 
     def width_range_deg(self, key: str) -> tuple[float | None, float | None]:
         least, most = self.widths_deg.get(f"least_{key}"), self.widths_deg.get(key)
@@ -49,6 +55,32 @@ def extent_wl(xy_wl: Floats, lines: Lines) -> Floats:
     return 4 * np.sqrt(np.maximum(variance, 0)) + 0.3
 
 
+def even_planes_deg(xy_wl: Floats, count: int) -> Floats:
+    """Planes from 0° to 180° that cut the array's main lobe evenly: a fan beam has most of them along its length."""
+    along_x, along_y = extent_wl(xy_wl, Lines.through([0, 90]))
+    turn = np.pi * np.arange(count) / count
+    return np.degrees(np.arctan2(np.sin(turn) / along_y, np.cos(turn) / along_x))
+
+
+def level_stretch(level_db: float) -> float:
+    """How much wider a main lobe is with sidelobes at this level than at the usual one: Taylor's first null."""
+
+    def first_null(level_db: float) -> float:
+        return math.hypot(math.acosh(10 ** (max(-level_db, 0) / 20)) / math.pi, 0.5)
+
+    return max(first_null(level_db) / first_null(_USUAL_LEVEL_DB), _LEAST_STRETCH)
+
+
+def pencil_stretch(beam: Beam, demands: LobeDemands, lines: Lines, across_wl: Floats, lowers_sidelobes: bool) -> float:
+    """What the sidelobe goal needs; or, if the sidelobes are to be as low as they can, what the width limits allow."""
+    stretch = level_stretch(beam.sll_db)
+    if lowers_sidelobes and (demands.width_range_deg("hpbw_deg")[1] or demands.width_range_deg("fnbw_deg")[1]):
+        allowed = find_edges(beam, replace(demands, stretch=1e6), lines, across_wl, 1, 0).sidelobes
+        tightest = (np.ptp(allowed, axis=1) / 2 * across_wl * lines.radius).min() / _PENCIL_SKIRT
+        return max(stretch, _ROOM_BESIDE_TIGHTEST * float(tightest))
+    return stretch
+
+
 def find_edges(beam: Beam, demands: LobeDemands, lines: Lines, across_wl: Floats, reach: float, skew: float) -> Edges:
     """`reach` scales the skirt where no limit fixes it; `skew`, from -1 to 1, moves a shaped beam's nulls sideways."""
     if beam.coverage_deg is None:
@@ -68,13 +100,15 @@ def find_edges(beam: Beam, demands: LobeDemands, lines: Lines, across_wl: Floats
         centre = centre + skew * np.maximum(np.ptp(room, axis=1) - np.ptp(top, axis=1), 0) / 2
     null_least, null_most = _span(lines, centre, least_deg), _span(lines, centre, most_deg)
 
-    skirt = (1.3 if beam.coverage_deg is None else 2.2) / (across_wl * np.maximum(lines.radius, 1e-3))
-    if beam.coverage_deg is None and half_most is not None:
-        skirt = _SKIRT_PER_HALF_POWER * np.ptp(half_most, axis=1) / 2
-    elif null_most is not None:
-        skirt = np.full(len(lines), np.inf)
-    elif beam.coverage_deg is None and half_least is not None:
-        skirt = np.maximum(skirt, _SKIRT_PER_HALF_POWER * np.ptp(half_least, axis=1) / 2)
+    lobe = 1 / (across_wl * np.maximum(lines.radius, 1e-3))
+    if beam.coverage_deg is None:
+        skirt = _PENCIL_SKIRT * demands.stretch * lobe
+        if half_most is not None:
+            skirt = np.minimum(skirt, _SKIRT_PER_HALF_POWER * np.ptp(half_most, axis=1) / 2)
+        if half_least is not None:
+            skirt = np.maximum(skirt, _SKIRT_PER_HALF_POWER * np.ptp(half_least, axis=1) / 2)
+    else:
+        skirt = _SHAPED_SKIRT * lobe if null_most is None else np.full(len(lines), np.inf)
     outward = np.array([-1, 1])
     distance = np.repeat((reach * skirt)[:, None], 2, axis=1)
     for least, factor in (null_least, 1.0), (half_least, 1.3):

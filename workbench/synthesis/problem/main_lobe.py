@@ -12,7 +12,7 @@ from workbench.synthesis.problem import sky_samples
 from workbench.synthesis.problem.adaptive_grid import CrestTracker
 from workbench.synthesis.problem.beam_constraints import BeamConstraints, amplitude_ratio
 from workbench.synthesis.problem.columns import PHASE, distinct_rows
-from workbench.synthesis.problem.edges import Edges, extent_wl, find_edges
+from workbench.synthesis.problem.edges import Edges, even_planes_deg, extent_wl, find_edges, pencil_stretch
 
 _HALF_POWER = math.sqrt(0.5)
 _MOST_SKIRT_SAMPLES, _MOST_SKIRT_DENSITY = 60, 16
@@ -24,6 +24,7 @@ _POINTING_SHARE = 0.94
 # A null must be plain enough to last from one line to the next, and to show on samples 0.1° apart.
 _LEAST_RISE_EVERYWHERE, _LEAST_RISE_LISTED = 0.04, 0.002
 _TRACKED_WITHIN_DB = 2.5
+_OUTLINE_LINES = 12
 
 
 def needs_cuts(constraints: BeamConstraints) -> bool:
@@ -44,6 +45,12 @@ class MainLobe:
         )
         self.mirrored = sky_samples.is_mirrored(self.columns, constraints.number)
         self.reach, self.skew = reach, 0 if self.mirrored else skew
+        beam, xy_wl = self.beam, self.columns.xy_wl
+        lines = self._fan(_OUTLINE_LINES) if beam.planes_deg == "all" else Lines.through(beam.planes_deg)
+        lowers_sidelobes = self.columns.design.objective in ("margin", "fewest_elements")
+        constraints.lobe.stretch = pencil_stretch(
+            beam, constraints.lobe, lines, extent_wl(xy_wl, lines), lowers_sidelobes
+        )
 
     def lay(self) -> None:
         beam = self.beam
@@ -64,6 +71,11 @@ class MainLobe:
             self.beam, self.constraints.lobe, lines, extent_wl(self.columns.xy_wl, lines), self.reach, self.skew
         )
 
+    def _fan(self, count: int) -> Lines:
+        if self.beam.coverage_deg or self.columns.are_rings:
+            return Lines.through(np.arange(count) * 180 / count, self.beam.steer_uv)
+        return Lines.through(even_planes_deg(self.columns.xy_wl, count), self.beam.steer_uv)
+
     def _lobes_per_sine(self, line: Lines) -> float:
         along = self.columns.xy_wl @ [math.cos(line.phi_rad[0]), math.sin(line.phi_rad[0])]
         return (float(np.ptp(along)) + sky_samples.extra_extent_wl(self.columns)) * max(float(line.radius[0]), 0.05)
@@ -81,10 +93,10 @@ class MainLobe:
 
     def _lines_through_beam(self) -> Lines:
         columns, beam = self.columns, self.beam
-        edges = self._edges(Lines.through(np.arange(0, 180, 15), beam.steer_uv))
+        edges = self._edges(self._fan(_OUTLINE_LINES))
         half_width = float(np.ptp(edges.sidelobes.clip(-1, 1), axis=1).max()) / 2
         count = 4 * min(max(math.ceil(half_width * columns.radius_wl * (4 if beam.coverage_deg else 2.5)), 4), 16)
-        lines = Lines.through(np.arange(count) * 180 / count, beam.steer_uv)
+        lines = self._fan(count)
         if columns.are_rings and beam.steer_deg[0] == 0:
             left, right = edges.sidelobes[0].clip(-1, 1)
             basis = columns.basis(
@@ -135,7 +147,8 @@ class MainLobe:
             builder.add(own_uv)
             spares.append(builder.add(sky_samples.spread_copies(own_uv, count)))
             ranges.append((first, builder.pad()))
-        region, mirrored = sky_samples.beyond(fine[:-1:10], outline[:-1:10]), self.mirrored
+        corners = self._fan(3 * _OUTLINE_LINES)
+        region, mirrored = sky_samples.beyond(corners, self._edges(corners).sidelobes), self.mirrored
 
         def find(sky: Sky) -> Floats:
             crests, level_db = sky.above(region, None, _TRACKED_WITHIN_DB)
