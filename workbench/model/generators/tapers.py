@@ -1,6 +1,5 @@
-"""The classic amplitude tapers."""
+"""The classic amplitude tapers. Every search tries them, and scipy's windows would take it a second to import."""
 
-import warnings
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -62,10 +61,12 @@ class Chebyshev(Taper):
     )
 
     def window(self, count: int) -> Floats:
-        from scipy.signal.windows import chebwin
-
-        with warnings.catch_warnings(action="ignore"):  # Its advice is about spectral analysis.
-            return chebwin(count, -self.sidelobes_db)
+        """The weights whose pattern is a Chebyshev polynomial, from that pattern at `count` even phases."""
+        order, half_turn = max(count - 1, 1), np.pi * np.arange(count) / count
+        scale = np.cosh(np.arccosh(10 ** (-self.sidelobes_db / 20)) / order)
+        pattern = np.cos(order * np.arccos(scale * np.cos(half_turn) + 0j)).real
+        weights = np.fft.fft(pattern * np.exp(1j * order * half_turn)).real
+        return weights / weights.max()
 
 
 class Taylor(Chebyshev):
@@ -75,9 +76,17 @@ class Taylor(Chebyshev):
     )
 
     def window(self, count: int) -> Floats:
-        from scipy.signal.windows import taylor
+        zeros = np.arange(1, self.near_lobes + 1)
+        terms = self._terms(zeros) * (-1) ** zeros[:-1]
+        share = (2 * np.arange(count) + 1) / count - 1
+        return (1 - np.cos(np.pi * np.outer(share, zeros[:-1])) @ terms) / (1 - terms.sum())
 
-        return taylor(count, self.near_lobes, -self.sidelobes_db)
+    def _terms(self, zeros: Floats) -> Floats:
+        """The pattern at all but the last of the uniform aperture's first n̄ zeros, once Taylor has moved them."""
+        spread = (np.arccosh(10 ** (-self.sidelobes_db / 20)) / np.pi) ** 2 + (np.arange(len(zeros)) + 0.5) ** 2
+        moved_squared, zeros = zeros[-1] ** 2 * spread[:-1] / spread[-1], zeros[:-1]
+        others = 1 - (zeros[:, None] / zeros) ** 2 + np.eye(len(zeros))
+        return np.prod(1 - zeros[:, None] ** 2 / moved_squared, axis=1) / np.prod(others, axis=1)
 
 
 class CircularTaylor(Taylor):
@@ -87,14 +96,8 @@ class CircularTaylor(Taylor):
         from scipy.special import j0, jn_zeros
 
         zeros = jn_zeros(1, self.near_lobes) / np.pi
-        spread = (np.arccosh(10 ** (-self.sidelobes_db / 20)) / np.pi) ** 2 + (np.arange(len(zeros)) + 0.5) ** 2
-        moved_squared, zeros = zeros[-1] ** 2 * spread[:-1] / spread[-1], zeros[:-1]
-        share = _aperture_shares(design)
-        amplitude = np.ones(len(share))
-        for at, zero in enumerate(zeros):
-            term = np.prod(1 - zero**2 / moved_squared) / np.prod(1 - (zero / np.delete(zeros, at)) ** 2)
-            amplitude -= term / j0(np.pi * zero) * j0(np.pi * zero * share)
-        return amplitude
+        terms = self._terms(zeros) / j0(np.pi * zeros[:-1])
+        return 1 - j0(np.pi * np.outer(_aperture_shares(design), zeros[:-1])) @ terms
 
 
 class Hamming(Taper):

@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 from workbench.model.value import Floats
 from workbench.synthesis.auto.dual_bound import dual_bound
-from workbench.synthesis.auto.gradient_attempts import MANY_COLUMNS, PRESSURE, GradientAttempts
+from workbench.synthesis.auto.gradient_attempts import MANY_COLUMNS, PRESSURE, SETTLED_LEEWAY, GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState, Length
 from workbench.synthesis.auto.long_descent import LongDescent, score_db
 from workbench.synthesis.auto.plan import AttemptPlan
@@ -16,6 +16,7 @@ from workbench.synthesis.auto.work import Work, Working
 
 # (stiffness, evaluations) of a trial's rounds. Shaped beams need longer to show their worth.
 _TRIAL_ROUNDS, _SHAPED_TRIAL_FACTOR = ((1, 25), (3, 35), (10, 50), (30, 60)), 3
+_TRIAL_LEEWAY = 0.15  # a trial that misses by more is tried at once with a wider main lobe
 _TRIAL_SHARE_OF_REST, _LEAST_TRIAL_SHARE = 0.25, 0.1
 # For shaped beams, trials get this share of the budget before any is followed to its end.
 _RACE_SHARE = 0.25
@@ -50,14 +51,16 @@ class AdaptiveAttempts(GradientAttempts):
         yield from (
             self._go_on(min(waiting, key=lambda each: each.score)) if waiting and not is_racing else self._trial()
         )
+        while wider := state.wider_start():
+            yield from self._trial(wider)
 
     def polish(self, plan: AttemptPlan, values: Floats) -> Working:
         seconds = min(max(self.state.length(*_POLISH_LENGTH), _POLISH_SECONDS), self.state.seconds_left)
         yield from LongDescent(self.state, GoodState(0, plan, values), holds_codes=True).run(seconds)
 
-    def _trial(self) -> Working:
+    def _trial(self, wider: tuple[AttemptPlan, GoodState] | None = None) -> Working:
         state, began = self.state, self.state.lane.progress
-        plan, relaxation, values = yield from self._trial_start()
+        plan, relaxation, values = yield from self._trial_start(wider)
         self._trials += 1
         relaxation.load(values, self.best.min_off, sigmas=self.solvers.guards["explore"].sigmas)
         factor = _SHAPED_TRIAL_FACTOR if self._is_shaped else 1.0
@@ -77,7 +80,8 @@ class AdaptiveAttempts(GradientAttempts):
         if not looks and state.pool and score_db(relaxation) > state.pool[0].score + _FIRST_HOPE_DB / 2:
             return
         yield from relaxation.refocus()
-        state.keep(GoodState(score_db(relaxation), plan, relaxation.values, False, relaxation.snapshot()))
+        is_cramped = not self._is_shaped and state.misses(relaxation.estimate, _TRIAL_LEEWAY)
+        state.keep(GoodState(score_db(relaxation), plan, relaxation.values, False, relaxation.snapshot(), is_cramped))
         is_ahead = state.pool[0].score >= score_db(relaxation) and not self.best.holds_limits
         if is_ahead and not state.has_codes and self.best.is_promising(relaxation.estimate):
             yield from self.best.confirm(plan, relaxation.values)
@@ -88,13 +92,16 @@ class AdaptiveAttempts(GradientAttempts):
         values = dithered(relaxation.values, variables, 1.0, self.rng)
         yield from self.best.confirm(plan, on_hardware(variables, values, self.best.min_off, self.rng))
 
-    def _trial_start(self) -> Generator[Work, None, tuple[AttemptPlan, Relaxation, Floats]]:
+    def _trial_start(
+        self, wider: tuple[AttemptPlan, GoodState] | None
+    ) -> Generator[Work, None, tuple[AttemptPlan, Relaxation, Floats]]:
         state, rng = self.state, self.rng
         chance = _SHAPED_FROM_BEST_CHANCE if self._is_shaped else _FROM_BEST_CHANCE
         source = state.pool[0] if state.pool and rng.random() < chance else None
         plan = (
             state.planner.vary(source.plan, 1.0) if source else state.next_plan() if self._trials else state.first_plan
         )
+        plan, source = wider or (plan, source)
         relaxation = yield from self.solvers.relaxation(plan)
         columns = relaxation.columns
         if source and source.values.shape[1] == max(columns.settings.max(), 1):
@@ -112,6 +119,7 @@ class AdaptiveAttempts(GradientAttempts):
         source.descent = source.descent or LongDescent(self.state, source, holds_codes=False).run
         relaxation = yield from source.descent(self.state.length(*_STRETCH_LENGTH))
         self.state.pool.sort(key=lambda each: each.score)
+        source.is_cramped = source.is_settled and self.state.misses(relaxation.estimate, SETTLED_LEEWAY)
         if source.is_settled and math.isfinite(source.trial_score):
             self._won_db.append(max(source.trial_score - source.score, 0))
         if source.is_settled and (bound := (yield from dual_bound(relaxation))):

@@ -48,6 +48,7 @@ class BestDesign:
         self.lane, self.solvers, design = lane, solvers, lane.design
         self.found: Confirmed | None = None
         self.bound: Bound | None = None
+        self.last_evaluation: Evaluation | None = None
         self.was_near_miss = False
         self.wants_fewest = design.objective == "fewest_elements"
         # With a spacing that changes the counts, the layout with the fewest elements bounds what can be asked of all.
@@ -118,7 +119,7 @@ class BestDesign:
 
     def confirm(self, plan: AttemptPlan, values: Floats, guards: LimitGuards | None = None) -> Working:
         """`guards` are those of samples that saw every limit held, so that they can learn."""
-        evaluation = self.lane.offer(self.solvers.columns(plan.spacing_wl).excitation(values))
+        evaluation = self.last_evaluation = self.lane.offer(self.solvers.columns(plan.spacing_wl).excitation(values))
         ranked, self._shown_at = rank(evaluation), self.lane.generations
         self.was_near_miss = guards is not None and guards.learn(evaluation)
         if self.found is None or ranked < self.found.rank:

@@ -10,7 +10,7 @@ from workbench.synthesis.auto.annealer import Annealer
 from workbench.synthesis.auto.gradient_attempts import MANY_COLUMNS, ROUGH_ROUNDS, GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState, Length
 from workbench.synthesis.auto.plan import AttemptPlan
-from workbench.synthesis.auto.rounding import dithered, fix, on_hardware, round_gradually
+from workbench.synthesis.auto.rounding import common_turn_rad, dithered, fix, on_hardware, round_gradually
 from workbench.synthesis.auto.starts import fresh_start
 from workbench.synthesis.auto.variables import Variables
 from workbench.synthesis.auto.work import Estimate, Working
@@ -273,5 +273,5 @@ class CodeAttempts:
             columns.phases
             and ((columns.index[PHASE] >= 0).all(axis=1) == (columns.index[PHASE] >= 0).any(axis=1)).all()
         ):
-            settings[variables.control == PHASE] += self.rng.uniform(0, 2 * np.pi / len(columns.phases))
+            settings = settings + common_turn_rad(variables, settings, self.rng)
         return variables.values(settings), anchors

@@ -22,6 +22,7 @@ _CHANCE_TO_GO_ON, _CHANCE_TO_REVISIT = 0.9, 0.5
 _HOPELESS_DB, _STILL_TO_WIN_DB = 1.0, 80.0
 _STILL_IMPROVING_DB = 0.2
 PRESSURE = 0.1  # on switches, towards 0 or 1, at stiffness 1
+SETTLED_LEEWAY = 0.005  # a finished descent that misses by more needs a wider main lobe
 _POLISHES = 4
 _DESCENT_LENGTH, _POLISH_LENGTH = Length(0.4, 0.35), Length(0.6, 0.4)
 _TAPER_DB_PER_VIOLATION = 15
@@ -46,6 +47,7 @@ class GradientAttempts:
         chance = _CHANCE_TO_GO_ON if self.is_descending else _CHANCE_TO_REVISIT
         source = state.draw() if state.pool and (is_first or rng.random() < chance) else None
         plan = state.first_plan if is_first else state.planner.vary(source.plan) if source else state.next_plan()
+        plan, source = state.wider_start() or (plan, source)
         relaxation = yield from self.solvers.relaxation(plan)
         columns, rounds = relaxation.columns, ROUGH_ROUNDS + (() if state.has_codes else _CLOSE_ROUNDS)
         if source and source.values.shape[1] == max(columns.settings.max(), 1):
@@ -77,7 +79,8 @@ class GradientAttempts:
         )
         if source:
             source.is_settled = True
-        state.keep(GoodState(score, plan, relaxation.values, is_settled))
+        is_cramped = state.misses(relaxation.estimate, SETTLED_LEEWAY)
+        state.keep(GoodState(score, plan, relaxation.values, is_settled, is_cramped=is_cramped))
         if is_first and not state.has_codes:
             yield from self.best.confirm(plan, relaxation.values)
         if not state.has_codes and self.best.is_promising(relaxation.estimate):

@@ -16,6 +16,7 @@ _COARSE_FIRST = 0.6
 _THINNING_POWER = 2.5
 _FIRST_STIFFNESS, _LAST_STIFFNESS, _SWITCH_STIFFNESS = 10, 60, (2, 20)
 _FIRST_PRESSURE, _LAST_PRESSURE = 0.7, 14
+_ALIGNING_CHANCE = 2.5  # times how well the phases agree with the states, from 0 to 1
 _NEAR_CODES = np.mgrid[-2:3, -3:4].reshape(2, -1, 1)
 
 
@@ -82,6 +83,20 @@ def at_measured_states(
             mean = np.bincount(index[index >= 0], effect[index >= 0], len(variables)) / uses * ~is_settled
             settings = settings - mean if other == PHASE else settings * np.exp(-mean)
     return settings, chosen
+
+
+def common_turn_rad(variables: Variables, settings: Floats, rng: np.random.Generator) -> Floats:
+    """[variable]: a phase to add to all of a beam's shifters, which changes no pattern but changes how they round.
+
+    Some aims put every phase near a state, and then the turn usually keeps them there. Otherwise it is left to chance.
+    """
+    turn, states, index = np.zeros(len(variables)), len(variables.phases), variables.index[PHASE]
+    power = variables.step_effects(settings) ** 2
+    for own in (np.unique(row) for row in index if row[0] >= 0):
+        agreement = power[own] @ np.exp(1j * states * settings[own]) / max(power[own].sum(), 1e-30)
+        is_aligned = rng.random() < _ALIGNING_CHANCE * abs(agreement)
+        turn[own] = (-np.angle(agreement) if is_aligned else rng.uniform(0, 2 * np.pi)) / states
+    return turn
 
 
 def dithered(values: Floats, variables: Variables, share: float, rng: np.random.Generator) -> Floats:

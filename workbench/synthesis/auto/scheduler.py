@@ -7,6 +7,7 @@ import numpy as np
 from workbench.model.value import Floats
 from workbench.synthesis.auto.adaptive_attempts import AdaptiveAttempts
 from workbench.synthesis.auto.bounding import prove_bound
+from workbench.synthesis.auto.classic_tapers import takes_tapers, try_classic_tapers
 from workbench.synthesis.auto.code_attempts import CodeAttempts
 from workbench.synthesis.auto.gradient_attempts import GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState
@@ -29,6 +30,8 @@ _EVOLVING_SHARES = 0.03, 0.7
 # Seconds that an attempt with a small share counts as having had, so that it does not come first.
 _MINOR_HANDICAP, _EVOLVING_HANDICAP = 0.2, 0.1
 _ROUGH_WIDTH_GUARD = 0.025
+# One lane tries the classic tapers: after the attempts that usually beat them, unless little time is left.
+_TAPERS_AFTER_SECONDS, _TAPERS_BEFORE_SECONDS = 0.25, 0.6
 
 
 class Scheduler:
@@ -49,7 +52,13 @@ class Scheduler:
         total, exploring, leader = sum(shares.values()), shares[explore], None
         used = {each: 0.01 * at if shares[each] > 1 or at == 0 else _MINOR_HANDICAP for at, each in enumerate(shares)}
         used[evolve] = _EVOLVING_HANDICAP
+        owes_tapers = lane.number == lane.count - 1 and takes_tapers(lane.design)
         while True:
+            if owes_tapers and (state.spent > _TAPERS_AFTER_SECONDS or state.seconds_left < _TAPERS_BEFORE_SECONDS):
+                owes_tapers = False
+                for work in try_classic_tapers(state):
+                    state.spent += work.seconds
+                    yield work
             if self.solvers.can_evolve:
                 shares[evolve] = total * _EVOLVING_SHARES[not best.holds_limits]
             factor = (
