@@ -61,3 +61,18 @@ def test_a_difference_beams_directivity_is_that_of_its_lobes():
     at_home = sweep_frequency(design, low=1, high=1.1, points=2)[0]
     assert at_home.directivity_dbi == pytest.approx(workbench.evaluate(design).beams["d"].directivity_dbi)
     assert at_home.directivity_dbi > 5
+
+
+def test_time_delay_stands_where_the_shifters_do():
+    array = grid(32) | {"groups": [1 + number // 4 for number in range(32)]}
+    feed = {"phase": {"per": "group", "shared": False}, "steering": "phase_shifters"}
+    points = swept(design_of(array, pencil(steer_deg=[10, 0]), feed=feed), low=0.8, high=1.2, points=3)
+    assert points["time_delay", 1.2].sll_db == pytest.approx(-2.69, abs=0.01)
+
+
+def test_a_design_is_swept_over_its_own_band_on_its_own_delay_lines():
+    feed = {"delay": PER_ELEMENT | {"bits": 8, "step_ps": 5}, "steering": "phase_shifters"}
+    design = design_of(grid(16), pencil(steer_deg=[30, 0]), feed=feed, frequency_hz=1e10, band_hz=[8e9, 12e9])
+    points = swept(design, points=3)
+    assert points["time_delay", 1.2].squint_deg == pytest.approx(0, abs=1e-3)
+    assert points["phase", 1.2].squint_deg == pytest.approx(np.degrees(np.arcsin(0.5 / 1.2)) - 30, abs=1e-3)

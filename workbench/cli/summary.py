@@ -1,6 +1,7 @@
 """An evaluation as plain text."""
 
 from workbench.cli.status import DONE, SPEC_NOT_MET
+from workbench.model.frequencies import band_text, frequency_text
 from workbench.pattern.measure.checks import FIGURE_TITLES, Check, figure_text
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.verdict import scope_text
@@ -12,11 +13,14 @@ def status_of(evaluation: Evaluation) -> int:
 
 def summary_text(evaluation: Evaluation) -> str:
     lines = [evaluation.design.name]
+    if band_hz := evaluation.design.band_hz:
+        lines.append(f"Each figure is its worst from {band_text(band_hz)}.")
     for name, figures in evaluation.beams.items():
         lines += ["", f"{name:28} {'obtained':>10} {'wanted':>12}"]
         lines += [f"  {_check_line(check)}" for check in evaluation.checks if check.beam == name]
         for key in evaluation.unchecked_keys(name):
-            lines.append(f"  {FIGURE_TITLES[key]:26} {figure_text(key, getattr(figures, key)):>10}")
+            where = f"{'':19} at {frequency_text(figures.worst_hz[key])}" if key in figures.worst_hz else ""
+            lines.append(f"  {FIGURE_TITLES[key]:26} {figure_text(key, getattr(figures, key)):>10}{where}")
     if builds := evaluation.builds:
         lines += ["", f"{builds.count:,} builds with random errors", f"  {_check_line(evaluation.checks[-1])}"]
     lines += ["", *(f"Warning: {warning}" for warning in evaluation.warnings)]
@@ -28,4 +32,5 @@ def summary_text(evaluation: Evaluation) -> str:
 
 
 def _check_line(check: Check) -> str:
-    return f"{check.title:26} {check.obtained_text:>10} {check.wanted_text:>12}  {'pass' if check.passed else 'FAIL'}"
+    result = "pass" if check.passed else "FAIL"
+    return f"{check.title:26} {check.obtained_text:>10} {check.wanted_text:>12}  {result}{check.where_text}"

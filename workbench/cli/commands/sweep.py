@@ -13,7 +13,15 @@ from workbench.exchange.store.analysis_tables import sweep_rows
 from workbench.exchange.tables.csv_text import csv_text
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.pattern.analyses.frequency_sweep import STEERINGS, SWEPT_TITLES, Band, SweepPoint, sweep_frequency
+from workbench.pattern.analyses.frequency_sweep import (
+    STEERINGS,
+    SWEPT_TITLES,
+    Band,
+    SweepPoint,
+    own_steering,
+    sweep_frequency,
+    usual_band,
+)
 from workbench.pattern.measure.checks import figure_text
 
 
@@ -21,8 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_analysis_arguments(parser, "every figure at every frequency")
     band = parser.add_mutually_exclusive_group()
     band.add_argument("--band", metavar=("LOW", "HIGH"), nargs=2, help="its ends, such as 9.5GHz 10.5GHz")
-    tip = "or its width, centred on the design's frequency (default: %(default)s)"
-    band.add_argument("--band-percent", metavar="P", type=float, default=20, help=tip)
+    tip = "or its width, centred on the design's frequency (default: the design's band, or else 20)"
+    band.add_argument("--band-percent", metavar="P", type=float, help=tip)
     parser.add_argument(
         "--points", metavar="N", type=int, default=Band().points, help="how many frequencies (default: %(default)s)"
     )
@@ -41,6 +49,8 @@ def run(options: Namespace) -> int:
 
 
 def _ratios(design: Design, options: Namespace) -> list[float]:
+    if options.band is None and options.band_percent is None:
+        return [usual_band(design).low, usual_band(design).high]
     if options.band is None:
         if not 0 < options.band_percent <= 190:
             raise InputError("should be above 0 and at most 190", "--band-percent")
@@ -59,7 +69,8 @@ def _text(design: Design, points: list[SweepPoint]) -> str:
         rows = list(of_beam)
         for steering, title in STEERINGS.items():
             heads = "GHz" if design.frequency_hz else "f/f0", "sidelobes", "width", "squint", "on aim"
-            lines += ["", f"{beam}: {title.lower()}", "".join(f"{head:>12}" for head in heads)]
+            own = " (this design's)" if steering == own_steering(design) else ""
+            lines += ["", f"{beam}: {title.lower()}{own}", "".join(f"{head:>12}" for head in heads)]
             for point in (row for row in rows if row.steering == steering):
                 frequency = point.frequency_hz / 1e9 if point.frequency_hz else point.frequency_ratio
                 lines.append(

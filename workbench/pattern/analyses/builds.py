@@ -60,7 +60,7 @@ def simulate_builds(
     level, turn = np.random.default_rng(SEED).standard_normal((2, count + 1, elements), np.float32)
     errors = 10 ** (goal.amplitude_db * level / 20) * np.exp(1j * np.radians(goal.phase_deg * turn))
     errors[0] = 1
-    excess = {}
+    excess: dict[tuple[str, Limit], Floats] = {}
     for beam, aperture, exact in measured:
         built = _BuiltBeam(beam, aperture, errors, goal.relative_error, checkpoint).figures() if exact.radiates else {}
         for limit in beam_limits(beam):
@@ -71,7 +71,8 @@ def simulate_builds(
             # A level far under its limit is not among the directions summed, and says nothing of the shortcut.
             is_comparable = nominal is not None and abs(nominal - figure[0]) < 0.5
             figure = figure[1:] + (nominal - figure[0] if is_comparable else 0)
-            excess[beam.name, limit] = limit.wanted - figure if limit.at_least else figure - limit.wanted
+            own = limit.wanted - figure if limit.at_least else figure - limit.wanted
+            excess[beam.name, limit] = np.maximum(excess.get((beam.name, limit), own), own)  # over a band
     return Builds(excess)
 
 

@@ -1,7 +1,7 @@
 """A design across a band, steered by phase and by time delay.
 
-The positions are fixed in metres, and the element pattern, the amplitudes and the shaping phases do not change.
-Phase steering keeps the steering phases too; with time delays they grow in proportion to frequency.
+One of the two is the design's own hardware. The other is what it would do with delays in place of its steering
+shifters, or with shifters in place of its delays.
 """
 
 import math
@@ -13,11 +13,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.beam import LEAST_COVERAGE_DEG, Beam
+from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.layout.array import check_size
 from workbench.model.size_limits import MOST_FREQUENCIES
-from workbench.model.value import Number, Value, Whole
+from workbench.model.sky.direction import unit_vector
+from workbench.model.value import Floats, Number, Value, Whole
 from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.measure.cuts import Lines, cut_power
 from workbench.pattern.measure.figures import measure_beam
@@ -60,53 +62,80 @@ class SweepPoint:
     frequency_hz: float | None
     sll_db: float | None = None
     hpbw_deg: float | None = None
-    squint_deg: float | None = None  # from where it points at the design's frequency; positive is toward larger θ
+    squint_deg: float | None = None  # from where it points in the middle of the band; positive is toward larger θ
     directivity_dbi: float | None = None  # on the aim, so squint costs; for a custom or difference beam, at its peak
 
 
 def sweep_frequency(
     design: Design,
     *,
+    low: float | None = None,
+    high: float | None = None,
+    points: int = 11,
     progress: Callable[[float], object] | None = None,
     checkpoint: Checkpoint | None = None,
-    **band: object,
 ) -> list[SweepPoint]:
-    """Every beam at each frequency, under both kinds of steering. `band` holds the fields of `Band`."""
-    limits, points = Band.parse(band), []
-    if Antenna.of(design).ports:
-        raise InputError("port patterns and coupling hold at one frequency, so this design cannot be swept", "coupling")
-    check_size(0, np.hypot(*design.layout.xy_wl.T).max() * limits.high, "high")
-    ratios = np.linspace(limits.low, limits.high, limits.points).round(12).tolist()
-    for number, beam in enumerate(design.beams):
-        home = Aperture.of_beam(design, number)
-        home_deg, is_steered = _pointing_deg(home, beam), _is_steered(design, number)
-        for at, ratio in enumerate(ratios):
-            figures = {}
-            for steering in STEERINGS:
-                if is_steered or steering == "phase":  # Without steering the two are the same.
-                    figures = _figures(design, number, ratio, steering == "time_delay", home_deg, checkpoint)
-                frequency_hz = design.frequency_hz and design.frequency_hz * ratio
-                points.append(SweepPoint(beam.name, steering, ratio, frequency_hz, **figures))
-            if progress:
-                progress((number + (at + 1) / len(ratios)) / len(design.beams))
-    return points
+    """Every beam at each frequency, under both kinds of steering.
+
+    `low` and `high` are ratios to the design's frequency: by default the ends of its band, or else 0.9 and 1.1.
+    """
+    usual = usual_band(design)
+    band = Band.parse(
+        {"low": usual.low if low is None else low, "high": usual.high if high is None else high, "points": points}
+    )
+    check_size(0, np.hypot(*design.layout.xy_wl.T).max() * band.high, "high")
+    cases, swept = design.cases(np.linspace(band.low, band.high, band.points).round(12)), []
+    homes_deg = [
+        _pointing_deg(_aperture(design, case, own_steering(design)), design.beams[case.beam])
+        for case in design.cases([design.wiring.middle_ratio])
+    ]
+    for done, case in enumerate(cases, 1):
+        beam, ratio, figures = design.beams[case.beam], case.frequency_ratio, {}
+        for steering in STEERINGS:
+            if steering == "phase" or _steering_deg(design, case.beam).any():  # Without steering the two are the same.
+                figures = _figures(design, case, steering, homes_deg[case.beam], checkpoint)
+            swept.append(
+                SweepPoint(beam.name, steering, ratio, design.frequency_hz and design.frequency_hz * ratio, **figures)
+            )
+        if progress:
+            progress(done / len(cases))
+    return swept
 
 
-def _is_steered(design: Design, beam: int) -> bool:
-    feed = design.feed
-    by_shifters = design.wiring.shifters_steer and not design.beams[beam].zero_phase
-    return design.beams[beam].steer_deg[0] != 0 and (feed.steering == "ideal" or by_shifters)
+def usual_band(design: Design) -> Band:
+    return Band(low=design.band_ratios[0], high=design.band_ratios[1]) if design.band_hz else Band()
+
+
+def own_steering(design: Design) -> Steering:
+    """The kind that the design's hardware has. An ideal network is a true delay."""
+    return "time_delay" if design.feed.delay or design.feed.steering == "ideal" else "phase"
+
+
+def _steering_deg(design: Design, beam: int) -> Floats:
+    """[element]: the phase, at the design's frequency, that is a delay's in one kind and a shifter's in the other."""
+    wiring = design.wiring
+    delayed_deg = -360e-12 * (design.frequency_hz or 0) * design.settings.delay_ps[beam]
+    if design.feed.steering == "ideal":
+        return delayed_deg + wiring.pointing_phase_deg()[beam]
+    if design.feed.delay or not wiring.shifters_steer or design.beams[beam].zero_phase:
+        return delayed_deg
+    return wiring.device_means("phase", wiring.pointing_phase_deg())[beam]
+
+
+def _aperture(design: Design, case: Case, steering: Steering) -> Aperture:
+    weights = design.weights_in(case)
+    if steering != own_steering(design):
+        offset = (case.frequency_ratio - design.wiring.middle_ratio) * (1 if steering == "time_delay" else -1)
+        weights = weights * np.exp(1j * np.radians(_steering_deg(design, case.beam) * offset))
+    return Antenna.of(design, None, case.frequency_ratio).for_beam(design.beams[case.beam]).driven(weights)
 
 
 def _figures(
-    design: Design, number: int, ratio: float, delays: bool, home_deg: float | None, checkpoint: Checkpoint | None
+    design: Design, case: Case, steering: Steering, home_deg: float | None, checkpoint: Checkpoint | None
 ) -> dict[str, float | None]:
-    beam, weights = design.beams[number], design.weights[number]
-    if delays:
-        weights = weights * np.exp(1j * np.radians(design.wiring.pointing_phase_deg()[number] * (ratio - 1)))
-    aperture = Aperture.of(Antenna.of(design).positions_wl * ratio, weights, design.element)
-    on_aim = {"directivity_dbi": aperture.directivity_dbi(beam.steer_uv)} if beam.has_widths else {}
-    if (moved := _moved(beam, ratio, delays)) is None:
+    beam, aperture = design.beams[case.beam], _aperture(design, case, steering)
+    on_aim = {"directivity_dbi": aperture.directivity_dbi(unit_vector(beam.steer_deg))} if beam.has_widths else {}
+    if (moved := _moved(beam, case.frequency_ratio / design.wiring.middle_ratio, steering == "time_delay")) is None:
         return on_aim
     got, pointing_deg = measure_beam(aperture, moved, 0, False, checkpoint), _pointing_deg(aperture, moved)
     squint_deg = None if pointing_deg is None or home_deg is None else pointing_deg - home_deg

@@ -1,10 +1,11 @@
 """Wanted against obtained: one check for a beam's goal and one for each of its limits."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits
+from workbench.model.frequencies import frequency_text
 from workbench.pattern.measure.figures import BeamFigures
 
 # A figure this far over its limit still passes: it is the accuracy of the measurement.
@@ -61,6 +62,7 @@ class Check:
     at_least: bool = False
     is_limit: bool = True  # false for a sidelobe goal, which is to be beaten by as much as possible
     met_if_undefined: bool = False
+    worst_hz: float | None = None  # where in a band the figure is worst
 
     @property
     def title(self) -> str:
@@ -90,6 +92,11 @@ class Check:
         return figure_text(self.key, self.obtained)
 
     @property
+    def where_text(self) -> str:
+        """To follow the figure; empty without a band."""
+        return f" at {frequency_text(self.worst_hz)}" if self.worst_hz else ""
+
+    @property
     def subject(self) -> str:
         """As it is named in a sentence."""
         title = self.title if self.key == "eirp_db" else self.title.lower()
@@ -98,6 +105,7 @@ class Check:
     def __str__(self) -> str:
         obtained = UNDEFINED if self.obtained is None else f"{self.obtained:z.3f}"
         side = "least" if self.at_least else "most"
+        obtained += self.where_text
         return f"{self.beam or 'tolerances'}: {self.key} is {obtained}, and should be at {side} {self.wanted:g}"
 
 
@@ -105,7 +113,9 @@ def check_beam(beam: Beam, got: BeamFigures, sidelobes_are_limit: bool) -> list[
     goal, *limits = beam_limits(beam)
     # A pattern that is all main lobe has no sidelobe to exceed a goal.
     first = Check(beam.name, goal.key, goal.wanted, got.sll_db, False, sidelobes_are_limit, got.radiates)
-    return [
+    checks = [
         first,
         *(Check(beam.name, each.key, each.wanted, got.value(each.worst_key), each.at_least) for each in limits),
     ]
+    found_hz = (got.worst_hz.get(each.worst_key) for each in (goal, *limits))
+    return [replace(check, worst_hz=each) if each else check for check, each in zip(checks, found_hz, strict=True)]

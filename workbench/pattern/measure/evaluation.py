@@ -1,6 +1,6 @@
 """The exact measurement of a whole design: the only source of figures that a user sees."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,14 +10,15 @@ from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits, raised_figures
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
-from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
 from workbench.pattern.analyses.builds import Builds, simulate_builds
 from workbench.pattern.field.antenna import Antenna
 from workbench.pattern.measure import verdict
+from workbench.pattern.measure.band import BeamInBand
 from workbench.pattern.measure.checks import FIGURE_TITLES, Check, check_beam
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
+from workbench.pattern.measure.squint import advice_on_steering, short_range_text
 from workbench.pattern.measure.survey import Checkpoint
 
 
@@ -31,6 +32,7 @@ class Evaluation:
     builds: Builds | None = field(default=None, compare=False, repr=False)  # if the design has tolerances
     field_warnings: tuple[str, ...] = ()
     advice: str = ""  # from a search that missed the specification: a change that it found to work
+    steering_advice: str = ""  # on the squint of the first beam that misses its specification over a band
 
     @property
     def faults(self) -> list[str]:
@@ -85,7 +87,8 @@ class Evaluation:
     @cached_property
     def obstacle_text(self) -> str:
         """What stands between this design and its specification; empty if nothing does."""
-        return f"{verdict.obstacle_text(self.design, self.beams, self.checks)} {self.advice}".strip()
+        obstacle = verdict.obstacle_text(self.design, self.beams, self.checks)
+        return " ".join(filter(None, [obstacle, self.steering_advice, self.advice]))
 
     @property
     def warnings(self) -> list[str]:
@@ -115,10 +118,18 @@ class Evaluation:
             "eirp_db": _rounded(self.eirp_db),
             **({"yield_percent": _rounded(self.yield_percent)} if self.builds else {}),
             "beams": {beam.name: self._figures_dict(beam) for beam in self.design.beams},
+            **({"worst_at_hz": self._worst_hz_dict()} if self.design.band_hz else {}),
             "meets_spec": self.meets_spec,
             "verdict": f"{self.verdict_text}. {self.obstacle_text}".strip(),
             "warnings": self.warnings,
             "doubts": [str(doubt) for doubt in open_doubts(self.design)],
+        }
+
+    def _worst_hz_dict(self) -> dict[str, dict[str, float]]:
+        return {
+            beam.name: {key: found[key] for key in self._figures_dict(beam) if key in found}
+            for beam in self.design.beams
+            for found in [self.beams[beam.name].worst_hz]
         }
 
     def _figures_dict(self, beam: Beam) -> dict[str, Any]:
@@ -145,34 +156,38 @@ def measure(
 
     `steering_deg` is a table's own steering column, which is then used in place of the feed's.
     """
-    if design.band_hz:
-        raise InputError("cannot be measured yet", "band_hz")
     wiring = design.wiring_at(excitation.spacing_wl)
-    weights, antenna = (
-        wiring.weights(excitation) * design.channel_gains(len(wiring.layout)),
-        Antenna.of(design, wiring.layout),
-    )
+    turn = np.ones((len(design.beams), 1))
     faults = [*wiring.faults(excitation), *(design.placement.faults(wiring.layout) if design.placement else ())]
     if steering_deg is not None:
         turn = np.exp(1j * np.radians(steering_deg - wiring.steering_deg()))
-        weights *= turn
         astray = np.abs(np.angle(turn, deg=True)).max(axis=1) > 0.05
         faults += [
             f"{design.beams[at].name}: steering_deg is not what the feed applies" for at in np.flatnonzero(astray)
         ]
-    measured = []
-    for beam, beam_weights, on in zip(design.beams, weights, excitation.on, strict=True):
-        aperture = antenna.driven(beam_weights)
-        measured.append(
-            (beam, aperture, measure_beam(aperture, beam, int(np.count_nonzero(~on)), whole_sky, checkpoint))
-        )
-    checks = [check for beam, _, got in measured for check in check_beam(beam, got, design.objective != "margin")]
+    beams, measured, steering_advice = {}, [], ""
+    checks: list[Check] = []
+    antenna = Antenna.of(design, wiring.layout, design.band_ratios[0])
+    weights = wiring.weights(excitation) * design.channel_gains(len(wiring.layout)) * turn
+    for number, beam in enumerate(design.beams):
+        if design.band_hz:
+            in_band = BeamInBand(design, excitation, number, turn[number], checkpoint)
+            got = in_band.worst(whole_sky)
+            measured += in_band.for_builds(got) if design.tolerances else []
+        else:
+            aperture, off = antenna.for_beam(beam).driven(weights[number]), np.count_nonzero(~excitation.on[number])
+            measured.append((beam, aperture, got := measure_beam(aperture, beam, int(off), whole_sky, checkpoint)))
+        if too_short := short_range_text(wiring, number):
+            got = replace(got, warnings=(too_short, *got.warnings))
+        beams[beam.name], own = got, check_beam(beam, got, design.objective != "margin")
+        checks += own
+        steering_advice = steering_advice or advice_on_steering(design, wiring, number, np.abs(weights[number]), own)
     builds = None
     if design.tolerances:
         builds = simulate_builds(design.tolerances, measured, checkpoint)
         checks.append(Check("", "yield_percent", design.tolerances.yield_percent, builds.yield_percent, at_least=True))
-    beams, warnings = {beam.name: got for beam, _, got in measured}, antenna.ports.warnings if antenna.ports else ()
-    return Evaluation(design, beams, tuple(checks), tuple(faults), len(wiring.layout), builds, warnings)
+    found = design, beams, tuple(checks), tuple(faults), len(wiring.layout), builds, antenna.warnings
+    return Evaluation(*found, steering_advice=steering_advice)
 
 
 def _rounded(value: float | None, digits: int = 3) -> float | None:

@@ -67,6 +67,7 @@ class BeamFigures:
     cut_sll_db: tuple[float, ...] = field(default=(), repr=False)
     cut_deviation_db: tuple[float, ...] = field(default=(), repr=False)
     sky_envelope: Floats | None = field(default=None, compare=False, repr=False)
+    worst_hz: dict[str, float] = field(default_factory=dict, hash=False, repr=False)  # over a band, by the figure's key
 
     def value(self, key: str) -> float | None:
         """By the figure's name in JSON: an attribute, or `null_1_db`, `mask_2_db` and so on."""
@@ -79,8 +80,14 @@ class _InANull(Exception):
 
 
 def measure_beam(
-    aperture: Aperture, beam: Beam, off: int, whole_sky: bool = True, checkpoint: Checkpoint | None = None
+    aperture: Aperture,
+    beam: Beam,
+    off: int,
+    whole_sky: bool = True,
+    checkpoint: Checkpoint | None = None,
+    with_cuts: bool = True,
 ) -> BeamFigures:
+    """Without cuts it is several times quicker, and has only the gains, the nulls and the figures of regions."""
     found: Found = {"nulls_db": (None,) * len(beam.nulls), "masks_db": (None,) * len(beam.masks)}
     if not len(aperture.weights) or aperture.mean_power <= 1e-20:
         return BeamFigures(off, **found, warnings=("nothing is radiated",))
@@ -90,9 +97,9 @@ def measure_beam(
     try:
         if sky:
             _add_regions(found, sky, beam)
-        if beam.has_widths:
+        if with_cuts and beam.has_widths:
             _add_main_lobe(found, aperture, beam, whole_sky, checkpoint)
-        elif sky and beam.shape == "difference":
+        elif with_cuts and sky and beam.shape == "difference":
             _add_difference(found, sky, beam, whole_sky)
     except _InANull:
         found |= {"sll_db": None, "warnings": ["a specified cut lies in a null, so it has no lobes to measure"]}

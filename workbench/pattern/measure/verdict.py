@@ -20,7 +20,7 @@ from workbench.pattern.measure.survey import ASTRAY_DB
 # from coming closer.
 _PRESSING_SHARE, _PRESSING_DB = 0.015, 0.1
 _MOST_PLANES_NAMED = 3
-FIXED_KEYS = "pointing_loss_db", "imbalance_db"  # limits that a design cannot ease
+FIXED_KEYS = "pointing_loss_db", "imbalance_db"  # limits that the advice does not offer to ease
 
 
 def verdict_text(design: Design, beams: Mapping[str, BeamFigures], checks: Sequence[Check], faults: int) -> str:
@@ -90,7 +90,7 @@ def obstacle_text(design: Design, beams: Mapping[str, BeamFigures], checks: Sequ
     # A missed yield follows from any other miss.
     worst = max(failed, key=lambda check: (bool(check.beam), check.is_limit, check.excess / check.slack))
     pressing = pressing_limits(checks)
-    missed = f"the {worst.subject} reached {worst.obtained_text}, where {worst.wanted_text} is wanted"
+    missed = f"the {worst.subject} reached {worst.obtained_text}{worst.where_text}, where {worst.wanted_text} is wanted"
     for check in worst, *(pressing if worst.key == "sll_db" else ()):
         if (uniform_deg := _uniform_width_deg(design, check)) and uniform_deg > check.wanted:
             return (

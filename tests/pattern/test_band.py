@@ -1,0 +1,83 @@
+"""A design over a band, against plain sums at many frequencies."""
+
+import numpy as np
+import pytest
+
+from tests.designs import PER_ELEMENT, design_of, grid, pencil
+from workbench import evaluate
+
+OWN = PER_ELEMENT | {"shared": False}
+SHIFTERS = {"phase": OWN, "steering": "phase_shifters"}
+BAND = {"frequency_hz": 10e9, "band_hz": [9e9, 11e9]}
+
+
+def line(count, feed=SHIFTERS, across=1, fields=BAND, **beam):
+    array = grid(count) | {"groups": [1 + number // across for number in range(count)]}
+    return design_of(array, pencil(**{"steer_deg": [30, 0], "sll_db": -12} | beam), feed=feed, **fields)
+
+
+def plain_db(design, ratios, theta_deg):
+    """[frequency, direction], from the settings alone."""
+    got, ratios = design.settings, np.asarray(ratios)[:, None, None]
+    path = np.sin(np.radians(theta_deg))[:, None] * design.layout.xy_wl[:, 0] - got.delay_ps * 1e-12 * 10e9
+    terms = got.amplitude * np.exp(1j * np.radians(got.phase_deg) + 2j * np.pi * ratios * path)
+    return 20 * np.log10(np.abs(terms.sum(axis=2)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_worst_frequency_is_found_between_the_samples(seed):
+    rng = np.random.default_rng(seed)
+    feed = SHIFTERS | ({"delay": OWN | {"per": "group", "bits": 8, "step_ps": 5}} if seed % 2 else {})
+    null_deg, sector_deg = rng.uniform(-70, -20), rng.uniform(-70, -20) + np.array([0, 0.3])
+    masks = [{"plane_deg": 0, "theta_deg": sector_deg.tolist(), "at_most_db": -40}]
+    design = line(24, feed, 3, nulls=[{"direction_deg": [null_deg, 0], "depth_db": -40}], masks=masks)
+    noisy = design.settings.with_settings({"phase": design.settings.phase_deg + rng.normal(0, 15, 24)})
+    design, ratios = design.replace(excitation=design.wiring.snap(noisy)), np.linspace(0.9, 1.1, 201)
+    peak, (aim, null) = (
+        plain_db(design, ratios, np.arange(24, 37, 0.1)).max(1),
+        plain_db(design, ratios, [30, null_deg]).T,
+    )
+    mask = plain_db(design, ratios, np.linspace(*sector_deg, 9)).max(axis=1) - peak + 40
+    got = evaluate(design).beams["pencil"]
+    for key, plain in ("null_1_db", null - aim), ("mask_1_db", mask), ("pointing_loss_db", peak - aim):
+        assert got.value(key) == pytest.approx(plain.max(), abs=0.02)
+        assert np.interp(got.worst_hz[key] / 10e9, ratios, plain) == pytest.approx(plain.max(), abs=0.02)
+    assert got.eirp_db == pytest.approx(aim.min() - 20 * np.log10(24), abs=0.01)
+
+
+def test_each_figure_says_where_it_is_worst():
+    evaluation = evaluate(line(16, {}, hpbw_deg=[7, 8]))
+    found = evaluation.to_dict()["worst_at_hz"]["pencil"]
+    assert (found["hpbw_deg"], found["least_hpbw_deg"]) == pytest.approx((9e9, 11e9))
+    assert [check.worst_hz for check in evaluation.checks if not check.passed] == pytest.approx([11e9, 9e9])
+    assert "° at 11 GHz, where ≥ 7.00° is wanted" in evaluation.obstacle_text
+    assert "worst_at_hz" not in evaluate(line(16, fields={})).to_dict()
+
+
+def test_squint_is_named_with_subarrays_that_do():
+    advice = evaluate(line(48)).obstacle_text
+    assert "cannot serve this band" in advice and "from +3.7° to -3.0°" in advice and "1,175 ps" in advice
+    assert "up to about 7 elements (3.5 λ) across" in advice
+    delays = SHIFTERS | {"delay": OWN | {"per": "group", "bits": 9, "step_ps": 3}}
+    assert evaluate(line(48, delays, 6)).meets_spec
+    assert "subarrays are too wide" in evaluate(line(48, delays, 12)).obstacle_text
+
+
+def test_a_beam_may_be_allowed_to_squint():
+    assert not evaluate(line(10)).meets_spec
+    assert evaluate(line(10, pointing_loss_db=1)).meets_spec
+
+
+def test_a_delay_range_that_is_too_short_is_named():
+    evaluation = evaluate(line(21, {"delay": OWN | {"bits": 6, "step_ps": 4}, "steering": "phase_shifters"}))
+    assert "range of 252 ps is too short for this aim, which needs 500 ps" in evaluation.obstacle_text
+    assert f"steer to θ = {np.degrees(np.arcsin(0.252)):.1f}°" in evaluation.warnings[0]
+
+
+def test_a_build_must_hold_all_over_the_band():
+    tolerances = {"amplitude_db": 0.3, "phase_deg": 3, "yield_percent": 50}
+    narrow, wide = (
+        line(10, fields=each | {"tolerances": tolerances}, pointing_loss_db=1, sll_db=-10) for each in ({}, BAND)
+    )
+    assert evaluate(narrow).yield_percent > 90
+    assert 20 < evaluate(wide).yield_percent < 85
