@@ -106,5 +106,5 @@ def test_a_bad_folder(tmp_path):
         import_file(tmp_path, fitted(), "attenuator-states")
     with pytest.raises(InputError, match="--take: is needed"):
         import_file(tmp_path, fitted())
-    with pytest.raises(InputError, match="no stepped phase shifter"):
+    with pytest.raises(InputError, match=r"--states-by: is needed: .* the part has no bits"):
         import_file(tmp_path, line_of(4), "shifter-states")

@@ -3,7 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any, get_args
 
-from workbench.exchange.imports.import_options import AmplitudeUnit, AngleUnit, DecimalMark, ImportOptions
+from workbench.exchange.imports.import_options import (
+    AmplitudeUnit,
+    AngleUnit,
+    DecimalMark,
+    Holds,
+    ImportOptions,
+    StatesBy,
+)
 from workbench.exchange.tables.units import LENGTH_UNITS, parse_frequency_hz, unit_named
 from workbench.model.errors import InputError
 
@@ -21,6 +28,9 @@ def add_reading_options(parser: ArgumentParser) -> None:
     add("--beam", metavar="NAME", help="which of the design's beams a file of one beam is")
     add("--block", metavar="N", type=int, help="which of several patterns at one frequency, from 1")
     add("--variables", metavar="ROLE=NAME,…", help="of a .mat file, such as positions=P,weights=W or x=px,y=py")
+    add("--holds", choices=get_args(Holds), help="a calibration: what the channels do, or what would undo that")
+    add("--states-by", choices=get_args(StatesBy), help="what the numbers of a measured part's rows or files are")
+    add("--normal-deg", metavar="ANGLE", type=float, help="a turntable's angle when the element faces the probe")
     add = parser.add_argument_group("heights").add_argument
     add("--flatten", action="store_true", help="drop the elements' heights")
     add("--keep-axes", action="store_true", help="do not turn a tilted layout into its own plane")

@@ -8,13 +8,14 @@ from pathlib import Path
 from workbench.exchange.files import FilePath, read_bytes
 from workbench.exchange.formats.source import Source
 from workbench.exchange.imports.import_options import ImportOptions
+from workbench.exchange.tables.bare_units import read_directions_deg
 from workbench.exchange.tables.csv_text import from_text
 from workbench.exchange.tables.header import find_header, is_row
 from workbench.exchange.tables.headings import Heading, name_key
 from workbench.exchange.tables.numerals import is_number
 from workbench.exchange.tables.sheet import Sheet
 from workbench.exchange.tables.table import Table, find_table
-from workbench.exchange.tables.units import ANGLE_UNITS, angles_deg
+from workbench.exchange.tables.units import ANGLE_UNITS
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim
 from workbench.model.errors import InputError
 
@@ -33,6 +34,7 @@ def read_directions(path: FilePath, on_note: Callable[[str], object] = warnings.
     except InputError as error:
         # The table reader offers the import command's options, which are no answer here.
         cause = re.sub(r"^is needed: |[;,] or name the columns with --columns", "", error.cause)
+        cause = cause.replace("choose from deg, rad", "end its heading in _deg or _rad")
         raise InputError(cause, "" if error.field.startswith("--") else error.field, path) from None
     for note in *source.notes, *table.unread_notes():
         on_note(note)
@@ -68,7 +70,7 @@ def _aims(table: Table, options: ImportOptions) -> list[Aim]:
     for system, ranges_deg in _SYSTEMS.items():
         headings = [heading for role in system if (heading := table.find(role))]
         if len(headings) == 2:
-            columns = [_angles(table, *each, options) for each in zip(headings, ranges_deg, strict=True)]
+            columns = _angles(table, headings, ranges_deg, options)
             found.append([_aim(system[0], *row) for row in zip(lines, names, *columns, strict=True)])
     for line, first, second in zip(lines, found[0], found[-1], strict=True):
         if max(abs(one - other) for one, other in zip(first.uv, second.uv, strict=True)) > _AGREEMENT_UV:
@@ -76,16 +78,18 @@ def _aims(table: Table, options: ImportOptions) -> list[Aim]:
     return found[0]
 
 
-def _angles(table: Table, heading: Heading, most_deg: float, options: ImportOptions) -> list[float]:
-    column = table.numbers(heading)
-    if heading.unit not in ("", *ANGLE_UNITS):
-        raise InputError(f"should be in deg or rad, not '{heading.unit:.30}'", heading.text)
-    angles = angles_deg(column, options, usual="deg").tolist()
-    for line, angle_deg in zip(column.lines, angles, strict=True):
-        if abs(angle_deg) > most_deg + 1e-6:
-            cause = f"should be from -{most_deg}° to {most_deg}°, not {angle_deg:g}°"
-            raise InputError(cause, f"line {line}, {heading.text}")
-    return [min(max(angle_deg, -most_deg), most_deg) for angle_deg in angles]
+def _angles(
+    table: Table, headings: list[Heading], ranges_deg: tuple[int, ...], options: ImportOptions
+) -> list[list[float]]:
+    for heading in headings:
+        if heading.unit not in ("", *ANGLE_UNITS):
+            raise InputError(f"should be in deg or rad, not '{heading.unit:.30}'", heading.text)
+    columns = read_directions_deg([table.numbers(heading) for heading in headings], options)
+    for heading, angles_deg, most_deg in zip(headings, columns, ranges_deg, strict=True):
+        if (beyond := abs(angles_deg) > most_deg + 1e-6).any():
+            cause = f"should be from -{most_deg}° to {most_deg}°, not {angles_deg[beyond][0]:g}°"
+            raise InputError(cause, f"line {table.rows[beyond.argmax()].number}, {heading.text}")
+    return [each.clip(-most_deg, most_deg).tolist() for each, most_deg in zip(columns, ranges_deg, strict=True)]
 
 
 def _names(table: Table) -> list[str]:

@@ -12,18 +12,21 @@ from workbench.exchange.imports.other_coordinates import from_geodetic, from_pol
 from workbench.exchange.imports.row_order import rows_of_beams
 from workbench.exchange.imports.weight_columns import Dialect, failures, flags, weights
 from workbench.exchange.tables.axes import is_surveyed, polar_axes, with_axes
-from workbench.exchange.tables.headings import Heading, name_key
+from workbench.exchange.tables.bare_units import UNWRAPPED_RAD, read_angles_deg
+from workbench.exchange.tables.headings import Heading, heading_of, name_key
+from workbench.exchange.tables.numerals import is_number
 from workbench.exchange.tables.table import Table
-from workbench.exchange.tables.units import LENGTH_UNITS, angles_deg, lengths_wl, stated_frequency_hz, stated_unit
+from workbench.exchange.tables.units import LENGTH_UNITS, lengths_wl, stated_frequency_hz, stated_unit
 from workbench.model.design import LIGHT_SPEED_M_PER_S
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_ELEMENTS
 from workbench.model.value import Floats, Integers
 
-_OWN_DERIVED = "ring", "attenuator_code", "phase_code", "z_mm"
+_OWN_DERIVED = "ring", "attenuator_code", "phase_code", "attenuator_volts", "phase_volts", "z_mm"
 _OWN = Dialect("Element table", "wl", "linear", "deg", _OWN_DERIVED)
 _PHASED_ARRAY_MODELING = Dialect("phased-array-modeling CSV", "m", "linear", "deg", ("weight_mag", "weight_phase_deg"))
 _PLAIN = Dialect("Table")
+_SPOKEN_ROLES = "x", "y", "z", "latitude", "longitude", "amplitude", "phase"  # A comment may tell the columns by these.
 _WEIGHT_ROLES = {
     "element",
     "source",
@@ -58,10 +61,11 @@ def read_array_table(table: Table, options: ImportOptions, dialect: Dialect | No
         raise InputError("the element is not where the first beam has it", f"line {table.rows[rows[astray][0]].number}")
     amplitude, phase_deg = _driven_weights(table, options, dialect, notes)
     steering, on, failed = table.find("steering"), table.find("on"), failures(table, notes)
+    steering_deg = steering and read_angles_deg(table.numbers(steering), options, notes, dialect.angle, UNWRAPPED_RAD)
     columns = {
         "amplitude": amplitude,
         "phase_deg": phase_deg,
-        "steering_deg": angles_deg(table.numbers(steering), options, dialect.angle) if steering else None,
+        "steering_deg": steering_deg,
         "on": flags(table, on) if on else None,
     }
     if xyz_wl is None and amplitude is None and phase_deg is None and failed is None:
@@ -88,14 +92,19 @@ def read_array_table(table: Table, options: ImportOptions, dialect: Dialect | No
 def _with_plain_headings(table: Table, notes: list[str]) -> Table:
     width, first = len(table.rows[0].cells), [row.cells[0] for row in table.rows]
     is_numbered = any(first == [str(start + at) for at in range(len(first))] for start in (0, 1))
+    names = ["name"] if width > 2 and not any(map(is_number, first)) else []
     if width == 1:
         raise needed("columns", "the file has one column and no header; name it, such as x or amplitude")
-    if width > 3 or (width == 3 and is_numbered):
+    if width > 3 + len(names) or (width == 3 and is_numbered):
         why = f"the file has {width} columns and no header; list them, such as x,y,z or element,x,y,amplitude,phase"
         raise needed("columns", why)
-    names = ["x", "y", "z"][:width]
-    notes.append(f"There is no header: the columns were read as {', '.join(names)}.")
-    return table.named(names)
+    for remark in table.remarks:
+        spoken = [role for word in re.findall(r"\w+", remark) if (role := heading_of(0, word).role) in _SPOKEN_ROLES]
+        if len(roles := list(dict.fromkeys(spoken))) > 1 and roles != ["x", "y", "z"][: len(roles)]:
+            raise needed("columns", f"the file has no header, and says '{remark:.80}'; list them, such as y,x")
+    axes = ["x", "y", "z"][: width - len(names)]
+    notes.append(f"There is no header: the columns were read as {', '.join(names + axes)}.")
+    return table.named(["-" for _ in names] + axes)
 
 
 def _key(heading: Heading) -> str:

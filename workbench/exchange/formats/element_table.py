@@ -51,6 +51,10 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
         columns["attenuator_code"] = codes(feed.amplitude, settings.amplitude[beam])
     if feed.phase and feed.phase.bits:
         columns["phase_code"] = codes(feed.phase, settings.phase_deg[beam])
+    if feed.amplitude and (volts := feed.amplitude.volts(settings.amplitude[beam])) is not None:
+        columns["attenuator_volts"] = volts.tolist()
+    if feed.phase and (volts := feed.phase.volts(settings.phase_deg[beam])) is not None:
+        columns["phase_volts"] = volts.tolist()
     if feed.delay:
         columns["delay_ps"] = settings.delay_ps[beam].tolist()
         columns["delay_code"] = codes(feed.delay, settings.delay_ps[beam])

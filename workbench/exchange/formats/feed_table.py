@@ -67,7 +67,9 @@ def _real_cells(bank: Bank, beam: int) -> list[dict[str, Cell]]:
 
 def feed_rows(design: Design) -> Iterator[Row]:
     is_measured = any(each and each.measured for each in (design.feed.amplitude, design.feed.phase))
+    has_volts = any(each and each.state_volts for each in (design.feed.amplitude, design.feed.phase))
     for bank in banks(design):
+        volts = bank.volts
         drives, real = _drives(bank, design), [_real_cells(bank, beam) for beam in range(len(design.beams))]
         (device, unit), control, is_coded = DEVICES[bank.name], bank.control, bank.bits is not None
         settings = [setting_cells(bank, beam) for beam in range(len(design.beams))]
@@ -87,6 +89,7 @@ def feed_rows(design: Design) -> Iterator[Row]:
             }
             for number, beam in enumerate(design.beams):
                 cells = {"setting": settings[number][at]} | code_cells(bank, number, at)
+                cells |= {"volts": None if volts is None else float(volts[number, at])} if has_volts else {}
                 cells |= real[number][at] if is_measured else {}
                 row |= {f"{beam.name} {key}": cell for key, cell in cells.items()}
             yield row

@@ -5,12 +5,14 @@ seen from above, so towards −x; the vertical angle runs downward, towards −y
 """
 
 import re
+from typing import Any
 
 import numpy as np
 
 from workbench.exchange.formats.format import Reader
 from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.far_field import FarField, far_field
+from workbench.exchange.imports.far_field import SAME_FIELD, FarField
+from workbench.exchange.imports.principal_cuts import ESTIMATE_NOTE, from_principal_cuts
 from workbench.exchange.tables.number_rows import count_of, holds_numbers, number_rows
 from workbench.exchange.tables.sheet import TextLine, text_lines, uncommented
 from workbench.exchange.tables.units import frequency_in, from_decibels
@@ -19,7 +21,11 @@ from workbench.model.value import Floats
 
 _SECTION = r'"?(HORIZONTAL|VERTICAL)[\s",;|:]*(?:(\d{1,9})(?:\.0*)?[\s",;|]*)?$'
 _FREQUENCY = re.compile(r'"?FREQUENCY[\s",;|]+(\d{1,9}(?:[.,]\d{1,9})?)\s*([KMG]HZ)?[\s",;|]*$')
-_PHI_DEG = {"HORIZONTAL": 180, "VERTICAL": 270}
+_GAIN = re.compile(r'"?GAIN[\s",;|:]+([-+]?\d{1,2}(?:[.,]\d{1,9})?)[\s",;|]*(DB(?:IC?|D)?)?[\s",;|]*$')
+_DIPOLE_DBI = 2.15  # A gain with no unit is in dBd.
+_CUTS = "HORIZONTAL", "VERTICAL"
+_DEEPEST_DB = -100.0  # Files write 999 and the like in a null.
+_NULL_DB = -15.0
 _MOST_GAP_DEG = 45
 _LEAST_BARE_HZ = 30e6  # The format means MHz, but some makers write GHz.
 
@@ -32,8 +38,9 @@ def _is_msi(source: Source) -> bool:
 
 def _read(source: Source) -> FarField:
     lines, cuts, frequency_hz = uncommented(text_lines(source.text)), dict[str, Floats](), None
+    gain_dbi = None
     for at, line in enumerate(lines):
-        if (text := line[1].strip().upper())[0] not in 'HVF"':
+        if (text := line[1].strip().upper())[0] not in 'HVFG"':
             continue
         if match := re.match(_SECTION, text):
             if match[1] in cuts:
@@ -43,10 +50,16 @@ def _read(source: Source) -> FarField:
             frequency_hz = frequency_in(match[1].replace(",", ".") + (match[2] or "MHz"))
             if not match[2] and (frequency_hz or 0) < _LEAST_BARE_HZ:
                 frequency_hz = None
-    if missing := [name for name in _PHI_DEG if name not in cuts]:
+        elif match := _GAIN.match(text):
+            gain_dbi = float(match[1].replace(",", ".")) + (0 if match[2] in ("DBI", "DBIC") else _DIPOLE_DBI)
+    if missing := [name for name in _CUTS if name not in cuts]:
         raise InputError(f"has no {missing[0]} cut; is it cut short?")
     notes = ["The boresight is the array's normal, the horizontal cut lies along x, and up is +y."]
-    return far_field(READER.title, *_samples(cuts, notes), notes, frequency_hz=frequency_hz)
+    theta_deg, phi_deg, field = from_principal_cuts(*_principal_cuts(cuts, notes))
+    if np.ptp(field, axis=1).max() >= SAME_FIELD * field.max():
+        notes.append(ESTIMATE_NOTE)
+    facts: dict[str, Any] = {"frequency_hz": frequency_hz, "stated_gain_dbi": gain_dbi}
+    return FarField(READER.title, theta_deg, phi_deg, field, None, notes=tuple(notes), **facts)
 
 
 def _rows(head: TextLine, count: float, lines: list[TextLine], source: Source) -> Floats:
@@ -64,17 +77,25 @@ def _circle(rows: Floats, line: TextLine) -> Floats:
     return rows
 
 
-def _samples(cuts: dict[str, Floats], notes: list[str]) -> tuple[Floats, Floats, Floats]:
-    half_deg = np.unique([0, 180, *(abs((angle + 180) % 360 - 180) for rows in cuts.values() for angle in rows[:, 0])])
-    theta_deg, level_db = np.concatenate([half_deg, -half_deg[1:-1]]), {}
-    for name, rows in cuts.items():
-        is_level = rows[:, 1].mean() < 0
-        notes += [f"The {name} values are negative, and were read as levels, not as losses."] * int(is_level)
-        level_db[name] = np.interp(theta_deg, rows[:, 0], rows[:, 1] * (1 if is_level else -1), period=360)
-    # Each cut is relative to its own peak. A tilted beam's horizontal cut runs through that peak, not the boresight.
-    level_db["HORIZONTAL"] += level_db["VERTICAL"][0] - level_db["HORIZONTAL"][0]
-    phi_deg = np.repeat([float(_PHI_DEG[name]) for name in cuts], len(theta_deg))
-    return np.tile(theta_deg, 2), phi_deg, from_decibels(np.concatenate([level_db[name] for name in cuts]))
+def _principal_cuts(cuts: dict[str, Floats], notes: list[str]) -> tuple[Floats, Floats, float]:
+    """θ, the field at [θ, (φ = 0°, 90°, 180°, 270°)], and the strongest field."""
+    theta_deg = np.unique([0, 180, *(abs((angle + 180) % 360 - 180) for rows in cuts.values() for angle in rows[:, 0])])
+    both_sides_deg, levels_db = np.column_stack([-theta_deg, theta_deg]), []
+    for name in _CUTS:
+        angle_deg, loss_db = cuts[name].T
+        if loss_db.mean() < 0:
+            notes.append(f"The {name} values are negative, and were read as levels, not as losses.")
+            loss_db = -loss_db
+        level_db = np.maximum(loss_db.min() - loss_db, _DEEPEST_DB)
+        levels_db.append(np.interp(both_sides_deg, angle_deg, level_db, period=360))
+    # Each cut runs through the peak, and is relative to it. In the planes through the boresight, the other cut's loss
+    # there is added, which for a tilted beam may be a null's.
+    across_db, down_db = levels_db
+    if across_db[0, 0] < _NULL_DB and down_db[0, 0] < _NULL_DB:
+        across_db[0] = down_db[0]  # A hollow beam's cuts share their null.
+    else:
+        across_db, down_db = across_db + down_db[0, 0], down_db + across_db[0, 0]
+    return theta_deg, from_decibels(np.stack([across_db, down_db], axis=-1).reshape(-1, 4)), 1.0
 
 
 READER = Reader(

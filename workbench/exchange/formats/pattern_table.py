@@ -20,16 +20,18 @@ from workbench.exchange.imports.far_field import Block, FarField, chosen_block, 
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.imports.pattern_columns import Column, FieldColumns, are_decibels
 from workbench.exchange.tables.axes import polar_axes
+from workbench.exchange.tables.bare_units import shown_angle_unit
 from workbench.exchange.tables.header import LEAST_SWEEP
 from workbench.exchange.tables.headings import ANGLE_ROLES, Heading
 from workbench.exchange.tables.pattern_headings import POWER_RATIOS, pattern_heading
-from workbench.exchange.tables.pattern_layouts import HFSS_RESULT, VARIABLE, in_company, widened
+from workbench.exchange.tables.pattern_layouts import HFSS_RESULT, VARIABLE, in_company, under_frequencies, widened
 from workbench.exchange.tables.table import Table
 from workbench.exchange.tables.units import ANGLE_UNITS, HERTZ, angles_deg, stated_frequency_hz, unit_named
 from workbench.model.errors import InputError
 from workbench.model.value import Floats
 
 _LEAST_BARE_HZ = 1e6
+_LEAST_STATED_DBI = 0.5
 _TOTAL = re.compile(r"(?<![a-z])tot(al)?(?![a-z])", re.IGNORECASE)
 _POLARIZATION = re.compile(r"(?:[hv]|horizontal|vertical)[- _]{0,3}pol", re.IGNORECASE)
 _PLANES_NOTE = "The E, horizontal or azimuth plane was put at φ = 0°, along x, and the other at φ = 90°."
@@ -91,12 +93,12 @@ def _has_angles(sweeps: dict[str, Heading], columns: list[Column]) -> bool:
 
 
 def _is_pattern_table(source: Source) -> bool:
-    headings = source.table.headings
+    headings = under_frequencies(source.table).headings
     return _names_gains(headings) or (source.is_pattern and {"x", "source"}.isdisjoint(each.role for each in headings))
 
 
 def read_pattern_table(table: Table, options: ImportOptions) -> FarField:
-    table, notes = widened(table), list[str]()
+    table, notes = widened(under_frequencies(table)), list[str]()
     table = replace(table, headings=in_company(table.headings))
     if not table.headings and len(table.rows[0].cells) == 2:
         table = table.named(["theta", "gain"])
@@ -119,13 +121,14 @@ def read_pattern_table(table: Table, options: ImportOptions) -> FarField:
     for (theta, phi), group in cuts.items():
         phi_deg = angles.get("phi", level) if phi is None else level + phi
         reader = FieldColumns(table, group, is_db, options, notes)
-        field = reader.field(phi_deg)
-        if theta is not None or "theta" in angles:
-            samples.append((angles["theta"] if theta is None else level + theta, phi_deg, field))
+        given_deg = angles.get("theta") if theta is None else level + theta
+        field = reader.field(given_deg, phi_deg)
+        if given_deg is not None and (options.normal_deg is None or len(angles) > 1):
+            samples.append((given_deg, phi_deg, field))
         elif {"azimuth", "elevation"} <= angles.keys():
             samples.append(from_azimuth_and_elevation(angles["azimuth"], angles["elevation"], field, notes))
         elif role := next((role for role in angles if role != "phi"), None):
-            samples.append((from_one_angle(role, angles[role], field, notes), phi_deg, field))
+            samples.append((from_one_angle(role, angles[role], field, options.normal_deg, notes), phi_deg, field))
         else:
             raise needed("columns", "the file has φ but no θ; if it is a cut through the normal, list theta,gain")
     samples = [evenly_stepped(*sample, notes) for sample in samples]
@@ -135,7 +138,11 @@ def read_pattern_table(table: Table, options: ImportOptions) -> FarField:
     is_hfss = any(HFSS_RESULT.search(column.heading.cell) for column in columns)
     title = "HFSS report" if is_hfss and all("[" in each.cell for each in sweeps.values()) else "Gain table"
     notes = [*dict.fromkeys(notes), *table.unread_notes()]
-    return far_field(title, theta_deg, phi_deg, field, notes, unit=reader.unit, frequency_hz=frequency_hz)
+    found = far_field(title, theta_deg, phi_deg, field, notes, unit=reader.unit, frequency_hz=frequency_hz)
+    peak_dbi = 20 * np.log10(found.strength.max())
+    # Tables that are normalized to 0 dB are often headed dBi all the same.
+    is_in_dbi = all("dbi" in column.heading.cell.casefold() for column in columns) and peak_dbi > _LEAST_STATED_DBI
+    return replace(found, stated_gain_dbi=float(peak_dbi)) if is_in_dbi else found
 
 
 def _angles_deg(table: Table, sweeps: dict[str, Heading], role: str, options: ImportOptions) -> Floats:
@@ -146,8 +153,8 @@ def _angles_deg(table: Table, sweeps: dict[str, Heading], role: str, options: Im
         key: table.numbers(each._replace(unit=unit_of(each))) for key, each in sweeps.items() if key != "frequency"
     }
     # A sweep must reach the horizon and need not pass a turn, so its size tells degrees from radians.
-    is_wide = any(np.abs(column.values).max() > 7 for column in columns.values())
-    return nominal(angles_deg(columns[role], options, "deg" if is_wide else max(map(unit_of, sweeps.values()))))
+    shown = shown_angle_unit(np.concatenate([column.values for column in columns.values()]))
+    return nominal(angles_deg(columns[role], options, shown or max(map(unit_of, sweeps.values()))))
 
 
 def _with_numbers_explained(

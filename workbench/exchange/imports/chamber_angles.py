@@ -7,6 +7,8 @@ from workbench.exchange.imports.import_options import needed
 from workbench.model.value import Complexes, Floats
 
 _NEAR_DEG = 45
+_OFF_AXIS_DEG = 20  # how far an element's beam may squint, and still show where its normal is
+_ONE_LOBE = 0.5  # the length of the power's mean direction: 0.85 for a cosine, and 0 for two opposite lobes
 _STEP_DEG = 1, 3  # of the θ and φ that a pattern about the boresight is resampled to
 _NOMINAL_DEG, _MOST_JITTER_DEG = (
     0.5,
@@ -48,15 +50,37 @@ def evenly_stepped(
     return even_deg, np.full(len(even_deg), phi_deg[0]), strength
 
 
-def from_one_angle(role: str, angle_deg: Floats, field: Floats | Complexes, notes: list[str]) -> Floats:
-    """θ along one cut."""
-    peak_deg = (angle_deg[strength_of(field).argmax()] + 180) % 360 - 180
-    if role == "elevation" and abs(peak_deg - 90) < _NEAR_DEG:
+def from_one_angle(
+    role: str, angle_deg: Floats, field: Floats | Complexes, normal_deg: float | None, notes: list[str]
+) -> Floats:
+    """θ along one cut. `normal_deg` is the angle of the array's normal, if the user gives it."""
+    strength = strength_of(field)
+    peak_deg = (angle_deg[strength.argmax()] + 180) % 360 - 180
+    if normal_deg is None and role == "elevation" and abs(peak_deg - 90) < _NEAR_DEG:
         notes.append("The pattern is strongest near an elevation of 90°, which was taken as the array's normal.")
-        return 90 - angle_deg
-    if abs(peak_deg) > _NEAR_DEG:
-        notes.append(f"The {role} of 0° was taken as the array's normal, though the peak is at {peak_deg:g}°.")
-    return angle_deg
+        normal_deg = 90
+    elif normal_deg is None and abs(peak_deg) > _NEAR_DEG:
+        if normal_deg := _lobe_axis_deg(angle_deg, strength):
+            notes.append(f"The pattern is one lobe about the {role} of {normal_deg:g}°, which was taken as the normal.")
+        elif angle_deg.min() >= 0 and np.ptp(angle_deg) <= 180:
+            why = f"the sweep starts at {angle_deg.min():g}° and peaks at {peak_deg:g}°; give the angle of the normal"
+            raise needed("normal-deg", why)
+        else:
+            notes.append(f"The {role} of 0° was taken as the array's normal, though the peak is at {peak_deg:g}°.")
+    if not normal_deg:
+        return angle_deg
+    theta_deg = normal_deg - angle_deg if role == "elevation" else angle_deg - normal_deg
+    return np.where(np.abs(theta_deg) > 180, (theta_deg + 180) % 360 - 180, theta_deg)
+
+
+def _lobe_axis_deg(angle_deg: Floats, strength: Floats) -> float:
+    """The quarter turn about which the cut is one lobe, with the horizon on both sides in the sweep; or else 0."""
+    mean = np.average(np.exp(1j * np.radians(angle_deg)), weights=strength**2)
+    axis_deg = round(np.angle(mean, deg=True) / 90) * 90
+    off_deg = (angle_deg - axis_deg + 180) % 360 - 180
+    is_about_axis = max(abs(np.angle(mean, deg=True) - axis_deg), abs(off_deg[strength.argmax()])) <= _OFF_AXIS_DEG
+    is_covered = off_deg.min() <= -89.9 and off_deg.max() >= 89.9
+    return axis_deg % 360 if is_about_axis and is_covered and abs(mean) >= _ONE_LOBE else 0
 
 
 def from_azimuth_and_elevation(

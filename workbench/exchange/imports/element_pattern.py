@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.exchange.imports.far_field import SAME_FIELD, FarField
-from workbench.exchange.imports.principal_cuts import from_principal_cuts
+from workbench.exchange.imports.principal_cuts import ESTIMATE_NOTE, from_principal_cuts
 from workbench.model.elements.element import Tabulated
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_PATTERN_PHIS, MOST_PATTERN_THETAS
@@ -12,6 +12,8 @@ from workbench.model.value import Floats
 _FLOOR_DB = -150.0
 _PRINCIPAL_PHIS = 0, 90, 180, 270
 _MOST_POLE_GAP_DEG = 15
+# How far an estimate's directivity may lie below the stated gain, and above it, where feed losses lie between them.
+_MOST_SHORTFALL_DB, _MOST_LOSS_DB = 1.5, 3.0
 _WEAK_FRONT = 0.5  # of the peak field
 
 
@@ -33,9 +35,7 @@ def element_of(found: FarField) -> tuple[Tabulated, list[str]]:
         phis, grid = np.zeros(1), grid.mean(axis=1, keepdims=True)
     elif tuple(phis) == _PRINCIPAL_PHIS:
         thetas, phis, grid = from_principal_cuts(thetas, grid)
-        notes.append(
-            "The file holds two cuts only. The pattern between them is an estimate, and so is its directivity."
-        )
+        notes.append(ESTIMATE_NOTE)
     if grid[thetas <= 90].max() < _WEAK_FRONT:
         strongest_deg = thetas[grid.max(axis=1).argmax()]
         notes.append(f"The pattern is strongest behind the array, at θ = {strongest_deg:g}°: is θ = 0° its normal?")
@@ -46,6 +46,20 @@ def element_of(found: FarField) -> tuple[Tabulated, list[str]]:
         notes.append(f"Resampled to {len(thetas)} values of θ by {len(phis)} of φ.")
     gain_db = (20 * np.log10(np.maximum(grid, 10 ** (_FLOOR_DB / 20)))).round(3) + 0.0
     return Tabulated.parse({"theta_deg": thetas.tolist(), "phi_deg": phis.tolist(), "gain_db": gain_db.tolist()}), notes
+
+
+def gain_doubts(found: FarField, element: Tabulated, notes: list[str]) -> list[str]:
+    """A pattern that is made from one or two cuts must have about the gain that its file states."""
+    if found.stated_gain_dbi is None or not (ESTIMATE_NOTE in found.notes or len(found.phi_deg) <= 4):
+        return []
+    theta, power = np.radians(element.theta_deg), 10 ** (np.array(element.gain_db) / 10)
+    edges = np.concatenate([[0], (theta[1:] + theta[:-1]) / 2, theta[-1:]])
+    peak_dbi = 10 * np.log10(2 * power.max() / (-np.diff(np.cos(edges)) @ power.mean(axis=1)))
+    both = f"the file states a gain of {found.stated_gain_dbi:.1f} dBi, and its cuts give {peak_dbi:.1f} dBi"
+    if -_MOST_SHORTFALL_DB <= peak_dbi - found.stated_gain_dbi <= _MOST_LOSS_DB:
+        notes.append(f"At the peak, {both} before losses.")
+        return []
+    return [f"{both}, so the pattern between the cuts, and every directivity, may be as far off"]
 
 
 def _from_the_pole(thetas: Floats, grid: Floats, notes: list[str]) -> tuple[Floats, Floats]:

@@ -30,6 +30,7 @@ class FarField:
     radiated_w: float | None = None
     accepted_w: float | None = None
     stimulated_w: float | None = None
+    stated_gain_dbi: float | None = None  # at the peak, to check an estimate against
     origin_m: tuple[float, ...] | None = None  # the point that the phases refer to
     notes: tuple[str, ...] = ()
 

@@ -12,6 +12,8 @@ AmplitudeUnit = Literal["linear", "power", "db", "attenuation"]
 AngleUnit = Literal["deg", "rad"]
 PhaseOrigin = Literal["array", "element"]
 DecimalMark = Literal["point", "comma"]
+Holds = Literal["errors", "corrections"]
+StatesBy = Literal["code", "volts"]
 
 
 class ImportOptions(Value):
@@ -27,6 +29,9 @@ class ImportOptions(Value):
     block: Whole | None = Field(default=None, ge=1)
     variables: tuple[Name, ...] | None = None
     phase_origin: PhaseOrigin = "array"
+    holds: Holds | None = None  # of a calibration
+    states_by: StatesBy | None = None  # what the numbers of a part's rows or files are
+    normal_deg: Number | None = Field(default=None, ge=-360, le=360)  # a turntable's angle at the array's normal
     flatten: Flag = False
     keep_axes: Flag = False
 

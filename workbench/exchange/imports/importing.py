@@ -1,6 +1,7 @@
 """Import a file of any kind: as a new design, or into one."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from workbench.exchange.files import FilePath
 from workbench.exchange.formats.recognition import read_content
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.beam_guess import STARTING_BEAM
-from workbench.exchange.imports.element_pattern import element_of
+from workbench.exchange.imports.element_pattern import element_of, gain_doubts
 from workbench.exchange.imports.excitation_table import fit_excitation
 from workbench.exchange.imports.far_field import FarField
 from workbench.exchange.imports.import_options import ImportOptions, needed
@@ -79,12 +80,13 @@ def import_file(
     `s-parameters`. Measured parts are taken as `attenuator-states`, `shifter-states` or `calibration`.
 
     The options answer what a file may leave open: `frequency_hz`, `unit`, `amplitude`, `angle`, `columns`, `decimal`,
-    `encoding`, `sheet`, `beam`, `block`, `variables`, `phase_origin`, `flatten` and `keep_axes`. Raises `InputError`.
+    `encoding`, `sheet`, `beam`, `block`, `variables`, `phase_origin`, `holds`, `states_by`, `normal_deg`, `flatten`
+    and `keep_axes`. A path may hold `*` or `?`. Raises `InputError`.
     """
     answers = ImportOptions.parse(options)
     if take is not None and take not in TAKES:
         raise InputError(f"should be one of {', '.join(TAKES)}", "--take")
-    paths = [Path(each) for each in ([path] if isinstance(path, str | os.PathLike) else path)]
+    paths = named_paths([path] if isinstance(path, str | os.PathLike) else path)
     if (take := take or coupling_take(paths)) in COUPLING_TAKES:
         from workbench.exchange.coupling.importing import import_coupling
 
@@ -92,7 +94,20 @@ def import_file(
         return Imported(taken.design, taken.kind, take, taken.notes, own_summary=taken.summary)
     if len(paths) != 1 or paths[0].is_dir():
         raise InputError(f"is {take}, which comes from one file, not from a folder or several", "--take")
-    return _from_one_file(path if isinstance(path, str) else paths[0], into, take, answers)
+    return _from_one_file(paths[0], into, take, answers)
+
+
+def named_paths(names: Sequence[FilePath]) -> list[Path]:
+    """With wildcards expanded, in natural order. The shells of Windows leave that to the program."""
+    paths = []
+    for path in map(Path, names):
+        if not re.search(r"[*?]", str(path).removeprefix(path.anchor)) or path.exists():
+            paths.append(path)
+        elif matches := list(Path(path.anchor).glob(str(path.relative_to(path.anchor)).replace("[", "[[]"))):
+            paths += sorted(matches, key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(12), str(each)))
+        else:
+            raise InputError("matches no file", file=path)
+    return paths
 
 
 def _from_one_file(path: FilePath, into: Design | None, take: Take | None, answers: ImportOptions) -> Imported:
@@ -141,18 +156,19 @@ def _with_array_file(
 
 def _with_pattern(design: Design | None, found: FarField, name: str, options: ImportOptions) -> Imported:
     element, notes = element_of(found)
+    doubts = gain_doubts(found, element, notes)
     wanted_hz = options.frequency_hz or (design and design.frequency_hz)
     if wanted_hz and found.frequency_hz and abs(found.frequency_hz / wanted_hz - 1) > _SAME_FREQUENCY:
         notes.append(
             f"The pattern is that at {found.frequency_hz / 1e9:g} GHz, but is used at {wanted_hz / 1e9:g} GHz."
         )
     if design:
-        design = with_doubts(design.replace(element=element.replace(name=name)), "element")
+        design = design.replace(element=element.replace(name=name))
     else:
         array = {"kind": "grid", "columns": 1, "rows": 1, "dx": 0.5, "dy": 0.5}
         fields = {"name": name, "array": array, "element": element.replace(name=name), "beams": [STARTING_BEAM]}
         design = Design.parse(fields | {"frequency_hz": wanted_hz or found.frequency_hz})
-    return Imported(design, found.kind, "element", (*found.notes, *notes))
+    return Imported(with_doubts(design, "element", doubts), found.kind, "element", (*found.notes, *notes))
 
 
 def _with_excitation(design: Design, found: ArrayFile, options: ImportOptions) -> tuple[Design, list[str]]:

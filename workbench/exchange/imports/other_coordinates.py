@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.tables.axes import polar_axes
+from workbench.exchange.tables.bare_units import shown_angle_unit
 from workbench.exchange.tables.table import Table
 from workbench.exchange.tables.units import METRES, angles_deg, lengths_wl, stated_unit
 from workbench.model.errors import InputError
@@ -20,7 +21,7 @@ def from_polar(table: Table, options: ImportOptions, frequency_hz: float | None,
     radius, angle = axes
     column = table.numbers(radius._replace(unit=radius.unit or stated_unit(table.remarks)))
     radius_wl, turns = lengths_wl(column, options, frequency_hz), table.numbers(angle)
-    turn = np.radians(angles_deg(turns, options, "deg" if np.abs(turns.values).max() > 7 else ""))
+    turn = np.radians(angles_deg(turns, options, shown_angle_unit(turns.values)))
     notes.append(f"The positions are polar: '{angle.text}' runs from +x towards +y.")
     return np.column_stack([radius_wl * np.cos(turn), radius_wl * np.sin(turn), np.zeros(len(turn))])
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.exchange.imports.far_field import FieldUnit, from_circular, from_ludwig_3
 from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.tables.bare_units import shown_angle_unit, shows_decibels
 from workbench.exchange.tables.headings import Heading
 from workbench.exchange.tables.pattern_headings import POWER_RATIOS, PatternHeading
 from workbench.exchange.tables.table import Table
@@ -17,7 +18,7 @@ from workbench.model.value import Complexes, Floats
 # Components at right angles. Of the last two pairs a file does not say which way they point.
 _PAIRS = ("theta", "phi"), ("x", "y"), ("right", "left"), ("co", "cross"), ("horizontal", "vertical")
 _ORIENTED = _PAIRS[:3]
-_SURELY_DB = -3.0
+_CARTESIAN = "ex", "ey", "ez"
 _NO_SIGNAL = dict.fromkeys(["-inf", "-infinity", "-1.#inf"], -NO_SIGNAL_DB)
 
 
@@ -33,9 +34,18 @@ def are_decibels(table: Table, columns: list[Column]) -> bool:
         if meaning.part == "size" and not (meaning.unit or meaning.is_doubtful or table.is_complex(heading)):
             values = unmarked.numbers(heading._replace(unit=""), _NO_SIGNAL).values
             is_power = meaning.measure in (*POWER_RATIOS, "power")
-            if values.min() < (0 if is_power else min(_SURELY_DB, -values.max() / 2)):
+            if values.any() and shows_decibels(values, "power" if is_power else "magnitude"):
                 return True
     return False
+
+
+def _across(xyz: Complexes, theta_deg: Floats, phi_deg: Floats) -> Complexes:
+    """[sample, (Eθ, Eφ)] of a field that is given along x, y and z."""
+    theta, phi = np.radians(theta_deg), np.radians(phi_deg)
+    outward = xyz[0] * np.cos(phi) + xyz[1] * np.sin(phi)
+    return np.column_stack(
+        [outward * np.cos(theta) - xyz[2] * np.sin(theta), xyz[1] * np.cos(phi) - xyz[0] * np.sin(phi)]
+    )
 
 
 class FieldColumns:
@@ -48,7 +58,7 @@ class FieldColumns:
         self._columns = [each for each in columns if not each.meaning.is_doubtful] or columns
         self.unit: FieldUnit = ""
 
-    def field(self, phi_deg: Floats) -> Floats | Complexes:
+    def field(self, theta_deg: Floats | None, phi_deg: Floats) -> Floats | Complexes:
         """Each row's (Eθ, Eφ) if the columns give them, or else its total strength."""
         for pair in _ORIENTED:
             if all(map(self._has_phase, pair)):
@@ -57,18 +67,24 @@ class FieldColumns:
                 if pair == ("x", "y"):
                     return from_ludwig_3(first, second, phi_deg)
                 return np.column_stack(from_circular(first, second) if pair == ("right", "left") else (first, second))
+        if theta_deg is not None and all(map(self._has_phase, _CARTESIAN)):
+            self._check_units(_CARTESIAN)
+            return _across(np.array([self._complex(name) for name in _CARTESIAN]), theta_deg, phi_deg)
         if self._has_size("total"):
             return self._size("total")
-        for pair in _PAIRS:
-            if all(map(self._has_size, pair)):
-                self._check_units(pair)
-                return np.hypot(*map(self._size, pair))
+        for names in *_PAIRS, _CARTESIAN:
+            if all(map(self._has_size, names)):
+                self._check_units(names)
+                return np.linalg.norm([self._size(name) for name in names], axis=0)
+        if given := [name for name in _CARTESIAN if self._has_size(name)]:
+            self._note(f"The file holds only {' and '.join(map(str.capitalize, given))}; the rest was taken as zero.")
+            return np.linalg.norm([self._size(name) for name in given], axis=0)
         if component := next((name for pair in _PAIRS for name in pair if self._has_size(name)), None):
             self._note(f"The file holds one polarization ({component}), which stands for the whole pattern.")
             return self._size(component)
         raise needed("columns", "no column holds a gain or a field; list them, such as theta,phi,gain")
 
-    def _check_units(self, pair: tuple[str, str]) -> None:
+    def _check_units(self, pair: tuple[str, ...]) -> None:
         sizes = [each for each in self._columns if each.meaning.component in pair and each.meaning.part != "phase"]
         bare = next((each for each in sizes if not each.meaning.unit), None)
         if bare and any(each.meaning.unit in VOLTS and each.meaning.measure == bare.meaning.measure for each in sizes):
@@ -105,7 +121,7 @@ class FieldColumns:
             return self._table.complex_numbers(size.heading) * VOLTS.get(size.meaning.unit, 1)
         assert size and phase
         phases = self._table.numbers(phase.heading._replace(unit=phase.meaning.unit))
-        usual = "deg" if np.abs(phases.values).max() > 7 else ""
+        usual = shown_angle_unit(phases.values)
         return self._strengths(size) * np.exp(1j * np.radians(angles_deg(phases, self._options, usual)))
 
     def _strengths(self, column: Column) -> Floats:

@@ -9,18 +9,25 @@ import numpy as np
 
 from workbench.model.value import Floats
 
+ESTIMATE_NOTE = "The file holds two cuts only. The pattern between them is an estimate, and so is its directivity."
 PHI_STEP_DEG = 3
 _MOST_THETA_STEP_DEG = 1
 _FLOOR = 1e-4  # of the peak field; a null must not be divided by
 
 
-def from_principal_cuts(theta_deg: Floats, cuts: Floats) -> tuple[Floats, Floats, Floats]:
-    """`cuts` is the field at [θ, (φ = 0°, 90°, 180°, 270°)]. Gives θ, φ and the field at [θ, φ]."""
+def from_principal_cuts(theta_deg: Floats, cuts: Floats, peak: float | None = None) -> tuple[Floats, Floats, Floats]:
+    """`cuts` is the field at [θ, (φ = 0°, 90°, 180°, 270°)]. Gives θ, φ and the field at [θ, φ].
+
+    `peak` is the strongest field, if it is known to lie on neither cut.
+    """
     from scipy.interpolate import PchipInterpolator
 
     fine_deg = np.linspace(0, theta_deg[-1], int(np.ceil(theta_deg[-1] / _MOST_THETA_STEP_DEG)) + 1)
-    cuts = np.maximum(PchipInterpolator(theta_deg, cuts)(fine_deg), _FLOOR * cuts.max())
-    narrower, wider = sorted((np.sqrt(cuts[:, at] * cuts[:, at + 2]) for at in (0, 1)), key=np.sum)
+    # Each cut is judged by its own peak: under a tilted beam, the other cut runs along its flank or through a null.
+    tops = np.maximum([cuts[:, at::2].max() for at in (0, 1)], _FLOOR**2 * cuts.max())
+    cuts = np.maximum(PchipInterpolator(theta_deg, cuts)(fine_deg), _FLOOR * np.tile(tops, 2))
+    means = np.sqrt(cuts[:, :2] * cuts[:, 2:])
+    narrower, wider = means.T[np.argsort(means.sum(axis=0) / tops, kind="stable")]
     # The wider cut, with its nulls filled as far as the other allows: what is left to a cut then has no spikes.
     round_part = np.minimum(np.maximum.accumulate(wider[::-1])[::-1], np.maximum(wider, narrower))
     added = np.log(cuts / round_part[:, None])
@@ -36,6 +43,6 @@ def from_principal_cuts(theta_deg: Floats, cuts: Floats) -> tuple[Floats, Floats
         # The cut's front half serves in front and its back half behind, and they meet within 15° of the horizon.
         share = np.clip(0.5 + 2 * np.cos(theta) / np.sqrt(np.maximum(1 - sine**2, 1e-12)), 0, 1)
         level = level + share * front + (1 - share) * back
-    field = np.minimum(np.exp(level), cuts.max())
+    field = np.minimum(np.exp(level), peak or cuts.max())
     field[:, :: 90 // PHI_STEP_DEG] = cuts
     return fine_deg, phi_deg, field

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.tables.bare_units import read_directions_deg
 from workbench.exchange.tables.headings import Heading, name_key
 from workbench.exchange.tables.sheet import Sheet
 from workbench.exchange.tables.table import Table, find_table
-from workbench.exchange.tables.units import angles_deg
+from workbench.exchange.tables.units import ANGLE_UNITS
 from workbench.model.errors import InputError
 from workbench.model.generators.masks import JUMP_DEG
 from workbench.model.size_limits import MOST_CORNERS, MOST_MASK_ANGLES
@@ -86,9 +87,14 @@ def _understood(heading: Heading, sheet: Sheet) -> Heading:
     return heading._replace(role=role, unit="dbi" if is_in_dbi else heading.unit)
 
 
-def _angles_deg(table: Table, heading: Heading) -> Floats:
-    unit = "rad" if re.search(r"\brad", heading.unit) else "deg"  # The rest of the heading is no unit here.
-    return angles_deg(table.numbers(heading._replace(unit=unit)), ImportOptions())
+def _angles_deg(table: Table, headings: list[Heading]) -> list[Floats]:
+    # The rest of a heading is no unit here.
+    units = [next((unit for unit in ANGLE_UNITS if re.search(rf"\b{unit}", each.unit)), "") for each in headings]
+    columns = [table.numbers(heading._replace(unit=unit)) for heading, unit in zip(headings, units, strict=True)]
+    try:
+        return read_directions_deg(columns, ImportOptions())
+    except InputError as error:
+        raise InputError("may be in degrees or in radians; add (deg) or (rad) to it", headings[0].text) from error
 
 
 def _outline(table: Table, columns: dict[str, Heading], roles: tuple[str, ...]) -> RegionTable:
@@ -98,7 +104,7 @@ def _outline(table: Table, columns: dict[str, Heading], roles: tuple[str, ...]) 
         corners = list(zip(*(table.bare_numbers(columns[role]).values.tolist() for role in roles), strict=True))
     else:
         corners = []
-        for row, *pair in zip(table.rows, *(_angles_deg(table, columns[role]) for role in roles), strict=True):
+        for row, *pair in zip(table.rows, *_angles_deg(table, [columns[role] for role in roles]), strict=True):
             try:
                 u, v = direction_uv(SYSTEMS[name].direction(*map(float, pair)))
             except InputError as error:
@@ -110,7 +116,7 @@ def _outline(table: Table, columns: dict[str, Heading], roles: tuple[str, ...]) 
 
 def _mask(table: Table, columns: dict[str, Heading], role: str) -> RegionTable:
     _check_count(table, 2, MOST_MASK_ANGLES)
-    angle_deg, levels = _angles_deg(table, columns[role]), {}
+    angle_deg, levels = _angles_deg(table, [columns[role]])[0], {}
     for key in columns.keys() & {*_LEVEL_ROLES, "at_most_dbi"}:
         levels[key] = _levels_db(table, columns[key], key)
     order = slice(None, None, -1 if angle_deg[0] > angle_deg[-1] else 1)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.tables.bare_units import UNWRAPPED_RAD, read_angles_deg, read_strengths
 from workbench.exchange.tables.headings import Heading
 from workbench.exchange.tables.table import Table
-from workbench.exchange.tables.units import NO_SIGNAL_DB, angles_deg, field_strengths
+from workbench.exchange.tables.units import NO_SIGNAL_DB, field_strengths
 from workbench.model.errors import InputError
 from workbench.model.value import Booleans, Floats
 
@@ -20,7 +21,6 @@ _FAILURE_WORDS = {
     "working": {word: 1 - value for word, value in _HAS_FAILED.items()},
     "status": _HAS_FAILED,  # Its numbers could mean either.
 }
-_NORMALIZED = "norm", "relative"
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,7 @@ def weights(
         raise needed("columns", "the file has only one of the real and imaginary parts")
     phase_deg = None
     if phase := table.find("phase", "deg"):
-        column, usual = table.numbers(phase), dialect.angle
-        is_whole = np.array_equal(column.values, column.values.round())
-        if not (usual or options.angle or any(column.units)) and is_whole and np.abs(column.values).max() > 7:
-            usual = "deg"
-            notes.append(f"'{phase.text}' has no unit. It holds whole numbers beyond 2π, and was read as degrees.")
-        phase_deg = angles_deg(column, options, usual)
+        phase_deg = read_angles_deg(table.numbers(phase), options, notes, dialect.angle, UNWRAPPED_RAD)
     return _amplitudes(table, options, dialect, notes), phase_deg
 
 
@@ -80,19 +75,17 @@ def _amplitudes(table: Table, options: ImportOptions, dialect: Dialect, notes: l
     if heading is power and heading.unit == "linear":
         heading = heading._replace(unit="power")
     is_level = (heading.unit or options.amplitude) == "db"
-    column, usual = table.numbers(heading, {"-inf": -NO_SIGNAL_DB} if is_level else None), dialect.amplitude
-    is_bare = dialect.infers_units and not (usual or options.amplitude or any(column.units))
-    is_normalized = any(word in heading.text.casefold() for word in _NORMALIZED) and 0 < column.values.max() <= 1
-    if is_bare and column.values.min() >= 0 and (column.values.max() == 1 or is_normalized):
-        usual = "linear" if amplitude else "power"
-        notes.append(f"'{heading.text}' has no unit. It lies from 0 to 1, and was read as {usual}, not as dB.")
+    column = table.numbers(heading, {"-inf": -NO_SIGNAL_DB} if is_level else None)
     if "%" in column.units and 0 < column.values.max() <= 1:
         notes.append(
             f"'{heading.text}' is in percent, and reaches only {column.values.max():g}%: are these shares of 1?"
         )
     if heading.role == "power" and "%" in column.units and not options.amplitude:
         options = options.replace(amplitude="power")
-    strengths = field_strengths(column, options, usual)
+    if dialect.infers_units:
+        strengths = read_strengths(column, "weight" if amplitude else "power", options, notes, dialect.amplitude)
+    else:
+        strengths = field_strengths(column, options, dialect.amplitude)
     if attenuation and attenuated is not None and (differs := np.abs(np.abs(strengths) - attenuated) > 0.006).any():
         cause = f"'{heading.text}' and '{attenuation.text}' disagree; delete the column that is out of date"
         raise InputError(cause, f"line {column.lines[differs.argmax()]}")

@@ -23,6 +23,8 @@ class BeamCodes:
     writes: tuple[tuple[int, int], ...] = ()
     word_bytes: int = 0
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    attenuator_volts: tuple[float, ...] = ()  # for parts that are set by a voltage
+    phase_shifter_volts: tuple[float, ...] = ()
 
 
 def check_sendable(design: Design) -> None:
@@ -38,7 +40,9 @@ def check_sendable(design: Design) -> None:
 def beam_codes(design: Design, beam: int, number: int | None = None) -> BeamCodes:
     """`number` is the beam's place in a codebook."""
     check_sendable(design)
-    codes = {bank.name: tuple(bank.words[beam].tolist()) for bank in banks(design) if bank.words is not None}
+    fitted = banks(design)
+    codes = {bank.name: tuple(bank.words[beam].tolist()) for bank in fitted if bank.words is not None}
+    volts = {bank.name: tuple(each[beam].tolist()) for bank in fitted if (each := bank.volts) is not None}
     writes: tuple[tuple[int, int], ...] = ()
     if chips := design.chips:
         selects, words = spi_words(chips, direct_writes(chips, channels_of(design, beam)))
@@ -52,4 +56,6 @@ def beam_codes(design: Design, beam: int, number: int | None = None) -> BeamCode
         writes,
         chips.part.word_bytes if chips else 0,
         tuple(design.code_warnings),
+        attenuator_volts=volts.get("amplitude", ()),
+        phase_shifter_volts=volts.get("phase", ()),
     )

@@ -13,6 +13,7 @@ IsHeader = Callable[[list[Heading]], bool]
 _HEADER_WITHIN_LINES = 200
 LEAST_SWEEP = 8  # rising numbers in a line, for them to be taken as a sweep that heads the columns
 _REMARK = re.compile(r"(comment|note|remark|description)s?", re.IGNORECASE)
+_PROSE = re.compile(r"(?<!\S)(the|are|of|and|each|with|for|from|these|this|that|then|by)(?!\S)", re.IGNORECASE)
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -28,13 +29,21 @@ def find_header(sheet: Sheet, is_header: IsHeader) -> tuple[Line | None, list[He
         may_head |= len(found) > 2 and any(each.role in ANGLE_ROLES for each in found[:2])
         if header and has_numbers and len(cells) == len(headings) and not any(map(is_number, header.cells)):
             may_head &= _has_sweep(cells)  # A row may start with the name of its polarization, Theta.
-        if found and may_head and is_header(found) and len(found) >= len(headings) * line.is_comment:
+        may_head &= not line.is_comment or (len(found) >= len(headings) and not _is_prose(line, sheet))
+        if found and may_head and is_header(found):
             header, headings = line, found
         elif is_row(line, headings) and header and (has_numbers or len(cells) >= len(headings)):
             return header, headings, at
         elif is_row(line) and len(cells) > 1 and all(map(is_number, cells)):
             break  # Rows come first, so a header further down is not theirs.
     return header, headings, len(sheet.lines)
+
+
+def _is_prose(line: Line, sheet: Sheet) -> bool:
+    """A sentence may name the columns, but its words do not stand over them."""
+    cells = _without_mark(_wide_cells(line)) if sheet.separator == BLANKS else line.cells
+    last = next((each for each in reversed(sheet.lines) if not each.is_comment), line)
+    return _PROSE.search(" ".join(line.cells)) is not None and len(cells) != len(last.cells)
 
 
 def _has_sweep(cells: list[str]) -> bool:

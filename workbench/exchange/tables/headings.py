@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from workbench.exchange.tables.units import AMPLITUDE_UNITS, ANGLE_UNITS, LENGTH_UNITS, unit_named
+from workbench.exchange.tables.units import AMPLITUDE_UNITS, ANGLE_UNITS, HERTZ, LENGTH_UNITS, unit_named
 
 _NAMES = {
     "x": "x xpos posx xcoord east easting",
@@ -96,6 +96,8 @@ def _heading(place: int, cell: str) -> Heading:
     if rest[:1] == ["in"] and len(rest) > 1:
         rest.pop(0)
     unit = " ".join(dict.fromkeys(unit_named(each) for each in (" ".join(rest), *bracketed) if each))
+    if words[:1] == ["f"] and unit and unit in HERTZ:
+        role = "frequency"
     if words in (["position"], ["turntable"], ["position", "deg"]) and unit in ANGLE_UNITS:
         role = "angle"
     return Heading(place, text, role, unit or "m" * is_earth_centred, cell)

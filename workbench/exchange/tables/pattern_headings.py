@@ -26,6 +26,9 @@ _WORDS = {
         "phi": "phi φ ph",
         "x": "l3x",
         "y": "l3y",
+        "ex": "ex",
+        "ey": "ey",
+        "ez": "ez",
         "right": "rhcp",
         "left": "lhcp",
         "co": "copolar copol co",
@@ -61,6 +64,9 @@ _PLANES = {
 }
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)")
 _HFSS_FIELD = re.compile(r"(?<![a-z])re(?=total|theta|phi|l3[xy]|[rl]hcp)")
+# r*Re{E_x}, re(rEX) and ImEz; but re_x is the real part of something else.
+_CARTESIAN = re.compile(r"(?:(?<![a-z])e[_ ]?|(?<![a-z])re|(?<=\bre|\bim)e|(?<=\babs)e)([xyz])(?=re\b|im\b|[^a-z]|$)")
+_TIMES_DISTANCE = re.compile(r"^r ?[*·] ?")
 _OTHER_RESULT = re.compile(r"axial|(?<![a-z])(ratio|ar|xpd|error|std|rcs)(?![a-z=])|\bs\(")
 _MOST_LENGTH = 1000
 POWER_RATIOS = "gain", "realized gain", "directivity"
@@ -114,6 +120,7 @@ def _described(text: str) -> PatternHeading | None:
     found: dict[str, object] = {}
     variation, text = " ".join(_VARIATION.findall(text)), _VARIATION.sub(" ", text)
     text = re.sub(r"\bx[- _]pol", "xpol", _LOGARITHM.sub(r"db\1", _MARK_IN_NAME.sub(".", text)))
+    text = _CARTESIAN.sub(r" field e\1 ", _TIMES_DISTANCE.sub("", text))
     is_gain_or_power = re.search(r"(?<![a-z])db(?:ic?|d|m)(?![a-z])", text) is not None
     for name, number, unit in _FIXED_ANGLE.findall(text):
         key = "phi_deg" if name in ("phi", "φ") else "theta_deg"

@@ -4,8 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from workbench.exchange.tables.header import LEAST_SWEEP
 from workbench.exchange.tables.headings import ANGLE_ROLES, Heading, heading_of, name_key
-from workbench.exchange.tables.numerals import is_number
+from workbench.exchange.tables.numerals import is_number, parse_quantity
 from workbench.exchange.tables.pattern_headings import pattern_heading
 from workbench.exchange.tables.sheet import Line
 from workbench.exchange.tables.table import Table
@@ -44,6 +47,32 @@ def in_company(headings: list[Heading]) -> list[Heading]:
 
 def _is_variable(cell: str) -> bool:
     return bool(VARIABLE.fullmatch(cell)) and not _HFSS_SWEEP.fullmatch(cell)
+
+
+def under_frequencies(table: Table) -> Table:
+    """A turntable's table whose header is all numbers: the frequencies, behind a corner that only fills its place."""
+    if table.headings or len(table.rows) <= LEAST_SWEEP or len(head := table.rows[0].cells) < 2:
+        return table
+    try:
+        corner, *across = (_plain_number(cell) for cell in head)
+        down = np.array([_plain_number(row.cells[0]) for row in table.rows[1:]])
+        below = np.array([_plain_number(cell) for cell in table.rows[1].cells[1:]])
+    except InputError:
+        return table
+    steps = np.diff(down)
+    is_sweep = ((steps > 0).all() or (steps < 0).all()) and 90 <= np.ptp(down) <= 360
+    stands_apart = (down[0] - corner) * steps[0] <= 0 or (below < 0).all()
+    said = " ".join(table.remarks)
+    are_named = re.search(r"hz\b", said, re.IGNORECASE) and head[1] in said and head[-1] in said
+    are_frequencies = across[0] > 0 and (np.diff(across) > 0).all() and (are_named or len(across) > 2)
+    if not (is_sweep and stands_apart and are_frequencies):
+        return table
+    headings = [heading_of(place, cell) for place, cell in enumerate(["angle", *head[1:]])]
+    return replace(table, headings=headings, rows=table.rows[1:])
+
+
+def _plain_number(cell: str) -> float:
+    return parse_quantity(cell, "point" if "." in cell else "comma")[0]
 
 
 def widened(table: Table) -> Table:

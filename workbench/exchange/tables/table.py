@@ -131,7 +131,7 @@ def find_table(sheet: Sheet, options: ImportOptions, is_header: IsHeader) -> Tab
             _check_equal_widths(rows[has_units:])
         if has_units:
             units += [""] * len(headings)
-            headings, rows = [each._replace(unit=each.unit or units[each.place]) for each in headings], rows[1:]
+            headings, rows = [_with_unit(each, units[each.place]) for each in headings], rows[1:]
         table = Table(headings, rows, _remarks(sheet, start), sheet.separator, options.decimal)
     if not table.rows:
         raise InputError("holds no rows of numbers")
@@ -141,6 +141,13 @@ def find_table(sheet: Sheet, options: ImportOptions, is_header: IsHeader) -> Tab
     # In a wide table it is enough to name the first columns.
     kept = [each.cell for each in headings[len(options.columns or ()) :]] if sheet.separator != BLANKS else []
     return table.named([*options.columns, *kept]) if options.columns else table
+
+
+def _with_unit(heading: Heading, unit: str) -> Heading:
+    """From the row under the header. In `phase error`, the second word is no unit, and stays in front of it."""
+    if heading.unit and heading.unit in _KNOWN_UNITS:
+        return heading
+    return heading._replace(unit=f"{heading.unit} {unit}".strip())
 
 
 def _remarks(sheet: Sheet, end: int) -> list[str]:

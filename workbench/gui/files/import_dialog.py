@@ -96,6 +96,8 @@ class ImportDialog(FormDialog):
         if take == "ports" or (take in COUPLING_TAKES and coupling_take(self._paths)):
             keys = {"phase_origin"} if take == "ports" else set()
         keys -= {"unit"} if take in COUPLING_TAKES else set()
+        keys |= {"holds"} if take == "calibration" and "columns" in keys else set()
+        keys |= {"states_by"} if take in ("attenuator-states", "shifter-states") else set()
         keys |= {"beam"} if take == "excitation" and len(self._into.beams) > 1 else set()
         keys |= {"flatten", "keep_axes"} if imported and imported.had_heights else set()
         self.form.show_rows(keys)
@@ -126,6 +128,7 @@ class ImportDialog(FormDialog):
             self.workspace.show_error(error)
             return
         key = {"--into": "take", "frequency_hz": "frequency"}.get(error.field, error.field.removeprefix("--"))
+        key = key.replace("-", "_")
         if error.field == "--into" and self._try_instead("excitation"):
             return
         self.notes.say("")

@@ -14,7 +14,7 @@ _LENGTHS |= {"km": "Kilometres", "in": "Inches", "mil": "Mils", "ft": "Feet"}
 _AMPLITUDES = {"linear": "Linear field or voltage", "power": "Linear power", "db": "Level in dB"}
 _AMPLITUDES |= {"attenuation": "Attenuation in dB"}
 _ORIGINS = {"array": "The array's origin", "element": "Each element"}
-_LISTED_CHOICES = "unit", "amplitude", "angle", "decimal"
+_LISTED_CHOICES = "unit", "amplitude", "angle", "decimal", "holds", "states_by"
 _LISTS = "columns", "variables"
 # What to do about a question, for the place where the preview would be.
 _REQUESTS = {
@@ -30,6 +30,9 @@ _REQUESTS = {
     "decimal": "Choose the decimal mark",
     "encoding": "Name the code page",
     "sheet": "Name the sheet",
+    "holds": "Choose what the table holds",
+    "states_by": "Choose what the states' numbers are",
+    "normal_deg": "Enter the angle of the normal",
 }
 
 
@@ -62,6 +65,12 @@ class ImportForm(Form):
         add("Positions in", "The unit of x, y and z", unit=stated_or(_LENGTHS))
         add("Amplitudes as", "What the amplitudes or gains are", amplitude=stated_or(_AMPLITUDES))
         add("Angles in", "The unit of phases, θ and φ", angle=stated_or({"deg": "Degrees", "rad": "Radians"}))
+        holds = stated_or({"errors": "The channels' errors", "corrections": "Corrections for them"})
+        add("Table holds", "A correction is an error's inverse", holds=holds)
+        numbers = stated_or({"code": "Code sent to the part", "volts": "Control voltage"})
+        add("States by", "What the numbers of the rows or files are", states_by=numbers)
+        tip = "The turntable's angle when the element faces the probe"
+        add("Normal at", tip, normal_deg=NumberField("°", 90, empty="From the pattern", start=0))
         add("Columns", "What each column is, such as element,x,y,-,amplitude,phase", columns=TextField(_AS_STATED))
         add("Variables", "Such as positions=P,weights=W", variables=TextField("By their names"))
         add("Sheet", "The worksheet's name", sheet=TextField("The one with numbers"))
@@ -70,7 +79,7 @@ class ImportForm(Form):
         add("Code page", "For a file that is not Unicode, such as cp1251", encoding=TextField("Detected"))
         add("", "Put every element at a height of zero", flatten=FlagField("Drop the heights"))
         add("", "Do not turn a tilted layout into its own plane", keep_axes=FlagField("Keep the file's axes"))
-        self.set_values(frequency=None, block=None)
+        self.set_values(frequency=None, block=None, normal_deg=None)
 
     def options(self) -> dict[str, Any]:
         """As `import_file` takes them."""

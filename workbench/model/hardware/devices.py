@@ -40,6 +40,10 @@ class Bank:
         return self.control.word_bits
 
     @property
+    def volts(self) -> Floats | None:
+        return self.control.volts(self.settings)
+
+    @property
     def description(self) -> str:
         return part_description(self.control)
 
@@ -50,6 +54,11 @@ def part_description(control: Control) -> str:
     facts = [part.name] if part.name else []
     if bits is None:
         return ", ".join([*facts, "continuous"])
+    order = "LSB first" if part.bit_order == "lsb_first" else "MSB first"
+    if isinstance(control, AmplitudeControl | PhaseControl) and control.state_codes:
+        volts = control.state_volts
+        each = f"from {min(volts):g} to {max(volts):g} V" if volts else "each with its own code"
+        return ", ".join([*facts, f"{len(control.state_codes)} measured states {each}", f"{bits} bits", order])
     if isinstance(control, AmplitudeControl):
         step = f"{control.step_db:g} dB" if control.step_db else f"1/{2**bits} of full amplitude"
     elif isinstance(control, PhaseControl):
@@ -59,7 +68,7 @@ def part_description(control: Control) -> str:
     else:
         return ", ".join([*facts, "inverted logic: 0 is on" if part.inverted else "normal logic: 1 is on"])
     facts += [f"{bits} bits", f"steps of {step}", "inverted logic" if part.inverted else "normal logic"]
-    return ", ".join([*facts, "LSB first" if part.bit_order == "lsb_first" else "MSB first"])
+    return ", ".join([*facts, order])
 
 
 def banks(design: Design) -> list[Bank]:

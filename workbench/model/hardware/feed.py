@@ -8,6 +8,13 @@ from pydantic import Field, model_validator
 
 from workbench.model.cases import Case
 from workbench.model.errors import InputError
+from workbench.model.hardware.listed_states import (
+    MOST_WORD_BITS,
+    check_list,
+    listed_amplitudes,
+    listed_phases_deg,
+    nearest_phase,
+)
 from workbench.model.hardware.part import Part, ShifterPart
 from workbench.model.layout.array import Layout, Length
 from workbench.model.size_limits import MOST_BITS
@@ -70,6 +77,10 @@ class Control(Value):
         state = self.codes(setting)
         return None if state is None or self.word_bits is None else self.part.words(state, self.word_bits)
 
+    def volts(self, setting: Floats) -> Floats | None:
+        """The control voltage of each setting; None if the part is not set by one."""
+        return None
+
     def replace(self, **changes: Any) -> Self:
         # With other states it is no longer the part that was named.
         if any(changes[key] != getattr(self, key, None) for key in changes.keys() & {"bits", "step_db", "step_ps"}):
@@ -85,18 +96,47 @@ class Control(Value):
 
 
 class _SteppedControl(Control):
-    """`measured` is what each state really gives, in the order of the codes."""
+    """`measured` is what each state really gives, in the order of the codes.
 
-    bits: Bits | None = None
+    With `state_codes`, the part has just those states, in any number: each is sent as its code, a word of `bits`, and
+    may stand for a control voltage in `state_volts`.
+    """
+
+    bits: Annotated[Whole, Field(ge=1, le=MOST_WORD_BITS)] | None = None
     measured: tuple[Response, ...] | None = Field(None, max_length=2**MOST_BITS)
+    state_codes: tuple[Annotated[Whole, Field(ge=0)], ...] | None = Field(None, min_length=2, max_length=2**MOST_BITS)
+    state_volts: tuple[Annotated[Number, Field(ge=-1e4, le=1e4)], ...] | None = Field(None, max_length=2**MOST_BITS)
 
     @model_validator(mode="after")
     def _every_state_is_measured(self) -> Self:
         if self.measured is not None and self.bits is None:
             raise InputError("needs 'bits' beside it", "measured")
-        if self.measured is not None and self.bits and len(self.measured) != 2**self.bits:
-            raise InputError(f"has {len(self.measured)} states, but {self.bits} bits make {2**self.bits}", "measured")
+        if self.state_codes:
+            check_list(self.measured, self.state_codes, self.state_volts, self.bits or 0)
+            if self.part.inverted or getattr(self.part, "sign", "lead") != "lead":
+                raise InputError("has no logic or sign to choose: each state is sent as its own code", "part")
+        elif self.state_volts is not None:
+            raise InputError("needs 'state_codes' beside it", "state_volts")
+        elif self.bits and self.bits > MOST_BITS:
+            raise InputError(f"should be less than or equal to {MOST_BITS}, not {self.bits}", "bits")
+        elif self.measured is not None and self.bits and len(self.measured) != 2**self.bits:
+            cause = f"has {len(self.measured)} states, but {self.bits} bits make {2**self.bits}"
+            raise InputError(f"{cause}; a part with other states needs 'state_codes'", "measured")
         return self
+
+    def replace(self, **changes: Any) -> Self:
+        is_unlisted = changes.keys() & {"bits", "step_db"} or changes.get("measured", ()) is None
+        if self.state_codes and is_unlisted and "state_codes" not in changes:
+            # Without its list, the part's codes mean nothing, and must not pass for those of even steps.
+            bits = min(self.bits or 0, MOST_BITS) if changes.get("step_db") else None
+            changes = {"bits": bits, "measured": None, "state_codes": None, "state_volts": None} | changes
+        return super().replace(**changes)
+
+    def words(self, setting: Floats) -> Integers | None:
+        return np.array(self.state_codes)[self.codes(setting)] if self.state_codes else super().words(setting)
+
+    def volts(self, setting: Floats) -> Floats | None:
+        return np.array(self.state_volts)[self.codes(setting)] if self.state_volts else None
 
     def nominal_gain(self, setting: Floats, /) -> Complexes:
         raise NotImplementedError
@@ -115,6 +155,10 @@ class AmplitudeControl(_SteppedControl):
     def _steps_need_bits(self) -> Self:
         if self.step_db is not None and self.bits is None:
             raise InputError("needs 'bits' beside it", "step_db")
+        if self.state_codes and self.step_db is not None:
+            raise InputError("does not apply to a part whose states are listed in 'state_codes'", "step_db")
+        if self.state_codes and self.measured and (np.diff(np.array(self.measured)[:, 0]) > 0).any():
+            raise InputError("must run from the strongest state to the weakest", "measured")
         return self
 
     def nominal_gain(self, amplitude: Floats) -> Complexes:
@@ -124,8 +168,11 @@ class AmplitudeControl(_SteppedControl):
         """The amplitude of each code that `min` allows; None if the control is continuous."""
         if self.bits is None:
             return None
-        code = np.arange(2**self.bits)
-        states = 1 - code / 2**self.bits if self.step_db is None else 10 ** (-code * self.step_db / 20)
+        if self.state_codes and self.measured:
+            states = listed_amplitudes(self.measured)
+        else:
+            code = np.arange(2**self.bits)
+            states = 1 - code / 2**self.bits if self.step_db is None else 10 ** (-code * self.step_db / 20)
         return states[states >= max(self.min - 1e-9, 1e-15)]
 
     def codes(self, amplitude: Floats) -> Integers | None:
@@ -148,11 +195,15 @@ class PhaseControl(_SteppedControl):
         return np.exp(1j * np.radians(phase_deg))
 
     def states(self) -> Floats | None:
+        if self.state_codes and self.measured:
+            return listed_phases_deg(self.measured)
         return None if self.bits is None else np.arange(2**self.bits) * 360 / 2**self.bits
 
     def codes(self, phase_deg: Floats) -> Integers | None:
         if self.bits is None:
             return None
+        if self.state_codes and self.measured:
+            return nearest_phase(listed_phases_deg(self.measured), phase_deg)
         return np.rint(phase_deg % 360 * 2**self.bits / 360).astype(int) % 2**self.bits
 
     def snap(self, phase_deg: Floats) -> Floats:
