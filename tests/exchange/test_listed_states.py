@@ -2,6 +2,8 @@
 
 import csv
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -135,3 +137,17 @@ def test_a_reference_file_among_the_states(tmp_path, names, note):
 def test_a_bad_list(keys, message):
     with pytest.raises(InputError, match=f"feed.phase.{message}"):
         steered(bits=2, measured=[[0, 0], [0, 100], [0, 200]], **keys)
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_the_c_header_gives_each_codes_voltage(read, tmp_path):
+    text = "volts,phase_deg\n-2.5,0\n0,100\n1e-5,180\n7,290\n"
+    design = read(text, steered(), take="shifter-states").design
+    export(design, tmp_path / "codes.h")
+    body = (
+        'for (int n = 0; n < 8; n++) printf("%g ", array_phase_shifter_state_volts[array_phase_shifter_codes[0][n]]);'
+    )
+    (tmp_path / "main.c").write_text(f'#include <stdio.h>\n#include "codes.h"\nint main(void) {{ {body} }}')
+    subprocess.run(["cc", "-std=c99", "-o", tmp_path / "main", tmp_path / "main.c"], check=True)
+    printed = subprocess.run([tmp_path / "main"], capture_output=True).stdout.split()
+    assert list(map(float, printed)) == design.feed.phase.volts(design.settings.phase_deg[0]).tolist()

@@ -82,7 +82,24 @@ def _bank_lines(bank: Bank, prefix: str, first_channel: int) -> list[str]:
     for beam, words in enumerate(table.tolist()):
         codes = " ".join(f"0x{word:0{2 if bank.bits <= 8 else 3}X}," for word in words)
         lines += [f"    {{ /* beam {beam} */", *(" " * 8 + line for line in textwrap.wrap(codes, 96)), "    },"]
-    return [*lines, "};"]
+    return [*lines, "};", *_volts_lines(bank, name)]
+
+
+def _volts_lines(bank: Bank, name: str) -> list[str]:
+    if (states := bank.control.states()) is None or (volts := bank.control.volts(states)) is None:
+        return []
+    codes = bank.control.words(states)
+    assert codes is not None
+    order, size = np.argsort(codes), f"{name.upper()}_STATE_COUNT"
+    lines = ["/* The control voltage that each code stands for, in the rising order of the codes. */"]
+    lines += [f"#define {size} {len(states)}"]
+    for kind, title, cells in (
+        ("uint16_t", "state_codes", [f"{code}," for code in codes[order].tolist()]),
+        ("float", "state_volts", [f"{float(each)!r}f," for each in volts[order]]),
+    ):
+        lines += [f"static const {kind} {name}_{title}[{size}] = {{"]
+        lines += [*("    " + line for line in textwrap.wrap(" ".join(cells), 100, break_on_hyphens=False)), "};"]
+    return lines
 
 
 def _comment(text: str) -> str:

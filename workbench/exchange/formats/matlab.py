@@ -60,6 +60,8 @@ def mat_file(design: Design) -> bytes:
                 "channel": bank.channels.astype(float),
                 "part": bank.description,
             }
+            if (volts := bank.volts) is not None:
+                parts["volts"] = volts.T
             variables |= {f"{_PREFIXES[bank.name]}_{key}": value for key, value in parts.items()}
     return mat_bytes(variables)
 

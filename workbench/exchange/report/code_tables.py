@@ -52,6 +52,8 @@ def _lines(bank: Bank, beam: int) -> tuple[str, list[str]]:
         codes = code_cells(bank, beam, at)
         shown = "∞" if setting is None else f"{setting:z.{decimals}f}"
         rows.append([str(channel), shown, *(str(codes[key]).removeprefix("0b") for key in keys)])
+    if (volts := bank.volts) is not None:
+        rows = [[*row, cell] for row, cell in zip(rows, ["V", *(f"{each:g}" for each in volts[beam])], strict=True)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     header, *lines = ("  ".join(map(str.rjust, row, widths)) for row in rows)
     return header, lines
