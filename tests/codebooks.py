@@ -32,5 +32,5 @@ def scanner(array=None, feed=CODED_FEED, **beam):
 
 def steered_book(design, aims):
     """Every beam uniform, and pointed as well as the feed allows."""
-    beams = (AimedBeam.of(design.beams[0], aim).possible for aim in aims)
+    beams = (AimedBeam.of(design.beams[0], aim, design.sky).possible for aim in aims)
     return measured_book(design, aims, [design.replace(beams=(beam,)).settings for beam in beams])

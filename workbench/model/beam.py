@@ -10,7 +10,8 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_NULLS, MOST_PLANES, MOST_REGIONS
 from workbench.model.sky.contradictions import Demand, check_regions
-from workbench.model.sky.direction import Phi, Theta, direction_uv
+from workbench.model.sky.direction import FrontTheta, Phi, Theta, direction_uv, front_vectors, unit_vector
+from workbench.model.sky.polarization import WantedPolarization
 from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Flag, Floats, Name, Number, Value, single_or_list
 
@@ -19,12 +20,13 @@ MOST_SQUINT_LOSS_DB = 20.0
 MOST_IMBALANCE_DB = 0.5
 USUAL_BORESIGHT_DB = -30.0
 LEAST_COVERAGE_DEG = 0.1
+_NEAREST_POLE = math.cos(math.radians(1))
 _CHECKED_IN_COVERAGE, _CHECKED_ON_AXIS = 91, 2001  # The second is finer than the largest aperture's lobes.
 Shape = Literal["pencil", "flat_top", "cosecant", "custom", "difference"]
 # The keys that only some shapes have.
 _WIDTHS = "hpbw_deg", "fnbw_deg"
 SHAPE_KEYS: dict[Shape, tuple[str, ...]] = {
-    "pencil": (*_WIDTHS, "pointing_loss_db"),
+    "pencil": (*_WIDTHS, "pointing_loss_db", "cut"),
     "flat_top": (*_WIDTHS, "coverage_deg", "ripple_db"),
     "cosecant": (*_WIDTHS, "coverage_deg", "ripple_db"),
     "custom": (),
@@ -62,11 +64,13 @@ class Beam(Value):
     shape: Shape
     steer_deg: tuple[Theta, Phi] = (0.0, 0.0)
     planes_deg: Planes = "all"
+    cut: Literal["azimuth", "horizon"] | None = None  # the one circle through the aim, about y or about z
+    polarization: WantedPolarization | None = None
     zero_phase: Flag = False
     sll_db: Level
     hpbw_deg: WidthLimit | None = None
     fnbw_deg: WidthLimit | None = None
-    coverage_deg: Annotated[tuple[Theta, Theta], AfterValidator(_ascending)] | None = None
+    coverage_deg: Annotated[tuple[FrontTheta, FrontTheta], AfterValidator(_ascending)] | None = None
     ripple_db: Number | None = Field(None, gt=0, le=100)
     pointing_loss_db: Number | None = Field(None, gt=0, le=MOST_SQUINT_LOSS_DB)
     axis_deg: Phi | None = None
@@ -75,6 +79,8 @@ class Beam(Value):
     eirp_db: Number | None = Field(None, ge=-200, le=20)
     coverage_dbi: Number | None = Field(None, ge=-100, le=100)
     cross_polar_db: Level | None = None
+    axial_ratio_db: Number | None = Field(None, gt=0, le=40)
+    front_to_back_db: Number | None = Field(None, ge=0, le=80)
     reflected_db: Level | None = None
     nulls: tuple[Null, ...] = Field((), max_length=MOST_NULLS)
     sidelobe_regions: tuple[Region, ...] = Field((), max_length=MOST_REGIONS)
@@ -95,6 +101,10 @@ class Beam(Value):
             raise InputError(f"must span at least {LEAST_COVERAGE_DEG}°", "coverage_deg")
         if self.shape == "cosecant" and self.coverage_deg and self.coverage_deg[0] < 1e-6 > -self.coverage_deg[1]:
             raise InputError("must not include 0°, where a cosecant is infinite", "coverage_deg")
+        if self.cut and self.planes_deg != "all":
+            raise InputError("cannot stand beside planes_deg; give one or the other", "cut")
+        if self.cut and abs(self.aim[1 if self.cut == "azimuth" else 2]) > _NEAREST_POLE:
+            raise InputError(f"has no length: the aim is at the pole of the {self.cut} cut", "cut")
         self._check_regions()
         return self
 
@@ -106,35 +116,70 @@ class Beam(Value):
             raise InputError("a custom beam needs a mask with ripple_db or at_least_db", "masks")
         if self.coverage_dbi is not None and not has_coverage:
             raise InputError("needs a mask with ripple_db or at_least_db, which says where it holds", "coverage_dbi")
-        if self.sidelobe_regions or self.masks:
-            check_regions(self.sidelobe_regions, self.sll_db, self.masks, self.steer_uv, self._demands())
+        self._check_contradictions(is_whole=False)
 
-    def _demands(self) -> Iterator[Demand]:
+    def _check_contradictions(self, is_whole: bool) -> None:
+        if self.sidelobe_regions or self.masks:
+            check_regions(self.sidelobe_regions, self.sll_db, self.masks, self.aim, self._demands(is_whole), is_whole)
+
+    def check_sky(self, is_whole: bool) -> None:
+        """Raise `InputError` unless the beam fits a design that has the whole sky, or only its front half."""
+        if is_whole and self.shape not in ("pencil", "custom"):
+            cause = f"a {self.shape} beam is measured in front alone; on the whole sky, use a custom beam's masks"
+            raise InputError(cause, "shape")
+        if is_whole:
+            self._check_contradictions(is_whole)
+        regions = {
+            f"{key}[{at}]": each for key in ("sidelobe_regions", "masks") for at, each in enumerate(getattr(self, key))
+        }
+        for key, what in {} if is_whole else self._behind(regions):
+            raise InputError(f"{what} behind the array, which is judged only if the design's sky is 'whole'", key)
+        for name, region in regions.items():
+            if not region.some_vectors(self.aim, is_whole).size:
+                raise InputError("leaves no part of the visible sky in the region", f"{name}.{region.place_key}")
+
+    def _behind(self, regions: dict[str, Region]) -> Iterator[tuple[str, str]]:
+        thetas_deg = {"steer_deg": self.steer_deg[:1]}
+        thetas_deg |= {f"nulls[{at}].direction_deg": null.direction_deg[:1] for at, null in enumerate(self.nulls)}
+        thetas_deg |= {f"{name}.around_deg": each.around_deg[:1] for name, each in regions.items() if each.around_deg}
+        thetas_deg |= {
+            f"{name}.theta_deg": (max(each.listed_deg, key=abs),)
+            for name, each in regions.items()
+            if each.plane_deg is not None
+        }
+        yield from ((key, f"θ = {theta:g}° is") for key, (theta,) in thetas_deg.items() if abs(theta) > 90)
+        yield from ((key, "reaches") for key in ("cut", "front_to_back_db") if getattr(self, key) is not None)
+
+    def _demands(self, is_whole: bool) -> Iterator[Demand]:
         """What the beam's other keys need of its level, whatever its regions say."""
-        aim = np.array([self.steer_uv]).T
+        aim = self.aim[:, None]
         if self.shape == "pencil":
             where = "where the beam is aimed; move the region or the aim"
             yield Demand(where, aim, least_db=-self.most_pointing_loss_db)
         if self.has_widths and self.directivity_dbi is not None:
             yield Demand("at the aim, where directivity_dbi asks for more", aim, least_dbi=self.directivity_dbi)
         for number, null in enumerate(self.nulls, 1):
-            yield Demand(f"in null {number}", np.array([direction_uv(null.direction_deg)]).T, most_db=null.depth_db)
+            yield Demand(f"in null {number}", unit_vector(null.direction_deg)[:, None], most_db=null.depth_db)
         for mask in self.masks if self.coverage_dbi is not None else ():
             if mask.is_coverage:
-                uv = mask.some_points(self.steer_uv)
-                yield Demand("where coverage_dbi asks for more", uv, least_dbi=self.coverage_dbi or 0)
+                towards = mask.some_vectors(self.aim, is_whole)
+                yield Demand("where coverage_dbi asks for more", towards, least_dbi=self.coverage_dbi or 0)
         if self.coverage_deg and self.ripple_db:
             theta_deg = np.linspace(*self.coverage_deg, _CHECKED_IN_COVERAGE)
             for plane_deg in [self.steer_deg[1] % 180] if self.planes_deg == "all" else self.planes_deg:
-                uv = np.outer(direction_uv((90, plane_deg)), np.sin(np.radians(theta_deg)))
-                yield Demand("inside coverage_deg", uv, least_db=self.template_db(theta_deg) - self.ripple_db)
+                towards = unit_vector((theta_deg, plane_deg))
+                yield Demand("inside coverage_deg", towards, least_db=self.template_db(theta_deg) - self.ripple_db)
         if self.axis_deg is not None:
             boresight_db = USUAL_BORESIGHT_DB if self.boresight_db is None else self.boresight_db
             yield Demand("on boresight, where a difference beam has its null", aim, most_db=boresight_db)
             for side in -1, 1:
-                uv = aim + side * np.outer(direction_uv((90, self.axis_deg)), np.linspace(0, 2, _CHECKED_ON_AXIS)[1:])
+                uv = aim[:2] + side * np.outer(
+                    direction_uv((90, self.axis_deg)), np.linspace(0, 2, _CHECKED_ON_AXIS)[1:]
+                )
                 where = "all along axis_deg, which leaves no room for a lobe"
-                yield Demand(where, uv[:, np.hypot(*uv) <= 1], least_db=-MOST_IMBALANCE_DB, needs_only_one=True)
+                yield Demand(
+                    where, front_vectors(*uv[:, np.hypot(*uv) <= 1]), least_db=-MOST_IMBALANCE_DB, needs_only_one=True
+                )
 
     @property
     def has_widths(self) -> bool:
@@ -148,11 +193,37 @@ class Beam(Value):
 
     @property
     def is_on_horizon(self) -> bool:
-        return self.shape == "pencil" and abs(self.steer_deg[0]) > 90 - 1e-6
+        return self.shape == "pencil" and abs(abs(self.steer_deg[0]) - 90) < 1e-6
+
+    @property
+    def has_listed_cuts(self) -> bool:
+        """Whether it is specified on some cuts alone, and not on all."""
+        return self.planes_deg != "all" or self.cut is not None
+
+    @property
+    def polarized_keys(self) -> list[str]:
+        """Those that it has, of the keys that need a field with both polarizations."""
+        keys = [key for key in ("polarization", "axial_ratio_db", "cross_polar_db") if getattr(self, key) is not None]
+        return keys + [
+            f"masks[{at}].cross_at_most_db" for at, mask in enumerate(self.masks) if mask.cross_at_most_db is not None
+        ]
+
+    @property
+    def aim(self) -> Floats:
+        """A unit vector."""
+        return unit_vector(self.steer_deg)
 
     @property
     def steer_uv(self) -> tuple[float, float]:
         return direction_uv(self.steer_deg)
+
+    def without_polarization(self) -> Self:
+        """Without any of `polarized_keys`."""
+        has_more = [
+            mask for mask in self.masks if mask.is_coverage or (mask.at_most_db, mask.at_most_dbi) != (None, None)
+        ]
+        masks = [mask.replace(cross_at_most_db=None) for mask in has_more]
+        return self.replace(polarization=None, axial_ratio_db=None, cross_polar_db=None, masks=masks)
 
     def width_range_deg(self, name: str) -> tuple[float | None, float | None]:
         """(least, most) of `hpbw_deg` or `fnbw_deg`; None where there is no limit."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.model.beam import MOST_IMBALANCE_DB, USUAL_BORESIGHT_DB, Beam
 
-_AT_MOST = "ripple_db", "cross_polar_db", "reflected_db"
-_AT_LEAST = "directivity_dbi", "eirp_db", "coverage_dbi"
+_AT_MOST = "ripple_db", "cross_polar_db", "axial_ratio_db", "reflected_db"
+_AT_LEAST = "directivity_dbi", "eirp_db", "coverage_dbi", "front_to_back_db"
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,10 @@ def with_limit(beam: Beam, limit: Limit, wanted: float) -> Beam:
         nulls[limit.number - 1] = nulls[limit.number - 1].replace(depth_db=min(wanted, 0))
         return beam.replace(nulls=nulls)
     if limit.kind == "mask":
-        masks, signs = list(beam.masks), {"at_most_db": 1, "at_most_dbi": 1, "at_least_db": -1, "ripple_db": 1}
+        masks, signs = (
+            list(beam.masks),
+            {"at_most_db": 1, "at_most_dbi": 1, "cross_at_most_db": 1, "at_least_db": -1, "ripple_db": 1},
+        )
         levels = {key: level for key in signs if (level := getattr(masks[limit.number - 1], key)) is not None}
         eased = {key: np.add(level, signs[key] * wanted).tolist() for key, level in levels.items()}
         masks[limit.number - 1] = masks[limit.number - 1].replace(**eased)
@@ -80,5 +83,5 @@ def with_limit(beam: Beam, limit: Limit, wanted: float) -> Beam:
     if limit.kind.endswith("bw_deg"):
         least, most = beam.width_range_deg(limit.kind)
         return beam.replace(**{limit.kind: (wanted, most) if limit.at_least else (least, wanted) if least else wanted})
-    is_level = not limit.at_least and limit.kind not in ("ripple_db", "pointing_loss_db")
+    is_level = not limit.at_least and limit.kind not in ("ripple_db", "pointing_loss_db", "axial_ratio_db")
     return beam.replace(**{limit.kind: min(wanted, 0) if is_level else wanted})

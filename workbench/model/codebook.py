@@ -21,10 +21,11 @@ from workbench.model.size_limits import MOST_NULLS
 from workbench.model.sky.direction import (
     Phi,
     Theta,
-    azimuth_elevation_deg,
-    azimuth_elevation_uv,
-    direction_deg,
+    azimuth_elevation_vector,
     direction_uv,
+    unit_vector,
+    vector_azimuth_elevation_deg,
+    vector_deg,
 )
 from workbench.model.value import Flag, Floats, Name, Number, Value
 
@@ -49,8 +50,13 @@ class Aim(Value):
 
     @classmethod
     def at(cls, name: str, azimuth_deg: float, elevation_deg: float) -> Self:
-        steer_deg = direction_deg(*azimuth_elevation_uv(azimuth_deg, elevation_deg))
+        towards = azimuth_elevation_vector(azimuth_deg, elevation_deg)
+        steer_deg = map(float, vector_deg(towards.round(15) + 0))
         return cls.parse({"name": name, "steer_deg": [round(angle, 10) + 0 for angle in steer_deg]})
+
+    @property
+    def vector(self) -> Floats:
+        return unit_vector(self.steer_deg)
 
     @property
     def uv(self) -> tuple[float, float]:
@@ -58,7 +64,8 @@ class Aim(Value):
 
     @property
     def azimuth_elevation_deg(self) -> tuple[float, float]:
-        return azimuth_elevation_deg(*self.uv)
+        azimuth_deg, elevation_deg = vector_azimuth_elevation_deg(self.vector.round(15) + 0)
+        return float(azimuth_deg), float(elevation_deg)
 
 
 def check_aims(aims: Sequence[Aim]) -> None:
@@ -82,24 +89,37 @@ class AimedBeam:
     @property
     def shown(self) -> Beam:
         """Valid, and missed wherever the stated beam is held down at its own aim."""
-        stated, aim = self.stated, self.stated.steer_uv
+        stated, aim = self.stated, self.stated.aim
         if not self.conflicts or stated.shape != "pencil":
             return self.possible
-        u, v = np.array([aim]).T
-        levels_db = [mask.allowed_db(u, v, aim)[1].item() for mask in stated.masks if mask.contains(u, v, aim)]
-        levels_db += [stated.sll_db for region in stated.sidelobe_regions if region.contains(u, v, aim)]
+        towards = aim[:, None]
+        levels_db = [mask.allowed_at(towards, aim)[1].item() for mask in stated.masks if mask.holds(towards, aim)]
+        levels_db += [stated.sll_db for region in stated.sidelobe_regions if region.holds(towards, aim)]
         if (depth_db := min(levels_db, default=0)) >= 0:
             return self.possible
         null = {"direction_deg": stated.steer_deg, "depth_db": depth_db}
         return self.possible.replace(nulls=(*stated.nulls[: MOST_NULLS - 1], null))
 
     @classmethod
-    def of(cls, template: Beam, aim: Aim) -> "AimedBeam":
+    def of(cls, template: Beam, aim: Aim, sky: str = "front") -> "AimedBeam":
+        is_whole = sky == "whole"
+        if not is_whole and abs(aim.steer_deg[0]) > 90:
+            cause = f"'{aim.name}' is behind the array, which is judged only if the design's sky is 'whole'"
+            raise InputError(cause, "directions")
+
+        def checked(fields: dict[str, Any]) -> Beam:
+            (beam := Beam.parse(fields)).check_sky(is_whole)
+            return beam
+
         fields: dict[str, Any] = _fields(template) | {"name": aim.name, "steer_deg": aim.steer_deg}
         with suppress(InputError):
-            return cls(beam := Beam.parse(fields), beam, ())
+            return cls(beam := checked(fields), beam, ())
         numbered = {  # A region that the aim turns out of sight asks for nothing.
-            key: [(number, each) for number, each in enumerate(fields[key], 1) if each.some_points(aim.uv).size]
+            key: [
+                (number, each)
+                for number, each in enumerate(fields[key], 1)
+                if each.some_vectors(aim.vector, is_whole).size
+            ]
             for key in _REGION_KEYS
         }
 
@@ -109,7 +129,7 @@ class AimedBeam:
         stated, conflicts = Beam.model_construct(**remaining()), list[str]()
         while True:
             try:
-                return cls(stated, Beam.parse(remaining()), tuple(conflicts))
+                return cls(stated, checked(remaining()), tuple(conflicts))
             except InputError as error:
                 if not (found := _REGION_FIELD.match(error.field)):
                     cause = f"the beam cannot be aimed at '{aim.name}': {'; '.join(conflicts) or error}"
@@ -262,7 +282,7 @@ class Codebook:
         asked for at the aim stays as a null there, so that the design is still seen to miss its specification.
         """
         chosen = self.beams[self.index_of(beam) if isinstance(beam, str) else beam]
-        aimed = AimedBeam.of(self.design.beams[0], chosen.aim)
+        aimed = AimedBeam.of(self.design.beams[0], chosen.aim, self.design.sky)
         name = f"{self.name[:150]} (without a region that its aim contradicts)" if aimed.conflicts else self.name
         return self.design.replace(
             name=name, beams=(aimed.shown,), excitation=chosen.excitation, found_by=self.found_by
@@ -276,8 +296,7 @@ class Codebook:
 
 def stated_design(template: Design, aims: Sequence[Aim], excitations: Sequence[Excitation]) -> Design:
     """Not validated: it may have any number of beams, and regions that contradict their aims."""
-    first = template.beams[0]
-    beams = tuple(AimedBeam.of(first, aim).stated for aim in aims)
+    beams = tuple(AimedBeam.of(template.beams[0], aim, template.sky).stated for aim in aims)
     stacked = {name: np.vstack([getattr(each, name) for each in excitations]) for name in SETTING_OF.values()}
     excitation = Excitation(**stacked, spacing_wl=excitations[0].spacing_wl)
     fields: dict[str, Any] = _fields(template) | {"beams": beams, "excitation": excitation}

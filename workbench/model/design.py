@@ -22,6 +22,7 @@ from workbench.model.hardware.wiring import Wiring
 from workbench.model.layout.array import Array, Layout, Rings, check_size
 from workbench.model.layout.placement import Placement
 from workbench.model.size_limits import MOST_BEAMS, MOST_ELEMENTS, MOST_FREQUENCY_RATIO, MOST_RADIUS_WL
+from workbench.model.sphere_checks import check_beams
 from workbench.model.value import Complexes, Floats, Name, Number, Value, Whole
 from workbench.model.yield_goal import YieldGoal
 
@@ -48,6 +49,7 @@ class Design(Value):
     name: Name = "Untitled"
     array: Array
     element: Element = Isotropic()
+    sky: Literal["front", "whole"] = "front"
     frequency_hz: Number | None = Field(None, ge=1, le=1e16)
     band_hz: tuple[Number, Number] | None = None
     feed: Feed = Feed.parse({})
@@ -66,6 +68,18 @@ class Design(Value):
     @property
     def wavelength_mm(self) -> float | None:
         return None if self.frequency_hz is None else 1000 * LIGHT_SPEED_M_PER_S / self.frequency_hz
+
+    @property
+    def has_polarizations(self) -> bool:
+        """Whether the field is a vector."""
+        return self.element.is_polarized or bool(self.coupling and self.coupling.has_polarizations)
+
+    @property
+    def is_spherical(self) -> bool:
+        """Whether it needs more than a pattern in (u, v): the whole sky, turned elements, or a wanted polarization."""
+        is_polarized = self.element.is_polarized and not (self.coupling and self.coupling.has_polarizations)
+        is_wanted = any(key != "cross_polar_db" for beam in self.beams for key in beam.polarized_keys)
+        return self.sky == "whole" or self.layout.frames is not None or is_polarized or is_wanted
 
     @property
     def band_ratios(self) -> tuple[float, float]:
@@ -175,6 +189,7 @@ class Design(Value):
         self._check_band()
         self._check_counts()
         self._check_coupling()
+        check_beams(self.beams, self.sky == "whole", self.element, self.layout.frames, self.coupling)
         self._check_placement()
         if self.chips:
             self.chips.check(self.layout, self.feed)
@@ -230,9 +245,6 @@ class Design(Value):
     def _check_coupling(self) -> None:
         coupling = self.coupling
         for number, beam in enumerate(self.beams):
-            if beam.cross_polar_db is not None and not (coupling and coupling.has_polarizations):
-                cause = "needs both polarizations: import port patterns, or use dipoles"
-                raise InputError(cause, f"beams[{number}].cross_polar_db")
             if beam.reflected_db is not None and not (coupling and coupling.has_scattering):
                 raise InputError("needs S-parameters: import them, or use dipoles", f"beams[{number}].reflected_db")
         if coupling is None:
@@ -241,11 +253,20 @@ class Design(Value):
             if moves:
                 cause = "moves the elements, but port patterns and coupling hold only where they were found"
                 raise InputError(f"{cause}; remove one or the other", field)
+        if coupling.dipoles and self.layout.frames is not None:
+            cause = "all lie parallel, so they cannot follow array.facing or array.axis; import port patterns instead"
+            raise InputError(cause, "coupling.dipoles")
+        if self.sky == "whole" and coupling.patterns and 90 < coupling.patterns.theta_deg[-1] < 180:
+            cause = f"cannot be 'whole': the port patterns end at θ = {coupling.patterns.theta_deg[-1]:g}°"
+            raise InputError(f"{cause}; import them again, over the whole sphere", "sky")
         coupling.check(self.layout, self.frequency_hz)
 
     def _check_placement(self) -> None:
         if self.placement is None:
             return
+        if self.is_spherical:
+            cause = "moves like elements in one plane, and judges the front half without polarization"
+            raise InputError(f"{cause}; it cannot serve turned or polarized elements, or the whole sky", "placement")
         if self.feed.spacing:
             raise InputError("cannot be free while placement moves the elements", "feed.spacing")
         if self.placement.moves == "rings" or self.objective == "fewest_elements":

@@ -12,6 +12,7 @@ from workbench.model.design import Design
 from workbench.model.edits.revision import rings_in_force
 from workbench.model.hardware.devices import BANK_TITLES
 from workbench.model.sky.direction_systems import direction_in_all_systems
+from workbench.model.sky.polarization import WANTED_TITLES
 from workbench.version import __version__
 
 Facts = list[tuple[str, str]]
@@ -114,11 +115,7 @@ def _element_text(design: Design) -> str:
     element = design.element
     if design.coupling and design.coupling.has_polarizations:
         return f"Each port has its own pattern: {design.coupling.title}"
-    if element.kind == "table":
-        return (
-            f"Tabulated pattern '{element.name}', {len(element.theta_deg)} values of θ by {len(element.phi_deg)} of φ"
-        )
-    return "Isotropic" if element.kind == "isotropic" else f"Field (cos θ)^{element.exponent:g}, nothing behind"
+    return element.title
 
 
 def beam_text(beam: Beam) -> str:
@@ -129,6 +126,10 @@ def beam_text(beam: Beam) -> str:
     if beam.axis_deg is not None:
         text += f", with its two lobes along φ = {beam.axis_deg:g}°"
     planes = "every plane" if beam.planes_deg == "all" else "φ = " + _listed([f"{phi:g}°" for phi in beam.planes_deg])
+    if beam.cut:
+        planes = f"the {beam.cut} cut"
+    if beam.polarization:
+        text += f", polarized {WANTED_TITLES[beam.polarization]}"
     text += f", specified in {planes}." if beam.has_widths or not beam.sidelobe_regions else "."
     text += " Its sidelobes are judged in the regions below." * bool(beam.sidelobe_regions)
     nulls = [f" Null {at} at {direction_in_all_systems(null.direction_deg)}." for at, null in enumerate(beam.nulls, 1)]

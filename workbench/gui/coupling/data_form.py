@@ -18,8 +18,8 @@ from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
 from workbench.model.edits.coupling_edits import lost_data, with_port_data, without_data
 from workbench.model.elements.dipoles import Dipoles
+from workbench.model.sky.polarization import POLARIZATION_TITLES
 from workbench.pattern.coupling.facts import KIND_TITLES, coupling_facts
-from workbench.pattern.field.polarization import POLARIZATION_TITLES
 
 _FIRST_DIPOLES = Dipoles.parse({"ground_wl": 0.25})
 _NOTHING_YET = {

@@ -16,9 +16,15 @@ from workbench.model.sky.region import Mask, Region
 
 ListKey = Literal["sidelobe_regions", "masks"]
 LIST_TITLES: dict[ListKey, str] = {"sidelobe_regions": "sidelobes", "masks": "mask"}
-_LEVEL_WORDS = {"at_most_db": "≤ {} dB", "at_most_dbi": "≤ {} dBi", "at_least_db": "≥ {} dB"}
+_LEVEL_WORDS = {
+    "at_most_db": "≤ {} dB",
+    "at_most_dbi": "≤ {} dBi",
+    "at_least_db": "≥ {} dB",
+    "cross_at_most_db": "cross-polar ≤ {} dB",
+}
+_ANGLE_NAMES = {"az_deg": "az", "el_deg": "el", "theta_deg": "θ", "phi_deg": "φ"}
 _USUAL_COVERAGE_DB, _USUAL_DIP_DB = -3.0, 10.0
-_PATH = re.compile(r"(sidelobe_regions|masks)\[(\d+)\]\.?")
+_PATH = re.compile(r"(?:beams\[\d+\]\.)?(sidelobe_regions|masks)\[(\d+)\]\.?")
 
 
 class Place(NamedTuple):
@@ -88,6 +94,8 @@ def _spoken(path: re.Match[str]) -> str:
 def where_text(region: Region, direction_text: Callable[[Pair], str] = SYSTEMS["theta_phi"].text) -> str:
     if region.polygon_uv:
         return f"{'outside' if region.outside else 'inside'} an outline of {len(region.polygon_uv)} corners"
+    if region.box_keys:
+        return ", ".join(f"{_ANGLE_NAMES[key]} {_angles_text(getattr(region, key))}" for key in region.box_keys)
     first, last = region.listed_deg[0], region.listed_deg[-1]
     if region.plane_deg is not None:
         return f"θ = {first:g}° to {last:g}° at φ = {region.plane_deg:g}°"
@@ -95,6 +103,10 @@ def where_text(region: Region, direction_text: Callable[[Pair], str] = SYSTEMS["
     if first == 0:
         return "the whole sky" if last == 180 else f"within {last:g}° of {centre}"
     return f"beyond {first:g}° from {centre}" if last == 180 else f"{first:g}° to {last:g}° from {centre}"
+
+
+def _angles_text(angles_deg: tuple[float, ...]) -> str:
+    return " to ".join(f"{each:zg}°" for each in sorted({angles_deg[0], angles_deg[-1]}))
 
 
 def levels_text(beam: Beam, region: Region) -> str:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from workbench.model.sky.direction import direction_deg
+from workbench.model.sky.direction import direction_deg, front_vectors, vector_azimuth_elevation_deg, vector_deg
 from workbench.model.sky.region import Aim, Mask, Region
+from workbench.model.value import Floats
 
 STEP_DEG = 0.1
 _UV_DIGITS = 3
@@ -33,6 +34,8 @@ def moved(region: Region, start_uv: Aim, end_uv: Aim, aim: Aim) -> Region:
     if region.polygon_uv:
         shift_u, shift_v = rounded_uv((across, up))
         return region.replace(polygon_uv=[(round(u + shift_u, 9), round(v + shift_v, 9)) for u, v in region.polygon_uv])
+    if region.box_keys:
+        return _moved_box(region, front_vectors(*_visible(start_uv)), front_vectors(*_visible(end_uv)))
     if region.theta_deg:
         shift_deg = round(angle_of_deg(region, end_uv, aim) - angle_of_deg(region, start_uv, aim), 1)
         shift_deg = min(max(shift_deg, -90 - region.theta_deg[0]), 90 - region.theta_deg[-1])
@@ -40,6 +43,21 @@ def moved(region: Region, start_uv: Aim, end_uv: Aim, aim: Aim) -> Region:
     u, v = region.centre_uv(aim)
     is_on_aim = math.dist((u + across, v + up), aim) < _SNAP_UV
     return region.replace(around_deg=None if is_on_aim else rounded_direction_deg((u + across, v + up)))
+
+
+def _moved_box(region: Region, start: Floats, end: Floats) -> Region:
+    """It stops at a pole."""
+    angles_of, keys = vector_azimuth_elevation_deg if region.az_deg else vector_deg, {}
+    for key, before, after in zip(region.box_keys, angles_of(start), angles_of(end), strict=True):
+        angles_deg, (least, most) = (
+            getattr(region, key),
+            {"el_deg": (-90, 90), "theta_deg": (0, 180)}.get(key, (-720, 720)),
+        )
+        shift_deg = min(
+            max(round(math.remainder(after - before, 360), 1), least - angles_deg[0]), most - angles_deg[-1]
+        )
+        keys[key] = [round(each + shift_deg, 9) for each in angles_deg]
+    return region.replace(**keys)
 
 
 def with_end_at(region: Region, start_uv: Aim, end_uv: Aim, aim: Aim) -> Region:

@@ -22,7 +22,6 @@ from workbench.model.value import Floats
 # Left out while the new layout is worked out, and then carried over to it.
 _FOLLOWERS: dict[str, Any] = dict.fromkeys(["excitation", "found_by", "calibration", "coupling", "chips", "placement"])
 _FOLLOWERS |= {"failed_elements": (), "objective": "margin"}
-_NO_COUPLING_LIMITS = {"cross_polar_db": None, "reflected_db": None}
 
 
 def with_array(design: Design, array: Array, sources: Sources | None = None) -> Design:
@@ -52,10 +51,20 @@ def with_ring(design: Design, ring: int, **changes: Any) -> Design:
 
 
 def with_positions(design: Design, positions_wl: ArrayLike, sources: Sources | None = None) -> Design:
-    """The array as free points, given as [element, 3]. Without `sources` they are the same elements, moved."""
-    xyz_wl = np.asarray(positions_wl, float)
-    points = Points.parse({"positions": (xyz_wl if xyz_wl[:, 2].any() else xyz_wl[:, :2]).tolist()})
-    return with_array(design, points, range(len(xyz_wl)) if sources is None else sources)
+    """The array as free points, given as [element, 3]. Without `sources` they are the same elements, moved.
+
+    Each stays turned as it was, and a new one is turned as its nearest neighbour.
+    """
+    xyz_wl, old = np.asarray(positions_wl, float), design.layout
+    sources = range(len(xyz_wl)) if sources is None else sources
+    points = {"positions": (xyz_wl if xyz_wl[:, 2].any() else xyz_wl[:, :2]).tolist()}
+    if old.frames is not None:
+        like = [
+            np.linalg.norm(old.xyz_wl - place_wl, axis=1).argmin() if source is None else source
+            for source, place_wl in zip(sources, xyz_wl, strict=True)
+        ]
+        points |= {"facing": old.frames[like, 2].round(12).tolist(), "axis": old.frames[like, 0].round(12).tolist()}
+    return with_array(design, Points.parse(points), sources)
 
 
 def with_groups(design: Design, groups: ArrayLike | None) -> Design:
@@ -148,7 +157,9 @@ def _revised(
     scale: float = 1.0,
 ) -> Design:
     beams = changes.get("beams", design.beams)
-    plain_beams = [beam.replace(**_NO_COUPLING_LIMITS) for beam in beams] if design.coupling else beams
+    plain_beams = (
+        [beam.without_polarization().replace(reflected_db=None) for beam in beams] if design.coupling else beams
+    )
     bare = design.replace(**_FOLLOWERS | changes | {"beams": plain_beams})
     spacing_wl, free = design.wiring.spacing_wl, bare.feed.spacing
     is_solved = design.excitation is not None

@@ -13,6 +13,7 @@ from workbench.model.sky.direction import front_vectors
 from workbench.model.value import Complexes, Floats, Name, Number, Value
 
 ElementPolarization = Literal["linear", "rhcp", "lhcp"]
+_POLARIZATION_TITLES = {"linear": "linear along its axis", "rhcp": "right-hand circular", "lhcp": "left-hand circular"}
 _CURRENTS = {"linear": (1.0, 0.0), "rhcp": (0.5**0.5, -1j * 0.5**0.5), "lhcp": (0.5**0.5, 1j * 0.5**0.5)}
 
 
@@ -20,6 +21,14 @@ class _Element(Value):
     """Without a polarization the field is a scalar. It is on any scale, about 1 at its strongest."""
 
     polarization: ElementPolarization | None = None
+
+    @property
+    def title(self) -> str:
+        return self._pattern_title + (f"; {_POLARIZATION_TITLES[self.polarization]}" if self.polarization else "")
+
+    @property
+    def _pattern_title(self) -> str:
+        raise NotImplementedError
 
     @property
     def is_polarized(self) -> bool:
@@ -65,6 +74,10 @@ class Isotropic(_Element):
     kind: Literal["isotropic"] = "isotropic"
 
     @property
+    def _pattern_title(self) -> str:
+        return "Isotropic"
+
+    @property
     def is_round(self) -> bool:
         return True
 
@@ -80,6 +93,10 @@ class Cosine(_Element):
 
     kind: Literal["cosine"] = "cosine"
     exponent: Number = Field(ge=0, le=50)
+
+    @property
+    def _pattern_title(self) -> str:
+        return f"Field (cos θ)^{self.exponent:g}, nothing behind"
 
     @property
     def is_round(self) -> bool:
@@ -99,6 +116,11 @@ class Dipole(_Element):
     polarization: ElementPolarization = "linear"
     length: Literal["short", "half_wave"] = "short"
     ground_wl: Number | None = Field(None, ge=0.01, le=10)
+
+    @property
+    def _pattern_title(self) -> str:
+        ground = f", {self.ground_wl:g} λ over a ground plane" if self.ground_wl else ""
+        return f"{'Short' if self.length == 'short' else 'Half-wave'} dipole{ground}"
 
     @property
     def reach_wl(self) -> float:
@@ -142,6 +164,11 @@ class Sector(_Element):
     upright: Literal["y", "x"] = "y"
 
     @property
+    def _pattern_title(self) -> str:
+        widths = f"{self.azimuth_width_deg:g}° by {self.elevation_width_deg:g}°"
+        return f"3GPP / ITU-R M.2101 element, {widths}, {self.peak_gain_dbi:g} dBi"
+
+    @property
     def gain_dbi(self) -> float:
         return self.peak_gain_dbi
 
@@ -182,6 +209,10 @@ class Tabulated(_Element):
     @property
     def is_round(self) -> bool:
         return len(self.phi_deg) == 1
+
+    @property
+    def _pattern_title(self) -> str:
+        return f"Tabulated pattern '{self.name}', {len(self.theta_deg)} values of θ by {len(self.phi_deg)} of φ"
 
     @cached_property
     def grid(self) -> ElementGrid:

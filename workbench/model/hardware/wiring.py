@@ -10,6 +10,7 @@ from workbench.model.cases import Case
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, RESTING, ControlName, Feed, wrap_deg
 from workbench.model.layout.array import Layout
+from workbench.model.sky.direction import steering_phase_deg, unit_vector
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 
 _TOLERANCE: dict[ControlName, float] = {"amplitude": 1e-6, "phase": 1e-4, "switch": 0.5, "delay": 1e-4}
@@ -48,12 +49,9 @@ class Wiring:
 
     def pointing_phase_deg(self) -> Floats:
         """[beam, element]: the phase that points each beam, whichever network applies it."""
-        phase_deg = -360 * np.array([beam.steer_uv for beam in self.beams]) @ self.layout.xy_wl.T
-        if self.layout.z_wl is not None:
-            phase_deg -= 360 * np.outer(
-                np.cos(np.radians([beam.steer_deg[0] for beam in self.beams])), self.layout.z_wl
-            )
-        return phase_deg
+        return steering_phase_deg(
+            self.layout.xyz_wl, unit_vector(np.transpose([each.steer_deg for each in self.beams]))
+        )
 
     def _steers(self, name: ControlName) -> bool:
         control = self.feed.controls().get(name)

@@ -7,12 +7,17 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.errors import InputError
+from workbench.model.layout.frames import frames_of
 from workbench.model.size_limits import MOST_ELEMENTS, MOST_RADIUS_WL, MOST_RINGS
 from workbench.model.value import Flag, Floats, Integers, Number, Value, Whole
 
 Count = Annotated[Whole, Field(ge=1, le=MOST_ELEMENTS)]
 Length = Annotated[Number, Field(gt=0, le=MOST_RADIUS_WL)]
 Coordinate = Annotated[Number, Field(ge=-MOST_RADIUS_WL, le=MOST_RADIUS_WL)]
+_Component = Annotated[Number, Field(ge=-1e9, le=1e9)]
+Vectors = Annotated[
+    tuple[Annotated[tuple[_Component, ...], Field(min_length=3, max_length=3)], ...], Field(max_length=MOST_ELEMENTS)
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,11 @@ class _Grouped(Value):
 
 
 class Rings(_Grouped):
+    """Elements that face outward have their axis `upright`, along z, or `around` the ring. A centre one faces up."""
+
     kind: Literal["rings"] = "rings"
+    facing: Literal["up", "outward"] = "up"
+    axis: Literal["upright", "around"] = "upright"
     center_element: Flag = False
     rings: tuple[Ring, ...] = Field(min_length=1, max_length=MOST_RINGS)
 
@@ -95,9 +104,14 @@ class Rings(_Grouped):
         angle = 2 * np.pi * np.concatenate([np.arange(1, count + 1) / count for count in counts])
         angle += np.radians([each.turn_deg for each in self.rings])[ring]
         xy = radii[ring, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+        frames = None
+        if self.facing == "outward":
+            outward = np.column_stack([np.cos(angle), np.sin(angle), 0 * angle])
+            frames = frames_of(outward, [[0, 0, 1]] if self.axis == "upright" else np.cross([0, 0, 1], outward))
         if self.center_element:
-            return Layout(np.vstack([[0.0, 0.0], xy]), np.concatenate([[0], ring + 1]), self._group())
-        return Layout(xy, ring + 1, self._group())
+            frames = None if frames is None else np.concatenate([np.eye(3)[None], frames])
+            return Layout(np.vstack([[0.0, 0.0], xy]), np.concatenate([[0], ring + 1]), self._group(), frames=frames)
+        return Layout(xy, ring + 1, self._group(), frames=frames)
 
 
 class Grid(_Grouped):
@@ -134,17 +148,25 @@ class Grid(_Grouped):
 
 
 class Points(_Grouped):
-    """Each position is (x, y), or (x, y, z) with a height."""
+    """Each position is (x, y), or (x, y, z) with a height. `facing` and `axis` are each element's own z and x."""
 
     kind: Literal["points"] = "points"
     positions: tuple[Annotated[tuple[Coordinate, ...], Field(min_length=2, max_length=3)], ...] = Field(
         min_length=1, max_length=MOST_ELEMENTS
     )
+    facing: Vectors | None = None
+    axis: Vectors | None = None
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
         check_size(0, np.linalg.norm(self._xyz_wl(), axis=1).max(), "positions")
         self._check_groups(len(self.positions))
+        for key, vectors in ("facing", self.facing), ("axis", self.axis):
+            if vectors is not None and len(vectors) != len(self.positions):
+                raise InputError(
+                    f"has {len(vectors):,} vectors, but the array has {len(self.positions):,} elements", key
+                )
+        frames_of(self.facing, self.axis)
         return self
 
     def _xyz_wl(self) -> Floats:
@@ -152,7 +174,8 @@ class Points(_Grouped):
 
     def layout(self) -> Layout:
         xyz = self._xyz_wl()
-        return Layout(xyz[:, :2].copy(), np.zeros(len(xyz), int), self._group(), xyz[:, 2] if xyz[:, 2].any() else None)
+        z_wl, frames = xyz[:, 2] if xyz[:, 2].any() else None, frames_of(self.facing, self.axis)
+        return Layout(xyz[:, :2].copy(), np.zeros(len(xyz), int), self._group(), z_wl, frames)
 
 
 Array = Annotated[Rings | Grid | Points, Field(discriminator="kind")]

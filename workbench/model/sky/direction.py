@@ -9,8 +9,10 @@ from pydantic import Field
 
 from workbench.model.value import Complexes, Floats, Number
 
-Theta = Annotated[Number, Field(ge=-90, le=90)]
+Theta = Annotated[Number, Field(ge=-180, le=180)]  # Beyond ±90° a design needs the whole sky.
+FrontTheta = Annotated[Number, Field(ge=-90, le=90)]
 Phi = Annotated[Number, Field(ge=-360, le=360)]
+Direction = tuple[float, ...] | Floats  # (u, v) in front, or a unit vector
 
 
 def unit_vector(direction_deg: ArrayLike | tuple[ArrayLike, ArrayLike]) -> Floats:
@@ -29,6 +31,20 @@ def front_vectors(u: ArrayLike, v: ArrayLike) -> Floats:
     """[3, ...]: the directions in front that have these (u, v)."""
     u, v = np.asarray(u, float), np.asarray(v, float)
     return np.array([u, v, np.sqrt(np.maximum(1 - u * u - v * v, 0))])
+
+
+def as_vector(direction: Direction) -> Floats:
+    return front_vectors(*direction) if len(direction) == 2 else np.asarray(direction)
+
+
+def azimuth_elevation_vector(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
+    """[3, ...]. Azimuth runs all round the y axis, from +z towards +x."""
+    return unit_vector((90 - np.asarray(elevation_deg), azimuth_deg))[[1, 2, 0]]
+
+
+def vector_azimuth_elevation_deg(towards: Floats) -> tuple[Floats, Floats]:
+    x, y, z = towards
+    return np.degrees(np.arctan2(x, z)), np.degrees(np.arctan2(y, np.hypot(x, z)))
 
 
 def ludwig_axes(towards: Floats) -> Floats:
@@ -69,9 +85,10 @@ def azimuth_elevation_deg(u: float, v: float) -> tuple[float, float]:
     return math.degrees(math.atan2(u, forward)), math.degrees(math.atan2(v, math.hypot(u, forward)))
 
 
-def direction_text(u: float, v: float) -> str:
-    """In all three systems."""
-    theta_deg, phi_deg = direction_deg(u, v)
-    spherical = f"θ = {theta_deg:.1f}°, φ = {round(phi_deg, 1) % 360:.1f}°"
-    azimuth_deg, elevation_deg = azimuth_elevation_deg(u, v)
-    return f"{spherical} (az {azimuth_deg:z.1f}°, el {elevation_deg:z.1f}°; u {u:z.3f}, v {v:z.3f})"
+def direction_text(*direction: float) -> str:
+    """(u, v) or a unit vector, in all three systems; behind the array (u, v) would mislead."""
+    u, v, w = towards = as_vector(direction)
+    (theta_deg, phi_deg), (azimuth_deg, elevation_deg) = vector_deg(towards), vector_azimuth_elevation_deg(towards)
+    cosines = f"; u {u:z.3f}, v {v:z.3f}" if w > -1e-9 else ""
+    spherical = f"θ = {theta_deg:.1f}°, φ = {round(float(phi_deg), 1) % 360:.1f}°"
+    return f"{spherical} (az {azimuth_deg:z.1f}°, el {elevation_deg:z.1f}°{cosines})"

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.model.sky.box import stretches
 from workbench.model.sky.direction import direction_uv
-from workbench.model.sky.region import Aim, Region, stretches
+from workbench.model.sky.region import Aim, Region
 from workbench.model.value import Booleans, Floats
 
 

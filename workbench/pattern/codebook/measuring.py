@@ -35,7 +35,9 @@ _COUPLING_FIGURES = {"reflected_db": "Reflected power (dB)", "cross_polar_db": "
 
 
 def measure_beam_of_book(template: Design, aim: Aim, excitation: Excitation) -> BeamRecord:
-    return record_of(evaluate(stated_design(template, [aim], [excitation])), AimedBeam.of(template.beams[0], aim))
+    return record_of(
+        evaluate(stated_design(template, [aim], [excitation])), AimedBeam.of(template.beams[0], aim, template.sky)
+    )
 
 
 def record_of(evaluation: Evaluation, aimed: AimedBeam) -> BeamRecord:

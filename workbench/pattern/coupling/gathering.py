@@ -15,9 +15,9 @@ from workbench.model.elements.port_data import (
 from workbench.model.errors import InputError
 from workbench.model.layout.array import Layout
 from workbench.model.size_limits import MOST_RADIUS_WL
+from workbench.model.sky.polarization import ludwig_3
 from workbench.model.value import Complexes, Floats, Integers
 from workbench.pattern.coupling.phase_centres import phase_centres
-from workbench.pattern.field.polarization import ludwig_3
 from workbench.pattern.field.sampled import overlap_of
 from workbench.pattern.field.sphere_grid import SphereGrid
 

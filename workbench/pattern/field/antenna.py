@@ -9,7 +9,7 @@ from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.elements.element import Element
 from workbench.model.layout.array import Layout, centred
-from workbench.model.sky.direction import front_vectors
+from workbench.model.sky.direction import Direction, as_vector, front_vectors
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field import kinds
 from workbench.pattern.field.ideal import IdealFields
@@ -19,7 +19,6 @@ from workbench.pattern.field.quadrature import sphere_quadrature
 from workbench.pattern.field.sums import array_factor, cosines, lattice_factor
 
 FLOOR_DB = -300.0
-Direction = tuple[float, float] | Floats  # (u, v) in front, or a unit vector
 
 
 def decibels(power: Floats | float) -> Floats:
@@ -27,7 +26,7 @@ def decibels(power: Floats | float) -> Floats:
 
 
 def _column(direction: Direction) -> Floats:
-    return (front_vectors(*direction) if len(direction) == 2 else np.asarray(direction))[:, None]
+    return as_vector(direction)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,17 +40,19 @@ class Antenna:
     frames: Floats | None = None  # as a layout's
     polarization: str | None = None  # the wanted one; without it, gains are of the total power
     is_whole_sky: bool = False  # whether what lies behind z = 0 is judged
+    is_spherical: bool = False  # as a design is
 
     @classmethod
     def of(cls, design: Design, layout: Layout | None = None, frequency_ratio: float = 1.0) -> "Antenna":
         layout = layout or design.layout
         positions_wl = (layout.xy_wl if layout.z_wl is None else layout.xyz_wl) * frequency_ratio
         ports, scattering = kinds.port_fields(design, frequency_ratio), kinds.scattering(design, frequency_ratio)
-        return cls(positions_wl, design.element.at_frequency(frequency_ratio), ports, scattering, layout.frames)
+        element, is_whole = design.element.at_frequency(frequency_ratio), design.sky == "whole"
+        return cls(positions_wl, element, ports, scattering, layout.frames, None, is_whole, design.is_spherical)
 
     def for_beam(self, beam: Beam) -> "Antenna":
         """With the beam's wanted polarization as the co-polar part."""
-        return self
+        return self if beam.polarization == self.polarization else replace(self, polarization=beam.polarization)
 
     @cached_property
     def fields(self) -> PortFields:
@@ -129,6 +130,10 @@ class Aperture:
     @classmethod
     def of_beam(cls, design: Design, beam: int) -> "Aperture":
         return Antenna.of(design).for_beam(design.beams[beam]).driven(design.weights[beam])
+
+    def for_beam(self, beam: Beam) -> "Aperture":
+        antenna = self.antenna.for_beam(beam)
+        return self if antenna is self.antenna else antenna.driven(self.given)
 
     @property
     def xy_wl(self) -> Floats:

@@ -10,9 +10,9 @@ from workbench.model.elements.coupling import Polarization
 from workbench.model.elements.dipoles import CLEARANCE_WL, LENGTH_WL, Dipoles
 from workbench.model.elements.element import half_wave_factor
 from workbench.model.layout.array import Layout, centred
+from workbench.model.sky.polarization import polarization_axes
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.mixed import MixedFields
-from workbench.pattern.field.polarization import polarization_axes
 from workbench.pattern.field.ports import Field, PortFields
 from workbench.pattern.field.sums import array_factor, phasors
 

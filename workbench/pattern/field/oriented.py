@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from workbench.model.elements.element import Element
+from workbench.model.sky.polarization import polarization_axes
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.ideal import IdealFields
-from workbench.pattern.field.polarization import polarization_axes
 from workbench.pattern.field.ports import Field, PlannedField, PortFields
 from workbench.pattern.field.quadrature import sphere_nodes
 from workbench.pattern.field.sums import PRODUCT_S, PlannedFactor, array_factor, batches, phasors

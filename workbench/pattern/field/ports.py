@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.model.sky.polarization import WANTED_TITLES, polarization_axes
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.field.polarization import POLARIZATION_TITLES, polarization_axes
 from workbench.pattern.field.sums import PRODUCT_S, batches
 
 CO_POLAR, CROSS_POLAR = range(2)
@@ -41,7 +41,7 @@ class PortFields:
     @property
     def co_polar_title(self) -> str:
         if isinstance(self.polarization, str | None):
-            return POLARIZATION_TITLES.get(self.polarization or "", self.polarization or "")
+            return WANTED_TITLES.get(self.polarization or "", "")
         return f"linear at φ = {self.polarization:g}° (Ludwig 3)"
 
     def basis(self, towards: Floats) -> Complexes:

@@ -11,8 +11,8 @@ import numpy as np
 
 from workbench.model.elements.coupling import Polarization
 from workbench.model.elements.port_data import PortPatterns, centred
+from workbench.model.sky.polarization import projection, strongest_polarization
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.field.polarization import projection, strongest_polarization
 from workbench.pattern.field.ports import Field, PortFields
 from workbench.pattern.field.sphere_grid import SphereGrid
 from workbench.pattern.field.sums import batches, phasors

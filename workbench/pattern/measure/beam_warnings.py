@@ -31,11 +31,11 @@ def horizon_warnings(aperture: Aperture, specified: Survey) -> list[str]:
     return [warning]
 
 
-def elsewhere_warnings(beam: Beam, sll_db: float | None, sky_sll_db: float, uv: tuple[float, float]) -> list[str]:
+def elsewhere_warnings(beam: Beam, sll_db: float | None, sky_sll_db: float, where: tuple[float, ...]) -> list[str]:
     if sll_db is None or sky_sll_db <= sll_db + MUCH_WORSE_DB:
         return []
     return [
-        f"over the whole sky the worst sidelobe is {sky_sll_db:.2f} dB, at {direction_text(*uv)}: "
+        f"over the whole sky the worst sidelobe is {sky_sll_db:.2f} dB, at {direction_text(*where)}: "
         f"{sky_sll_db - sll_db:.1f} dB worse than in the specified {'regions' if beam.sidelobe_regions else 'planes'}"
     ]
 

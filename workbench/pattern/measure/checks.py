@@ -30,6 +30,8 @@ FIGURE_TITLES = {
     "eirp_db": "EIRP vs full array",
     "taper_efficiency_percent": "Taper efficiency",
     "cross_polar_db": "Cross-polar level",
+    "axial_ratio_db": "Axial ratio",
+    "front_to_back_db": "Front-to-back ratio",
     "reflected_db": "Reflected power",
     "yield_percent": "Yield",
     "sky_sll_db": "Worst sidelobe, whole sky",

@@ -1,6 +1,7 @@
 """Cuts: straight lines across the (u, v) disc, each sampled evenly in angle from one horizon to the other."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,6 +15,8 @@ from workbench.pattern.field.sums import array_factor
 
 # Radians of the fastest phase from node to node: a cubic spline then errs by less than -80 dB.
 _SPLINE_STEP = 0.4
+_POWER_SPLINE_STEP = 0.25  # Power varies twice as fast, and gets a quintic.
+_MOST_DIRECT_SAMPLES = 4000
 _MOST_MATRIX_ENTRIES = 250_000
 
 
@@ -69,8 +72,10 @@ def cut_power(aperture: Aperture, lines: Lines, samples: int) -> Floats:
     angle_deg = cut_angles_deg(samples)
     reach = 2 * math.pi * aperture.radius_wl
     nodes = math.ceil(reach + 8 * reach ** (1 / 3)) + 8
+    if aperture.antenna.is_spherical and not aperture.antenna.is_separable:
+        return splined_power(aperture, lambda at_deg: front_vectors(*lines.uv(at_deg)), 90, samples)
     if isinstance(aperture, PortAperture):
-        return _splined_power(aperture, lines, samples, math.ceil(np.pi * (reach + 8) / _SPLINE_STEP))
+        return _splined_fields_power(aperture, lines, samples, math.ceil(np.pi * (reach + 8) / _SPLINE_STEP))
     if nodes >= samples:
         return aperture.power(*lines.uv(angle_deg))
     if aperture.positions_wl.shape[1] == 2:
@@ -109,7 +114,7 @@ def _interpolator(nodes: int, samples: int) -> Floats:
     return np.ascontiguousarray(_interpolated(np.eye(nodes), samples))
 
 
-def _splined_power(aperture: PortAperture, lines: Lines, samples: int, nodes: int) -> Floats:
+def _splined_fields_power(aperture: PortAperture, lines: Lines, samples: int, nodes: int) -> Floats:
     from scipy.interpolate import make_interp_spline
 
     node_deg = cut_angles_deg(min(nodes, samples))
@@ -117,3 +122,21 @@ def _splined_power(aperture: PortAperture, lines: Lines, samples: int, nodes: in
         cut_angles_deg(samples)
     )
     return (fields.real**2 + fields.imag**2).sum(axis=0)
+
+
+def splined_power(aperture: Aperture, towards: Callable[[Floats], Floats], reach_deg: float, samples: int) -> Floats:
+    """[cut, sample] from −reach to reach. Unlike a polarization's parts, the power is smooth at every pole."""
+    from scipy.interpolate import make_interp_spline
+
+    nodes = math.ceil(math.radians(2 * reach_deg) * (2 * math.pi * aperture.radius_wl + 8) / _POWER_SPLINE_STEP)
+    angle_deg, node_deg = (np.linspace(-reach_deg, reach_deg, count) for count in (samples, nodes))
+    if nodes >= samples or towards(angle_deg[:1]).shape[1] * samples <= _MOST_DIRECT_SAMPLES:
+        return aperture.power_at(towards(angle_deg))
+    at_nodes = aperture.power_at(towards(node_deg))
+    power = make_interp_spline(node_deg, at_nodes, 5, axis=1)(angle_deg)
+    # Where no element is seen, the spline's ringing must not make lobes.
+    is_dark = np.maximum(at_nodes[:, 1:], at_nodes[:, :-1]) == 0
+    power[is_dark[:, np.searchsorted(node_deg[1:-1], angle_deg)]] = 0
+    level = np.ptp(at_nodes, axis=1) <= 1e-5 * at_nodes.max(axis=1)  # Nor may rounding, on a cut that is level.
+    power[level] = at_nodes[level, :1]
+    return np.maximum(power, 0)

@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from workbench.model.beam import Beam
-from workbench.model.sky.direction import direction_uv
+from workbench.model.sky.direction import front_vectors, unit_vector
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
@@ -15,7 +14,16 @@ from workbench.pattern.measure import beam_warnings, region_figures
 from workbench.pattern.measure.cuts import Lines, cut_power
 from workbench.pattern.measure.difference import axis_line, difference_lobes, other_lobes
 from workbench.pattern.measure.lobes import find_lobes, find_lobes_around
-from workbench.pattern.measure.sky import Sky
+from workbench.pattern.measure.sky import WHOLE_SKY, Sky
+from workbench.pattern.measure.sphere import Sphere, sky_of
+from workbench.pattern.measure.sphere_figures import (
+    MOST_RATIO_DB,
+    Found,
+    add_main_lobe_all_round,
+    add_pointing_loss,
+    add_ratios,
+    located,
+)
 from workbench.pattern.measure.survey import (
     LISTED_SAMPLES,
     Checkpoint,
@@ -24,8 +32,6 @@ from workbench.pattern.measure.survey import (
     survey_sky,
     survey_specified,
 )
-
-Found = dict[str, Any]  # some fields of `BeamFigures`, with the warnings as a list
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,8 @@ class BeamFigures:
     eirp_db: float | None = None
     taper_efficiency_percent: float | None = None
     cross_polar_db: float | None = None
+    axial_ratio_db: float | None = None
+    front_to_back_db: float | None = None
     reflected_db: float | None = None
     nulls_db: tuple[float | None, ...] = ()
     masks_db: tuple[float | None, ...] = ()
@@ -63,6 +71,10 @@ class BeamFigures:
     peak_uv: tuple[float, float] | None = None
     sidelobe_uv: tuple[float, float] | None = None
     sky_sidelobe_uv: tuple[float, float] | None = None
+    # The same three as unit vectors, which also tell the back from the front.
+    peak_towards: tuple[float, ...] | None = None
+    sidelobe_towards: tuple[float, ...] | None = None
+    sky_sidelobe_towards: tuple[float, ...] | None = None
     warnings: tuple[str, ...] = ()
     cut_sll_db: tuple[float, ...] = field(default=(), repr=False)
     cut_deviation_db: tuple[float, ...] = field(default=(), repr=False)
@@ -92,34 +104,44 @@ def measure_beam(
     if not len(aperture.weights) or aperture.mean_power <= 1e-20:
         return BeamFigures(off, **found, warnings=("nothing is radiated",))
     found["warnings"] = []
-    sky = Sky(aperture, beam.steer_uv) if beam.sidelobe_regions or beam.masks or not beam.has_widths else None
-    _add_gains(found, aperture, beam, beam.steer_uv if sky is None or beam.has_widths else sky.peak_uv, whole_sky)
+    aperture = aperture.for_beam(beam)
+    is_spherical = aperture.antenna.is_spherical
+    sky = sky_of(aperture, beam) if is_spherical or beam.sidelobe_regions or beam.masks or not beam.has_widths else None
+    _add_gains(found, aperture, beam, beam.aim if sky is None or beam.has_widths else sky.peak_towards, whole_sky)
+    if is_spherical and beam.sidelobe_regions and beam.shape == "pencil" and not beam.has_listed_cuts:
+        with_cuts &= bool(whole_sky or beam.hpbw_deg or beam.fnbw_deg)  # No limit needs them, and here they are dear.
     try:
         if sky:
             _add_regions(found, sky, beam)
-        if with_cuts and beam.has_widths:
+        if with_cuts and beam.has_widths and isinstance(sky, Sphere) and sky.is_whole:
+            add_main_lobe_all_round(found, sky, beam, whole_sky)
+        elif with_cuts and beam.has_widths:
             _add_main_lobe(found, aperture, beam, whole_sky, checkpoint)
-        elif with_cuts and sky and beam.shape == "difference":
-            _add_difference(found, sky, beam, whole_sky)
+        elif with_cuts and beam.shape == "difference":
+            _add_difference(found, sky if isinstance(sky, Sky) else Sky(aperture, beam.steer_uv), beam, whole_sky)
+        if isinstance(sky, Sphere) and beam.shape == "pencil" and (with_cuts or not beam.has_listed_cuts):
+            add_pointing_loss(found, sky, beam)
     except _InANull:
         found |= {"sll_db": None, "warnings": ["a specified cut lies in a null, so it has no lobes to measure"]}
     else:
         found["radiates"] = True
+    for name in "peak", "sidelobe", "sky_sidelobe":
+        if uv := found.get(f"{name}_uv"):
+            found.setdefault(f"{name}_towards", tuple(front_vectors(*uv).tolist()))
     if (sky_sll_db := found.get("sky_sll_db")) is not None:
-        found["warnings"] += beam_warnings.elsewhere_warnings(
-            beam, found["sll_db"], sky_sll_db, found["sky_sidelobe_uv"]
-        )
+        where = found["sky_sidelobe_towards"]
+        found["warnings"] += beam_warnings.elsewhere_warnings(beam, found["sll_db"], sky_sll_db, where)
     found["warnings"] = tuple(found["warnings"])
     return BeamFigures(off, **found)
 
 
-def _add_gains(found: Found, aperture: Aperture, beam: Beam, uv: tuple[float, float], whole_sky: bool) -> None:
-    power, size = aperture.power_towards(uv), np.abs(aperture.weights)
-    null_powers = [aperture.power_towards(direction_uv(null.direction_deg)) for null in beam.nulls]
+def _add_gains(found: Found, aperture: Aperture, beam: Beam, towards: Floats, whole_sky: bool) -> None:
+    power, size = aperture.wanted.power_towards(towards), np.abs(aperture.weights)
+    null_powers = [aperture.power_towards(unit_vector(null.direction_deg)) for null in beam.nulls]
     found |= {
-        "directivity_dbi": aperture.directivity_dbi(uv),
-        "realized_gain_dbi": aperture.realized_gain_dbi(uv),
-        "eirp_db": aperture.eirp_db(uv),
+        "directivity_dbi": aperture.directivity_dbi(towards),
+        "realized_gain_dbi": aperture.realized_gain_dbi(towards),
+        "eirp_db": aperture.eirp_db(towards),
         "taper_efficiency_percent": float(100 * size.sum() ** 2 / (len(aperture.given) * size @ size)),
         "dynamic_range_ratio": float(1 / size.min()),
         "nulls_db": tuple(float(decibels(each / power)) if power > 0 else None for each in null_powers),
@@ -127,16 +149,20 @@ def _add_gains(found: Found, aperture: Aperture, beam: Beam, uv: tuple[float, fl
     if (reflected := aperture.reflected_share) is not None:
         found["reflected_db"] = float(decibels(reflected))
     co, cross = aperture.polarized(CO_POLAR), aperture.polarized(CROSS_POLAR)
-    if co and cross and (whole_sky or beam.cross_polar_db is not None):
-        found["cross_polar_db"] = float(decibels(Sky(cross, uv).peak_power / Sky(co, uv).peak_power))
+    if co and cross and not aperture.antenna.is_spherical and (whole_sky or beam.cross_polar_db is not None):
+        found["cross_polar_db"] = float(decibels(sky_of(cross, beam).peak_power / sky_of(co, beam).peak_power))
+    add_ratios(found, aperture, beam, towards)
 
 
-def _add_regions(found: Found, sky: Sky, beam: Beam) -> None:
+def _add_regions(found: Found, sky: Sky | Sphere, beam: Beam) -> None:
     found["masks_db"] = tuple(region_figures.mask_excess_db(sky, mask) for mask in beam.masks)
-    found |= {"coverage_dbi": region_figures.coverage_dbi(sky, beam.masks), "peak_uv": sky.peak_uv}
+    found |= {"coverage_dbi": region_figures.coverage_dbi(sky, beam.masks)} | located("peak", sky.peak_towards)
+    if isinstance(sky, Sphere) and sky.aperture.antenna.parts > 1:
+        co_db, cross_db = (sky.part(part).above(WHOLE_SKY, None, 0).worst_db for part in (CO_POLAR, CROSS_POLAR))
+        found["cross_polar_db"] = max(cross_db - co_db, -MOST_RATIO_DB)
     if beam.sidelobe_regions:
         worst = region_figures.worst_sidelobe(sky, beam.sidelobe_regions)
-        found |= {"sll_db": worst.worst_db, "sidelobe_uv": worst.worst_uv, "cut_sll_db": (worst.worst_db,)}
+        found |= {"sll_db": worst.worst_db, "cut_sll_db": (worst.worst_db,)} | located("sidelobe", worst.worst_towards)
 
 
 def _add_sidelobes(found: Found, aperture: Aperture, beam: Beam, specified: Survey) -> None:

@@ -36,7 +36,7 @@ def find_lobes(power: Floats, lines: Lines, beam: Beam) -> Lobes:
     """The lobes of cuts as the beam's shape defines them."""
     if beam.shape == "difference":
         level = _normalised(power)
-        return _lobes(power, level, *difference_tops(level, lines, beam.steer_uv), 0.5, None, None, True)
+        return _lobes(power, level, *difference_tops(level, lines, beam.steer_uv), 0.5, None, None, _sines(power))
     if beam.coverage_deg is None:
         return find_lobes_around(power, lines, beam.steer_uv, has_shoulders=beam.shape == "pencil")
     angle_deg, level = cut_angles_deg(power.shape[1]), _normalised(power)
@@ -44,7 +44,7 @@ def find_lobes(power: Floats, lines: Lines, beam: Beam) -> Lobes:
     error_db = decibels(level[:, inside]) - beam.template_db(angle_deg[inside])
     ripple_db = error_db.max(axis=1, initial=0) - error_db.min(axis=1, initial=0)
     lobes = _lobes(
-        power, level, np.full(len(level), inside[0]), np.full(len(level), inside[-1]), 0.5, None, ripple_db, False
+        power, level, np.full(len(level), inside[0]), np.full(len(level), inside[-1]), 0.5, None, ripple_db, None
     )
     return replace(lobes, deviation_db=summed_deviation_db(level, beam))
 
@@ -56,13 +56,25 @@ def find_lobes_around(
 
     It ends at the first minimum below that level.
     """
+    aim = _nearest_sample(lines, aim_uv, power.shape[1])
+    return lobes_about(power, aim, through, _sines(power) if has_shoulders else None)
+
+
+def lobes_about(power: Floats, aim: Integers, through: float, spread: Floats | None, reach_deg: float = 90) -> Lobes:
+    """For cuts of any kind, from −reach to reach, with the aim at these samples.
+
+    `spread[cut, sample]` rises along each cut, and is the scale of the Gaussian that shoulders are judged by.
+    """
     level, cut, last = _normalised(power), np.arange(len(power)), power.shape[1] - 1
-    aim = _nearest_sample(lines, aim_uv, last + 1)
     top = last - _first(level[:, -2::-1] <= level[:, :0:-1], last - aim, last)
     top = _first(level[:, 1:] <= level[:, :-1], top, last)
     top = np.where(level[cut, top] > through, top, level.argmax(axis=1))
     pointing_loss_db = decibels(level[cut, top]) - decibels(level[cut, aim])
-    return _lobes(power, level, top, top, through, pointing_loss_db, None, has_shoulders)
+    return _lobes(power, level, top, top, through, pointing_loss_db, None, spread, reach_deg)
+
+
+def _sines(power: Floats) -> Floats:
+    return np.broadcast_to(np.sin(np.radians(cut_angles_deg(power.shape[1]))), power.shape)
 
 
 def difference_tops(level: Floats, lines: Lines, aim_uv: tuple[float, float]) -> tuple[Integers, Integers]:
@@ -92,22 +104,23 @@ def _lobes(
     through: float,
     pointing_loss_db: Floats | None,
     ripple_db: Floats | None,
-    has_shoulders: bool,
+    spread: Floats | None,
+    reach_deg: float = 90,
 ) -> Lobes:
     cut, last = np.arange(len(level)), level.shape[1] - 1
     half_right, open_right, end_right, null_right = _right_side(level, right, left, through)
     half_left, open_left, end_left, null_left = _right_side(level[:, ::-1], last - left, last - right, through)
     sample = np.arange(last + 1)
     sidelobes = level * ((sample > end_right[:, None]) | (sample < last - end_left[:, None]))
-    if has_shoulders:
-        _add_shoulders(level, sidelobes, right, half_right, end_right)
-        _add_shoulders(level[:, ::-1], sidelobes[:, ::-1], last - left, half_left, end_left)
+    if spread is not None:
+        _add_shoulders(level, sidelobes, spread, right, half_right, end_right)
+        _add_shoulders(level[:, ::-1], sidelobes[:, ::-1], spread[:, ::-1], last - left, half_left, end_left)
     worst = sidelobes.argmax(axis=1)
     before, at, after = (sidelobes[cut, np.clip(worst + step, 0, last)] for step in (-1, 0, 1))
     summit = np.where((before > 0) & (after > 0), (after - before) ** 2 / (8 * (2 * at - before - after) + 1e-300), 0)
 
     def degrees(index: Floats | Integers) -> Floats:
-        return index * (180 / last) - 90
+        return index * (2 * reach_deg / last) - reach_deg
 
     return Lobes(
         peak_power=power.max(axis=1),
@@ -123,14 +136,17 @@ def _lobes(
     )
 
 
-def _add_shoulders(level: Floats, sidelobes: Floats, top: Integers, half_power: Floats, end: Integers) -> None:
+def _add_shoulders(
+    level: Floats, sidelobes: Floats, spread: Floats, top: Integers, half_power: Floats, end: Integers
+) -> None:
     """To the right of `top`, in place."""
     last, first = level.shape[1] - 1, np.maximum(np.ceil(half_power).astype(int), top)
     counts = np.maximum(end - first, 0)
     cut = np.repeat(np.arange(len(level)), counts)
     sample = np.arange(len(cut)) + np.repeat(first - np.cumsum(counts) + counts, counts)
-    top_sine, half_sine, sine = (-np.cos(np.pi * at / last) for at in (top, half_power, sample))
-    widths = (sine - top_sine[cut]) / np.maximum(half_sine - top_sine, 1e-9)[cut]
+    every, before = np.arange(len(level)), np.minimum(half_power.astype(int), last - 1)
+    at_half = spread[every, before] + (half_power - before) * (spread[every, before + 1] - spread[every, before])
+    widths = (spread[cut, sample] - spread[cut, top[cut]]) / np.maximum(np.abs(at_half - spread[every, top]), 1e-9)[cut]
     gaussian = level[cut, top[cut]] * np.exp2(-np.minimum(widths**2, 1000))
     sidelobes[cut, sample] = np.maximum(level[cut, sample] - SHOULDER_ALLOWANCE * gaussian, 0)
 

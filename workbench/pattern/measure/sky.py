@@ -6,17 +6,19 @@ crest is on the region's edge, which is sampled much more finely.
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.sky.region import Aim, Region, cone
+from workbench.model.sky.direction import front_vectors
+from workbench.model.sky.outlines import cone
+from workbench.model.sky.region import Aim, Mask, Region
 from workbench.model.value import Booleans, Floats, Integers
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.measure.crests import Crests, climbed, find_crests
 
-Level = Callable[[Floats, Floats], Floats]  # dB at (u, v)
+Level = Callable[..., Floats]  # dB at (u, v); for a `Sphere`, at (x, y, z)
 WHOLE_SKY = Region(off_axis_deg=(0.0, 180.0))
 # Samples across the narrowest lobe that the aperture can make. The widest apertures get fewer, to save memory.
 _PER_LOBE, _LEAST_PER_LOBE, _MOST_STEPS, _LEAST_STEPS = 10, 3, 600, 32
@@ -29,8 +31,16 @@ _END_SHIFT = 0.3  # of a step: a crest between an edge's last two samples has no
 
 
 class Extremes(NamedTuple):
-    uv: Floats  # [2, point]
+    places: Floats  # [(u, v) or (x, y, z), point]
     excess_db: Floats  # [point]
+
+    @property
+    def uv(self) -> Floats:
+        return self.places[:2]
+
+    @property
+    def towards(self) -> Floats:
+        return self.places if len(self.places) == 3 else front_vectors(*self.places)
 
     @property
     def worst_db(self) -> float:
@@ -40,6 +50,10 @@ class Extremes(NamedTuple):
     def worst_uv(self) -> Aim:
         u, v = self.uv[:, self.excess_db.argmax()].tolist()
         return u, v
+
+    @property
+    def worst_towards(self) -> Floats:
+        return self.towards[:, self.excess_db.argmax()]
 
 
 class Sky:
@@ -70,6 +84,18 @@ class Sky:
         uv, level_db = self._peak
         return Extremes(uv, level_db - 1e-4 * np.hypot(*(uv.T - self.aim).T)).worst_uv
 
+    @property
+    def peak_towards(self) -> Floats:
+        return front_vectors(*self.peak_uv)
+
+    @property
+    def wanted(self) -> "Sky":
+        """What counts as gain. A wanted polarization is measured on a `Sphere`."""
+        return self
+
+    def mask_level(self, mask: Mask, key: str) -> Level:
+        return partial(mask.level_db, key, aim=self.aim)
+
     def above(self, region: Region, limit: Level | None = None, within_db: float = 3.0) -> Extremes:
         """Where the level rises furthest over a limit (by default 0 dB): every such place within dB of the worst."""
         found = self._extremes(region, 1, limit, within_db)
@@ -89,7 +115,7 @@ class Sky:
             return (np.hypot(uv[0], uv[1]) <= 1) & region.contains(uv[0], uv[1], self.aim)
 
         uv, excess_db = self._on_edges(region, excess, has_kinks=limit is not None)
-        if region.plane_deg is None:
+        if not region.is_arc:
             crests = self._crests(sign, limit) if limit or sign < 0 else self._plain_crests
             tops = crests.tops(holds, excess_db.max(initial=-np.inf), within_db)
             uv, excess_db = np.hstack([uv, tops]), np.concatenate([excess_db, excess(tops)])
@@ -113,6 +139,8 @@ class Sky:
             inner_deg = region.off_axis_deg[1:-1]
             for angle_deg in inner_deg:
                 edges += cone(region.centre_uv(self.aim), angle_deg, per_uv / min(math.sqrt(len(inner_deg)), 4))
+        if has_kinks and region.box_keys:
+            edges = [curve[:2] for curve in region.border(self.aim, per_uv, is_whole=False, with_inner=True)]
         uv = np.hstack([np.empty((2, 0)), *edges])
         level, is_end = excess(uv), np.zeros(uv.shape[1], bool)
         is_end[np.cumsum([edge.shape[1] for edge in edges], dtype=int) - 1] = True

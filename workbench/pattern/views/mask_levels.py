@@ -8,7 +8,7 @@ from workbench.model.beam import Beam
 from workbench.model.edits.region_edits import Place, regions_of
 from workbench.model.sky.region import Aim, Mask, Region
 from workbench.model.value import Floats
-from workbench.pattern.measure.region_figures import mask_level, peak_dbi
+from workbench.pattern.measure.region_figures import peak_dbi
 from workbench.pattern.measure.sky import Sky
 
 
@@ -53,7 +53,7 @@ def level_limits(beam: Beam, sky: Sky) -> list[LevelLimit]:
             limits.append(LevelLimit(place, region, sky.aim, "at_least_db", is_floor=True))
         if region.ripple_db is not None:
             # Ripple is a spread, so its band hangs from the highest point above the template, as far as it can.
-            template = mask_level(sky, region, "template_db") if region.template_db else None
+            template = sky.mask_level(region, "template_db") if region.template_db else None
             lift_db = min(max(sky.above(region, template, 0).worst_db, 0), region.ripple_db)
             limits.append(LevelLimit(place, region, sky.aim, "template_db", False, lift_db))
             limits.append(LevelLimit(place, region, sky.aim, "template_db", True, lift_db - region.ripple_db))

@@ -70,7 +70,7 @@ class TogetherTask:
         beam = self.template.beams[0]
         if self.template.objective != "margin" and not self.are_all:
             beam = beam.replace(sll_db=max(beam.sll_db - _ROOM_FOR_OTHERS_DB, -200))
-        design = self.template.replace(beams=[AimedBeam.of(beam, aim).possible for aim in self.aims])
+        design = self.template.replace(beams=[AimedBeam.of(beam, aim, self.template.sky).possible for aim in self.aims])
         result = _completed(Run(design, self.method, self.budget, self.seed, workers=1))
         order = tuple(max(min(float(each), 1e9), -1e9) for each in rank(result.evaluation))
         return SolvedTogether.parse({"array": result.design.array, "excitation": result.design.settings, "rank": order})
@@ -88,7 +88,7 @@ class BeamTask:
 
     def perform(self) -> SolvedBeam:
         began, template = time.monotonic(), self.common.template
-        aimed = AimedBeam.of(template.beams[0], self.aim)
+        aimed = AimedBeam.of(template.beams[0], self.aim, template.sky)
         with single_threaded_blas():
             found = self._searched(self._started(aimed)) if has_own_choices(template) else None
             excitation = self.common.with_shared(found.design.settings) if found else self.common.settings
@@ -111,7 +111,7 @@ class BeamTask:
         aim, excitation = self.neighbour
         start = self.common.without_shared(excitation)
         if aim != self.aim:
-            beam = AimedBeam.of(self.common.template.beams[0], aim).possible
+            beam = AimedBeam.of(self.common.template.beams[0], aim, self.common.template.sky).possible
             start = resteered(design.replace(beams=(beam,), excitation=start), design)
         return design.replace(excitation=start)
 

@@ -1,5 +1,7 @@
 """Co- and cross-polar components, from Ludwig's third definition. Time goes as exp(+jωt)."""
 
+from typing import Literal
+
 import numpy as np
 
 from workbench.model.sky.direction import ludwig_axes
@@ -14,6 +16,14 @@ POLARIZATION_TITLES = {
     "lhcp": "left-hand circular",
 }
 _LINEAR_DEG = {"x": 0, "y": 90, "+45": 45, "-45": -45}
+# For a beam alone: they turn with the direction, and suit arrays that face many ways.
+WANTED_TITLES = {
+    "horizontal": "horizontal (towards rising azimuth)",
+    "vertical": "vertical (towards rising elevation)",
+    "theta": "along θ",
+    "phi": "along φ",
+} | POLARIZATION_TITLES
+WantedPolarization = Literal["horizontal", "vertical", "theta", "phi", "x", "y", "+45", "-45", "rhcp", "lhcp"]
 
 
 def linear(angle_deg: float) -> Complexes:

@@ -1,0 +1,82 @@
+"""The figures that only a beam on the whole sphere, or a polarized one, has."""
+
+from typing import Any
+
+import numpy as np
+
+from workbench.model.beam import Beam
+from workbench.model.sky.direction import direction_text
+from workbench.model.sky.polarization import polarization_axes
+from workbench.model.value import Floats
+from workbench.pattern.field.antenna import Aperture, decibels
+from workbench.pattern.measure.beam_warnings import STRONGER_DB
+from workbench.pattern.measure.circles import RoundSurvey, specified_circles, survey_all_round
+from workbench.pattern.measure.sphere import Sphere
+
+Found = dict[str, Any]  # some fields of `BeamFigures`, with the warnings as a list
+MOST_RATIO_DB = 100.0  # stands for a linear polarization's axial ratio, and for nothing at all behind
+
+
+def located(name: str, towards: Floats | None) -> Found:
+    """The fields of `BeamFigures` that say where something is."""
+    vector = None if towards is None else tuple(towards.tolist())
+    return {f"{name}_uv": vector and vector[:2], f"{name}_towards": vector}
+
+
+def axial_ratio_db(aperture: Aperture, towards: Floats) -> Floats:
+    """Of a vector field: the long axis of its ellipse over the short one. NaN where there is no field."""
+    polarization = aperture.antenna.fields.polarization
+    assert polarization is not None
+    vector = (polarization_axes(polarization, towards).conj() * aperture.field(towards)[:, None]).sum(axis=0)
+    right, left = np.abs((polarization_axes("rhcp", towards) * vector).sum(axis=1))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.minimum(20 * np.log10((right + left) / np.abs(right - left)), MOST_RATIO_DB)
+
+
+def add_ratios(found: Found, aperture: Aperture, beam: Beam, towards: Floats) -> None:
+    """In the direction that the beam's gain refers to."""
+    antenna, power = aperture.antenna, aperture.power_towards(towards)
+    if power > 0 and (beam.axial_ratio_db is not None or antenna.fields.polarization in ("rhcp", "lhcp")):
+        found["axial_ratio_db"] = float(axial_ratio_db(aperture, towards[:, None])[0])
+    if power > 0 and antenna.is_whole_sky:
+        found["front_to_back_db"] = min(
+            float(decibels(power) - decibels(aperture.power_towards(-towards))), MOST_RATIO_DB
+        )
+
+
+def add_pointing_loss(found: Found, sphere: Sphere, beam: Beam) -> None:
+    """The wanted part at the aim, below the peak: that of the cuts, if the beam is specified in some alone."""
+    aperture = sphere.aperture
+    total_db, wanted_db = (float(decibels(each.power_towards(beam.aim))) for each in (aperture, aperture.wanted))
+    if beam.has_listed_cuts:
+        found["pointing_loss_db"] += total_db - wanted_db
+    else:
+        found["pointing_loss_db"] = max(float(decibels(sphere.peak_power)) - wanted_db, 0.0)
+
+
+def add_main_lobe_all_round(found: Found, sphere: Sphere, beam: Beam, whole_sky: bool) -> None:
+    """A pencil's widths and sidelobes, on cuts that go right round."""
+    circles = specified_circles(beam)
+    specified = RoundSurvey.of(sphere.aperture, beam.aim, circles) if circles else survey_all_round(sphere)
+    lobes, has_width = specified.lobes, ~specified.lobes.past_horizon.any(axis=1)
+    for key, ends_deg in ("hpbw_deg", lobes.half_power_deg), ("fnbw_deg", lobes.first_null_deg):
+        widths_deg = np.ptp(ends_deg, axis=1)[has_width]
+        found[key] = float(widths_deg.max()) if has_width.all() else None
+        found[f"least_{key}"] = float(widths_deg.min()) if has_width.any() else None
+    assert lobes.pointing_loss_db is not None
+    found["pointing_loss_db"] = float(lobes.pointing_loss_db.max())
+    if not beam.sidelobe_regions:
+        found |= _sidelobes(specified, "") | {"cut_sll_db": tuple(decibels(lobes.sidelobe).tolist())}
+    if whole_sky or not circles:
+        found |= _sidelobes(survey_all_round(sphere) if circles else specified, "sky_")
+    if circles and (excess_db := float(decibels(sphere.peak_power / max(lobes.peak_power.max(), 1e-30)))) > STRONGER_DB:
+        where = direction_text(*sphere.peak_towards)
+        found["warnings"].append(
+            f"the strongest lobe lies off the specified cuts, at {where}, {excess_db:.1f} dB above them"
+        )
+
+
+def _sidelobes(survey: RoundSurvey, prefix: str) -> Found:
+    if (level := survey.lobes.sidelobe.max()) <= 0:
+        return {f"{prefix}sll_db": None}
+    return {f"{prefix}sll_db": float(decibels(level))} | located(f"{prefix}sidelobe", survey.sidelobe_towards)
