@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from workbench.exchange.store.starters import STARTERS, DualBeamRings, Monopulse, ScanningPanel, ShapedBeam, SparseArray
+from workbench.exchange.starters import STARTERS, DualBeamRings, Monopulse, ScanningPanel, ShapedBeam, SparseArray
 from workbench.model.errors import InputError
 
 
@@ -53,3 +53,21 @@ def test_a_wrong_answer_is_named(starter, key, value):
     with pytest.raises(InputError) as refusal:
         starter.parse({key: value})
     assert refusal.value.field == key
+
+
+def test_a_scan_range_puts_a_beam_at_each_corner_and_says_that_it_narrows_the_spacing():
+    assert ScanningPanel().changed_defaults == []
+    starter = ScanningPanel(scan_az_deg=60, scan_el_deg=20)
+    design, (note,) = starter.design(), starter.changed_defaults
+    u, v = np.cos(np.radians(20)) * np.sin(np.radians(60)), np.sin(np.radians(20))
+    assert [beam.steer_uv for beam in design.beams[1:]] == [
+        pytest.approx((a * u, b * v)) for b in (-1, 1) for a in (-1, 1)
+    ]
+    assert 1 / design.array.dx - np.sin(np.radians(60)) > 1.15 and f"{design.array.dx:g} λ in place of 0.5 λ" in note
+    assert not ScanningPanel(scan_az_deg=60, pitch_wl=0.5).changed_defaults
+    assert "-15 dB in place of -25 dB" in ScanningPanel(rows=6).changed_defaults[0]
+
+
+def test_a_panel_on_chips_gives_each_chip_a_square_of_four():
+    design = ScanningPanel(columns=4, rows=4, beamformer="ADAR1000").design()
+    assert [chip for chip, _ in design.chips.map] == [1, 1, 2, 2] * 2 + [3, 3, 4, 4] * 2

@@ -77,7 +77,9 @@ def test_the_three_patterns_are_overlaid_and_the_corrected_codes_used(start, tmp
     dialog = user.dialog(CorrectionDialog)
     dialog.settings = lambda: {"generations": 10, "workers": 1}
     user.click(dialog.run_button)
-    assert {"Ideal array", "Real, ideal codes", "Real, corrected codes"} <= set(dialog.canvas.sketch.texts)
+    assert {"Ideal array", "As built, before correction", "As built, after correction"} <= set(
+        dialog.canvas.sketch.texts
+    )
     found = dialog.result_shown
     assert found.corrected.margin_db > found.uncorrected.margin_db + 5
     assert "Null 1 depth" in user.shown_cells(dialog.table, "figure")

@@ -1,8 +1,21 @@
 """The window shows a control only where it applies."""
 
-from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLineEdit, QSlider, QWidget
+from itertools import pairwise
+
+from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QComboBox,
+    QLabel,
+    QLineEdit,
+    QSlider,
+    QWidget,
+)
 
 from tests.gui.samples import grid
+from tests.gui.user import turn_events
 from workbench.exchange.store.examples import OPENING_EXAMPLE, load_example
 
 # Release 0.2.0 had 58 items in its menus, 13 more in their submenus, and 46 controls.
@@ -43,3 +56,69 @@ def test_export_groups_the_formats_and_offers_those_that_apply(start):
         "    DXF drawing (.dxf)"
     )
     assert not any(word in text for text in texts for word in ("C header", "Chip", "NEC"))
+
+
+def test_dividing_into_subarrays_asks_which_controls_they_share(start):
+    user = start(grid())
+    for shared in "amplitude", "phase":
+        user.click(user.panel("Array").fields["divide"])
+        for name in "amplitude", "phase":
+            user.enter(user.dialog().more.fields[name], name == shared)
+        user.dialog().accept()
+        user.settle()
+        assert [name for name, each in user.design.feed.controls().items() if each.per == "group"] == [shared]
+
+
+def test_the_links_dialog_says_what_the_device_must_speak_and_saves_the_receiver(user, tmp_path, monkeypatch):
+    monkeypatch.setattr("workbench.gui.link.link_dialog.list_ports", dict)
+    user.command("Live Link")
+    dialog = user.dialog()
+    assert any("own serial protocol" in label.text() for label in dialog.findChildren(QLabel))
+    for _ in range(2):
+        user.click(dialog.save_button)
+        user.choose_file(tmp_path)
+        assert "beam_link_receive" in (tmp_path / "beam_link.c").read_text()
+        (tmp_path / "print_beams.c").write_text("my own")
+    assert "print_beams.c: exists" in dialog.form.error.text()
+
+
+def backward_steps(container):
+    """The steps of the Tab key that go up within a column, or left within a row."""
+    container.window().activateWindow()
+    turn_events()
+    container.setFocus()
+    QTest.keyClick(container, Qt.Key.Key_Tab)
+    chain, widget = [], container.window()
+    while (widget := widget.nextInFocusChain()) is not container.window():
+        takes_tab = widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy()
+        if takes_tab and widget.isVisible() and container.isAncestorOf(widget):
+            chain.append((widget, QRect(widget.mapTo(container, QPoint()), widget.size())))
+    at = min(range(len(chain)), key=lambda at: chain[at][1].top() + chain[at][1].left(), default=0)
+    chain = chain[at:] + chain[:at]  # It is a ring.
+    return [
+        (container.windowTitle() or type(container).__name__, name_of(first), name_of(second))
+        for (first, before), (second, after) in pairwise(chain)
+        if after.left() < before.right()
+        and (after.bottom() < before.top() or (after.right() < before.left() and after.top() < before.bottom()))
+    ]
+
+
+def name_of(widget):
+    return widget.accessibleName() or getattr(widget, "text", str)() or type(widget).__name__
+
+
+def test_the_tab_key_follows_the_reading_order(user, monkeypatch):
+    monkeypatch.setattr("workbench.gui.link.link_dialog.list_ports", dict)
+    user.fill("Optimizer", seed=2)
+    wrong = [step for title in (*user.window.docks, "Cut", "Sky map") for step in backward_steps(user.panel(title))]
+    menus = user.window.commands.menus
+    dialogs = [
+        action for menu in ("Tools", "Beams") for action in items(menus[menu], True) if action.text().endswith("…")
+    ]
+    for action in *dialogs, *map(user.window.commands.actions.get, ("New", "Export", "Apply Taper")):
+        action.trigger()
+        user.settle()
+        if dialog := user.dialog():
+            wrong += backward_steps(dialog)
+            dialog.reject()
+    assert not wrong, str(wrong)

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import maximum_filter
 
 from tests.gui.samples import PENCIL, rings
 from tests.gui.user import wait_until
 from workbench.exchange.store.examples import example_names, gallery, load_example
 from workbench.gui.shell.searches import Recipe
-from workbench.gui.start import first_run
+from workbench.gui.start import first_run, point_to_new
 from workbench.gui.start.gallery import Gallery
 from workbench.synthesis.optimizers.registry import make_optimizer
 from workbench.synthesis.runs.budget import Budget
@@ -77,3 +78,41 @@ def test_the_optimizer_panel_sets_the_objective_and_the_yield(user):
     assert (user.design.tolerances.phase_deg, user.design.tolerances.yield_percent) == (5, 95)
     user.fill("Optimizer", has_tolerances=False)
     assert user.design.tolerances is None and not panel.fields["phase_deg"].isVisible()
+
+
+def test_only_the_first_start_points_to_new(start):
+    point_to_new((user := start()).window)
+    assert "start with New" in user.notice
+    user.click(user.window.banner.offer_button)
+    assert user.dialog().windowTitle() == "New Design"
+    user.window.close()
+    point_to_new((user := start()).window)
+    assert not user.notice
+
+
+def test_new_offers_chips_and_a_scan_range_and_says_what_it_changes(user):
+    user.command("New")
+    page = user.dialog()
+    user.enter(page.fields["beamformer"], "ADAR1000")
+    assert not page.fields["attenuator"].isVisible() and not page.changed_defaults.isVisible()
+    user.enter(page.fields["scan_az_deg"], 60)
+    assert page.fields["pitch_wl"].value() == 0.48 and "0.48 λ in place of 0.5 λ" in page.changed_defaults.text()
+
+
+def test_a_panel_with_low_sidelobes_goes_from_new_to_its_codes(user, tmp_path):
+    user.command("New")
+    user.enter(user.dialog().fields["sll_db"], -35)
+    user.click(user.dialog().ok)
+    user.await_runs()
+    assert user.design.found_by.generations and user.design.found_by.seconds_allowed is None
+    assert "✓ Spec met" in user.begin_export("elements").verdict.text()
+    user.export("elements", tmp_path / "codes.csv")
+    table = np.genfromtxt(tmp_path / "codes.csv", delimiter=",", names=True)
+    weights = 10 ** (-table["attenuator_code"] / 40) * np.exp(2j * np.pi * table["phase_code"] / 64)
+    axis = np.linspace(-1, 1, 401)
+    steps = np.exp(2j * np.pi * np.outer(axis, table["x_wl"][:16]))
+    u, v = np.meshgrid(axis, axis)
+    power = np.abs(steps @ weights.reshape(16, 16) @ steps.T) ** 2 * np.maximum(1 - u**2 - v**2, 0)
+    tops = np.sort(power[power == maximum_filter(power, 3)])
+    assert (u.flat[power.argmax()], v.flat[power.argmax()]) == pytest.approx((0.5, 0), abs=0.02)
+    assert 10 * np.log10(tops[-2] / tops[-1]) < -34.95

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
 
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, RULE, Pages
 from workbench.model.beam import Beam
@@ -19,7 +20,8 @@ from workbench.pattern.measure.layout_warnings import typical_gap_wl
 from workbench.pattern.views.beam_cut import BeamCut, beam_cut, home_plane_deg, region_plane_deg, sidelobe_plane_deg
 from workbench.pattern.views.beam_sky import BeamSky, outline
 
-SQUARE = 170.0
+SQUARE = 155.0  # Two of them leave room for a colour bar's numbers beside the next plot's.
+_BAR_GAP = 11.0  # clear of the last number under the plot
 _MOST_CUTS = 3
 _NOTICEABLY_WORSE_DB = 0.05
 _BROKEN_COLOUR, _MASK_COLOUR = "#ff2d2d", "#ffc9f0"
@@ -52,7 +54,7 @@ def draw_layout(pages: Pages, x: float, size: float, design: Design, beam: int |
     if beam is None:
         if (z_wl := design.layout.z_wl) is not None:
             coloured = dots(slice(None), array=z_wl * (design.wavelength_mm or 1), cmap="viridis", linewidths=0)
-            colour_bar(pages, x + size + 5, size, coloured)
+            colour_bar(pages, x + size + _BAR_GAP, size, coloured)
             title += f", coloured by height ({unit})"
         elif (group := design.layout.group) is not None:
             dots(slice(None), facecolors=_group_colours(design.layout.xy_wl, group), linewidths=0)
@@ -79,7 +81,7 @@ def draw_layout(pages: Pages, x: float, size: float, design: Design, beam: int |
         dots(~lit, facecolors="none", edgecolors=MUTED, linewidths=0.3)
         coloured = dots(lit, array=level_db[lit], cmap="viridis", linewidths=0)
         coloured.set_clim(max(min(np.floor(level_db[lit].min(initial=0)), -3), -40), 0)
-        colour_bar(pages, x + size + 5, size, coloured)
+        colour_bar(pages, x + size + _BAR_GAP, size, coloured)
     failed = xy[np.array(design.failed_elements, int) - 1]
     axes.plot(*failed.T, "x", color=BAD, markersize=4, markeredgewidth=0.9)
     middle = (xy.min(axis=0) + xy.max(axis=0)) / 2
@@ -125,7 +127,7 @@ def draw_sky(pages: Pages, x: float, design: Design, beam: int, figures: BeamFig
     if broken.area.any() or np.isfinite(broken.lines).any():
         axes.set_title("Whole sky (dB); red: not held")
     axes.set(xticks=[-1, -0.5, 0, 0.5, 1], yticks=[-1, 0, 1], frame_on=False)
-    colour_bar(pages, x + SQUARE + 5, SQUARE, image)
+    colour_bar(pages, x + SQUARE + _BAR_GAP, SQUARE, image)
 
 
 def shown_cuts(design: Design, beam: int, figures: BeamFigures) -> list[tuple[BeamCut, str]]:
@@ -181,4 +183,6 @@ def _draw_limits(axes: Axes, cut: BeamCut) -> None:
 
 
 def colour_bar(pages: Pages, x: float, height: float, coloured: Any) -> None:
-    pages.figures[-1].colorbar(coloured, cax=pages.axes(x, pages.top, 6, height))
+    pages.figures[-1].colorbar(
+        coloured, cax=pages.axes(x, pages.top, 6, height), ticks=MaxNLocator(6, steps=[1, 2, 5, 10])
+    )

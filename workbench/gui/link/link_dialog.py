@@ -1,11 +1,15 @@
 """Pick the port, and turn the link on or off. Closing this leaves the link as it is."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QDialog, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QVBoxLayout, QWidget
 
 from workbench.exchange.link.port import DEFAULT_BAUD, list_ports
+from workbench.exchange.link.receiver import save_receiver
 from workbench.gui.link.live_link import LiveLink
+from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button, strip
@@ -14,7 +18,12 @@ from workbench.model.errors import InputError
 
 _ABOUT = (
     "While the link is on, the device follows the current beam through every switch, cycle and edit. "
-    "A running search's results are not sent until it has ended."
+    "Results are not sent while a search runs or a drag goes on."
+)
+_NEEDS = (
+    "The device must speak Array Workbench's own serial protocol: it takes framed codes with a checksum, and answers "
+    "each frame. A vendor's evaluation board does not. Save Receiver writes that end as portable C for your "
+    "microcontroller, and F1 describes the protocol."
 )
 
 
@@ -36,12 +45,20 @@ class LinkDialog(QDialog):
         self.status, self.warnings = Label(wrap=True), Label(tone="caution", wrap=True)
         self.refresh = button("Refresh Ports", "Look for serial ports again", self._look_for_ports)
         self.switch = button("Disconnect", "Turn the link on or off", self._toggle)
+        self.save_button = button("Save Receiver…", "Write the C source of the device's end", self._ask_for_folder)
+        close = button("Close", "The link stays as it is", self.hide)
         column = QVBoxLayout(self)
-        for widget in Label(_ABOUT, "muted", wrap=True), self.form, self.status, self.warnings:
+        for widget in (
+            Label(_NEEDS, wrap=True),
+            self.form,
+            Label(_ABOUT, "muted", wrap=True),
+            self.status,
+            self.warnings,
+        ):
             column.addWidget(widget)
         column.addStretch()
-        column.addWidget(strip(self.refresh, None, self.switch, button("Close", "The link stays as it is", self.hide)))
-        self.resize(460, 270)
+        column.addWidget(strip(self.save_button, self.refresh, None, self.switch, close))
+        self.resize(520, 330)
         link.changed.connect(self._redraw)
         link.workspace.beam_chosen.connect(self._redraw)
 
@@ -62,6 +79,24 @@ class LinkDialog(QDialog):
             self.port.setItemData(at, tip_text(about), Qt.ItemDataRole.ToolTipRole)
         self.port.setCurrentIndex(-1)
         self.port.setEditText(typed)
+
+    def _ask_for_folder(self) -> None:
+        def save() -> None:
+            folder = Path(dialog.selectedFiles()[0])
+            if self.form.attempt("", lambda: self._save_receiver(folder)):
+                self.link.workspace.folder = folder
+
+        dialog = QFileDialog(self, "Save Receiver", str(self.link.workspace.folder))
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.accepted.connect(save)
+        show_once(dialog)
+
+    def _save_receiver(self, folder: Path) -> None:
+        try:
+            names = ", ".join(path.name for path in save_receiver(folder))
+        except InputError as error:
+            raise InputError(str(error)) from None  # The form shows the cause alone, which must name the file.
+        self.status.say(f"Saved {names} in {folder}.", "good")
 
     def _toggle(self) -> None:
         self.form.clear_error()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from workbench.exchange.store.starters import USUAL_TOLERANCES
+from workbench.exchange.starters import USUAL_TOLERANCES
 from workbench.gui.objectives import OBJECTIVES
 from workbench.gui.panels.editor import Editor
 from workbench.gui.shell.workspace import Workspace

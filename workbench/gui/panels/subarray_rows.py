@@ -2,12 +2,15 @@
 
 from workbench.gui.panels.editor import Editor
 from workbench.gui.widgets.dialogs import KindDialog, show_once
+from workbench.gui.widgets.fields import FlagField
+from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
-from workbench.model.edits.revision import with_groups
+from workbench.model.edits.revision import with_feed, with_groups
 from workbench.model.generators.subarrays import GROUPINGS, Grouping, Sectors, make_subarrays, subarrays_text
+from workbench.model.hardware.devices import BANK_TITLES
 from workbench.model.hardware.feed import ControlName
 
 
@@ -33,18 +36,27 @@ class SubarrayRows:
 
 
 def ask_for_subarrays(editor: Editor, *per_group: ControlName) -> None:
-    """The controls in `per_group` are given to the subarrays in the same step."""
-    workspace = editor.workspace
+    """It also asks which controls a subarray shares. Those in `per_group` are ticked at first."""
+    workspace, controls = editor.workspace, editor.workspace.shown.feed.controls()
+    sharing = Form()
+    sharing.add_heading("heading", "The elements of a subarray share")
+    for name, title in BANK_TITLES.items():
+        tip = f"Ticked, each subarray has one of the {title.lower()}; they are added if the feed has none"
+        sharing.add_row("", tip, **{name: FlagField(title)})
+        sharing.set_values(**{name: name in per_group or (name in controls and controls[name].per == "group")})
 
     def divide(grouping: Grouping) -> None:
+        shared = [name for name in BANK_TITLES if sharing.entered(name)]
+
         def revise(design: Design) -> Design:
-            return make_subarrays(design, grouping.groups(design).tolist(), per_group)
+            for name, control in design.feed.controls().items():
+                if control.per == "group" and name not in shared:
+                    design = with_feed(design, design.feed.with_control(name, per="element"))
+            return make_subarrays(design, grouping.groups(design).tolist(), shared)
 
         workspace.document.change("Divide into subarrays", revise)
-        if all(control.per != "group" for control in workspace.shown.feed.controls().values()):
-            workspace.notify("To let a subarray share a device, choose 'One for each subarray' in the Feed panel.")
 
     form = KindForm("Divide into", "The shape of a subarray", list(GROUPINGS.values()))
     if workspace.shown.array.kind == "rings":
         form.set_value(Sectors())
-    show_once(KindDialog(editor.window(), "Subarrays", form, divide))
+    show_once(KindDialog(editor.window(), "Subarrays", form, divide, sharing))

@@ -76,9 +76,11 @@ class BatchDialog(QDialog):
         add, units = self.form.add_row, ChoiceField({key: key for key in _FIRST_BUDGETS})
         add("Runs", runs_tip, runs=NumberField(whole=True))
         add("Budget", "Of each run. Counted budgets are repeatable.", budget=NumberField(), unit=units)
+        more = self.form.add_fold("more", "Seed, processes and clusters", "seed", "workers", "scheduler")
         add("First seed", "The runs count up from it", seed=NumberField(whole=True))
         add("Processes", "How many runs go at once", workers=NumberField(whole=True, empty="every core", start=1))
         add("Dask scheduler", "A cluster's address, such as tcp://host:8786", scheduler=TextField("this machine"))
+        more.set_open(False)
         self.form.set_values(runs=runs, budget=_FIRST_BUDGETS[unit], unit=unit, seed=1)
         units.edited.connect(lambda: self.form.set_values(budget=_FIRST_BUDGETS[units.value()]))
 

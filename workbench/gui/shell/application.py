@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from workbench.gui.assembly import build_window
 from workbench.gui.shell.preferences import preferences_folder
+from workbench.gui.start import point_to_new
 from workbench.model.codebook import Codebook
 from workbench.model.design import Design
 
@@ -58,6 +59,8 @@ def run_window(opened: Design | Codebook, path: Path | None) -> int:
         sys.excepthook = show_fault
         signal.signal(signal.SIGINT, lambda *_: loop.call_soon(window.close))
         window.finished.connect(loop.stop)
+        if path is None:
+            point_to_new(window)
         window.appear()
         settle_memory()
         loop.call_later(0.2, window.workspace.searches.warm_up.start)

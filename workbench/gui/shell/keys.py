@@ -6,6 +6,9 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QWidget
 
+from workbench.gui.widgets.tab_order import order_tabs_as_read
+
+_TAB_KEYS = Qt.Key.Key_Tab, Qt.Key.Key_Backtab
 _KEPT_BY_FIELDS = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
 
 
@@ -25,6 +28,8 @@ class FocusKeys(QObject):
         if event.type() == QEvent.Type.KeyPress and event.key() == Qt.Key.Key_F1:
             self._on_help()  # A dialog blocks the window's own shortcuts.
             return True
+        if event.type() == QEvent.Type.KeyPress and event.key() in _TAB_KEYS and isinstance(watched, QWidget):
+            order_tabs_as_read(watched.window())  # Now, since rows and panels come and go.
         # On X11 a text field claims Emacs's keys, Ctrl+E, Ctrl+B and Ctrl+D among them.
         return event.type() == QEvent.Type.ShortcutOverride and self._is_command(event)
 

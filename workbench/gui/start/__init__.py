@@ -1,7 +1,10 @@
 """Where a design comes from when there is no file: the job that is wanted, or an example."""
 
+from PySide6.QtCore import QByteArray
+
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.start.first_run import FirstRun
+from workbench.gui.widgets.banner import Notice
 from workbench.gui.widgets.dialogs import show_once
 
 
@@ -21,3 +24,10 @@ def install(window: MainWindow) -> None:
     add = window.commands.add
     add("File", "&New…", ask_for_job, "Ctrl+N", "Say what is wanted, and get a solved design", "new")
     add("File", "E&xamples…", show_gallery, "Ctrl+G", "Open a solved design from the gallery")
+
+
+def point_to_new(window: MainWindow) -> None:
+    """At the first start, when the window shows an example that nobody asked for."""
+    if not window.preferences.get("geometry", QByteArray()):
+        text = "This is a solved example. To design an array of your own, start with New."
+        window.workspace.noticed.emit(Notice(text, "New Design…", window.commands.actions["New"].trigger))

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject
 
-from workbench.exchange.store.starters import USUAL_TOLERANCES
+from workbench.exchange.starters import USUAL_TOLERANCES
 from workbench.gui.shell.searches import FIRST_RECIPE, Search
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.banner import Notice

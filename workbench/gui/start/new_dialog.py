@@ -7,8 +7,9 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
+from workbench.exchange.chips.catalogue import known_chips
+from workbench.exchange.starters import PLAIN_PARTS, SEPARATE_PARTS, STARTERS, USUAL_TOLERANCES, Starter
 from workbench.exchange.store.parts_catalogue import catalogue
-from workbench.exchange.store.starters import PLAIN_PARTS, STARTERS, USUAL_TOLERANCES, Starter
 from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, commit_typing
@@ -31,6 +32,7 @@ class NewDialog(FormDialog):
         self._design: Design | None = None
         self.jobs, self.form, self.summary = QButtonGroup(self), Form(), Label(tone="muted", wrap=True)
         self.warnings = Label(tone="caution", wrap=True)
+        self.changed_defaults = Label(wrap=True)
         self.fields = self.form.fields
         self._add_rows()
         sides, left, right = QHBoxLayout(), QVBoxLayout(), QVBoxLayout()
@@ -39,6 +41,7 @@ class NewDialog(FormDialog):
             self.jobs.addButton(card := _card(starter), at)
             left.addWidget(card)
         right.addWidget(self.form)
+        right.addWidget(self.changed_defaults)
         right.addWidget(self.warnings)
         right.addStretch()
         right.addWidget(self.summary)
@@ -67,16 +70,22 @@ class NewDialog(FormDialog):
         add = self.form.add_row
         self.form.add_heading("array", "Array")
         add("Frequency", "It gives the lengths in millimetres", frequency_ghz=NumberField("GHz", 0.1))
-        tip = "Elements across and up, half a wavelength apart"
+        tip = "Elements across and up"
         add("Columns, rows", tip, columns=NumberField(whole=True), rows=NumberField(whole=True))
+        add("Spacing", "Between neighbouring elements", pitch_wl=NumberField("λ", 0.01))
         add("Rings", "Half a wavelength apart, as are the elements on each", rings=NumberField(whole=True))
         add("Elements", "How many are driven. The disc would hold twice as many.", elements=NumberField("", 10, True))
         positions = ChoiceField({"grid": "On a grid (thinned)", "free": "Anywhere (sparse)"})
         add("Positions", "Where the optimizer may put the elements", positions=positions)
+        tip = "A beamformer chip holds the attenuators and phase shifters of several elements"
+        add("Beamformer", tip, beamformer=ChoiceField({name: name for name in (SEPARATE_PARTS, *known_chips())}))
         add("Attenuators", "Tools → Parts… can define any other", attenuator=_parts("amplitude"))
         add("Phase shifters", "Tools → Parts… can define any other", shifter=_parts("phase"))
         self.form.add_heading("beam", "Beam")
         add("Steer to", "The beam's angle from broadside, along x", steer_deg=NumberField("°", 5))
+        tip = "To either side, in azimuth and in elevation. A beam at each corner must hold the goal on the same taper."
+        scan = {f"scan_{axis}_deg": NumberField("°", 5, empty=f"no {axis} scan", start=45) for axis in ("az", "el")}
+        add("Scan range ±", tip, **scan)
         add("Flat out to", "The flat top's edge, from broadside", half_width_deg=NumberField("°"))
         tip = "The angle from broadside by which the flat top has fallen to its sidelobes"
         add("Sidelobes from", tip, sidelobes_from_deg=NumberField("°"))
@@ -99,6 +108,8 @@ class NewDialog(FormDialog):
         answers = {key: value for key, value in self._answers.items() if key in asked}
         for key in self.fields:
             self.form.set_rows_visible(key in asked, key)
+        if answers.get("beamformer", SEPARATE_PARTS) != SEPARATE_PARTS:
+            self.form.set_rows_visible(False, "attenuator", "shifter")
         defaults = {key: asked[key].default for key in asked.keys() - answers.keys()}
         self.form.set_values(**{key: value for key, value in defaults.items() if value is not None})
         try:
@@ -106,10 +117,12 @@ class NewDialog(FormDialog):
             self._design = starter.design()
         except InputError as error:
             self._design = None
+            self.changed_defaults.say("")
             self.form.show_error(error.field, error.cause if error.field in asked else str(error))
         else:
             self.form.clear_error()
             self.form.set_values(**{key: starter.answer(key) for key in starter.usual_answers})
+            self.changed_defaults.say("\n".join(starter.changed_defaults))
         self.summary.setText(_summary(self._design) if self._design else "")
         self.warnings.say(
             "\n".join(f"⚠ {sentence(each)}." for each in self._design.code_warnings) if self._design else ""
@@ -138,5 +151,5 @@ def _parts(control: ControlName) -> ChoiceField:
 def _summary(design: Design) -> str:
     width_mm, height_mm = np.ptp(design.layout.xy_wl, axis=0) * (design.wavelength_mm or 0)
     size = f"{counted(len(design.layout), 'position')} over {width_mm:,.0f} × {height_mm:,.0f} mm, with cos θ elements."
-    gain = "the most gain" + ", net of the attenuators' loss," * (design.objective == "eirp")
+    gain = "the most gain, net of the attenuators' loss," if design.objective == "eirp" else "the most gain"
     return f"{size} It is solved for {gain} that holds these sidelobes in every plane. All can be changed later."

@@ -62,15 +62,19 @@ def file_stem(name: str) -> str:
 class KindDialog(QDialog):
     """Asks for one of several kinds and its parameters. It stays open if `apply` raises `InputError`."""
 
-    def __init__(self, parent: QWidget, title: str, form: KindForm, apply: Callable[[Any], object]) -> None:
+    def __init__(
+        self, parent: QWidget, title: str, form: KindForm, apply: Callable[[Any], object], more: QWidget | None = None
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.form, self._apply = form, apply
+        self.form, self.more, self._apply = form, more, apply
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)
         column.addWidget(form)
+        if more:
+            column.addWidget(more)
         column.addStretch()
         column.addWidget(buttons)
         self.setMinimumWidth(320)

@@ -6,7 +6,11 @@ from workbench.pattern.measure.checks import figure_text, figure_title
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.views.beam_cut import BeamCut, beam_cut, home_plane_deg, plane_through_deg
 
-CASE_TITLES = {"ideal": "Ideal array", "uncorrected": "Real, ideal codes", "corrected": "Real, corrected codes"}
+CASE_TITLES = {
+    "ideal": "Ideal array",
+    "uncorrected": "As built, before correction",
+    "corrected": "As built, after correction",
+}
 _ALWAYS_COMPARED = {"directivity_dbi", "realized_gain_dbi", "reflected_db", "eirp_db"}
 
 

@@ -13,11 +13,13 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from workbench.exchange.chips.fitting import fit_chips
 from workbench.exchange.store.parts_catalogue import part_keys
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.generators.rings import FixedArcSpacing
 from workbench.model.hardware.feed import ControlName
+from workbench.model.sky.direction_systems import SYSTEMS
 from workbench.model.value import Flag, Name, Number, Value, Whole
 
 Keys = dict[str, Any]
@@ -37,9 +39,18 @@ _RIPPLE_DB = 1.5
 # A flat top's skirt can fall this far in each beamwidth of the aperture, which is one wavelength over its width.
 _SKIRT_DB_PER_BEAMWIDTH = 13.5
 _LAST_SKIRT_DEG = 80
+# A tapered grating lobe's skirt reaches this many beamwidths from its top, and must stay beyond the horizon too.
+_GRATING_SKIRT_BEAMWIDTHS = 1.5
+SEPARATE_PARTS = "Separate parts"
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _HalfWidth = Annotated[Number, Field(ge=2, le=50)]
+_Scan = Annotated[Number, Field(gt=0, le=60)]
 _Side = Annotated[Whole, Field(ge=4, le=100)]
+_DEFAULT_TEXTS = {
+    "sll_db": "The sidelobe goal is now {now:g} dB in place of {standard:g} dB, to suit this size and steering.",
+    "sidelobes_from_deg": "The sidelobes now begin at {now:g}° in place of {standard:g}°, to suit this size and goal.",
+    "pitch_wl": "The spacing is now {now:g} λ in place of {standard:g} λ, to keep grating lobes out of the scan.",
+}
 
 
 class Starter(Value):
@@ -59,6 +70,16 @@ class Starter(Value):
     def usual_answers(self) -> Keys:
         """To the questions whose default follows the other answers."""
         return {"sll_db": self.usual_sll_db}
+
+    @property
+    def changed_defaults(self) -> list[str]:
+        """A sentence for each default that the user's other answers have moved."""
+        usual, standard = self.usual_answers, type(self)().usual_answers
+        return [
+            _DEFAULT_TEXTS[key].format(now=usual[key], standard=standard[key])
+            for key in _DEFAULT_TEXTS
+            if usual.get(key) != standard.get(key) and getattr(self, key) is None
+        ]
 
     def answer(self, key: str) -> Any:
         return self.usual_answers[key] if (given := getattr(self, key)) is None else given
@@ -126,9 +147,18 @@ class _WithFlatTop(_WithParts):
 class _Panel(_WithParts):
     columns: _Side = 16
     rows: _Side = 16
+    beamformer: Name = SEPARATE_PARTS  # or a chip's name
+
+    @property
+    def pitch(self) -> float:
+        return PITCH_WL
+
+    def design(self) -> Design:
+        design = super().design()
+        return design if self.beamformer == SEPARATE_PARTS else fit_chips(design, self.beamformer, map="blocks")
 
     def panel(self, name: str, *beams: Keys) -> Keys:
-        array = {"kind": "grid", "columns": self.columns, "rows": self.rows, "dx": PITCH_WL, "dy": PITCH_WL}
+        array = {"kind": "grid", "columns": self.columns, "rows": self.rows, "dx": self.pitch, "dy": self.pitch}
         name = f"{self.columns} × {self.rows} {name}"
         return {"name": name, "array": array, "feed": self.feed("element"), "beams": beams}
 
@@ -137,17 +167,42 @@ class ScanningPanel(_Panel):
     title = "Scanning panel"
     line = "A pencil beam that the phase shifters steer."
     steer_deg: Number = Field(30.0, ge=-60, le=60)
+    scan_az_deg: _Scan | None = None
+    scan_el_deg: _Scan | None = None
+    pitch_wl: Number | None = Field(None, ge=0.1, le=2)  # None takes what the scan range allows
+
+    @property
+    def aims_deg(self) -> dict[str, tuple[float, float]]:
+        """By name: the steered beam, and one at each corner of the scan range, where the goal is hardest to hold."""
+        azimuths, elevations = ((-most, most) if most else (0.0,) for most in (self.scan_az_deg, self.scan_el_deg))
+        corners = [(az, el) for el in elevations for az in azimuths if (az or el) and (az, el) != (self.steer_deg, 0)]
+        aims = {f"az{az:+g} el{el:+g}": SYSTEMS["az_el"].direction(az, el) for az, el in corners}
+        return {"pencil": (self.steer_deg, 0.0)} | aims
+
+    @property
+    def pitch(self) -> float:
+        return self.answer("pitch_wl")
+
+    @property
+    def usual_answers(self) -> Keys:
+        pitch_wl = PITCH_WL
+        for count, most_deg in (self.columns, self.scan_az_deg), (self.rows, self.scan_el_deg):
+            if most_deg:
+                clear_wl = (1 - _GRATING_SKIRT_BEAMWIDTHS / count) / (1 + math.sin(math.radians(most_deg)))
+                pitch_wl = min(pitch_wl, math.floor(100 * clear_wl) / 100)
+        return super().usual_answers | {"pitch_wl": pitch_wl}
 
     @property
     def usual_sll_db(self) -> float:
-        side, steer_deg = min(self.columns, self.rows), abs(self.steer_deg)
+        side, steer_deg = min(self.columns, self.rows), max(abs(theta) for theta, _ in self.aims_deg.values())
         # Steered far out, a small panel's wide grating lobe reaches into the sky.
         if side < 12 and steer_deg > 45:
             return -10
         return -15 if side < 8 else -20 if side < 12 and steer_deg > 35 else -25
 
     def keys(self) -> Keys:
-        return self.panel("scanning panel", {"name": "pencil", "shape": "pencil", "steer_deg": [self.steer_deg, 0]})
+        beams = ({"name": name, "shape": "pencil", "steer_deg": aim} for name, aim in self.aims_deg.items())
+        return self.panel("scanning panel", *beams)
 
 
 class DualBeamRings(_WithFlatTop):
