@@ -45,7 +45,7 @@ def make_codebook(
     elif isinstance(directions, Mapping):
         aims = [{"name": name, "steer_deg": steer_deg} for name, steer_deg in directions.items()]
     else:
-        aims = list(directions)
+        aims = directions if isinstance(directions, list) else list(directions)  # A list may know its sector.
     method = make_optimizer(optimizer) if isinstance(optimizer, str) else optimizer
     budget = {"seconds": seconds, "beam_seconds": beam_seconds, "generations": generations}
     plan = BookPlan.parse(

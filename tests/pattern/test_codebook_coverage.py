@@ -1,15 +1,18 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
-from tests.codebooks import scanner, steered_book
+from tests.codebooks import KeepStart, scanner, steered_book
 from tests.designs import PER_ELEMENT, grid
 from tests.reference import closed_form_directivity_dbi
+from workbench import load_codebook, make_codebook, save_codebook
 from workbench.model.codebook import Aim
 from workbench.model.sky.direction import azimuth_elevation_uv
 from workbench.pattern.codebook.coverage import coverage
 from workbench.pattern.codebook.measuring import book_figure, evaluate_codebook, measured_book
 from workbench.pattern.measure.evaluation import evaluate
-from workbench.synthesis.codebook.directions import grid_directions
+from workbench.synthesis.codebook.directions import grid_directions, lattice_directions, stepped_directions
 
 EXACT_FEED = {"phase": PER_ELEMENT, "steering": "phase_shifters"}
 
@@ -33,6 +36,22 @@ def test_butler_beams_cross_at_their_textbook_level():
     crossover_db = 20 * np.log10(8 * np.sin(np.pi / 16))
     assert found.deepest_crossover_db == pytest.approx(crossover_db, abs=0.02)
     assert found.least_gain_dbi == pytest.approx(10 * np.log10(8) - crossover_db, abs=0.02)
+
+
+@pytest.mark.parametrize("kind", ["lattice", "steps", "row"])
+def test_the_least_gain_is_that_of_the_whole_sector_that_was_asked_for(kind, tmp_path):
+    design, top_deg = scanner(feed=EXACT_FEED), 0 if kind == "row" else 14
+    aims = stepped_directions((-20, 25, 16), (0, top_deg, 9))
+    if kind == "lattice":
+        aims = lattice_directions(design.replace(excitation=design.settings), (-20, 25), (0, top_deg))
+    with ThreadPoolExecutor(1) as pool:
+        book = make_codebook(design, aims, KeepStart(), generations=1, executor=pool, resume=False)
+    save_codebook(book, tmp_path / "book.json")
+    found, xy = coverage(load_codebook(tmp_path / "book.json")), design.layout.xy_wl
+    places = [azimuth_elevation_uv(az, el) for az in np.linspace(-20, 25, 16) for el in np.linspace(0, top_deg, 5)]
+    least_dbi = min(max(closed_form_directivity_dbi(xy, each, uv) for each in book.whole.weights) for uv in places)
+    assert least_dbi - 0.5 < found.least_gain_dbi < least_dbi + 0.01
+    assert found.text.startswith("Over az -20° to 25°, el 0°")
 
 
 def test_pointing_error_is_the_angle_to_the_real_peak():

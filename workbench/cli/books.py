@@ -32,7 +32,8 @@ def evaluate_book(book: Codebook, options: Namespace) -> int:
         evaluation = measuring.evaluate_codebook(book)
         print(json.dumps(evaluation.to_dict()))
         return DONE if evaluation.meets_spec else SPEC_NOT_MET
-    book = measuring.measured_book(book.design, [each.aim for each in book], [each.excitation for each in book])
+    aims, excitations = [each.aim for each in book], [each.excitation for each in book]
+    book = replace(measuring.measured_book(book.design, aims, excitations), sector=book.sector)
     rows = [
         {"beam": str(row["name"])}
         | {title: number_text(row[key], "z.2f") for key, title in _COLUMNS.items()}

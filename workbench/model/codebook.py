@@ -27,6 +27,7 @@ from workbench.model.sky.direction import (
     vector_azimuth_elevation_deg,
     vector_deg,
 )
+from workbench.model.sky.sector import Sector
 from workbench.model.value import Flag, Floats, Name, Number, Value
 
 MOST_BOOK_BEAMS = 4096
@@ -172,6 +173,8 @@ class Codebook:
     beams: tuple[BookBeam, ...]
     found_by: Provenance | None = None
     yield_percent: float | None = None  # with tolerances: the share of builds in which every beam holds at once
+    yield_builds: int | None = None  # how many builds showed that
+    sector: Sector | None = None  # what it was asked to cover, if that was not a list of aims
 
     def __post_init__(self) -> None:
         if len(self.design.beams) != 1 or self.design.excitation is not None:

@@ -23,7 +23,7 @@ from workbench.model.codebook import Aim
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.synthesis.codebook.book_run import CodebookRun
-from workbench.synthesis.codebook.directions import grid_directions, lattice_directions, stepped_angles
+from workbench.synthesis.codebook.directions import lattice_directions, stepped_directions
 from workbench.synthesis.codebook.plan import DEFAULT_BEAM_SECONDS, BookPlan
 
 _EPILOG = (
@@ -117,7 +117,7 @@ def _aims(design: Design, options: Namespace) -> list[Aim]:
     is_grid = options.crossover is None
     azimuth, elevation = (_range(name, getattr(options, name) or "0", is_grid) for name in ("azimuth", "elevation"))
     if is_grid:
-        return grid_directions(stepped_angles("azimuth", *azimuth), stepped_angles("elevation", *elevation))
+        return stepped_directions(azimuth, elevation)
     return lattice_directions(design, azimuth[:2], elevation[:2], options.crossover)
 
 

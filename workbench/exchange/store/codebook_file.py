@@ -7,6 +7,7 @@ that nothing was edited and that this version measured them.
 import hashlib
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,8 @@ from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import RESTING, ControlName, wrap_deg
 from workbench.model.size_limits import MOST_FILE_BYTES
-from workbench.model.value import Floats, Number, Value
+from workbench.model.sky.sector import Sector
+from workbench.model.value import Floats, Number, Value, Whole
 from workbench.version import __version__
 
 FORMAT = "array-workbench-codebook"
@@ -45,6 +47,8 @@ class _Book(Value):
     shared: dict[ControlName, StrictStr] = Field(default_factory=dict)
     beams: tuple[_Beam, ...] = Field(min_length=1, max_length=MOST_BOOK_BEAMS)
     yield_percent: Number | None = None
+    yield_builds: Whole | None = Field(None, ge=1)
+    sector: Sector | None = None
 
 
 def load_codebook(path: FilePath) -> Codebook:
@@ -99,6 +103,8 @@ def book_to_text(book: Codebook) -> str:
         "spacing": first.spacing_wl,
         "shared": texts(first, True) or None,
         "yield_percent": book.yield_percent,
+        "yield_builds": book.yield_builds,
+        "sector": book.sector and book.sector.model_dump(mode="json"),
         "beams": [
             beam.aim.model_dump(mode="json")
             | {"settings": texts(beam.excitation, False)}
@@ -131,12 +137,13 @@ def book_from_text(text: str) -> Codebook:
     except InputError as error:
         raise InputError(error.cause, "beams") from None
     excitations = _excitations(design, stored)
-    if is_as_measured:
+    if is_as_measured and (stored.yield_builds or not design.tolerances):
         records = [BeamRecord.parse(beam.measured) for beam in stored.beams]
-        return Codebook(design, tuple(map(BookBeam, aims, excitations, records)), stored.found_by, stored.yield_percent)
+        beams = tuple(map(BookBeam, aims, excitations, records))
+        return Codebook(design, beams, stored.found_by, stored.yield_percent, stored.yield_builds, stored.sector)
     from workbench.pattern.codebook.measuring import measured_book
 
-    return measured_book(design, aims, excitations, stored.found_by)
+    return replace(measured_book(design, aims, excitations, stored.found_by), sector=stored.sector)
 
 
 def _digest(data: dict[str, Any]) -> str:

@@ -14,7 +14,7 @@ from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.text import Label, counted, shortened
 from workbench.model.codebook import Aim
 from workbench.model.errors import InputError
-from workbench.synthesis.codebook.directions import grid_directions, lattice_directions, stepped_angles
+from workbench.synthesis.codebook.directions import lattice_directions, stepped_directions
 from workbench.synthesis.codebook.plan import BookBudget, BookPlan
 from workbench.synthesis.codebook.shared_settings import has_common_choices
 
@@ -106,10 +106,8 @@ class BookSettings(Form):
         if kind == "lattice":
             design = self._workspace.document.design
             return partial(lattice_directions, design, azimuth, elevation, self.entered("crossover"))
-        spans = zip(_AXES, (azimuth, elevation), strict=True)
-        return partial(
-            grid_directions, *(stepped_angles(axis, *span, self.entered(f"{axis}_step")) for axis, span in spans)
-        )
+        steps = [self.entered(f"{axis}_step") for axis in _AXES]
+        return partial(stepped_directions, (*azimuth, steps[0]), (*elevation, steps[1]))
 
     def _ask_for_file(self) -> None:
         def take(path: Path) -> None:

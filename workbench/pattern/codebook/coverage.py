@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from workbench.model.codebook import Codebook
 from workbench.model.sky.direction import front_vectors
+from workbench.model.sky.sector import Sector
 from workbench.model.value import Floats, Integers
 from workbench.pattern.field.antenna import Antenna, decibels
 from workbench.pattern.measure.survey import Checkpoint
@@ -22,7 +24,7 @@ _LEAST_CELL_SAMPLES = 40
 
 @dataclass(frozen=True, eq=False)
 class Coverage:
-    """Maps are [elevation, azimuth], and reach a beam's width beyond the outermost aims.
+    """Maps are [elevation, azimuth], and reach a beam's width beyond the sector and the outermost aims.
 
     Gain is realized gain where the design's coupling gives it, and directivity otherwise.
     """
@@ -32,9 +34,10 @@ class Coverage:
     gain_dbi: Floats
     best_beam: Integers  # its place in the book, from 0
     gain_title: str
-    least_gain_dbi: float  # among the aims: inside their convex hull in azimuth and elevation
+    least_gain_dbi: float  # in the sector; without one, inside the aims' convex hull in azimuth and elevation
     least_at_deg: tuple[float, float]  # (azimuth, elevation)
-    deepest_crossover_db: float  # among the aims: how far the best beam is below its own gain
+    deepest_crossover_db: float  # there: how far the best beam is below its own gain
+    sector: Sector | None = None
 
     def nearest(self, azimuth_deg: float, elevation_deg: float) -> tuple[int, int]:
         """The (row, column) of a direction."""
@@ -67,8 +70,9 @@ class Coverage:
     @property
     def text(self) -> str:
         where = f"az {self.least_at_deg[0]:z.1f}°, el {self.least_at_deg[1]:z.1f}°"
+        scope = f"Over {self.sector.text}" if self.sector else "Between the aims"
         return (
-            f"Between the aims, the least {self.gain_title.lower()} is {self.least_gain_dbi:z.1f} dBi, at {where}; "
+            f"{scope}, the least {self.gain_title.lower()} is {self.least_gain_dbi:z.1f} dBi, at {where}; "
             f"the deepest crossover is {self.deepest_crossover_db:z.1f} dB below a beam's own."
         )
 
@@ -86,14 +90,16 @@ def coverage(book: Codebook, checkpoint: Checkpoint | None = None) -> Coverage:
     """The best gain of a codebook in each direction of its sector, and the beam that gives it."""
     aims, best = aims_deg(book), _BestBeam(book, checkpoint)
     width_deg = min(math.degrees(1 / (float(np.ptp(book.whole.layout.xy_wl, axis=0).max()) + 0.5)), 30)
-    low, high = np.maximum(aims.min(axis=0) - width_deg, -90), np.minimum(aims.max(axis=0) + width_deg, 90)
+    corners = np.array(list(product(book.sector.azimuth_deg, book.sector.elevation_deg))) if book.sector else aims[:0]
+    outline = np.unique(np.vstack([aims, corners]), axis=0)
+    low, high = np.maximum(outline.min(axis=0) - width_deg, -90), np.minimum(outline.max(axis=0) + width_deg, 90)
     spans = high - low
     affordable = math.sqrt(_MOST_TERMS / best.weights.size * spans.max() / spans.min())
     wanted = min(max(_SAMPLES_PER_WIDTH * spans.max() / width_deg, _USUAL_SAMPLES), affordable)
     counts = np.ceil(np.clip(wanted, _LEAST_SAMPLES, _MOST_SAMPLES) * spans / spans.max()).astype(int) | 1
     azimuth_deg, elevation_deg = map(np.linspace, low, high, np.maximum(counts, 3))
     points = np.column_stack([each.ravel() for each in np.meshgrid(azimuth_deg, elevation_deg)])
-    inside, probes = _among_aims(aims, points)
+    inside, probes = _in_hull(outline, points)
     gain_dbi, beam = best.towards(np.vstack([points, probes]))
     among = np.concatenate([inside, len(points) + np.arange(len(probes))])
     least = among[gain_dbi[among].argmin()]
@@ -107,6 +113,7 @@ def coverage(book: Codebook, checkpoint: Checkpoint | None = None) -> Coverage:
         float(gain_dbi[least]),
         tuple(np.vstack([points, probes])[least].tolist()),
         float(max((best.own_dbi[beam[among]] - gain_dbi[among]).max(), 0)),
+        book.sector,
     )
 
 
@@ -142,8 +149,8 @@ class _BestBeam:
         return decibels(gain), beam
 
 
-def _among_aims(aims: Floats, points: Floats) -> tuple[Integers, Floats]:
-    """Which points are inside the aims' hull, and more points there: where beams cross, in cusps that a map misses."""
+def _in_hull(aims: Floats, points: Floats) -> tuple[Integers, Floats]:
+    """Which points are inside the aims' hull, and more that a map misses: its rim, and the cusps where beams cross."""
     if is_on_one_line(aims):
         along = aims[:, np.ptp(aims, axis=0).argmax()]
         return np.empty(0, int), np.linspace(aims[along.argmin()], aims[along.argmax()], _SAMPLES_ALONG_A_LINE)
@@ -152,7 +159,8 @@ def _among_aims(aims: Floats, points: Floats) -> tuple[Integers, Floats]:
     mesh = Delaunay(aims)
     corners = aims[mesh.simplices]
     middles = (corners + np.roll(corners, 1, axis=1)).reshape(-1, 2) / 2
-    probes = np.unique(np.vstack([middles, corners.mean(axis=1)]), axis=0)
+    rim = np.linspace(*aims[mesh.convex_hull.T], _SAMPLES_ALONG_A_LINE // len(mesh.convex_hull) + 2).reshape(-1, 2)
+    probes = np.unique(np.vstack([middles, corners.mean(axis=1), rim]), axis=0)
     return np.flatnonzero(mesh.find_simplex(points) >= 0), probes
 
 

@@ -118,7 +118,7 @@ class CodebookRun:
             version=__version__,
         )
         beams = tuple(BookBeam(aim, each.excitation, each.record) for aim, each in finished)
-        return Codebook(self._common.template, beams, found_by)
+        return Codebook(self._common.template, beams, found_by, sector=plan.sector)
 
     def _search(self, tasks: Dispatch, workers: int) -> None:
         plan, began = self.plan, time.monotonic()

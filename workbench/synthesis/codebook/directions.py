@@ -9,6 +9,7 @@ from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, AimedBeam, check_aims
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.sky.direction import azimuth_elevation_deg, direction_deg
+from workbench.model.sky.sector import Sector
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture
 
@@ -19,6 +20,15 @@ _TURNS = 24  # the beam's outline is found along this many lines
 _EVERYWHERE_UV = 4.0  # the reach of a beam that never falls to the level, as across a line array
 _SAMPLES_PER_REACH = 8
 _HEXAGON_AREA = 1.5 * math.sqrt(3)  # inside a circle of radius 1
+
+
+class SectorAims(list[Aim]):
+    """Aims that are to cover a sector. Their book is judged over all of it, also beyond the outermost of them."""
+
+    def __init__(self, aims: Iterable[Aim], azimuth_deg: Span, elevation_deg: Span) -> None:
+        super().__init__(aims)
+        spans = np.array([azimuth_deg, elevation_deg], float).tolist()
+        self.sector = Sector(azimuth_deg=spans[0], elevation_deg=spans[1])
 
 
 def aim_at(azimuth_deg: float, elevation_deg: float, name: str | None = None) -> Aim:
@@ -37,6 +47,12 @@ def grid_directions(azimuths_deg: Iterable[float], elevations_deg: Iterable[floa
     aims = [aim_at(azimuth, elevation) for elevation in elevations for azimuth in azimuths]
     check_aims(aims)
     return aims
+
+
+def stepped_directions(azimuth_deg: tuple[float, float, float], elevation_deg: tuple[float, float, float]) -> list[Aim]:
+    """A grid over a sector, from each axis's (first, last, step)."""
+    aims = grid_directions(stepped_angles("azimuth", *azimuth_deg), stepped_angles("elevation", *elevation_deg))
+    return SectorAims(aims, azimuth_deg[:2], elevation_deg[:2])
 
 
 def stepped_angles(title: str, first_deg: float, last_deg: float, step_deg: float) -> list[float]:
@@ -70,7 +86,7 @@ def lattice_directions(
     are_distinct = len(set(short_names)) == len(in_rows)
     aims = [aim_at(az, el, name if are_distinct else None) for (az, el), name in zip(in_rows, short_names, strict=True)]
     check_aims(aims)
-    return aims
+    return SectorAims(aims, azimuth_deg, elevation_deg)
 
 
 def pilot(design: Design) -> Design:
@@ -79,7 +95,8 @@ def pilot(design: Design) -> Design:
         return design
     from workbench.synthesis.runs.run import optimize
 
-    beam = AimedBeam.of(design.beams[0], Aim(name="pilot", steer_deg=design.beams[0].steer_deg)).possible
+    aim = Aim(name="pilot", steer_deg=design.beams[0].steer_deg)
+    beam = AimedBeam.of(design.beams[0], aim, design.sky).possible
     return optimize(design.replace(beams=(beam,)), generations=_PILOT_GENERATIONS, workers=1).design
 
 

@@ -5,13 +5,14 @@ import json
 import math
 import time
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, InstanceOf, model_validator
 
 from workbench.model.codebook import Aim, AimedBeam, check_aims
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.sky.sector import Sector
 from workbench.model.value import Flag, Number, Value, Whole
 from workbench.synthesis.codebook.shared_settings import has_common_choices
 from workbench.synthesis.runs.budget import Budget
@@ -49,6 +50,12 @@ class BookPlan(Value):
     budget: BookBudget = BookBudget.parse({})
     seed: Whole = Field(1, ge=0)
     keep_shared: Flag = False
+    sector: Sector | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_sector_of_aims(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        return {"sector": getattr(fields.get("aims"), "sector", None)} | fields
 
     @model_validator(mode="after")
     def _can_be_made(self) -> Self:
@@ -69,7 +76,7 @@ class BookPlan(Value):
     @cached_property
     def in_conflict(self) -> list[bool]:
         """For each aim, whether a region contradicts it. Raises `InputError` if that leaves no beam to search for."""
-        return [bool(AimedBeam.of(self.design.beams[0], aim).conflicts) for aim in self.aims]
+        return [bool(AimedBeam.of(self.design.beams[0], aim, self.design.sky).conflicts) for aim in self.aims]
 
     @cached_property
     def key(self) -> str:
