@@ -13,6 +13,7 @@ _HOMES = {
     "LinkError": "exchange.link.port",
     "fit_chips": "exchange.chips.fitting",
     "play": "exchange.link.playing",
+    "make_array": "model.generators.curved",
     "make_subarrays": "model.generators.subarrays",
     "Codebook": "model.codebook",
     "make_codebook": "codebooks",

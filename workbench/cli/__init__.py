@@ -17,6 +17,7 @@ _COMMANDS = {
     "evaluate": ("evaluate", "Measure a design against its specification."),
     "export": ("export", "Write a design's codes, its weights for a simulator, or its report."),
     "import": ("import_file", "Read a layout, an excitation or an element pattern into a design."),
+    "array": ("array", "Put a design on a curved array, or on crossed or sequentially rotated elements."),
     "parts": ("parts", "List the catalogue, fit its parts to a design, and count a design's parts."),
     "mask": ("mask", "Add one of the usual masks to a beam, or a mask or an outline from a table."),
     "taper": ("taper", "Give a beam a classic taper, such as Taylor's or Bayliss's, and measure it."),

@@ -19,11 +19,13 @@ _DIRECTION_OPTIONS = {
 
 def add_parameters(parser: ArgumentParser, kind: type[Value]) -> None:
     for key, schema in kind.model_json_schema()["properties"].items():
-        _add_parameter(parser, key, schema)
+        if key != "kind":  # That is the subcommand.
+            _add_parameter(parser, key, schema)
 
 
 def given_parameters(options: Namespace, kind: type[Value]) -> dict[str, Any]:
     given = {key: value for key in kind.model_fields if (value := getattr(options, key, None)) is not None}
+    given.pop("kind", None)
     return given | _direction(options)
 
 

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from workbench.model.beam import Beam
 from workbench.model.cases import Case
+from workbench.model.design_header import FORMAT, VERSION, without_header
 from workbench.model.doubts import MOST_DOUBTS, Doubt, open_doubts
 from workbench.model.elements.coupling import Coupling
 from workbench.model.elements.element import Element, Isotropic
@@ -64,6 +65,13 @@ class Design(Value):
     doubts: tuple[Doubt, ...] = Field((), max_length=MOST_DOUBTS)
     found_by: Provenance | None = None
     excitation: Excitation | None = None
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        """The design that JSON-like `data` describes, with or without a design file's `format` and `version`."""
+        if isinstance(data, dict) and data.keys() & {"format", "version"}:
+            data = without_header({"format": FORMAT, "version": VERSION} | data)
+        return super().parse(data)
 
     @property
     def wavelength_mm(self) -> float | None:

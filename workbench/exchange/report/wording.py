@@ -10,6 +10,7 @@ from workbench.exchange.store.design_file import design_to_text
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.edits.revision import rings_in_force
+from workbench.model.generators.curved import SHADING_NOTE, is_curved
 from workbench.model.hardware.devices import BANK_TITLES
 from workbench.model.sky.direction_systems import direction_in_all_systems
 from workbench.model.sky.polarization import WANTED_TITLES
@@ -75,6 +76,8 @@ def design_facts(design: Design) -> Facts:
     if design.wavelength_mm:
         size += " ({:.5g} × {:.5g} mm)".format(*size_wl * design.wavelength_mm)
     facts = [("Array", _array_text(design)), ("Extent", size), ("Element", _element_text(design))]
+    if is_curved(design.layout) and not (design.coupling and design.coupling.has_polarizations):
+        facts.append(("Shading", SHADING_NOTE))
     if (z_wl := design.layout.z_wl) is not None:
         facts.append(("Heights", f"z from {z_wl.min():.4g} to {z_wl.max():.4g} λ"))
     if design.layout.group is not None:
@@ -108,7 +111,7 @@ def _array_text(design: Design) -> str:
     if array.kind == "grid":
         grid = f"{array.columns} × {array.rows} {array.lattice} grid, {array.dx:g} λ by {array.dy:g} λ apart"
         return f"{count}: {grid}" + ", cut to a circle" * (array.outline == "circle")
-    return f"{count} at free positions"
+    return f"{count}: {array.shape.text}" if array.shape else f"{count} at free positions"
 
 
 def _element_text(design: Design) -> str:

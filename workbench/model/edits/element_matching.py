@@ -10,6 +10,7 @@ from workbench.model.value import Booleans, Floats, Integers
 
 Sources = Sequence[int | None]
 _SAME_PLACE_WL = 1e-6
+_AXIS_WL = 0.01  # An element's axis counts for much less than its place.
 
 
 class Match(NamedTuple):
@@ -52,15 +53,22 @@ def match_elements(
         shift = np.array([new_array.columns - old_array.columns, new_array.rows - old_array.rows])
         old_cells = old.xy_wl / (old_array.dx, old_array.dy) - np.fmod(shift, 2) / 2
         return _match_nearest(old_cells, new.xy_wl / (new_array.dx, new_array.dy), 0.3)
-    match = _match_nearest(old.xy_wl, new.xy_wl, _SAME_PLACE_WL)
+    is_turned = old.frames is not None or new.frames is not None
+    match = _match_nearest(*(_poses(each) if is_turned else each.xy_wl for each in (old, new)), _SAME_PLACE_WL)
     if type(old_array) is type(new_array) or match.same.all():
         return match
     # Rings and a grid may have places in common, but they are not the same hardware.
     return match._replace(same=match.same & isinstance(new_array, Points))
 
 
+def _poses(layout: Layout) -> Floats:
+    """Tells apart the front of a cylinder from its back, and the two of a crossed pair."""
+    axis = np.eye(3)[[0] * len(layout)] if layout.frames is None else layout.frames[:, 0]
+    return np.hstack([layout.xyz_wl, _AXIS_WL * axis])
+
+
 def _match_nearest(old_xy: Floats, new_xy: Floats, tolerance: float) -> Match:
-    if old_xy.shape == new_xy.shape and np.hypot(*(old_xy - new_xy).T).max() <= tolerance:
+    if old_xy.shape == new_xy.shape and np.linalg.norm(old_xy - new_xy, axis=1).max() <= tolerance:
         return Match(np.arange(len(new_xy)), np.ones(len(new_xy), bool), np.ones(len(new_xy), bool))
     from scipy.spatial import KDTree
 

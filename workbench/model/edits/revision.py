@@ -146,6 +146,8 @@ def _scaled(array: Array, scale: float) -> Array:
         return array.replace(rings=[ring.replace(radius=ring.radius * scale) for ring in array.rings])
     if isinstance(array, Grid):
         return array.replace(dx=array.dx * scale, dy=array.dy * scale)
+    if array.shape:
+        return array.replace(shape=array.shape.scaled(scale))
     return array.replace(positions=[[each * scale for each in position] for position in array.positions])
 
 

@@ -1,19 +1,22 @@
 """Where the elements are. Lengths are in wavelengths; the array is seen from +z, x right and y up."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.errors import InputError
 from workbench.model.layout.frames import frames_of
+from workbench.model.layout.shapes import AnyShape
 from workbench.model.size_limits import MOST_ELEMENTS, MOST_RADIUS_WL, MOST_RINGS
 from workbench.model.value import Flag, Floats, Integers, Number, Value, Whole
 
 Count = Annotated[Whole, Field(ge=1, le=MOST_ELEMENTS)]
 Length = Annotated[Number, Field(gt=0, le=MOST_RADIUS_WL)]
 Coordinate = Annotated[Number, Field(ge=-MOST_RADIUS_WL, le=MOST_RADIUS_WL)]
+_PLACED_KEYS = "positions", "facing", "axis"
+_ROUNDING = 1e-6
 _Component = Annotated[Number, Field(ge=-1e9, le=1e9)]
 Vectors = Annotated[
     tuple[Annotated[tuple[_Component, ...], Field(min_length=3, max_length=3)], ...], Field(max_length=MOST_ELEMENTS)
@@ -147,18 +150,43 @@ class Grid(_Grouped):
         return Layout(xy, np.zeros(len(xy), int), self._group())
 
 
+class _ShapeAlone(Value):
+    shape: AnyShape
+
+
 class Points(_Grouped):
-    """Each position is (x, y), or (x, y, z) with a height. `facing` and `axis` are each element's own z and x."""
+    """Each position is (x, y), or (x, y, z) with a height. `facing` and `axis` are each element's own z and x.
+
+    `shape` holds the few numbers that these three were made from, and makes them if they are left out.
+    """
 
     kind: Literal["points"] = "points"
+    shape: AnyShape | None = None
     positions: tuple[Annotated[tuple[Coordinate, ...], Field(min_length=2, max_length=3)], ...] = Field(
-        min_length=1, max_length=MOST_ELEMENTS
+        (), min_length=1, max_length=MOST_ELEMENTS
     )
     facing: Vectors | None = None
     axis: Vectors | None = None
 
+    def replace(self, **changes: Any) -> Self:
+        if changes.get("shape") is not None and "positions" not in changes:
+            return self.parse({"groups": self.groups} | changes)
+        return super().replace(**({"shape": None} if changes.keys() & set(_PLACED_KEYS) else {}) | changes)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _placed_by_the_shape(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("shape") is None or data.keys() & set(_PLACED_KEYS):
+            return data
+        shape = _ShapeAlone.parse({"shape": data["shape"]}).shape
+        placed = shape.placed()
+        check_size(0, np.linalg.norm(placed.positions_wl, axis=1).max(), "shape")
+        return data | {key: vectors.tolist() for key, vectors in zip(_PLACED_KEYS, placed, strict=True)}
+
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
+        if not self.positions:
+            raise InputError("is missing", "positions")
         check_size(0, np.linalg.norm(self._xyz_wl(), axis=1).max(), "positions")
         self._check_groups(len(self.positions))
         for key, vectors in ("facing", self.facing), ("axis", self.axis):
@@ -167,6 +195,12 @@ class Points(_Grouped):
                     f"has {len(vectors):,} vectors, but the array has {len(self.positions):,} elements", key
                 )
         frames_of(self.facing, self.axis)
+        if self.shape:
+            stated = self._xyz_wl(), self.facing or (), self.axis or ()
+            for key, own, made in zip(_PLACED_KEYS, stated, self.shape.placed(), strict=True):
+                if len(own) != len(made) or np.abs(own - made).max() > _ROUNDING:
+                    advice = "remove 'shape' to keep them, or remove positions, facing and axis to have them made anew"
+                    raise InputError(f"differs from what 'shape' gives; {advice}", key)
         return self
 
     def _xyz_wl(self) -> Floats:

@@ -1,11 +1,19 @@
-"""The three ways in which a user may give a direction. A design always holds (θ, φ)."""
+"""The ways in which a user may give a direction. A design always holds (θ, φ)."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from workbench.model.errors import InputError
-from workbench.model.sky.direction import azimuth_elevation_deg, azimuth_elevation_uv, direction_deg, direction_uv
+from workbench.model.sky.direction import (
+    azimuth_elevation_vector,
+    direction_deg,
+    direction_uv,
+    unit_vector,
+    vector_azimuth_elevation_deg,
+    vector_deg,
+)
 
 Pair = tuple[float, float]
 _DIGITS = 9  # A round number that is typed in one system comes back round from another.
@@ -16,7 +24,8 @@ class DirectionSystem:
     names: tuple[str, str]
     tips: tuple[str, str]
     unit: str
-    most: Pair  # of the size of each
+    most: Pair  # of the size of each, in front of the array
+    most_whole: Pair  # the same over the whole sphere
     decimals: int
     _from_direction: Callable[[Pair], Pair]
     _to_direction: Callable[[float, float], Pair]
@@ -30,9 +39,11 @@ class DirectionSystem:
         first, second = self._from_direction(direction)
         return round(first, _DIGITS - 2) + 0.0, round(second, _DIGITS - 2) + 0.0
 
-    def direction(self, first: float, second: float) -> Pair:
+    def direction(self, first: float, second: float, is_whole: bool = False) -> Pair:
         """(θ, φ). Raises `InputError` for a direction that is out of sight."""
-        for name, value, most in zip(self.names, (first, second), self.most, strict=True):
+        for name, value, most in zip(
+            self.names, (first, second), self.most_whole if is_whole else self.most, strict=True
+        ):
             if not abs(value) <= most:
                 raise InputError(f"{name} should be from −{most:g} to {most:g}{self.unit}, not {value:g}")
         theta_deg, phi_deg = self._to_direction(first, second)
@@ -49,12 +60,37 @@ def _visible_deg(u: float, v: float) -> Pair:
     return direction_deg(u, v)
 
 
+def _floats(pair: tuple[Any, Any]) -> Pair:
+    return float(pair[0]), float(pair[1])
+
+
+def _compass_deg(direction: Pair) -> Pair:
+    theta_deg, phi_deg = direction
+    bearing_deg = (90 - phi_deg + (180 if theta_deg < 0 else 0)) % 360
+    return bearing_deg, 90 - abs(theta_deg)
+
+
+# For an array that looks up, with x to the east and y to the north.
+COMPASS = DirectionSystem(
+    ("bearing", "el"),
+    (
+        "Compass azimuth: from north, which is y, toward east, which is x",
+        "Elevation above the horizon: 90° is broadside",
+    ),
+    "°",
+    (360, 90),
+    (360, 90),
+    2,
+    _compass_deg,
+    lambda bearing_deg, elevation_deg: (90 - elevation_deg, (90 - bearing_deg) % 360),
+)
 SYSTEMS = {
     "theta_phi": DirectionSystem(
         ("θ", "φ"),
         ("The angle from broadside", "The angle from the x axis toward y"),
         "°",
         (90, 360),
+        (180, 360),
         2,
         lambda direction: direction,
         lambda theta_deg, phi_deg: (theta_deg, phi_deg),
@@ -64,22 +100,33 @@ SYSTEMS = {
         ("Azimuth, from broadside toward x: u = cos el · sin az", "Elevation, toward y: v = sin el"),
         "°",
         (90, 90),
+        (360, 90),
         2,
-        lambda direction: azimuth_elevation_deg(*direction_uv(direction)),
-        lambda azimuth_deg, elevation_deg: direction_deg(*azimuth_elevation_uv(azimuth_deg, elevation_deg)),
+        lambda direction: _floats(vector_azimuth_elevation_deg(unit_vector(direction))),
+        lambda azimuth_deg, elevation_deg: _floats(vector_deg(azimuth_elevation_vector(azimuth_deg, elevation_deg))),
     ),
     "uv": DirectionSystem(
-        ("u", "v"), ("u = sin θ cos φ", "v = sin θ sin φ"), "", (1, 1), 3, direction_uv, _visible_deg
+        ("u", "v"), ("u = sin θ cos φ", "v = sin θ sin φ"), "", (1, 1), (1, 1), 3, direction_uv, _visible_deg
     ),
 }
 
 
+def systems_for(direction: Pair) -> list[DirectionSystem]:
+    """Behind the array, u and v would mislead."""
+    return [system for system in SYSTEMS.values() if system.unit or abs(direction[0]) <= 90]
+
+
 def direction_in_all_systems(direction: Pair) -> str:
     """θ keeps its sign."""
-    return "{} ({}; {})".format(*(system.text(direction) for system in SYSTEMS.values()))
+    first, *others = (system.text(direction) for system in systems_for(direction))
+    return f"{first} ({'; '.join(others)})"
 
 
 def direction_readout(direction: Pair) -> str:
     """With a fixed number of decimals, so that it stands still under a moving pointer."""
+    if abs(direction[0]) > 90:
+        return "θ = {:z.1f}°, φ = {:z.1f}°  (az {:z.1f}°, el {:z.1f}°)".format(
+            *direction, *SYSTEMS["az_el"].pair(direction)
+        )
     numbers = *direction, *SYSTEMS["az_el"].pair(direction), *direction_uv(direction)
     return "θ = {:z.1f}°, φ = {:z.1f}°  (az {:z.1f}°, el {:z.1f}°; u {:z.3f}, v {:z.3f})".format(*numbers)

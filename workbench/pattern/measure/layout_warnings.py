@@ -13,6 +13,7 @@ from workbench.model.sky.direction import direction_deg, steering_phasors, unit_
 from workbench.model.value import Floats, Integers
 
 OVERLAP_WL = 0.25
+_CROSSED_COSINE = 0.9
 _ROUNDING_WL = 1e-6
 # This much power in one lobe stands at about −16 dB.
 _NOTABLE_LOSS_DB = 0.1
@@ -75,6 +76,7 @@ def typical_gap_wl(xy_wl: Floats) -> float:
     """The median distance to the nearest neighbour, up to a wavelength: how large an element can be drawn."""
     from scipy.spatial import KDTree
 
+    xy_wl = np.unique(xy_wl.round(6), axis=0)  # A crossed pair has one place.
     return min(float(np.median(KDTree(xy_wl).query(xy_wl, 2)[0][:, 1])), 1.0)
 
 
@@ -83,7 +85,16 @@ def _neighbours(design: Design) -> tuple[Floats, Integers]:
     from scipy.spatial import KDTree
 
     places_wl = design.layout.xy_wl if design.layout.z_wl is None else positions_wl(design.layout)
-    return KDTree(places_wl).query(places_wl, 2)
+    if (frames := design.layout.frames) is None:
+        return KDTree(places_wl).query(places_wl, 2)
+    # The other element of a crossed pair is no neighbour.
+    distance_wl, nearest = KDTree(places_wl).query(places_wl, 3)
+    axis, own = frames[:, 0], np.arange(len(frames))
+    is_own = nearest == own[:, None]
+    is_crossed = np.abs((axis[:, None] * axis[nearest % len(axis)]).sum(axis=2)) < _CROSSED_COSINE
+    distance_wl[is_own | (is_crossed & (distance_wl < _ROUNDING_WL))] = np.inf
+    other = nearest[own, distance_wl.argmin(axis=1)]
+    return np.column_stack([0 * own, distance_wl.min(axis=1)]), np.column_stack([own, other])
 
 
 def _lattice_lobe(grid: Grid, beam: Beam) -> str:
@@ -108,7 +119,7 @@ def _widest_ring_gap_wl(design: Design) -> float:
 
 def _wide_gap(gap_wl: float, beam: Beam) -> str:
     most_wl = 1 / (1 + math.hypot(*beam.steer_uv))
-    if gap_wl < most_wl:
+    if not most_wl <= gap_wl < math.inf:
         return ""
     return f"elements {gap_wl:.2f} λ apart can raise grating lobes; at this steering, keep under {most_wl:.2f} λ"
 
