@@ -10,9 +10,11 @@ from workbench.synthesis.auto.work import DB_PER_NEPER, SLICE_SECONDS, Estimate,
 from workbench.synthesis.kernels import annealing, code_moves
 from workbench.synthesis.kernels.quick_cost import LIMIT_KINDS
 from workbench.synthesis.kernels.random_bits import new_state
+from workbench.synthesis.kernels.stages import Stages
 from workbench.synthesis.kernels.vectors import aligned_zeros
-from workbench.synthesis.problem.columns import SWITCH
+from workbench.synthesis.problem.columns import CONTROLS, SWITCH
 from workbench.synthesis.problem.sampling import SampledProblem
+from workbench.synthesis.problem.states import state_table
 
 MOST_TERMS = 6_000_000
 MOST_COLUMNS = 1200
@@ -32,20 +34,20 @@ class Annealer:
     def __init__(self, sampled: SampledProblem, rng: np.random.Generator) -> None:
         self.sampled, self.table, self.columns = sampled, sampled.table, sampled.columns
         self.variables = variables = Variables(sampled.columns)
-        columns, samples, beams, basis = self.columns, len(sampled), len(self.table.goal), sampled.basis(np.float32)
-        _, beam_of, column_of = driven = np.nonzero(variables.index >= 0)
-        order = np.argsort(variables.index[driven], kind="stable")
-        first_target = np.searchsorted(variables.index[driven][order], np.arange(len(variables) + 1))
-        targets = np.column_stack([beam_of, column_of])[order]
+        columns, samples, cases, basis = self.columns, len(sampled), len(self.table.goal), sampled.basis(np.float32)
+        index = np.ascontiguousarray(variables.index[:, sampled.beam_of_case])
+        _, case_of, column_of = driven = np.nonzero(index >= 0)
+        order = np.argsort(index[driven], kind="stable")
+        first_target = np.searchsorted(index[driven][order], np.arange(len(variables) + 1))
+        targets = np.column_stack([case_of, column_of])[order]
         self.codes = code_moves.Codes(
             control=variables.control,
             neighbours=_neighbours(sampled, basis[0], variables, targets[first_target[:-1]]),
             first_target=first_target,
             targets=targets,
-            variable=variables.index,
+            variable=index,
             size=columns.size,
-            amplitudes=variables.amplitudes.gains,
-            phasors=variables.phases.gains,
+            stages=Stages(*state_table(variables.stages, sampled.frequencies_hz)),
             basis=aligned_zeros(*basis.shape, dtype=np.int16),
             basis_unit=_HEADROOM * max(float(np.abs(basis).max()), 1e-30) / _FULL_SCALE,
             forms=sampled.forms(),
@@ -57,27 +59,26 @@ class Annealer:
             code=np.zeros(len(variables), np.int64),
             best_code=np.zeros(len(variables), np.int64),
             pinned=np.zeros(len(variables), bool),
-            value=np.zeros(len(variables), complex),
-            weights=np.zeros((beams, columns.count), complex),
+            weights=np.zeros((cases, columns.count), complex),
             formed=np.zeros(self.codes.forms.shape[:3], complex),
-            off=np.zeros(beams, np.int64),
-            side=np.zeros(beams, np.int64),
+            off=np.zeros(cases, np.int64),
+            side=np.zeros(cases, np.int64),
             field=field,
             folded=aligned_zeros(2, 2, samples) if needs_folding else field,
             needs_folding=needs_folding,
-            beams=np.zeros((2, beams, annealing.BEAM_NUMBERS)),
-            penalty=np.full((beams, LIMIT_KINDS), _FIRST_PENALTY),
-            missing_moves=np.zeros((beams, LIMIT_KINDS)),
+            cases=np.zeros((2, cases, annealing.CASE_NUMBERS)),
+            penalty=np.full((cases, LIMIT_KINDS), _FIRST_PENALTY),
+            missing_moves=np.zeros((cases, LIMIT_KINDS)),
             changes=np.zeros((code_moves.MOST_CHANGES, 2), np.int64),
-            changed=np.zeros((beams, code_moves.MOST_CHANGES * reach.max()), np.int64),
-            steps=np.zeros((beams, code_moves.MOST_CHANGES * reach.max()), complex),
-            changed_count=np.zeros(beams, np.int64),
+            changed=np.zeros((cases, code_moves.MOST_CHANGES * reach.max()), np.int64),
+            steps=np.zeros((cases, code_moves.MOST_CHANGES * reach.max()), complex),
+            changed_count=np.zeros(cases, np.int64),
             numbers=np.ones(annealing.IS_HIGH + 1),
             random=new_state(rng),
         )
         per_sample = (1.6e-10 if basis.nbytes < 1e6 else 2.5e-10) * (len(basis) + needs_folding)
         others = samples - np.diff(self.table.sidelobes).sum() + 2 * len(self.table.row_bound)
-        self.seconds_per_move = 3e-7 + (per_sample * samples * (1 + reach.mean()) + 1.5e-9 * others) / beams
+        self.seconds_per_move = 3e-7 + (per_sample * samples * (1 + reach.mean()) + 1.5e-9 * others) / cases
         # Moves cost more, the fewer the settings; and costs spread less, the more lobes share the sum.
         lobes = np.diff(self.table.sidelobes).sum() / 15
         self.melting_point = 0.25 / math.sqrt(len(variables) * max(lobes / 40, 1))
@@ -91,8 +92,9 @@ class Annealer:
         chain, variables = self.chain, self.variables
         chain.pinned[:] = pinned if not np.all(pinned) else False
         chain.code[:] = variables.codes(variables.settings(values))
-        chain.value[:], chain.numbers[annealing.SIGMAS] = variables.gains(chain.code), sigmas
-        chain.off[:] = (1 - self.columns.per_column(variables.values(chain.code), SWITCH)) @ self.columns.size
+        chain.numbers[annealing.SIGMAS] = sigmas
+        on = self.columns.per_column(variables.values(chain.code), SWITCH)[self.sampled.beam_of_case]
+        chain.off[:] = (1 - on) @ self.columns.size
         chain.numbers[annealing.BEST_MISSED] = chain.numbers[annealing.BEST_SCORE] = math.inf
         annealing.anneal(self.codes, self.table, chain, 0, _REFRESH_NORM, 0, 0, True)
 
@@ -131,14 +133,14 @@ class Annealer:
 
 
 def _neighbours(sampled: SampledProblem, basis: Floats, variables: Variables, homes: Integers) -> Integers:
-    """For each variable, others of its control and beam whose first column has the most alike pattern."""
+    """For each variable, others of its control and case whose first column has the most alike pattern."""
     neighbours = np.repeat(np.arange(len(variables))[:, None], _NEIGHBOURS, axis=1)
-    for beam in np.unique(homes[:, 0]):
+    for case in np.unique(homes[:, 0]):
         sampled.columns.checkpoint()
-        own = basis[:, sampled.samples_of(beam)]
+        own = basis[:, sampled.samples_of(case)]
         rows = own[:, :: max(own.shape[1] // 400, 1)].reshape(sampled.columns.count, -1)
-        for control in range(3):
-            members = np.flatnonzero((homes[:, 0] == beam) & (variables.control == control))
+        for control in CONTROLS:
+            members = np.flatnonzero((homes[:, 0] == case) & (variables.control == control))
             if len(members) > 1:
                 alike = rows[homes[members, 1]] @ rows[homes[members, 1]].T
                 distance = np.diag(alike)[:, None] + np.diag(alike) - 2 * alike

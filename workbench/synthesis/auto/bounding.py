@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator
 
 import numpy as np
 
-from workbench.model.beam import MOST_POINTING_LOSS_DB, Beam
+from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits
 from workbench.model.layout.spacings import candidate_spacings_wl
 from workbench.model.sky.direction import direction_uv
@@ -21,7 +21,7 @@ from workbench.synthesis.auto.linear_program import LobeProgram, Unsolved
 from workbench.synthesis.auto.work import Work, Working
 from workbench.synthesis.problem.adaptive_grid import Density
 from workbench.synthesis.problem.bound import Bound
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, FeedColumns
+from workbench.synthesis.problem.columns import AMPLITUDE, SWITCH, FeedColumns
 from workbench.synthesis.problem.conditions import Problem, SidelobeGoal, Width
 from workbench.synthesis.problem.edges import Edges, LobeDemands, find_edges
 from workbench.synthesis.problem.ranking import SLACK_USED
@@ -41,6 +41,8 @@ def prove_bound(lane: Lane, offer: Offer) -> Generator[Work, None, Bound | None]
     spacings = candidate_spacings_wl(design, _MOST_LAYOUTS)
     if (
         design.objective != "margin"
+        or design.band_hz
+        or design.feed.delay
         or (free and free.keeps == "counts" and free.min < free.max)
         or len(spacings) == _MOST_LAYOUTS
     ):
@@ -65,11 +67,12 @@ def _lowest_level(layouts: list[FeedColumns], number: int, offer: Offer) -> Gene
     for columns in layouts:
         level = max((yield from _level_of(columns, number, lowest)), _dolph_level(columns, number))
         lowest = min(lowest, level)
-        is_convex = len(columns.design.beams) == 1 and columns.settings[AMPLITUDE] and not _has_phases(columns, number)
+        is_convex = len(columns.design.beams) == 1 and columns.settings[AMPLITUDE] and not columns.has_phases(number)
         if is_convex and lowest < offered * 0.9998:
             offered = lowest
             yield from _offer_optimum(columns, offer)
-    return lowest * 10 ** (-(MOST_POINTING_LOSS_DB + SLACK_DB) / 20) if _has_phases(layouts[0], number) else lowest
+    loss_db = layouts[0].design.beams[number].most_pointing_loss_db + SLACK_DB
+    return lowest * 10 ** (-loss_db / 20) if layouts[0].has_phases(number) else lowest
 
 
 def _offer_optimum(columns: FeedColumns, offer: Offer) -> Working:
@@ -77,9 +80,10 @@ def _offer_optimum(columns: FeedColumns, offer: Offer) -> Working:
     assert first_cut is not None
     program.at_most(first_cut[-2:-1].real)
     if (yield from program.lowest_level()) < math.inf:
-        values, index = np.ones((3, columns.settings.max())), columns.index[AMPLITUDE, 0]
+        values, index = columns.no_values(), columns.index[AMPLITUDE, 0]
         values[AMPLITUDE, index[index >= 0]] = (program.weights / program.full_scale)[index >= 0]
-        yield from offer(columns.wiring.spacing_wl, values * [[1], [0], [1]])
+        values[SWITCH] = 1
+        yield from offer(columns.wiring.spacing_wl, values)
 
 
 def _level_of(columns: FeedColumns, number: int, enough: float) -> Generator[Work, None, float]:
@@ -118,7 +122,7 @@ def _dolph_level(columns: FeedColumns, number: int) -> float:
     The power pattern is a polynomial in cos ψ, and of those with a minimum at the limit Chebyshev's grows fastest.
     """
     beam, level = columns.design.beams[number], 0.0
-    if columns.design.element.kind != "isotropic" or _has_phases(columns, number):
+    if columns.design.element.kind != "isotropic" or columns.has_phases(number):
         return level
     lines = _lines(beam)
     edges = _limit_edges(_eased(beam, SLACK_USED), lines)
@@ -146,10 +150,6 @@ def _limit_edges(beam: Beam, lines: Lines) -> Edges:
     return find_edges(beam, LobeDemands(widths_deg), lines, np.ones(len(lines)), 1, 0)
 
 
-def _has_phases(columns: FeedColumns, number: int) -> bool:
-    return bool((columns.index[PHASE, number] >= 0).any())
-
-
 def _lines(beam: Beam) -> Lines:
     return (
         Lines.through(np.arange(0, 180, 5), beam.steer_uv)
@@ -172,13 +172,13 @@ def _is_bounded(columns: FeedColumns, number: int) -> bool:
         lines.offset, Lines.through(np.degrees(lines.phi_rad), beam.steer_uv).offset, atol=1e-9
     )
     is_steered_whole = design.feed.steering == "ideal" and design.element.kind == "isotropic" and passes_through_beam
-    return is_mirrored(columns, number) or (is_steered_whole and not _has_phases(columns, number))
+    return is_mirrored(columns, number) or (is_steered_whole and not columns.has_phases(number))
 
 
 def _program(columns: FeedColumns, number: int, slack: float) -> tuple[LobeProgram, Floats | None]:
     """With each limit eased by a share of its slack. Also the first cut's field from the beam to one sample past the
     limit on its null, if the weights are real."""
-    beam, signed, elements = columns.design.beams[number], _has_phases(columns, number), len(columns.xy_wl)
+    beam, signed, elements = columns.design.beams[number], columns.has_phases(number), len(columns.xy_wl)
     beam, lines, ease = _eased(beam, slack), _lines(beam)[:1], 10 ** (slack * SLACK_DB / 20)
     lobes_across = 2 * columns.radius_wl + 1
     cut_density = (
@@ -190,9 +190,14 @@ def _program(columns: FeedColumns, number: int, slack: float) -> tuple[LobeProgr
         columns.design.beams
     )
     outline = LobeOutline.usual(len(conditions), reach=1e6)
-    sampled = SampledProblem(Problem(tuple(conditions), 0.0), columns, outline, Density(cut_density, sky_density))
+    sampled = SampledProblem(
+        Problem(tuple(conditions), 0.0, tuple(columns.design.cases())),
+        columns,
+        outline,
+        Density(cut_density, sky_density),
+    )
     samples = np.concatenate(
-        [np.arange(*ends) for ends in sampled.table.sidelobes[slice(*sampled.table.beam_cuts[number])]]
+        [np.arange(*ends) for ends in sampled.table.sidelobes[slice(*sampled.table.case_cuts[number])]]
     )
     samples = samples[sampled.is_real[samples]]
     samples = samples[:: math.ceil(len(samples) * columns.count / _MOST_TERMS) or 1]
@@ -201,7 +206,7 @@ def _program(columns: FeedColumns, number: int, slack: float) -> tuple[LobeProgr
         return columns.basis(number, u, v)[0].T / elements
 
     program = LobeProgram(rows(*np.array([beam.steer_uv]).T)[0].real, signed)
-    program.lobes = rows(*sampled.uv[:, samples])
+    program.lobes = rows(*sampled.towards[:2, samples])
     edges = _limit_edges(beam, lines)
     assert edges.null_most is not None and edges.half_power_most is not None
     capped = [

@@ -8,15 +8,13 @@ from collections.abc import Generator
 
 import numpy as np
 
-from workbench.model.beam import MOST_POINTING_LOSS_DB
-from workbench.model.sky.direction import front_vectors
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.measure.checks import SLACK_DB
 from workbench.synthesis.auto.relaxation import Relaxation
 from workbench.synthesis.auto.work import Work
 from workbench.synthesis.kernels.table import RADIATED, peak_term
 from workbench.synthesis.problem.bound import Bound
-from workbench.synthesis.problem.columns import PHASE, FeedColumns
+from workbench.synthesis.problem.columns import FeedColumns
 
 _MOST_COLUMNS = 700
 _LAWSON_STEPS = 12
@@ -26,7 +24,9 @@ def dual_bound(relaxation: Relaxation) -> Generator[Work, None, Bound | None]:
     columns, design = relaxation.columns, relaxation.columns.design
     if (
         columns.count > _MOST_COLUMNS
-        or columns.antenna.ports
+        or not columns.antenna.is_separable
+        or design.band_hz
+        or design.feed.delay
         or design.feed.spacing
         or design.objective == "fewest_elements"
     ):
@@ -42,10 +42,10 @@ def dual_bound(relaxation: Relaxation) -> Generator[Work, None, Bound | None]:
 def _best_level(relaxation: Relaxation, number: int) -> float:
     """The objective's figure as an amplitude ratio; 0 if nothing is proven."""
     columns, table, sampled, pull = relaxation.columns, relaxation.table, relaxation.sampled, relaxation.state.pull
-    beam, cut, objective = columns.design.beams[number], table.beam_cuts[number, 0], columns.design.objective
+    beam, cut, objective = columns.design.beams[number], table.case_cuts[number, 0], columns.design.objective
     lobes = np.arange(*table.sidelobes[cut])
     lobes = lobes[(pull[lobes] > 0) & sampled.is_real[lobes]]
-    rows = np.arange(*table.beam_rows[number])
+    rows = np.arange(*table.case_rows[number])
     rows = rows[
         (table.row_terms[rows, 1] == peak_term(cut)) & (table.row_terms[rows, 0] >= 0) & (table.row_weight[rows] > 0)
     ]
@@ -53,11 +53,11 @@ def _best_level(relaxation: Relaxation, number: int) -> float:
     samples = np.concatenate([lobes, table.row_terms[rows, 0]])
     if not len(lobes):
         return 0.0
-    basis = columns.basis(number, *np.column_stack([beam.steer_uv, sampled.uv[:, samples]]))[0].T
+    basis = columns.basis(number, *np.column_stack([beam.aim, sampled.towards[:, samples]]))[0].T
     aimed, basis = basis[0], basis[1:]
     is_real = _adds_up_at_aim(columns, number, aimed)
     # What the samples may be, as shares of the field at the aim.
-    peak = 1.0 if is_real else 10 ** ((MOST_POINTING_LOSS_DB + SLACK_DB) / 20)
+    peak = 1.0 if is_real else 10 ** ((beam.most_pointing_loss_db + SLACK_DB) / 20)
     most = peak * np.append(
         np.full(len(lobes), 10 ** ((beam.sll_db + 0.001) / 20)),
         _most_of_rows(relaxation, number, samples[len(lobes) :]),
@@ -79,11 +79,7 @@ def _best_level(relaxation: Relaxation, number: int) -> float:
             else np.abs(left).sum()
         )
         loudest = np.abs(columns.phases.gains).max(initial=1)
-        return (
-            loudest * total / room / np.abs(columns.antenna.basis(front_vectors(*beam.steer_uv))).sum()
-            if room > 0
-            else 0.0
-        )
+        return loudest * total / room / np.abs(columns.antenna.basis(beam.aim)).sum() if room > 0 else 0.0
     weights, radiated = dual / np.abs(field), np.zeros((columns.count,) * 2)
     if objective == "directivity":
         if (
@@ -111,7 +107,7 @@ def _best_level(relaxation: Relaxation, number: int) -> float:
 
 def _most_of_rows(relaxation: Relaxation, number: int, samples: Floats) -> Floats:
     """The masks' own ceilings there, without any guard."""
-    beam, (u, v) = relaxation.columns.design.beams[number], relaxation.sampled.uv[:, samples]
+    beam, (u, v) = relaxation.columns.design.beams[number], relaxation.sampled.towards[:2, samples]
     most_db = np.zeros(len(samples))
     for mask in beam.masks:
         most_db = np.minimum(
@@ -125,7 +121,7 @@ def _adds_up_at_aim(columns: FeedColumns, number: int, aimed: Complexes) -> bool
     beam, element = columns.design.beams[number], columns.design.element
     is_strongest = element.kind == "isotropic" or (element.kind == "cosine" and beam.steer_deg[0] == 0)
     in_phase = abs(aimed.sum()) > (1 - 1e-6) * np.abs(columns.gains[number]).sum()
-    return bool(is_strongest and in_phase and (columns.index[PHASE, number] < 0).all() and not columns.is_measured)
+    return bool(is_strongest and in_phase and not columns.has_phases(number) and not columns.is_measured)
 
 
 def _least_power(form: Complexes, aimed: Complexes, is_real: bool) -> tuple[float, Complexes]:

@@ -33,7 +33,7 @@ class Snapshot(NamedTuple):
     point: Floats
     numbers: Floats
     multipliers: Floats
-    uv: Floats
+    towards: Floats
 
 
 class Relaxation:
@@ -41,31 +41,33 @@ class Relaxation:
 
     def __init__(self, sampled: SampledProblem) -> None:
         self.sampled, self.table, self.columns = sampled, sampled.table, sampled.columns
-        columns, samples, beams = self.columns, len(sampled), len(sampled.table.goal)
+        columns, samples, cases = self.columns, len(sampled), len(sampled.table.goal)
         self.variables = Variables(columns)
         control, count = self.variables.control, len(self.variables)
         self.feed = relaxed.RelaxedFeed(
-            variable=self.variables.index,
-            least=np.where(control == AMPLITUDE, columns.least_amplitude, 0.0),
+            variable=np.ascontiguousarray(self.variables.index[:, sampled.beam_of_case]),
+            turning=np.array([[stage.turning(hz) for hz in sampled.frequencies_hz] for stage in columns.stages]),
+            least=np.array([stage.least for stage in columns.stages], float)[control],
+            span=np.array([stage.most - stage.least for stage in columns.stages], float)[control],
             is_phase=control == PHASE,
             is_free=np.ones(count, bool),
             is_cartesian=self._has_free_weights(),
             size=columns.size.astype(float),
             most_on=0.0,
-            trim=np.ones((beams, columns.count), complex),
+            trim=np.ones((cases, columns.count), complex),
             value=np.zeros(count),
             slope=np.zeros(count),
-            weights=np.zeros((beams, columns.count), complex),
-            weight_pull=np.zeros((beams, columns.count), complex),
+            turned=np.zeros((cases, columns.count), complex),
+            weights=np.zeros((cases, columns.count), complex),
+            weight_pull=np.zeros((cases, columns.count), complex),
             gradient=np.zeros(count),
         )
         self.multipliers = Multipliers(sampled)
         self.state, self.field = self.multipliers.state, self.multipliers.field
         self.descent = new_lbfgs(np.zeros(count), 40 if count < 300 else 25 if count < 5000 else 12)
-        terms = columns.count * (samples * columns.polarizations + columns.count * beams * len(self.table.forms))
-        is_grouped = (
-            8 * columns.count < len(columns.xy_wl) or columns.are_rings or len(columns.antenna.positions_wl.T) == 3
-        )
+        terms = columns.count * (samples * columns.polarizations + columns.count * cases * len(self.table.forms))
+        has_heights = columns.antenna.is_separable and columns.antenna.positions_wl.shape[1] == 3
+        is_grouped = 8 * columns.count < len(columns.xy_wl) or columns.are_rings or has_heights
         self._unfocused_seconds = math.inf
         self.transform: Transform | None = None
         if columns.antenna.ports or terms <= (_MOST_GROUPED_TERMS if is_grouped else _MOST_DENSE_TERMS):
@@ -110,15 +112,19 @@ class Relaxation:
 
     def snapshot(self) -> Snapshot:
         return Snapshot._make(
-            each.copy() for each in (self.descent.point, self.state.numbers, self.state.multipliers, self.sampled.uv)
+            each.copy()
+            for each in (self.descent.point, self.state.numbers, self.state.multipliers, self.sampled.towards)
         )
 
     def restore(self, snapshot: Snapshot) -> bool:
         """After `load`. False if the snapshot is of a problem with other samples."""
-        if snapshot.multipliers.shape != self.state.multipliers.shape or snapshot.uv.shape != self.sampled.uv.shape:
+        if (
+            snapshot.multipliers.shape != self.state.multipliers.shape
+            or snapshot.towards.shape != self.sampled.towards.shape
+        ):
             return False
         sigmas = self.state.numbers[duals.SIGMAS]
-        self._follow(self.sampled.move_spares(snapshot.uv))
+        self._follow(self.sampled.move_spares(snapshot.towards))
         self.descent.point[:], self.state.numbers[:], self.state.multipliers[:] = snapshot[:3]
         self.state.numbers[duals.SIGMAS], self._unfocused_seconds = sigmas, 0.0
         return True
@@ -131,19 +137,22 @@ class Relaxation:
             weights = settings[amplitude] * np.exp(1j * settings[phase])
             self.descent.point[amplitude], self.descent.point[phase] = weights.real, weights.imag
         else:
-            inset = _INSET * feed.is_free
-            share = np.clip((settings - feed.least) / np.maximum(1 - feed.least, 1e-12), inset, 1 - inset)
-            self.descent.point[which] = np.where(feed.is_phase, settings, np.arcsin(np.sqrt(share)))[which]
+            length = np.maximum(feed.span, 1)
+            inset = _INSET * feed.is_free / length
+            share = np.clip((settings - feed.least) / np.maximum(feed.span, 1e-12), inset, 1 - inset)
+            self.descent.point[which] = np.where(feed.is_phase, settings, length * np.arcsin(np.sqrt(share)))[which]
         if self.columns.is_measured:
-            feed.trim[:] = self.variables.trim(self.settings, ~feed.is_free)
+            trims = {hz: self.variables.trim(self.settings, ~feed.is_free, hz) for hz in {*self.sampled.frequencies_hz}}
+            cases = zip(self.sampled.frequencies_hz, self.sampled.beam_of_case, strict=True)
+            feed.trim[:] = [trims[hz][beam] for hz, beam in cases]
         restart(self.descent, keep_curvature=False)
 
     @property
     def settings(self) -> Floats:
         """[variable]"""
-        point, least = self.descent.point, self.feed.least
+        point, least, span = self.descent.point, self.feed.least, self.feed.span
         if not self.feed.is_cartesian:
-            return np.where(self.feed.is_phase, point, least + (1 - least) * np.sin(point) ** 2)
+            return np.where(self.feed.is_phase, point, least + span * np.sin(point / np.maximum(span, 1)) ** 2)
         (amplitude, phase), settings = self.variables.index[[AMPLITUDE, PHASE]], np.empty(len(point))
         weights = point[amplitude] + 1j * point[phase]
         settings[amplitude] = np.abs(weights) / np.maximum(np.abs(weights).max(axis=1, keepdims=True), 1e-300)

@@ -6,7 +6,7 @@ from workbench.model.value import Booleans, Floats
 from workbench.synthesis.auto.relaxation import Relaxation
 from workbench.synthesis.auto.variables import Variables
 from workbench.synthesis.auto.work import Working
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH
+from workbench.synthesis.problem.columns import AMPLITUDE, DELAY, PHASE, SWITCH
 
 # Switches are first pressed towards 0 or 1 for this share of the stages, which does better than fixing them early.
 _SWITCH_WAIT = 0.35
@@ -22,6 +22,9 @@ _NEAR_CODES = np.mgrid[-2:3, -3:4].reshape(2, -1, 1)
 
 def round_gradually(relaxation: Relaxation, min_off: int, stages: int, evaluations: int) -> Working:
     variables, is_free = relaxation.variables, relaxation.feed.is_free
+    if variables.is_made_up_for.any():
+        is_free &= ~variables.is_made_up_for
+        relaxation.place(variables.with_delays_rounded(relaxation.settings), np.ones(len(variables), bool))
     has_switches, total = (variables.control == SWITCH).any(), np.count_nonzero(is_free & variables.is_quantized)
     first, last = _SWITCH_STIFFNESS if has_switches else (_FIRST_STIFFNESS, _LAST_STIFFNESS)
     for stage in range(1, stages + 1):
@@ -45,7 +48,7 @@ def fix(relaxation: Relaxation, settings: Floats, chosen: Booleans) -> None:
     variables, is_free = relaxation.variables, relaxation.feed.is_free
     if relaxation.columns.is_measured:
         settings, chosen = at_measured_states(variables, settings, ~is_free, chosen)
-        moved = chosen | (is_free & (variables.control != SWITCH))
+        moved = chosen | (is_free & np.isin(variables.control, (AMPLITUDE, PHASE)))
     else:
         settings, moved = variables.nearest(settings), chosen
     is_free &= ~chosen
@@ -73,14 +76,13 @@ def at_measured_states(
     settings[amplitude], settings[phase] = amplitudes.values[steps[best]], phases.values[turns[best]]
     is_settled = is_fixed.copy()
     chosen[amplitude] = chosen[phase] = is_settled[amplitude] = is_settled[phase] = True
-    for control, other in (AMPLITUDE, PHASE), (PHASE, AMPLITUDE), (SWITCH, SWITCH):
+    for control, other in (AMPLITUDE, PHASE), (PHASE, AMPLITUDE), (SWITCH, SWITCH), (DELAY, DELAY):
         own = chosen & ~is_settled & (variables.control == control)
         settings[own], is_settled[own] = variables.nearest(settings)[own], True
-        change, index = variables.trim(settings, is_settled) / before, variables.index[other]
-        uses = np.maximum(np.bincount(index[index >= 0], minlength=len(variables)), 1)
-        if control != SWITCH:
+        change = variables.trim(settings, is_settled) / before
+        if control != other:
             effect = np.angle(change) if other == PHASE else np.log(np.abs(change))
-            mean = np.bincount(index[index >= 0], effect[index >= 0], len(variables)) / uses * ~is_settled
+            mean = variables.mean_of(other, effect) * ~is_settled
             settings = settings - mean if other == PHASE else settings * np.exp(-mean)
     return settings, chosen
 
@@ -101,15 +103,15 @@ def common_turn_rad(variables: Variables, settings: Floats, rng: np.random.Gener
 
 def dithered(values: Floats, variables: Variables, share: float, rng: np.random.Generator) -> Floats:
     """Move each setting a share of the way to a neighbouring state, drawn so that it is right on average."""
-    settings = variables.settings(values)
+    settings = variables.with_delays_rounded(variables.settings(values))
     change = variables.nearest(settings + variables.steps(settings) * rng.uniform(-0.5, 0.5, len(settings))) - settings
     change = np.where(variables.control == PHASE, (change + np.pi) % (2 * np.pi) - np.pi, change)
-    return variables.values(settings + share * change * variables.is_quantized)
+    return variables.values(settings + share * change * (variables.is_quantized & ~variables.is_made_up_for))
 
 
 def on_hardware(variables: Variables, values: Floats, min_off: int, rng: np.random.Generator) -> Floats:
     """A relaxed state at its nearest states, each switch on with the probability that its value gives."""
-    settings = variables.settings(values)
+    settings = variables.with_delays_rounded(variables.settings(values))
     drawn = np.where(variables.control == SWITCH, 0.5 + settings - rng.random(len(settings)), settings)
     settings = variables.with_enough_off(drawn, min_off)
     if variables.columns.is_measured:

@@ -45,7 +45,7 @@ class Scheduler:
         state, best, lane, explore, evolve = self.state, self.best, self.lane, self.gradients.explore, self.codes.evolve
         if not self.solvers.columns(state.first_plan.spacing_wl).settings.any():
             for spacing_wl in state.planner.spacings[lane.number :: lane.count]:
-                yield from self._confirm(spacing_wl, np.zeros((3, 1)))
+                yield from self._confirm(spacing_wl, self.solvers.columns(spacing_wl).no_values())
             return
         yield from self._begin()
         shares = yield from self._shares()

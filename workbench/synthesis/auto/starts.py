@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.model.value import Complexes, Floats
 from workbench.synthesis.problem import sky_samples
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, FeedColumns
+from workbench.synthesis.problem.columns import AMPLITUDE, DELAY, PHASE, SWITCH, FeedColumns
 
 _FEW_COLUMNS = 40  # among more, random errors only blur a start
 _USUAL_TAPER = 1.2  # nepers from the centre to the edge: about 10 dB
@@ -48,7 +48,7 @@ def fresh_start(
     if taper is None:
         taper = np.exp(-_USUAL_TAPER * (1 + wildness * rng.uniform(-1, 1)) * _radius_squared(columns))
     noise = wildness * (1 if columns.count <= _FEW_COLUMNS else 0.3)
-    values = np.zeros((3, max(columns.settings.max(), 1)))
+    values = columns.no_values()
     for beam in rng.permutation(len(columns.design.beams)):
         density = taper ** (0.3 if columns.settings[AMPLITUDE] or columns.are_rings else 1)
         density = density * min((len(columns.xy_wl) - min_off) / float(density @ columns.size), 0.95)
@@ -61,7 +61,23 @@ def fresh_start(
         for control in AMPLITUDE, PHASE, SWITCH:
             index = columns.index[control, beam]
             values[control, index[index >= 0]] = wanted[control][index >= 0]
+        if columns.settings[DELAY]:
+            _set_delays(columns, beam, wanted[PHASE], values)
     return values
+
+
+def _set_delays(columns: FeedColumns, number: int, phase_rad: Floats, values: Floats) -> None:
+    """From the geometry, in the middle of their range. Shifters, or else the delays, give the phase that is left."""
+    stage, (shifters, lines) = columns.stages[DELAY], columns.index[[PHASE, DELAY], number]
+    delays = stage.value_of(columns.wiring.uniform().delay_ps[number, columns.first_element])
+    if (lines >= 0).all():
+        delays = stage.values[stage.nearest(delays + (stage.most - delays.max() - delays.min()) / 2)]
+    left = np.exp(1j * (phase_rad + delays * (lines >= 0)))
+    if (shifters >= 0).any():
+        values[PHASE, shifters[shifters >= 0]] = np.angle(left)[shifters >= 0]
+    elif len(np.unique(lines)) == columns.count:
+        delays = delays - np.angle(left * left.sum().conj())
+    values[DELAY, lines[lines >= 0]] = delays[lines >= 0].clip(0, stage.most)
 
 
 def _plain_weights(
@@ -69,10 +85,10 @@ def _plain_weights(
 ) -> Complexes:
     """[column], at most 1. They make up for each channel's own gain and phase."""
     beam, xy = columns.design.beams[number], _places_wl(columns)
-    has_phases = (columns.index[PHASE, number] >= 0).any()
+    has_phases = columns.has_phases(number)
     pointed = np.ones(len(xy))
     if has_phases and not columns.are_rings:
-        aimed = columns.basis(number, *np.array([beam.steer_uv]).T)[..., 0]
+        aimed = columns.basis(number, *beam.aim)[..., 0]
         pointed = np.exp(-1j * np.angle(aimed[np.linalg.norm(aimed, axis=1).argmax()]))
     if beam.shape == "custom" and has_phases:
         weights = _template_transform(columns, number, rng, wildness) * taper**0.5
@@ -129,6 +145,7 @@ def shaken(values: Floats, columns: FeedColumns, rng: np.random.Generator) -> Fl
     """A nearby start: a few settings drawn anew, and all moved a little."""
     values, size = values.copy(), rng.choice(_SHAKES)
     redrawn = rng.random(values.shape) < min(_REDRAWN / max(columns.settings.sum(), 1), 0.3)
-    values += size * rng.normal(size=values.shape) * [[1], [3], [1]]
-    values[redrawn] = (rng.random(values.shape) * [[1], [2 * np.pi], [1]])[redrawn]
+    redrawn[DELAY] = False  # A delay that is far out is far out at every frequency, and no descent brings it back.
+    values += size * rng.normal(size=values.shape) * [[3 if stage.turning() else 1] for stage in columns.stages]
+    values[redrawn] = (rng.random(values.shape) * [[stage.most] for stage in columns.stages])[redrawn]
     return values

@@ -1,11 +1,12 @@
 """Every setting of a feed in one vector, and the hardware states that each can take."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from workbench.model.value import Booleans, Complexes, Floats, Integers
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, FeedColumns
+from workbench.synthesis.problem.columns import AMPLITUDE, CONTROLS, DELAY, PHASE, SWITCH, FeedColumns
 from workbench.synthesis.problem.states import States
 
 _FINE_STATES = 64
@@ -21,13 +22,14 @@ class Variables:
 
     def __init__(self, columns: FeedColumns) -> None:
         self.columns = columns
-        self.control = np.repeat(np.arange(3), columns.settings).astype(np.int64)
+        self.control = np.repeat(CONTROLS, columns.settings).astype(np.int64)
         self._setting = np.concatenate([np.arange(count) for count in columns.settings])
-        first = np.cumsum([0, *columns.settings[:2]])[:, None, None]
+        first = np.cumsum([0, *columns.settings[:-1]])[:, None, None]
         self.index = np.where(columns.index < 0, -1, columns.index + first).astype(np.int64)  # [control, beam, column]
-        self.is_quantized = np.array([bool(columns.amplitudes), bool(columns.phases), True])[self.control]
-        self.amplitudes = columns.amplitudes or States.even(_FINE_STATES, columns.least_amplitude)
-        self.phases = columns.phases or States.even(_FINE_STATES)
+        self.is_quantized = np.array([bool(stage) for stage in columns.stages])[self.control]
+        self.stages = [stage.stepped(_FINE_STATES) for stage in columns.stages]
+        self.amplitudes, self.phases = self.stages[AMPLITUDE], self.stages[PHASE]
+        self._ends = np.cumsum(columns.settings)[:-1]
 
     def __len__(self) -> int:
         return len(self.control)
@@ -43,52 +45,59 @@ class Variables:
         return values[self.control, self._setting]
 
     def values(self, settings: Floats) -> Floats:
-        values = np.zeros((3, max(self.columns.settings.max(), 1)))
+        values = self.columns.no_values()
         values[self.control, self._setting] = settings
         return values
 
+    def _by_stage(self, numbers: Floats) -> Iterator[tuple[States, Floats]]:
+        return zip(self.stages, np.split(numbers, self._ends), strict=True)
+
     def codes(self, settings: Floats) -> Integers:
         """The nearest states; amplitudes count upward."""
-        return np.choose(
-            self.control, [self.amplitudes.nearest(settings), self.phases.nearest(settings), settings >= 0.5]
-        )
+        return np.concatenate([stage.nearest(own) for stage, own in self._by_stage(settings)])
 
     def decoded(self, codes: Integers) -> Floats:
-        return np.choose(
-            self.control, [*(each.values.take(codes, mode="clip") for each in (self.amplitudes, self.phases)), codes]
-        )
+        return np.concatenate([stage.values[own] for stage, own in self._by_stage(codes)])
 
-    def gains(self, codes: Integers) -> Complexes:
-        """Each variable's factor on its weights."""
-        return np.choose(
-            self.control, [*(each.gains.take(codes, mode="clip") for each in (self.amplitudes, self.phases)), codes]
-        )
-
-    def trim(self, settings: Floats, is_fixed: Booleans) -> Complexes:
+    def trim(self, settings: Floats, is_fixed: Booleans, frequency_hz: float | None = None) -> Complexes:
         """[beam, column]: what measured parts at fixed states do besides their job."""
-        own = np.choose(self.control, [self.amplitudes.trim(settings), self.phases.trim(settings), 1])
-        return np.append(np.where(is_fixed & self.is_quantized, own, 1), 1)[self.index].prod(axis=0)
+        trims = np.concatenate([stage.trim(own, frequency_hz) for stage, own in self._by_stage(settings)])
+        return np.append(np.where(is_fixed, trims, 1), 1)[self.index].prod(axis=0)
+
+    def mean_of(self, control: int, per_column: Floats) -> Floats:
+        """[variable]: the mean over the columns that each of a control's variables drives; 0 for the others."""
+        index = self.index[control]
+        uses = np.maximum(np.bincount(index[index >= 0], minlength=len(self)), 1)
+        return np.bincount(index[index >= 0], per_column[index >= 0], len(self)) / uses
 
     def relaxed(self, values: Floats) -> Floats:
         """Settings of ideal parts that give the same weights as these states of measured ones."""
         settings = self.settings(values)
         trim = self.trim(settings, self.is_quantized)
-        for control, change in (AMPLITUDE, np.log(np.abs(trim))), (PHASE, np.angle(trim)):
-            index = self.index[control]
-            uses = np.maximum(np.bincount(index[index >= 0], minlength=len(self)), 1)
-            mean = np.bincount(index[index >= 0], change[index >= 0], len(self)) / uses
-            settings = settings + mean if control == PHASE else settings * np.exp(mean)
-        return self.values(settings)
+        gain, turn = np.exp(self.mean_of(AMPLITUDE, np.log(np.abs(trim)))), self.mean_of(PHASE, np.angle(trim))
+        return self.values(settings * gain + turn)
+
+    @cached_property
+    def is_made_up_for(self) -> Booleans:
+        """[variable]: the delay lines whose rounding the shifters behind them can make up for."""
+        shifters, lines = self.index[[PHASE, DELAY]].reshape(2, -1)
+        pairs = np.unique(shifters * (len(self) + 1) + lines + 1)
+        is_possible = (shifters[lines >= 0] >= 0).all() and len(pairs) == len(np.unique(shifters))
+        return (self.control == DELAY) & is_possible
+
+    def with_delays_rounded(self, settings: Floats) -> Floats:
+        """Those that shifters can make up for, and with the same weights in the middle of the band."""
+        if not self.is_made_up_for.any():
+            return settings
+        change = (self.nearest(settings) - settings) * self.is_made_up_for
+        return settings + change + self.mean_of(PHASE, np.append(change, 0)[self.index[DELAY]])
 
     def nearest(self, settings: Floats) -> Floats:
         return np.where(self.is_quantized, self.decoded(self.codes(settings)), settings)
 
     def steps(self, settings: Floats) -> Floats:
         """The distance between the states around each setting."""
-        rising = self.amplitudes.values
-        gaps = np.diff(rising) if len(rising) > 1 else np.ones(1)
-        amplitude = gaps.take(np.searchsorted(rising, settings) - 1, mode="clip")
-        return np.choose(self.control, [amplitude, 2 * np.pi / len(self.phases), 1.0])
+        return np.concatenate([stage.steps(own) for stage, own in self._by_stage(settings)])
 
     def rounding_share(self, settings: Floats) -> Floats:
         """How far each setting is from its nearest state: from 0 to 0.5 of a step."""
@@ -100,7 +109,8 @@ class Variables:
         """About how much field one step of each setting moves."""
         values, size = self.values(settings), self.columns.size
         amplitude, on = self.columns.per_column(values, AMPLITUDE), self.columns.per_column(values, SWITCH)
-        driven, carried = self.index >= 0, np.array([on * size, amplitude * on * size, amplitude * size])
+        others = {AMPLITUDE: on, SWITCH: amplitude}
+        driven, carried = self.index >= 0, np.array([others.get(each, amplitude * on) * size for each in CONTROLS])
         return self.steps(settings) * np.bincount(self.index[driven], carried[driven], len(self))
 
     def at_full_scale(self, settings: Floats, share: float = 1.0) -> tuple[Floats, Booleans]:

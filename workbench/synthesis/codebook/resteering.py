@@ -15,26 +15,33 @@ _VALUES_PER_BATCH = 1_000_000
 
 def resteered(neighbour: Design, design: Design) -> Excitation:
     """Both designs have one beam and the same feed; the neighbour is solved."""
+    ratio, shifter = design.wiring.middle_ratio, design.feed.phase
     turn_deg = design.wiring.pointing_phase_deg()[0] - neighbour.wiring.pointing_phase_deg()[0]
-    wanted = neighbour.weights[0] * np.exp(1j * np.radians(turn_deg))
-    shifter = design.feed.phase
-    step_deg = 360 / 2**shifter.bits if shifter and shifter.bits else 0
+    wanted, start = neighbour.weights_at(ratio)[0] * np.exp(1j * np.radians(turn_deg * ratio)), neighbour.settings
+    if design.feed.delay:
+        start = design.wiring.resteered(start, neighbour.wiring)
+    # Even steps repeat after one of them; a measured part's states need not even go all round.
+    step_deg = 0 if not (shifter and shifter.bits) else 360 if shifter.state_codes else 360 / 2**shifter.bits
     common_deg = step_deg * np.arange(_COMMON_PHASES if step_deg else 1) / _COMMON_PHASES
-    fits = [_fitted(design, wanted * np.exp(1j * np.radians(each)), neighbour.settings) for each in common_deg]
+    if design.feed.delay and not shifter:
+        return start
+    fits = [_fitted(design, wanted * np.exp(1j * np.radians(each)), start) for each in common_deg]
     return min(fits, key=lambda fit: fit[0])[1]
 
 
 def _fitted(design: Design, wanted: Complexes, start: Excitation) -> tuple[float, Excitation]:
     """(error, excitation), by least squares on one control at a time: a measured part moves both gain and phase."""
-    fixed = design.channel_gains(len(wanted)) * start.on[0] * np.exp(1j * np.radians(design.wiring.steering_deg()[0]))
-    amplitude, phase_deg = start.amplitude[0], start.phase_deg[0]
+    ratio, amplitude, phase_deg = design.wiring.middle_ratio, start.amplitude[0], start.phase_deg[0]
+    fixed = design.channel_gains(len(wanted), ratio) * np.exp(1j * np.radians(design.wiring.steering_deg(ratio)[0]))
+    fixed *= start.on[0] * real_gain(design, "delay", start.delay_ps[0])
     for _ in range(2):
         amplitude_gain = real_gain(design, "amplitude", amplitude)
         phase_deg = _best_settings(design, "phase", phase_deg, fixed * amplitude_gain, wanted)
         phase_gain = real_gain(design, "phase", phase_deg)
         amplitude = _best_settings(design, "amplitude", amplitude, fixed * phase_gain, wanted)
     made = fixed * phase_gain * real_gain(design, "amplitude", amplitude)
-    return float(np.linalg.norm(made - wanted)), design.wiring.snap(Excitation(amplitude, phase_deg, start.on))
+    fitted = start.with_settings({"amplitude": amplitude[None], "phase": phase_deg[None]})
+    return float(np.linalg.norm(made - wanted)), design.wiring.snap(fitted)
 
 
 def _best_settings(design: Design, name: ControlName, settings: Floats, rest: Complexes, wanted: Complexes) -> Floats:
@@ -51,7 +58,7 @@ def _best_settings(design: Design, name: ControlName, settings: Floats, rest: Co
     if (states := control.states()) is None:
         best = control.snap(gain.real if name == "amplitude" else np.angle(gain, deg=True))
     else:
-        gains = control.real_gain(states)
+        gains = real_gain(design, name, states)
         if name == "phase":  # The attenuator makes up for a shifter's loss, so its angle comes first.
             gains, gain = np.exp(1j * np.angle(gains)), np.exp(1j * np.angle(gain))
         batches = np.array_split(gain, len(gain) * len(gains) // _VALUES_PER_BATCH + 1)

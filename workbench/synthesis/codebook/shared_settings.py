@@ -1,13 +1,13 @@
 """What all of a book's beams have in common, and the design that is left to search for one beam."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.edits.revision import rings_in_force
-from workbench.model.excitation import SETTING_OF, Excitation
+from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import ControlName
 from workbench.model.hardware.wiring import RESTING
 from workbench.model.value import Complexes, Floats
@@ -31,9 +31,12 @@ def has_own_choices(design: Design) -> bool:
 
 
 def real_gain(design: Design, name: ControlName, setting: Floats) -> Complexes:
-    """What one control does to each element's weight."""
-    control = {"amplitude": design.feed.amplitude, "phase": design.feed.phase}.get(name)
-    return control.real_gain(setting) if control else np.ones(len(setting)) if name == "phase" else setting
+    """What one control does to each element's weight, in the middle of the band."""
+    control, middle_hz = (
+        design.feed.controls().get(name),
+        design.frequency_hz and design.frequency_hz * design.wiring.middle_ratio,
+    )
+    return control.real_gain(setting, middle_hz) if control else np.ones(len(setting))
 
 
 @dataclass(frozen=True)
@@ -65,19 +68,13 @@ class SharedSettings:
     def without_shared(self, excitation: Excitation) -> Excitation:
         """One of the book's excitations, as one of the searched design."""
         shape, shared = excitation.on.shape, shared_controls(self.template)
-        return _with(excitation, {name: np.full(shape, RESTING[name]) for name in shared}, None)
+        rested = excitation.with_settings({name: np.full(shape, RESTING[name]) for name in shared})
+        return replace(rested, spacing_wl=None)
 
     def with_shared(self, excitation: Excitation) -> Excitation:
         shared = {name: self.settings.setting(name) for name in shared_controls(self.template)}
-        return _with(excitation, shared, self.settings.spacing_wl)
+        return replace(excitation.with_settings(shared), spacing_wl=self.settings.spacing_wl)
 
 
 def one_beam(excitation: Excitation, beam: int) -> Excitation:
-    return Excitation(
-        excitation.amplitude[beam], excitation.phase_deg[beam], excitation.on[beam], excitation.spacing_wl
-    )
-
-
-def _with(excitation: Excitation, settings: dict[ControlName, Floats], spacing_wl: float | None) -> Excitation:
-    values = {column: settings.get(name, getattr(excitation, column)) for name, column in SETTING_OF.items()}
-    return Excitation(**values, spacing_wl=spacing_wl)
+    return excitation.of_beam(beam)

@@ -21,24 +21,24 @@ from workbench.synthesis.kernels.table import INCIDENT, NORMS, UNIT, ConditionTa
 # `numbers`. The best state's SCORE is its sidelobe level, or its loss of gain, in nepers. While sidelobes are held and
 # gain is raised, LOBE_PRICE is what they cost, and IS_HIGH says whether they are now over their goal.
 TEMPERATURE, COOLING, SIGMAS, LEVEL, COST, BEST_SCORE, BEST_MISSED, LOBE_PRICE, IS_HIGH = range(9)
-# `beams[side, beam]`: what `check_limits` fills, then these, then the norms.
+# `cases[side, case]`: what `check_limits` fills, then these, then the norms.
 _SUM, _SKIRT_HIGHEST, _NORMS = LOSS + 1, LOSS + 2, LOSS + 3
-BEAM_NUMBERS = _NORMS + NORMS + 1
+CASE_NUMBERS = _NORMS + NORMS + 1
 # Each price moves towards where its limit is missed for this share of the moves.
 _MISSED_SHARE, _ADAPTION = 0.4, 0.2
 
 
 @small_kernel
-def _trial_field(codes: Codes, table: ConditionTable, chain: Chain, beam: int, part: int) -> None:
-    start, stop, source = table.beam_samples[beam, 0], table.beam_samples[beam, 1], chain.side[beam]
+def _trial_field(codes: Codes, table: ConditionTable, chain: Chain, case: int, part: int) -> None:
+    start, stop, source = table.case_samples[case, 0], table.case_samples[case, 1], chain.side[case]
     real, imag = chain.field[1 - source, 2 * part, start:stop], chain.field[1 - source, 2 * part + 1, start:stop]
     old_real, old_imag = chain.field[source, 2 * part, start:stop], chain.field[source, 2 * part + 1, start:stop]
-    count, basis, unit = chain.changed_count[beam], codes.basis[part], codes.basis_unit
+    count, basis, unit = chain.changed_count[case], codes.basis[part], codes.basis_unit
     for first in range(0, count, 2):
         second = min(first + 1, count - 1)
-        one, two = chain.steps[beam, first] * unit, chain.steps[beam, second] * (unit if second > first else 0.0)
+        one, two = chain.steps[case, first] * unit, chain.steps[case, second] * (unit if second > first else 0.0)
         p, q, r, s = np.float32(one.real), np.float32(one.imag), np.float32(two.real), np.float32(two.imag)
-        row, other = 2 * chain.changed[beam, first], 2 * chain.changed[beam, second]
+        row, other = 2 * chain.changed[case, first], 2 * chain.changed[case, second]
         a, b = basis[row, start:stop], basis[row + 1, start:stop]
         c, d = basis[other, start:stop], basis[other + 1, start:stop]
         if first == 0:
@@ -54,41 +54,41 @@ def _trial_field(codes: Codes, table: ConditionTable, chain: Chain, beam: int, p
 
 
 @small_kernel
-def _trial_norm(codes: Codes, chain: Chain, beam: int, form: int, norm: float) -> float:
+def _trial_norm(codes: Codes, chain: Chain, case: int, form: int, norm: float) -> float:
     power = norm * norm
-    for first in range(chain.changed_count[beam]):
-        column = chain.changed[beam, first]
-        row = 2 * chain.formed[beam, form, column]
-        for second in range(chain.changed_count[beam]):
-            row += codes.forms[beam, form, column, chain.changed[beam, second]] * chain.steps[beam, second]
-        power += (chain.steps[beam, first].conjugate() * row).real
+    for first in range(chain.changed_count[case]):
+        column = chain.changed[case, first]
+        row = 2 * chain.formed[case, form, column]
+        for second in range(chain.changed_count[case]):
+            row += codes.forms[case, form, column, chain.changed[case, second]] * chain.steps[case, second]
+        power += (chain.steps[case, first].conjugate() * row).real
     return math.sqrt(max(power, 1e-30))
 
 
 @small_kernel
-def _penalties(chain: Chain, side: int, beam: int) -> float:
+def _penalties(chain: Chain, side: int, case: int) -> float:
     total = 0.0
     for kind in range(LIMIT_KINDS):
-        total += chain.penalty[beam, kind] * chain.beams[side, beam, kind]
+        total += chain.penalty[case, kind] * chain.cases[side, case, kind]
     return total
 
 
 @inner_kernel
-def _sum_beam(table: ConditionTable, chain: Chain, side: int, beam: int, norm: int) -> float:
+def _sum_case(table: ConditionTable, chain: Chain, side: int, case: int, norm: int) -> float:
     """Once a side's field and norms are in place: the sum over its sidelobes."""
-    own = chain.beams[side, beam]
+    own = chain.cases[side, case]
     own[_NORMS + UNIT], own[_NORMS + ERROR_ROOM] = 1.0, chain.numbers[SIGMAS] * own[_NORMS + INCIDENT]
     if chain.needs_folding:
-        fold(table, chain.field[side], beam, own[_NORMS + ERROR_ROOM], chain.folded[side])
-    own[_SUM] = sidelobe_sum(table, chain.folded[side], beam, chain.numbers[LEVEL], norm)
+        fold(table, chain.field[side], case, own[_NORMS + ERROR_ROOM], chain.folded[side])
+    own[_SUM] = sidelobe_sum(table, chain.folded[side], case, chain.numbers[LEVEL], norm)
     return own[_SUM]
 
 
 @inner_kernel
-def _finish_beam(table: ConditionTable, chain: Chain, side: int, beam: int, norm: int) -> float:
+def _finish_case(table: ConditionTable, chain: Chain, side: int, case: int, norm: int) -> float:
     """Add the limits and the main lobe's part to a side's numbers; returns what that adds to the sum."""
-    own, level = chain.beams[side, beam], chain.numbers[LEVEL]
-    extra, own[_SKIRT_HIGHEST] = check_limits(table, chain.folded[side], beam, own[_NORMS:], level, norm, own)
+    own, level = chain.cases[side, case], chain.numbers[LEVEL]
+    extra, own[_SKIRT_HIGHEST] = check_limits(table, chain.folded[side], case, own[_NORMS:], level, norm, own)
     own[_SUM] += extra
     return extra
 
@@ -102,32 +102,32 @@ def _cost(table: ConditionTable, chain: Chain, total: float, norm: int, loss: fl
 @inner_kernel
 def _trial_cost(codes: Codes, table: ConditionTable, chain: Chain, norm: int, allowed: float) -> float:
     """The trial's cost; or infinity, as soon as it is sure to be more than `allowed`."""
-    total, penalty, loss, beams = 1e-30, 0.0, -1e3, len(chain.side)
-    for beam in range(beams):
-        if chain.changed_count[beam] == 0:
-            own = chain.beams[chain.side[beam], beam]
+    total, penalty, loss, cases = 1e-30, 0.0, -1e3, len(chain.side)
+    for case in range(cases):
+        if chain.changed_count[case] == 0:
+            own = chain.cases[chain.side[case], case]
             total, loss, penalty = (
                 total + own[_SUM],
                 max(loss, own[LOSS]),
-                penalty + _penalties(chain, chain.side[beam], beam),
+                penalty + _penalties(chain, chain.side[case], case),
             )
     most = math.inf if table.gain_weight else math.exp(min(norm * (allowed - penalty), 600.0))
-    for beam in range(beams):
-        if chain.changed_count[beam]:
-            side = 1 - chain.side[beam]
+    for case in range(cases):
+        if chain.changed_count[case]:
+            side = 1 - chain.side[case]
             for part in range(len(codes.basis)):
-                _trial_field(codes, table, chain, beam, part)
+                _trial_field(codes, table, chain, case, part)
             for form in range(len(table.forms)):
                 at = _NORMS + table.forms[form]
-                chain.beams[side, beam, at] = _trial_norm(codes, chain, beam, form, chain.beams[1 - side, beam, at])
-            total += _sum_beam(table, chain, side, beam, norm)
+                chain.cases[side, case, at] = _trial_norm(codes, chain, case, form, chain.cases[1 - side, case, at])
+            total += _sum_case(table, chain, side, case, norm)
             if total > most:
                 return math.inf
-    for beam in range(beams):
-        if chain.changed_count[beam]:
-            side = 1 - chain.side[beam]
-            total += _finish_beam(table, chain, side, beam, norm)
-            loss, penalty = max(loss, chain.beams[side, beam, LOSS]), penalty + _penalties(chain, side, beam)
+    for case in range(cases):
+        if chain.changed_count[case]:
+            side = 1 - chain.side[case]
+            total += _finish_case(table, chain, side, case, norm)
+            loss, penalty = max(loss, chain.cases[side, case, LOSS]), penalty + _penalties(chain, side, case)
     return _cost(table, chain, total, norm, loss) + penalty
 
 
@@ -135,20 +135,20 @@ def _trial_cost(codes: Codes, table: ConditionTable, chain: Chain, norm: int, al
 def _current_level(table: ConditionTable, chain: Chain) -> float:
     """The highest sidelobe amplitude over its goal."""
     level = 1e-6
-    for beam in range(len(chain.side)):
-        side = chain.side[beam]
-        power = max(highest_sidelobe(table, chain.folded[side], beam), chain.beams[side, beam, _SKIRT_HIGHEST])
-        level = max(level, math.sqrt(power) / table.goal[beam])
+    for case in range(len(chain.side)):
+        side = chain.side[case]
+        power = max(highest_sidelobe(table, chain.folded[side], case), chain.cases[side, case, _SKIRT_HIGHEST])
+        level = max(level, math.sqrt(power) / table.goal[case])
     return level
 
 
 @inner_kernel
 def _keep_if_best(table: ConditionTable, chain: Chain) -> None:
     missed, loss, numbers = 0.0, -1e3, chain.numbers
-    for beam in range(len(chain.side)):
-        loss = max(loss, chain.beams[chain.side[beam], beam, LOSS])
+    for case in range(len(chain.side)):
+        loss = max(loss, chain.cases[chain.side[case], case, LOSS])
         for kind in range(LIMIT_KINDS):
-            missed += chain.beams[chain.side[beam], beam, kind]
+            missed += chain.cases[chain.side[case], case, kind]
     if missed > numbers[BEST_MISSED] and not table.gain_weight:
         return
     score = math.log(_current_level(table, chain))
@@ -163,28 +163,28 @@ def _keep_if_best(table: ConditionTable, chain: Chain) -> None:
 @inner_kernel
 def _cost_anew(table: ConditionTable, chain: Chain, norm: int) -> None:
     total, penalty, loss = 1e-30, 0.0, -1e3
-    for beam in range(len(chain.side)):
-        side = chain.side[beam]
-        total += _sum_beam(table, chain, side, beam, norm)
-        total += _finish_beam(table, chain, side, beam, norm)
-        loss, penalty = max(loss, chain.beams[side, beam, LOSS]), penalty + _penalties(chain, side, beam)
+    for case in range(len(chain.side)):
+        side = chain.side[case]
+        total += _sum_case(table, chain, side, case, norm)
+        total += _finish_case(table, chain, side, case, norm)
+        loss, penalty = max(loss, chain.cases[side, case, LOSS]), penalty + _penalties(chain, side, case)
     chain.numbers[COST] = _cost(table, chain, total, norm, loss) + penalty
 
 
 @inner_kernel
 def _refresh(codes: Codes, table: ConditionTable, chain: Chain, norm: int) -> None:
     """Sum the fields from nothing, which also clears the rounding errors that moves leave."""
-    for beam in range(len(chain.side)):
-        chain.side[beam], start, stop = 0, table.beam_samples[beam, 0], table.beam_samples[beam, 1]
+    for case in range(len(chain.side)):
+        chain.side[case], start, stop = 0, table.case_samples[case, 0], table.case_samples[case, 1]
         for column in range(len(codes.size)):
-            chain.weights[beam, column] = column_weight(codes, chain, beam, column)
+            chain.weights[case, column] = column_weight(codes, chain, case, column)
         for part in range(len(codes.basis)):
             real, imag = chain.field[0, 2 * part, start:stop], chain.field[0, 2 * part + 1, start:stop]
             for at in range(len(real)):
                 real[at] = imag[at] = 0
             for column in range(len(codes.size)):
                 a, b = codes.basis[part, 2 * column, start:stop], codes.basis[part, 2 * column + 1, start:stop]
-                weight = chain.weights[beam, column] * codes.basis_unit
+                weight = chain.weights[case, column] * codes.basis_unit
                 p, q = np.float32(weight.real), np.float32(weight.imag)
                 for at in range(len(real) if p or q else 0):
                     real[at] += p * np.float32(a[at]) - q * np.float32(b[at])
@@ -194,10 +194,10 @@ def _refresh(codes: Codes, table: ConditionTable, chain: Chain, norm: int) -> No
             for column in range(len(codes.size)):
                 row = 0j
                 for other in range(len(codes.size)):
-                    row += codes.forms[beam, form, column, other] * chain.weights[beam, other]
-                chain.formed[beam, form, column] = row
-                power += (chain.weights[beam, column].conjugate() * row).real
-            chain.beams[0, beam, _NORMS + table.forms[form]] = math.sqrt(max(power, 1e-30))
+                    row += codes.forms[case, form, column, other] * chain.weights[case, other]
+                chain.formed[case, form, column] = row
+                power += (chain.weights[case, column].conjugate() * row).real
+            chain.cases[0, case, _NORMS + table.forms[form]] = math.sqrt(max(power, 1e-30))
     for _ in range(2):  # Which shoulders matter depends on the level, which only a first look gives.
         _cost_anew(table, chain, norm)
         chain.numbers[LEVEL] = _current_level(table, chain)
@@ -208,8 +208,8 @@ def _refresh(codes: Codes, table: ConditionTable, chain: Chain, norm: int) -> No
 def _move(codes: Codes, table: ConditionTable, chain: Chain, min_off: int, norm: int) -> None:
     changes, numbers, allowed, cost = propose(codes, chain), chain.numbers, -math.inf, math.inf
     enough_off = True
-    for beam in range(len(chain.side)):
-        chain.changed_count[beam], enough_off = 0, enough_off and chain.off[beam] >= min_off
+    for case in range(len(chain.side)):
+        chain.changed_count[case], enough_off = 0, enough_off and chain.off[case] >= min_off
     if enough_off:
         allowed = numbers[COST] - numbers[TEMPERATURE] * math.log(1 - uniform(chain.random))
         cost = (
@@ -220,19 +220,19 @@ def _move(codes: Codes, table: ConditionTable, chain: Chain, min_off: int, norm:
     if cost > allowed:
         for change in range(changes - 1, -1, -1):
             set_code(codes, chain, chain.changes[change, 0], chain.changes[change, 1])
-        for beam in range(len(chain.side)):
-            for at in range(chain.changed_count[beam]):
-                chain.weights[beam, chain.changed[beam, at]] = column_weight(
-                    codes, chain, beam, chain.changed[beam, at]
+        for case in range(len(chain.side)):
+            for at in range(chain.changed_count[case]):
+                chain.weights[case, chain.changed[case, at]] = column_weight(
+                    codes, chain, case, chain.changed[case, at]
                 )
         return
-    for beam in range(len(chain.side)):
-        chain.side[beam] ^= chain.changed_count[beam] > 0
+    for case in range(len(chain.side)):
+        chain.side[case] ^= chain.changed_count[case] > 0
         for form in range(len(table.forms)):
-            for at in range(chain.changed_count[beam]):
-                row, step = codes.forms[beam, form, chain.changed[beam, at]], chain.steps[beam, at]
+            for at in range(chain.changed_count[case]):
+                row, step = codes.forms[case, form, chain.changed[case, at]], chain.steps[case, at]
                 for column in range(len(row)):
-                    chain.formed[beam, form, column] += row[column].conjugate() * step
+                    chain.formed[case, form, column] += row[column].conjugate() * step
     if cost != numbers[COST]:
         numbers[COST] = cost
         _keep_if_best(table, chain)
@@ -252,15 +252,15 @@ def anneal(
         for move in range(moves):
             _move(codes, table, chain, min_off, norm)
             high_moves += numbers[IS_HIGH]
-            for beam in range(len(chain.side) if move % 16 == 0 else 0):
+            for case in range(len(chain.side) if move % 16 == 0 else 0):
                 for kind in range(LIMIT_KINDS):
-                    chain.missing_moves[beam, kind] += 16 * (chain.beams[chain.side[beam], beam, kind] > 0)
+                    chain.missing_moves[case, kind] += 16 * (chain.cases[chain.side[case], case, kind] > 0)
         numbers[TEMPERATURE] *= numbers[COOLING]
         # Gain follows this price closely, so it moves in smaller steps.
         price = numbers[LOBE_PRICE] * math.exp(_ADAPTION / 3 * (high_moves / moves - 0.5))
         numbers[LOBE_PRICE] = min(max(price, 0.05), 40.0)
-        for beam in range(len(chain.side)):
+        for case in range(len(chain.side)):
             for kind in range(LIMIT_KINDS):
-                factor = math.exp(_ADAPTION * (chain.missing_moves[beam, kind] / moves - _MISSED_SHARE))
-                chain.penalty[beam, kind] = min(max(chain.penalty[beam, kind] * factor, 0.5), 40.0)
-                chain.missing_moves[beam, kind] = 0
+                factor = math.exp(_ADAPTION * (chain.missing_moves[case, kind] / moves - _MISSED_SHARE))
+                chain.penalty[case, kind] = min(max(chain.penalty[case, kind] * factor, 0.5), 40.0)
+                chain.missing_moves[case, kind] = 0

@@ -19,6 +19,7 @@ from workbench.synthesis.kernels.figures import (
 )
 from workbench.synthesis.kernels.quick_cost import ERROR_ROOM, LIMIT_KINDS, LOSS, check_limits, fold, highest_sidelobe
 from workbench.synthesis.kernels.records import Record
+from workbench.synthesis.kernels.stages import PHASE, SWITCH, Stages
 from workbench.synthesis.kernels.table import INCIDENT, NORMS, UNIT, ConditionTable
 from workbench.synthesis.kernels.vectors import LANES, aligned_zeros, padded
 
@@ -28,26 +29,23 @@ _NEGLIGIBLE = 1e-12
 
 
 class Genome(Record):
-    """The genes are the amplitudes, the phases, the switches, and last the layout if there is a choice."""
+    """The genes are the settings of each stage in turn, and last the layout if there is a choice."""
 
     first_gene: Integers  # [control + 1]
-    setting: Integers  # [layout, control, beam, column]
+    setting: Integers  # [layout, control, case, column]
     size: Integers  # [layout, column]: elements in the column
-    amplitude_states: Floats
-    amplitude_gains: Complexes
+    stages: Stages
     least_amplitude: float
-    phase_states: Floats
-    phase_gains: Complexes
     min_off: int
 
 
 class Limits(Record):
-    """[beam, figure]"""
+    """[case, figure]"""
 
     least: Floats
     most: Floats
     weight: Floats  # dB of violation per unit of excess; 0 where there is no limit
-    goal_db: Floats  # [beam]
+    goal_db: Floats  # [case]
     gain_per_element_off: float  # 0 unless the objective is the fewest elements
     gain_weight: float  # 0 unless the objective is a gain
 
@@ -61,13 +59,14 @@ class CandidateTables(Record):
     table: ConditionTable
     sigmas: float
     basis: Floats  # [layout, polarization, 2·column (+ 1: its imaginary part), sample], float32; empty if too large
-    has_imaginary: Integers  # [beam]: symmetric arrays have a real basis
-    forms: Complexes  # [layout, beam, form, column, column]
+    has_imaginary: Integers  # [case]: symmetric arrays have a real basis
+    forms: Complexes  # [layout, case, form, column, column]
 
 
 class Scratch(Record):
     values: Floats
-    gains: Complexes  # [amplitude or phase, setting]
+    states: Integers  # [control, setting]
+    gains: Complexes  # [control, setting], of continuous controls
     weights: Complexes
     rows: Integers
     factors: Floats
@@ -81,24 +80,25 @@ class Scratch(Record):
 
 
 def new_scratch(problem: CandidateTables) -> Scratch:
-    (_, _, beams, columns), samples = problem.genome.setting.shape, len(problem.table.noise) + LANES
+    (_, controls, cases, columns), samples = problem.genome.setting.shape, len(problem.table.noise) + LANES
     field, needs_folding = (
         aligned_zeros(2 * problem.basis.shape[1], samples),
         problem.basis.shape[1] > 1 or problem.sigmas > 0,
     )
     return Scratch(
-        np.zeros((3, beams * columns)),
-        np.zeros((2, beams * columns), np.complex128),
-        np.zeros((beams, columns), np.complex128),
+        np.zeros((controls, cases * columns)),
+        np.zeros((controls, cases * columns), np.int64),
+        np.zeros((controls, cases * columns), np.complex128),
+        np.zeros((cases, columns), np.complex128),
         np.zeros(2 * columns + 4, np.uint64),
         np.zeros(2 * columns + 4, np.float32),
         field,
         aligned_zeros(2, samples) if needs_folding else field,
         needs_folding,
-        np.zeros((beams, NORMS + 1)),
+        np.zeros((cases, NORMS + 1)),
         np.zeros(LOSS + 1),
         aligned_zeros(padded(problem.sampling.samples.max())),
-        np.zeros((beams, FIGURE_COUNT)),
+        np.zeros((cases, FIGURE_COUNT)),
     )
 
 
@@ -135,38 +135,50 @@ def _switch_off_enough(index: Integers, size: Integers, genes: Floats, on: Float
             on[setting], last, lacking = 0, setting, lacking - size[column]
 
 
+@small_kernel
+def _decode_stage(genome: Genome, control: int, genes: Floats, scratch: Scratch) -> None:
+    first = genome.stages.first_state[control]
+    states, values = genome.stages.first_state[control + 1] - first, scratch.values[control]
+    for setting in range(len(genes)):
+        if states:
+            state = _state(genes[setting], states)
+            if control == PHASE:  # The middle of a gene's range is 0°.
+                state += states // 2 - (states if state + states // 2 >= states else 0)
+            scratch.states[control, setting], values[setting] = first + state, genome.stages.values[first + state]
+        elif control == PHASE:
+            values[setting] = 2 * math.pi * (genes[setting] - 0.5)
+            angle = np.float32(values[setting])
+            scratch.gains[control, setting] = complex(math.cos(angle), math.sin(angle))
+        else:
+            values[setting] = genome.least_amplitude + genes[setting] * (1 - genome.least_amplitude)
+            scratch.gains[control, setting] = values[setting]
+
+
 @inner_kernel
 def _decode(genome: Genome, point: Floats, scratch: Scratch) -> int:
     """Fill the scratch's values, weights and OFF figures; return the layout."""
-    first, values, gains = genome.first_gene, scratch.values, scratch.gains
+    first, on, stages = genome.first_gene, scratch.values[SWITCH], genome.stages
     layout = _state(point[-1], len(genome.setting)) if len(genome.setting) > 1 else 0
-    index, size, phases = genome.setting[layout], genome.size[layout], len(genome.phase_states)
-    for setting in range(first[1]):
-        if len(genome.amplitude_states):
-            state = _state(point[setting], len(genome.amplitude_states))
-            values[0, setting], gains[0, setting] = genome.amplitude_states[state], genome.amplitude_gains[state]
-        else:
-            values[0, setting] = genome.least_amplitude + point[setting] * (1 - genome.least_amplitude)
-            gains[0, setting] = values[0, setting]
-    for setting in range(first[2] - first[1]):
-        if phases:  # The middle of a gene's range is 0°.
-            state = (_state(point[first[1] + setting], phases) + phases // 2) & (phases - 1)
-            values[1, setting], gains[1, setting] = genome.phase_states[state], genome.phase_gains[state]
-        else:
-            values[1, setting] = 2 * math.pi * (point[first[1] + setting] - 0.5)
-            angle = np.float32(values[1, setting])
-            gains[1, setting] = complex(math.cos(angle), math.sin(angle))
-    for setting in range(first[3] - first[2]):
-        values[2, setting] = point[first[2] + setting] >= 0.5
-    for beam in range(index.shape[1]):
-        if first[3] > first[2]:
-            if _count_off(index[2, beam], size, values[2]) < genome.min_off:
-                _switch_off_enough(index[2, beam], size, point[first[2] :], values[2], genome.min_off)
-            scratch.figures[beam, OFF] = _count_off(index[2, beam], size, values[2])
+    index, size = genome.setting[layout], genome.size[layout]
+    for control in range(len(index)):
+        _decode_stage(genome, control, point[first[control] : first[control + 1]], scratch)
+    for case in range(index.shape[1]):
+        switches, weights = index[SWITCH, case], scratch.weights[case]
+        if first[SWITCH + 1] > first[SWITCH]:
+            if _count_off(switches, size, on) < genome.min_off:
+                _switch_off_enough(switches, size, point[first[SWITCH] :], on, genome.min_off)
+            scratch.figures[case, OFF] = _count_off(switches, size, on)
         for column in range(len(size)):
-            amplitude, phase, switch = index[0, beam, column], index[1, beam, column], index[2, beam, column]
-            gain = (gains[0, amplitude] if amplitude >= 0 else 1 + 0j) * (values[2, switch] if switch >= 0 else 1.0)
-            scratch.weights[beam, column] = gain * gains[1, phase] if phase >= 0 else gain
+            weights[column] = on[switches[column]] if switches[column] >= 0 else 1.0
+        for control in range(len(index)):
+            if control != SWITCH and first[control + 1] > first[control]:
+                has_states = stages.first_state[control + 1] > stages.first_state[control]
+                for column in range(len(size)):
+                    setting = index[control, case, column]
+                    if setting >= 0 and has_states:
+                        weights[column] *= stages.gains[case, scratch.states[control, setting]]
+                    elif setting >= 0:
+                        weights[column] *= scratch.gains[control, setting]
     return layout
 
 
@@ -201,19 +213,19 @@ def _norm(form: Complexes, weights: Complexes) -> float:
 
 
 @inner_kernel
-def _measure_beam(problem: CandidateTables, beam: int, detailed: bool, scratch: Scratch) -> None:
-    """From the scratch's field and norms, fill the beam's figures."""
-    table, norms, figures, missed = problem.table, scratch.norms[beam], scratch.figures[beam], scratch.missed
+def _measure_case(problem: CandidateTables, case: int, detailed: bool, scratch: Scratch) -> None:
+    """From the scratch's field and norms, fill the case's figures."""
+    table, norms, figures, missed = problem.table, scratch.norms[case], scratch.figures[case], scratch.missed
     norms[UNIT], norms[ERROR_ROOM] = 1.0, problem.sigmas * norms[INCIDENT]
     if scratch.needs_folding:
-        fold(table, scratch.field, beam, norms[ERROR_ROOM], scratch.folded)
-    measure_field(problem.sampling, beam, scratch.folded, table.beam_samples[beam, 0], detailed, scratch.power, figures)
-    if table.beam_cuts[beam, 1] > table.beam_cuts[beam, 0] or table.beam_rows[beam, 1] > table.beam_rows[beam, 0]:
-        _, darkness = check_limits(table, scratch.folded, beam, norms, 1.0, len(norms), missed)
+        fold(table, scratch.field, case, norms[ERROR_ROOM], scratch.folded)
+    measure_field(problem.sampling, case, scratch.folded, table.case_samples[case, 0], detailed, scratch.power, figures)
+    if table.case_cuts[case, 1] > table.case_cuts[case, 0] or table.case_rows[case, 1] > table.case_rows[case, 0]:
+        _, darkness = check_limits(table, scratch.folded, case, norms, 1.0, len(norms), missed)
         figures[EXCESS], figures[GAIN_LOSS] = 0.0, _DB_PER_NEPER * missed[LOSS]
         for kind in range(LIMIT_KINDS):
             figures[EXCESS] += _DB_PER_NEPER * math.log(1 + missed[kind])
-        in_regions = max(highest_sidelobe(table, scratch.folded, beam), darkness)
+        in_regions = max(highest_sidelobe(table, scratch.folded, case), darkness)
         if in_regions > 0:
             figures[SLL] = figures[MEAN_SLL] = _DB_PER_NEPER / 2 * math.log(in_regions)
             figures[MEAN_SQUARED_SLL] = figures[SLL] ** 2
@@ -223,13 +235,13 @@ def _measure_beam(problem: CandidateTables, beam: int, detailed: bool, scratch: 
 
 @inner_kernel
 def measure_point(problem: CandidateTables, point: Floats, detailed: bool, scratch: Scratch) -> None:
-    """Fill `scratch.figures[beam, figure]`. Without a stored basis, the point's field must be in the scratch."""
+    """Fill `scratch.figures[case, figure]`. Without a stored basis, the point's field must be in the scratch."""
     is_stored = len(problem.basis) > 0
     layout = _decode(problem.genome, point, scratch) if is_stored else 0
     table, rows, factors = problem.table, scratch.rows, scratch.factors
-    for beam in range(len(scratch.weights)):
-        weights, has_imaginary = scratch.weights[beam], problem.has_imaginary[beam]
-        start, stop = table.beam_samples[beam, 0], table.beam_samples[beam, 1]
+    for case in range(len(scratch.weights)):
+        weights, has_imaginary = scratch.weights[case], problem.has_imaginary[case]
+        start, stop = table.case_samples[case, 0], table.case_samples[case, 1]
         for part in range(len(scratch.field) * is_stored):
             count = 0
             for column in range(len(weights)):
@@ -241,21 +253,21 @@ def measure_point(problem: CandidateTables, point: Floats, detailed: bool, scrat
                     rows[count], factors[count], count = 2 * column + 1, of_imag, count + 1
             _sum_rows(problem.basis[layout, part // 2], rows, factors, count, start, scratch.field[part, start:stop])
         for form in range(len(table.forms) * is_stored):
-            scratch.norms[beam, table.forms[form]] = _norm(problem.forms[layout, beam, form], weights)
-        _measure_beam(problem, beam, detailed, scratch)
+            scratch.norms[case, table.forms[form]] = _norm(problem.forms[layout, case, form], weights)
+        _measure_case(problem, case, detailed, scratch)
 
 
 @inner_kernel
 def figures_cost(limits: Limits, figures: Floats) -> float:
     """The design's own objective as one number, in dB of margin, plus a penalty for each limit exceeded."""
     shortfall, loss, violation, off = -1e9, -1e9, 0.0, 1e9
-    for beam in range(len(figures)):
-        shortfall, off = max(shortfall, figures[beam, SLL] - limits.goal_db[beam]), min(off, figures[beam, OFF])
-        loss = max(loss, figures[beam, GAIN_LOSS])
+    for case in range(len(figures)):
+        shortfall, off = max(shortfall, figures[case, SLL] - limits.goal_db[case]), min(off, figures[case, OFF])
+        loss = max(loss, figures[case, GAIN_LOSS])
         for figure in range(EXCESS + 1):
-            value = figures[beam, figure]
-            excess = max(value - limits.most[beam, figure], limits.least[beam, figure] - value, 0.0)
-            violation += limits.weight[beam, figure] * excess
+            value = figures[case, figure]
+            excess = max(value - limits.most[case, figure], limits.least[case, figure] - value, 0.0)
+            violation += limits.weight[case, figure] * excess
     if limits.gain_per_element_off:
         # Sidelobes only break ties: 200 dB of margin are worth less than one element.
         return PENALTY_PER_DB * violation + limits.gain_per_element_off * (shortfall / 400 - off)
@@ -272,9 +284,9 @@ def point_cost(problem: CandidateTables, point: Floats, scratch: Scratch) -> flo
 def measure_points(problem: CandidateTables, points: Floats, detailed: bool, scratch: Scratch, figures: Floats) -> None:
     for at in range(len(points)):
         measure_point(problem, points[at], detailed, scratch)
-        for beam in range(figures.shape[1]):
+        for case in range(figures.shape[1]):
             for figure in range(FIGURE_COUNT):
-                figures[at, beam, figure] = scratch.figures[beam, figure]
+                figures[at, case, figure] = scratch.figures[case, figure]
 
 
 @kernel

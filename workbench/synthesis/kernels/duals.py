@@ -19,10 +19,10 @@ TINY = 1e-30
 
 
 class Lagrangian(Record):
-    """`amplitude` and `pull` hold the samples, then the shoulder of each, then [beam, norm], which is an input.
+    """`amplitude` and `pull` hold the samples, then the shoulder of each, then [case, norm], which is an input.
 
     `multipliers` and `duals` hold the samples, their shoulders, the first nulls (at their skirts' first samples), the
-    rows, both sides of each band entry, and last each beam's count of switches.
+    rows, both sides of each band entry, and last each case's count of switches.
     """
 
     numbers: Floats
@@ -35,8 +35,8 @@ class Lagrangian(Record):
 
 
 def new_lagrangian(table: ConditionTable) -> Lagrangian:
-    samples, beams = len(table.noise), len(table.goal)
-    slots, terms = 3 * samples + len(table.row_bound) + 2 * len(table.band_up) + beams, 2 * samples + NORMS * beams
+    samples, cases = len(table.noise), len(table.goal)
+    slots, terms = 3 * samples + len(table.row_bound) + 2 * len(table.band_up) + cases, 2 * samples + NORMS * cases
     vectors = [aligned_zeros(size, dtype=float) for size in (COST + 1, slots, slots, terms, terms, samples)]
     state = Lagrangian(*vectors, np.zeros(len(table.peak), np.int64))  # type: ignore[call-arg]
     state.amplitude[2 * samples + UNIT :: NORMS] = 1
@@ -44,8 +44,8 @@ def new_lagrangian(table: ConditionTable) -> Lagrangian:
 
 
 @small_kernel
-def norm_at(state: Lagrangian, beam: int, kind: int) -> int:
-    return 2 * len(state.size) + NORMS * beam + kind
+def norm_at(state: Lagrangian, case: int, kind: int) -> int:
+    return 2 * len(state.size) + NORMS * case + kind
 
 
 @small_kernel

@@ -1,4 +1,4 @@
-"""A beam's figures from its field on coarse cuts: the search's quick stand-in for the exact measurement.
+"""A case's figures from its field on coarse cuts: the search's quick stand-in for the exact measurement.
 
 Cuts are sampled evenly in the sine of their angle; positions between samples are fractional indices.
 """
@@ -23,15 +23,15 @@ _TINY = 1e-30
 
 
 class Sampling(Record):
-    """Per beam. Its field begins with `cuts` cuts of `samples` values."""
+    """Per case. Its field begins with `cuts` cuts of `samples` values."""
 
     cuts: Integers
     samples: Integers
-    radius: Floats  # [beam, cut]
-    aim: Floats  # [beam, cut]: the position nearest the steering direction
-    coverage: Floats  # [beam, 2]: positions; negative for a pencil
+    radius: Floats  # [case, cut]
+    aim: Floats  # [case, cut]: the position nearest the steering direction
+    coverage: Floats  # [case, 2]: positions; negative for a pencil
     cosecant: Integers
-    limits_width: Booleans  # [beam, half-power or first-null]
+    limits_width: Booleans  # [case, half-power or first-null]
 
 
 @small_kernel
@@ -163,14 +163,14 @@ def _deviation_db(
 
 @inner_kernel
 def measure_field(
-    sampling: Sampling, beam: int, field: Floats, offset: int, detailed: bool, power: Floats, figures: Floats
+    sampling: Sampling, case: int, field: Floats, offset: int, detailed: bool, power: Floats, figures: Floats
 ) -> None:
     """Fill the figures of the cuts, which begin at `offset` in `field[real or imaginary, sample]`.
 
     The means, and widths that have no limit, are measured only if `detailed`.
     """
-    samples, cuts, cosecant = sampling.samples[beam], sampling.cuts[beam], sampling.cosecant[beam]
-    low, high = sampling.coverage[beam, 0], sampling.coverage[beam, 1]
+    samples, cuts, cosecant = sampling.samples[case], sampling.cuts[case], sampling.cosecant[case]
+    low, high = sampling.coverage[case, 0], sampling.coverage[case, 1]
     sidelobe, ripple, pointing = 1e-15, 1.0, 1.0
     levels, squared_levels, deviations = 0.0, 0.0, 0.0
     hpbw, fnbw, least_hpbw, least_fnbw = 0.0, 0.0, 180.0, 180.0
@@ -186,12 +186,12 @@ def measure_field(
             levels, squared_levels = levels + _decibels(sidelobe), squared_levels + _decibels(sidelobe) ** 2
             continue
         if low < 0:
-            left = int(sampling.aim[beam, cut] + 0.5)
+            left = int(sampling.aim[case, cut] + 0.5)
             for step in (-1, 1):
                 while 0 <= left + step < samples and power[left + step] > power[left]:
                     left += step
             right = left = left if power[left] > peak / 2 else highest
-            aimed = _power_between(field, start, samples, sampling.aim[beam, cut])
+            aimed = _power_between(field, start, samples, sampling.aim[case, cut])
             pointing = max(pointing, _summit(power, left, samples) / (aimed + _TINY))
         else:
             left = math.ceil(low)
@@ -211,15 +211,15 @@ def measure_field(
         if low < 0:
             outside = _with_shoulder(power, samples, left, half_left, first, -1, peak, outside)
             outside = _with_shoulder(power, samples, right, half_right, last, 1, peak, outside)
-        sidelobe, radius = max(sidelobe, outside / peak), sampling.radius[beam, cut]
+        sidelobe, radius = max(sidelobe, outside / peak), sampling.radius[case, cut]
         if detailed:
             level_db = _decibels(max(outside / peak, 1e-15))
             levels, squared_levels = levels + level_db, squared_levels + level_db * level_db
-        if detailed or sampling.limits_width[beam, 0]:
+        if detailed or sampling.limits_width[case, 0]:
             begins = _crossing(field, power, start, samples, half_left, -1, peak / 2)
             width = _span_deg(begins, _crossing(field, power, start, samples, half_right, 1, peak / 2), samples, radius)
             hpbw, least_hpbw = max(hpbw, width), min(least_hpbw, width)
-        if detailed or sampling.limits_width[beam, 1]:
+        if detailed or sampling.limits_width[case, 1]:
             begins = _trough(field, start, samples, first)
             width = _span_deg(begins, _trough(field, start, samples, last), samples, radius)
             fnbw, least_fnbw = max(fnbw, width), min(least_fnbw, width)

@@ -45,14 +45,14 @@ def cost_of_field(table: ConditionTable, state: Lagrangian, field: Floats) -> fl
             if table.has_shoulders[place // 2]:
                 shoulders(table, state, place // 2, place % 2, backward > 0)
         cost += 0.0 if backward else sidelobe_cost(table, state)
-    for beam in range(len(table.goal)):
-        level = min(table.goal[beam] * state.numbers[LEVEL], 0.5)
-        for cut in range(table.beam_cuts[beam, 0], table.beam_cuts[beam, 1]):
+    for case in range(len(table.goal)):
+        level = min(table.goal[case] * state.numbers[LEVEL], 0.5)
+        for cut in range(table.case_cuts[case, 0], table.case_cuts[case, 1]):
             for side in range(2):
                 squares += skirt_squares(table, state, cut, side, level)
             for band in range(table.cut_bands[cut, 0], table.cut_bands[cut, 1]):
-                squares += band_squares(table, state, beam, cut, band)
-        squares += row_squares(table, state, beam)
+                squares += band_squares(table, state, case, cut, band)
+        squares += row_squares(table, state, case)
     if table.gain_weight:
         cost += gain_cost(table, state)
     if state.numbers[SIGMAS]:

@@ -15,15 +15,12 @@ from workbench.synthesis.kernels.duals import (
 )
 from workbench.synthesis.kernels.table import INCIDENT, NORMS, ConditionTable
 
-# Once the least gain is settled, this much weight on every beam's own keeps the others from being left poor.
-_EACH_GAIN_SHARE = 0.02
-
 
 @inner_kernel
-def band_squares(table: ConditionTable, state: Lagrangian, beam: int, cut: int, band: int) -> float:
+def band_squares(table: ConditionTable, state: Lagrangian, case: int, cut: int, band: int) -> float:
     """The band's level floats to where it costs least."""
     top, start, stop, stiffness = state.peak[cut], table.peak[cut, 0], table.peak[cut, 1], state.numbers[STIFFNESS]
-    first, count, fed = table.band_start[band], stop - start, norm_at(state, beam, INCIDENT)
+    first, count, fed = table.band_start[band], stop - start, norm_at(state, case, INCIDENT)
     sizes, noise, ups, downs = (
         state.size[start:stop],
         table.noise[start:stop],
@@ -72,18 +69,18 @@ def band_squares(table: ConditionTable, state: Lagrangian, beam: int, cut: int, 
 
 
 @small_kernel
-def _term_at(state: Lagrangian, beam: int, term: int) -> int:
+def _term_at(state: Lagrangian, case: int, term: int) -> int:
     if term >= 0:
         return term
-    return norm_at(state, beam, -1 - term) if term >= -NORMS else state.peak[-1 - NORMS - term]
+    return norm_at(state, case, -1 - term) if term >= -NORMS else state.peak[-1 - NORMS - term]
 
 
 @inner_kernel
-def row_squares(table: ConditionTable, state: Lagrangian, beam: int) -> float:
+def row_squares(table: ConditionTable, state: Lagrangian, case: int) -> float:
     """Of the limits. A row of the objective is left in `duals` as its loss in nepers."""
-    amplitude, pull, squares, fed = state.amplitude, state.pull, 0.0, norm_at(state, beam, INCIDENT)
-    for row in range(table.beam_rows[beam, 0], table.beam_rows[beam, 1]):
-        term, over = _term_at(state, beam, table.row_terms[row, 0]), _term_at(state, beam, table.row_terms[row, 1])
+    amplitude, pull, squares, fed = state.amplitude, state.pull, 0.0, norm_at(state, case, INCIDENT)
+    for row in range(table.case_rows[case, 0], table.case_rows[case, 1]):
+        term, over = _term_at(state, case, table.row_terms[row, 0]), _term_at(state, case, table.row_terms[row, 1])
         noise = table.row_noise[row] * state.numbers[SIGMAS] * table.noise[term] if table.row_noise[row] else 0.0
         value, slot = (amplitude[term] + noise * amplitude[fed]) / amplitude[over], 3 * len(state.size) + row
         weight, share = table.row_weight[row], table.row_share[row]
@@ -115,18 +112,18 @@ def gain_cost(table: ConditionTable, state: Lagrangian) -> float:
         if abs(total - 1) < 1e-9:
             break
         waterline += (total - 1) / (stiffness * active)
-    for beam in range(len(table.goal)):
-        for row in range(table.beam_rows[beam, 0], table.beam_rows[beam, 1]):
+    for case in range(len(table.goal)):
+        for row in range(table.case_rows[case, 0], table.case_rows[case, 1]):
             if table.row_share[row] == 0:
-                # The rows of a coverage are many samples; any other gain is that of a beam's aim or peak.
-                is_own = table.row_terms[row, 0] < 0 or table.row_terms[row, 0] == table.aim[beam]
-                share = _EACH_GAIN_SHARE if is_own and len(table.goal) > 1 else 0.0
+                # The rows of a coverage are many samples; any other gain is that of a case's aim or peak.
+                is_own = table.row_terms[row, 0] < 0 or table.row_terms[row, 0] == table.aim[case]
+                share = table.each_gain_share if is_own else 0.0
                 each += share * (duals[row] - earlier[row]) / stiffness
                 dual = duals[row] = max(duals[row] - stiffness * waterline, 0.0)
                 squares, dual = squares + dual * dual, dual + share
                 term, over = (
-                    _term_at(state, beam, table.row_terms[row, 0]),
-                    _term_at(state, beam, table.row_terms[row, 1]),
+                    _term_at(state, case, table.row_terms[row, 0]),
+                    _term_at(state, case, table.row_terms[row, 1]),
                 )
                 state.pull[term] -= table.gain_weight * dual / state.amplitude[term]
                 state.pull[over] += table.gain_weight * dual / state.amplitude[over]

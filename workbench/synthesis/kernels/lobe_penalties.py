@@ -74,9 +74,9 @@ def sidelobe_cost(table: ConditionTable, state: Lagrangian) -> float:
     """The waterline lies where the duals add up to one; or, if the sidelobes are held, at their goal."""
     amplitude, multipliers, stiffness = state.amplitude, state.multipliers, state.numbers[LOBE_STIFFNESS]
     waterline, worst, count = state.numbers[WATERLINE], 0.0, 0
-    for beam in range(len(table.goal)):
-        for cut in range(table.beam_cuts[beam, 0], table.beam_cuts[beam, 1]):
-            scale = 1 / (amplitude[state.peak[cut]] * table.goal[beam] * state.numbers[LEVEL])
+    for case in range(len(table.goal)):
+        for cut in range(table.case_cuts[case, 0], table.case_cuts[case, 1]):
+            scale = 1 / (amplitude[state.peak[cut]] * table.goal[case] * state.numbers[LEVEL])
             for part in range(2):
                 own, (start, stop) = 0.0, _lobe_range(table, cut, part)
                 levels, pushes, earlier = amplitude[start:stop], state.duals[start:stop], multipliers[start:stop]
@@ -100,10 +100,10 @@ def sidelobe_cost(table: ConditionTable, state: Lagrangian) -> float:
             break
         waterline = waterline + (total - 1) / (stiffness * active) if active else worst - 1 / stiffness
     state.numbers[WATERLINE], squares = waterline, 0.0
-    for beam in range(len(table.goal)):
-        for cut in range(table.beam_cuts[beam, 0], table.beam_cuts[beam, 1]):
+    for case in range(len(table.goal)):
+        for cut in range(table.case_cuts[case, 0], table.case_cuts[case, 1]):
             peak = amplitude[state.peak[cut]]
-            scale, moment = 1 / (peak * table.goal[beam] * state.numbers[LEVEL]), 0.0
+            scale, moment = 1 / (peak * table.goal[case] * state.numbers[LEVEL]), 0.0
             for part in range(2):
                 start, stop = _lobe_range(table, cut, part)
                 levels, pushes, pull = amplitude[start:stop], state.duals[start:stop], state.pull[start:stop]
@@ -155,9 +155,9 @@ def skirt_squares(table: ConditionTable, state: Lagrangian, cut: int, side: int,
 @inner_kernel
 def leave_room(table: ConditionTable, state: Lagrangian, backward: bool) -> None:
     """Raise the sidelobes and skirts by their errors; or, backward, pass their pull on to the power that is fed."""
-    for beam in range(len(table.goal)):
-        fed = norm_at(state, beam, INCIDENT)
-        for cut in range(table.beam_cuts[beam, 0], table.beam_cuts[beam, 1]):
+    for case in range(len(table.goal)):
+        fed = norm_at(state, case, INCIDENT)
+        for cut in range(table.case_cuts[case, 0], table.case_cuts[case, 1]):
             for part in range(2):
                 start = table.skirts[cut, 0, 0] if part else table.sidelobes[cut, 0]
                 for at in range(start, table.skirts[cut, 1, 1] if part else table.sidelobes[cut, 1]):

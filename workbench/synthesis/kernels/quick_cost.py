@@ -1,6 +1,6 @@
-"""One beam's standing on a condition table, from a float32 field and without gradients.
+"""One case's standing on a condition table, from a float32 field and without gradients.
 
-Annealing compares moves by it, and population optimizers their members. `norms` are a beam's, with the room for
+Annealing compares moves by it, and population optimizers their members. `norms` are a case's, with the room for
 errors (sigmas times the INCIDENT norm) after them.
 """
 
@@ -46,9 +46,9 @@ def _raised(ratio: np.float32, norm: int) -> np.float32:
 
 
 @inner_kernel
-def fold(table: ConditionTable, field: Floats, beam: int, room: float, folded: Floats) -> None:
+def fold(table: ConditionTable, field: Floats, case: int, room: float, folded: Floats) -> None:
     """Make two polarizations, and the sidelobes' room for errors, look like one plain field."""
-    start, stop = table.beam_samples[beam, 0], table.beam_samples[beam, 1]
+    start, stop = table.case_samples[case, 0], table.case_samples[case, 1]
     total = folded[0, start:stop]
     for part in range(0, len(field), 2):
         real, imag = field[part, start:stop], field[part + 1, start:stop]
@@ -56,7 +56,7 @@ def fold(table: ConditionTable, field: Floats, beam: int, room: float, folded: F
             total[at] = (total[at] if part else np.float32(0)) + real[at] * real[at] + imag[at] * imag[at]
     for at in range(len(total)):
         total[at] = np.sqrt(total[at])
-    for cut in range(table.beam_cuts[beam, 0], table.beam_cuts[beam, 1]):
+    for cut in range(table.case_cuts[case, 0], table.case_cuts[case, 1]):
         for part in range(2 if room else 0):
             start = table.skirts[cut, 0, 0] if part else table.sidelobes[cut, 0]
             stop = table.skirts[cut, 1, 1] if part else table.sidelobes[cut, 1]
@@ -66,14 +66,14 @@ def fold(table: ConditionTable, field: Floats, beam: int, room: float, folded: F
 
 
 @inner_kernel
-def sidelobe_sum(table: ConditionTable, field: Floats, beam: int, level: float, norm: int) -> float:
+def sidelobe_sum(table: ConditionTable, field: Floats, case: int, level: float, norm: int) -> float:
     """Σ (amplitude / (peak · goal · level))^norm over the sidelobe samples."""
     total = 0.0
-    for cut in range(table.beam_cuts[beam, 0], table.beam_cuts[beam, 1]):
+    for cut in range(table.case_cuts[case, 0], table.case_cuts[case, 1]):
         start, stop = table.sidelobes[cut, 0], table.sidelobes[cut, 1]
         if stop > start:
             peak = _highest_power(field, table.peak[cut, 0], table.peak[cut, 1])
-            scale = np.float32(1 / (peak * (table.goal[beam] * level) ** 2))
+            scale = np.float32(1 / (peak * (table.goal[case] * level) ** 2))
             real, imag, own = field[0, start:stop], field[1, start:stop], np.float32(0)
             for at in range(len(real)):
                 own += _raised((real[at] * real[at] + imag[at] * imag[at]) * scale, norm)
@@ -82,10 +82,10 @@ def sidelobe_sum(table: ConditionTable, field: Floats, beam: int, level: float, 
 
 
 @inner_kernel
-def highest_sidelobe(table: ConditionTable, field: Floats, beam: int) -> float:
+def highest_sidelobe(table: ConditionTable, field: Floats, case: int) -> float:
     """Power over the peak's."""
     highest = 0.0
-    for cut in range(table.beam_cuts[beam, 0], table.beam_cuts[beam, 1]):
+    for cut in range(table.case_cuts[case, 0], table.case_cuts[case, 1]):
         if table.sidelobes[cut, 1] > table.sidelobes[cut, 0]:
             own = _highest_power(field, table.sidelobes[cut, 0], table.sidelobes[cut, 1])
             highest = max(highest, own / _highest_power(field, table.peak[cut, 0], table.peak[cut, 1]))
@@ -159,14 +159,14 @@ def _term(table: ConditionTable, field: Floats, norms: Floats, term: int) -> flo
 
 @inner_kernel
 def check_limits(
-    table: ConditionTable, field: Floats, beam: int, norms: Floats, level: float, norm: int, missed: Floats
+    table: ConditionTable, field: Floats, case: int, norms: Floats, level: float, norm: int, missed: Floats
 ) -> tuple[float, float]:
     """Fill `missed` for each kind of limit, and LOSS. Returns (`sidelobe_sum`, the highest) of the skirts' lobes."""
     for kind in range(LIMIT_KINDS):
         missed[kind] = 0.0
     is_dark = False
-    total, highest, goal, missed[LOSS] = 0.0, 0.0, table.goal[beam] * level, -1e3
-    for cut in range(table.beam_cuts[beam, 0], table.beam_cuts[beam, 1]):
+    total, highest, goal, missed[LOSS] = 0.0, 0.0, table.goal[case] * level, -1e3
+    for cut in range(table.case_cuts[case, 0], table.case_cuts[case, 1]):
         peak = _highest_power(field, table.peak[cut, 0], table.peak[cut, 1])
         is_dark = is_dark or peak < _DARK
         for side in range(2):
@@ -177,7 +177,7 @@ def check_limits(
             room = norms[ERROR_ROOM] * table.band_noise[band]
             missed[BANDS] = max(missed[BANDS], _band_missed(table, field, cut, band, room))
     over, scale = 1 << 60, 1.0
-    for row in range(table.beam_rows[beam, 0], table.beam_rows[beam, 1]):
+    for row in range(table.case_rows[case, 0], table.case_rows[case, 1]):
         term = table.row_terms[row, 0]
         if table.row_terms[row, 1] != over:
             over, scale = table.row_terms[row, 1], 1 / _term(table, field, norms, table.row_terms[row, 1])

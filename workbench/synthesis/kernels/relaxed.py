@@ -8,6 +8,7 @@ from workbench.synthesis.kernels.duals import COST, LEVEL, ROUNDING_PRESSURE, ST
 from workbench.synthesis.kernels.lagrangian import cost_of_field
 from workbench.synthesis.kernels.quasi_newton import Lbfgs, advance
 from workbench.synthesis.kernels.records import Record
+from workbench.synthesis.kernels.stages import AMPLITUDE, PHASE, SWITCH
 from workbench.synthesis.kernels.table import ConditionTable
 
 # The stages of one evaluation. Where there is no stored basis, Python does SUM and PULL.
@@ -15,23 +16,26 @@ SPREAD, SUM, JUDGE, PULL, GATHER, ADVANCE = range(6)
 
 
 class RelaxedFeed(Record):
-    """A phase is its own variable z. An amplitude or a switch is least + (1 - least)·sin²z, which needs no bounds.
+    """A phase is its own variable z. Any other setting is least + span·sin²(z / max(span, 1)), which needs no bounds.
 
     If `is_cartesian`, a column's amplitude and phase variables are the real and imaginary parts of its weight.
     """
 
-    variable: Integers  # [control, beam, column], or -1
+    variable: Integers  # [control, case, column], or -1
+    turning: Floats  # [control, case]: the radians by which a unit of its value turns a weight; 0 if it scales it
     least: Floats  # [variable]
+    span: Floats
     is_phase: Booleans
     is_free: Booleans
     is_cartesian: bool
     size: Floats  # [column]
     most_on: float  # of the elements that have a switch
-    trim: Complexes  # [beam, column]: the phase of measured attenuators and the loss of measured shifters
-    value: Floats  # [variable]; a phase has its cosine here
-    slope: Floats  # [variable]: the value's derivative; a phase has its sine here
-    weights: Complexes  # [beam, column]
-    weight_pull: Complexes  # [beam, column]: the cost's gradient
+    trim: Complexes  # [case, column]: the phase of measured attenuators and the loss of measured shifters
+    value: Floats  # [variable]
+    slope: Floats  # [variable]: the value's derivative
+    turned: Complexes  # [case, column]: the weight without the stages that scale it
+    weights: Complexes  # [case, column]
+    weight_pull: Complexes  # [case, column]: the cost's gradient
     gradient: Floats  # [variable]
 
 
@@ -39,42 +43,48 @@ class RelaxedFeed(Record):
 def _spread(feed: RelaxedFeed, point: Floats) -> None:
     """Fill the weights."""
     for at in range(0 if feed.is_cartesian else len(point)):
-        cos, sin, span = math.cos(point[at]), math.sin(point[at]), 1 - feed.least[at]
-        feed.value[at] = cos if feed.is_phase[at] else feed.least[at] + span * sin * sin
-        feed.slope[at] = sin if feed.is_phase[at] else 2 * span * sin * cos
-    for beam in range(feed.weights.shape[0]):
+        if feed.is_phase[at]:
+            feed.value[at], feed.slope[at] = point[at], 1.0
+        else:
+            span, pace = feed.span[at], 1 / max(feed.span[at], 1.0)
+            cos, sin = math.cos(pace * point[at]), math.sin(pace * point[at])
+            feed.value[at], feed.slope[at] = feed.least[at] + span * sin * sin, 2 * span * pace * sin * cos
+    for case in range(feed.weights.shape[0]):
         for column in range(feed.weights.shape[1]):
-            amplitude, phase, switch = (
-                feed.variable[0, beam, column],
-                feed.variable[1, beam, column],
-                feed.variable[2, beam, column],
-            )
             if feed.is_cartesian:
-                feed.weights[beam, column] = complex(point[amplitude], point[phase])
+                real, imag = feed.variable[AMPLITUDE, case, column], feed.variable[PHASE, case, column]
+                feed.weights[case, column] = complex(point[real], point[imag])
                 continue
-            gain = (feed.value[amplitude] if amplitude >= 0 else 1.0) * (feed.value[switch] if switch >= 0 else 1.0)
-            turn = complex(feed.value[phase], feed.slope[phase]) if phase >= 0 else 1 + 0j
-            feed.weights[beam, column] = gain * turn * feed.trim[beam, column]
+            gain, angle, turned = 1.0, 0.0, feed.trim[case, column]
+            for control in range(len(feed.variable)):
+                variable, turning = feed.variable[control, case, column], feed.turning[control, case]
+                if variable >= 0 and turning:
+                    angle += turning * feed.value[variable]
+                elif variable >= 0:
+                    gain *= feed.value[variable]
+            if angle:
+                turned *= complex(math.cos(angle), math.sin(angle))
+            feed.turned[case, column], feed.weights[case, column] = turned, gain * turned
 
 
 @inner_kernel
-def _switch_cost(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, beam: int) -> float:
+def _switch_cost(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, case: int) -> float:
     """Enough elements are off; and half-on switches pay for the sidelobe power that rounding them would add."""
     switched, on, undecided = 0.0, 0.0, 0.0
     for column in range(len(feed.size)):
-        switch = feed.variable[2, beam, column]
+        switch = feed.variable[SWITCH, case, column]
         if switch >= 0:
             value, size = feed.value[switch], feed.size[column]
             switched, on, undecided = switched + size, on + size * value, undecided + size * value * (1 - value)
     if switched == 0:
         return 0.0
-    slot = len(state.multipliers) - len(table.goal) + beam
+    slot = len(state.multipliers) - len(table.goal) + case
     dual = (
         next_dual(state, slot, (on - feed.most_on) / (feed.most_on + 1), 0.0, 1.0) if feed.most_on < switched else 0.0
     )
-    price = state.numbers[ROUNDING_PRESSURE] / ((on + 1) * table.goal[beam] * state.numbers[LEVEL]) ** 2
+    price = state.numbers[ROUNDING_PRESSURE] / ((on + 1) * table.goal[case] * state.numbers[LEVEL]) ** 2
     for column in range(len(feed.size)):
-        switch = feed.variable[2, beam, column]
+        switch = feed.variable[SWITCH, case, column]
         if switch >= 0:
             pull = dual / (feed.most_on + 1) + price * (1 - 2 * feed.value[switch] - 2 * undecided / (on + 1))
             feed.gradient[switch] += pull * feed.size[column] * feed.slope[switch]
@@ -87,26 +97,23 @@ def _gather(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian) -> floa
     gradient, cost = feed.gradient, 0.0
     for at in range(len(gradient)):
         gradient[at] = 0.0
-    for beam in range(feed.weights.shape[0]):
+    for case in range(feed.weights.shape[0]):
         for column in range(feed.weights.shape[1]):
-            amplitude, phase, switch = (
-                feed.variable[0, beam, column],
-                feed.variable[1, beam, column],
-                feed.variable[2, beam, column],
-            )
-            pull = feed.weight_pull[beam, column] * feed.trim[beam, column].conjugate()
+            pull, variables = feed.weight_pull[case, column], feed.variable[:, case, column]
             if feed.is_cartesian:
-                gradient[amplitude], gradient[phase] = pull.real, pull.imag
+                gradient[variables[AMPLITUDE]] += pull.real
+                gradient[variables[PHASE]] += pull.imag
                 continue
-            gain, on = feed.value[amplitude] if amplitude >= 0 else 1.0, feed.value[switch] if switch >= 0 else 1.0
-            if phase >= 0:
-                pull *= complex(feed.value[phase], -feed.slope[phase])
-                gradient[phase] += pull.imag * gain * on
-            if amplitude >= 0:
-                gradient[amplitude] += pull.real * on * feed.slope[amplitude]
-            if switch >= 0:
-                gradient[switch] += pull.real * gain * feed.slope[switch]
-        cost += _switch_cost(feed, table, state, beam)
+            pull *= feed.turned[case, column].conjugate()
+            for control in range(len(variables)):
+                if variables[control] >= 0:
+                    turning = feed.turning[control, case]
+                    own = (turning * pull.imag if turning else pull.real) * feed.slope[variables[control]]
+                    for other in range(len(variables)):
+                        if other != control and variables[other] >= 0 and not feed.turning[other, case]:
+                            own *= feed.value[variables[other]]
+                    gradient[variables[control]] += own
+        cost += _switch_cost(feed, table, state, case)
     for at in range(len(gradient)):
         gradient[at] *= feed.is_free[at]
     return cost
@@ -116,17 +123,17 @@ class StoredField(Record):
     """The field as matrices, and room to work in."""
 
     basis: Floats  # [polarization, 2·column (+ 1: its imaginary part), sample]
-    forms: Complexes  # [beam, form, column, column]: w*·form·w is the square of a norm
-    formed: Complexes  # [beam, form, column]: form·w
+    forms: Complexes  # [case, form, column, column]: w*·form·w is the square of a norm
+    formed: Complexes  # [case, form, column]: form·w
     field: Floats  # [2·polarization (+ 1: its imaginary part), sample]
 
 
 @inner_kernel
 def _sum_field(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, stored: StoredField) -> None:
     """And the norms."""
-    (beams, columns), basis, field = feed.weights.shape, stored.basis, stored.field
-    for beam in range(beams):
-        start, stop, weights = table.beam_samples[beam, 0], table.beam_samples[beam, 1], feed.weights[beam]
+    (cases, columns), basis, field = feed.weights.shape, stored.basis, stored.field
+    for case in range(cases):
+        start, stop, weights = table.case_samples[case, 0], table.case_samples[case, 1], feed.weights[case]
         for part in range(len(basis)):
             real, imag = field[2 * part, start:stop], field[2 * part + 1, start:stop]
             for at in range(len(real)):
@@ -143,19 +150,19 @@ def _sum_field(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, stor
         for form in range(len(table.forms)):
             power = 1e-30
             for column in range(columns):
-                row, total = stored.forms[beam, form, column], 0j
+                row, total = stored.forms[case, form, column], 0j
                 for other in range(columns):
                     total += row[other] * weights[other]
-                stored.formed[beam, form, column], power = total, power + (weights[column].conjugate() * total).real
-            state.amplitude[norm_at(state, beam, table.forms[form])] = math.sqrt(max(power, 1e-30))
+                stored.formed[case, form, column], power = total, power + (weights[column].conjugate() * total).real
+            state.amplitude[norm_at(state, case, table.forms[form])] = math.sqrt(max(power, 1e-30))
 
 
 @inner_kernel
 def _pull_weights(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, stored: StoredField) -> None:
     """From the cost's gradient in the field and the norms, fill `weight_pull`."""
-    (beams, columns), basis, field = feed.weights.shape, stored.basis, stored.field
-    for beam in range(beams):
-        start, stop = table.beam_samples[beam, 0], table.beam_samples[beam, 1]
+    (cases, columns), basis, field = feed.weights.shape, stored.basis, stored.field
+    for case in range(cases):
+        start, stop = table.case_samples[case, 0], table.case_samples[case, 1]
         for column in range(columns):
             along, across = 0.0, 0.0
             for part in range(len(basis)):
@@ -166,9 +173,9 @@ def _pull_weights(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, s
                     across += a[at] * imag[at] - b[at] * real[at]
             pull = complex(along, across)
             for form in range(len(table.forms)):
-                norm = norm_at(state, beam, table.forms[form])
-                pull += state.pull[norm] / state.amplitude[norm] * stored.formed[beam, form, column]
-            feed.weight_pull[beam, column] = pull
+                norm = norm_at(state, case, table.forms[form])
+                pull += state.pull[norm] / state.amplitude[norm] * stored.formed[case, form, column]
+            feed.weight_pull[case, column] = pull
 
 
 @kernel

@@ -7,7 +7,7 @@ from workbench.synthesis.kernels.records import Record
 TOP_LEVEL = 0.73
 # A skirt must fall at least this steeply, so that no dip hides between two samples.
 LEAST_SLOPE = 0.04
-# A beam's norms: the roots of its mean power over the sphere, of the power that it is fed and that it reflects; and 1.
+# A case's norms: the roots of its mean power over the sphere, of the power that it is fed and that it reflects; and 1.
 RADIATED, INCIDENT, REFLECTED, UNIT = range(4)
 NORMS = 4
 
@@ -21,7 +21,7 @@ def peak_term(cut: int) -> int:
 
 
 class ConditionTable(Record):
-    """Samples of all beams lie on one axis. Ranges are [start, stop).
+    """A *case* is a beam at one frequency. The samples of all cases lie on one axis. Ranges are [start, stop).
 
     A *cut* has a peak, which is the highest sample of a range, and sidelobes that are held against it. The whole sky
     counts as one cut. On each side a cut may have a *skirt*, whose samples run outward: each must be lower than the
@@ -32,12 +32,13 @@ class ConditionTable(Record):
     """
 
     gain_weight: float  # 0 to lower the sidelobes; else they are held, and the least of the objective's rows is raised
+    each_gain_share: float  # the weight of every case's own gain, beside that of the least
     forms: Integers  # the kinds of norm that are used, and so need a matrix
-    beam_samples: Integers  # [beam, 2]
-    beam_cuts: Integers  # [beam, 2]
-    beam_rows: Integers  # [beam, 2]
-    aim: Integers  # [beam]: the sample in the steering direction
-    goal: Floats  # [beam]: the sidelobe goal as an amplitude ratio
+    case_samples: Integers  # [case, 2]
+    case_cuts: Integers  # [case, 2]
+    case_rows: Integers  # [case, 2]
+    aim: Integers  # [case]: the sample in the steering direction
+    goal: Floats  # [case]: the sidelobe goal as an amplitude ratio
     sidelobes: Integers  # [cut, 2], in whole vectors
     peak: Integers  # [cut, 2]
     skirts: Integers  # [cut, side, 2]; the second side follows the first

@@ -16,6 +16,14 @@ from workbench.synthesis.runs.lane import Lane, Stopped
 SLICE_SECONDS = 0.02
 
 
+def _worst_of_beams(figures: Floats, beam_of_case: list[int]) -> Floats:
+    """[point, beam, figure] from those of the cases."""
+    beams, owners = max(beam_of_case) + 1, np.array(beam_of_case)
+    if beams == len(owners):
+        return figures
+    return np.stack([figures[:, owners == beam].max(axis=1) for beam in range(beams)], axis=1)
+
+
 class DesignSpace(SearchSpace):
     """The cost is the design's own objective or a paper's fitness, from figures on coarse cuts."""
 
@@ -49,8 +57,8 @@ class DesignSpace(SearchSpace):
         self.lane.evaluations = self.evaluations
 
     def figures(self, points: Floats) -> Floats:
-        """[point, beam, figure]"""
-        figures = np.empty((len(points), len(self.lane.design.beams), quick.FIGURE_COUNT))
+        """[point, case, figure]"""
+        figures = np.empty((len(points), len(self.scratch.figures), quick.FIGURE_COUNT))
         for start in range(0, len(points), self._points_per_slice):
             some = slice(start, start + self._points_per_slice)
             self.lane.checkpoint()
@@ -73,6 +81,7 @@ class DesignSpace(SearchSpace):
 
     def _named(self, figures: Floats, points: Floats) -> Figures:
         layout = (points[:, -1:] * len(self._elements)).astype(int).clip(max=len(self._elements) - 1)
+        figures = _worst_of_beams(figures, self.sampled.sampled.beam_of_case)
         return Figures(
             sll_db=figures[..., quick.SLL],
             hpbw_deg=figures[..., quick.HPBW],

@@ -70,7 +70,7 @@ class FullCost(Multipliers):
         self._aim_samples()
 
     def _aim_samples(self) -> None:
-        uv, is_real = self.sampled.uv, self.sampled.is_real
+        uv, is_real = self.sampled.towards[:2], self.sampled.is_real
         self._uv = [np.hstack([uv[:, own], self._nodes]) for own in self._own]
         self._gains = [np.sqrt(self._design.element.power(*uv[:, own])) * is_real[own] for own in self._own]
 

@@ -21,7 +21,7 @@ class Density(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CrestTracker:
-    """`find` gives [2, point], the worst first. `home` says which of the `spares` each point belongs to."""
+    """`find` gives directions, the worst first. `home` says which of the `spares` each point belongs to."""
 
     beam: int
     find: Callable[[Sky], Floats]

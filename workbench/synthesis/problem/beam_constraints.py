@@ -1,7 +1,7 @@
 """One beam's part of a condition table, as its conditions see it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -12,7 +12,7 @@ from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.measure.cuts import Lines
 from workbench.pattern.measure.difference import axis_line, difference_lobes, other_lobes
-from workbench.pattern.measure.sky import WHOLE_SKY, Level, Sky
+from workbench.pattern.measure.sky import WHOLE_SKY, Sky
 from workbench.synthesis.kernels.table import NORMS, peak_term
 from workbench.synthesis.problem import sky_samples
 from workbench.synthesis.problem.adaptive_grid import CrestTracker, Density
@@ -31,6 +31,7 @@ _HIGHEST_SIDELOBE_DB = -6.0
 _DIFFERENCE_TOP, _DIFFERENCE_REACH = 0.85, 2.0
 # Many rows over one region are together as stiff as this many single ones.
 _ROWS_AT_FULL_STIFFNESS = 100
+Level = Callable[[Floats], Floats]  # dB at towards[3, direction]
 
 
 def amplitude_ratio(level_db: Floats | float) -> Floats:
@@ -38,7 +39,7 @@ def amplitude_ratio(level_db: Floats | float) -> Floats:
 
 
 class BeamConstraints:
-    """Levels are in dB, as numbers or as functions of (u, v).
+    """Levels are in dB, as numbers or as functions of the direction. `is_between` leaves the sidelobes out.
 
     If anything refers to the peak of the whole sky, the beam's first cut is the sky. Its peak range holds the aim,
     the coverages, and what no sidelobe region covers.
@@ -52,6 +53,7 @@ class BeamConstraints:
         number: int,
         density: Density,
         reach: float,
+        is_between: bool = False,
     ) -> None:
         self.builder, self.trackers, self.columns, self.number, self.density = (
             builder,
@@ -65,12 +67,14 @@ class BeamConstraints:
         self._in_region: dict[tuple[Region, int | None], tuple[range, range]] = {}
         self._sky_cut: int | None = None
         self.regions = beam.sidelobe_regions or (self._around_difference(reach) if beam.shape == "difference" else ())
+        if is_between:
+            self.regions = ()
         if self.regions or beam.masks or beam.cross_polar_db is not None or not beam.has_widths:
             self._lay_sky()
 
     @cached_property
     def aim(self) -> int:
-        return self.add_direction(self.beam.steer_uv)
+        return self.add_direction(self.beam.aim)
 
     @property
     def has_sky(self) -> bool:
@@ -92,8 +96,8 @@ class BeamConstraints:
         basis = self.columns.antenna.basis(front_vectors(*self.beam.steer_uv))
         return max(float(np.linalg.norm(basis, axis=0).sum()) * self.columns.unit_gain, 1e-9)
 
-    def add_direction(self, uv: tuple[float, float]) -> int:
-        return self.builder.add(np.array([uv]).T).start
+    def add_direction(self, towards: Floats) -> int:
+        return self.builder.add(np.reshape(towards, (3, 1))).start
 
     def samples_in(
         self, region: Region, sign: int, level: Level | None = None, polarization: int | None = None
@@ -102,7 +106,9 @@ class BeamConstraints:
         samples, spares = self._region(region, polarization)
 
         def find(sky: Sky) -> Floats:
-            uv, excess_db = (sky.above if sign > 0 else sky.below)(region, level, _TRACKED_WITHIN_DB)
+            uv, excess_db = (sky.above if sign > 0 else sky.below)(
+                region, level and (lambda u, v: level(front_vectors(u, v))), _TRACKED_WITHIN_DB
+            )
             return sky_samples.folded(uv[:, np.argsort(-excess_db)], self._is_halved(region))
 
         if spares:
@@ -128,17 +134,22 @@ class BeamConstraints:
         if callable(level):
             at, samples = level, range(terms[0], terms[-1] + 1)
             self.builder.profiles += [
-                Profile("row_bound", first, samples, lambda u, v: amplitude_ratio(at(u, v))),
-                Profile("row_weight", first, samples, lambda u, v: weight(amplitude_ratio(at(u, v)))),
+                Profile("row_bound", first, samples, lambda towards: amplitude_ratio(at(towards))),
+                Profile("row_weight", first, samples, lambda towards: weight(amplitude_ratio(at(towards)))),
             ]
 
-    def band(self, samples: range, floor: Level, ceiling: Level | None = None, bears_errors: bool = True) -> None:
+    def band(
+        self, samples: range, floor: Level | float, ceiling: Level | None = None, bears_errors: bool = True
+    ) -> None:
         """Samples of the sky's peak range stay between two levels, which may move together but not below the peak."""
         assert self._sky_cut is not None
         first = self.builder.add_band(self._sky_cut, 1.0, 0.0, bears_errors) + samples.start
-        self.builder.profiles.append(Profile("band_down", first, samples, lambda u, v: amplitude_ratio(-floor(u, v))))
+        down = Profile(
+            "band_down", first, samples, lambda at: amplitude_ratio(-floor(at) if callable(floor) else -floor)
+        )
+        self.builder.profiles.append(down)
         if ceiling:
-            up = Profile("band_up", first, samples, lambda u, v: np.maximum(amplitude_ratio(-ceiling(u, v)), 1))
+            up = Profile("band_up", first, samples, lambda at: np.maximum(amplitude_ratio(-ceiling(at)), 1))
             self.builder.profiles.append(up)
 
     def _lay_sky(self) -> None:

@@ -16,14 +16,15 @@ from workbench.model.value import Floats
 from workbench.pattern.measure.cuts import Lines
 from workbench.synthesis.kernels import figures
 from workbench.synthesis.kernels.candidates import CandidateTables, Genome, Limits, Scratch, decode_point
+from workbench.synthesis.kernels.stages import Stages
 from workbench.synthesis.kernels.vectors import aligned_zeros
 from workbench.synthesis.problem import conditions
 from workbench.synthesis.problem.adaptive_grid import Density
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH, FeedColumns, distinct_rows
-from workbench.synthesis.problem.edges import LobeDemands
+from workbench.synthesis.problem.columns import FeedColumns, distinct_rows
 from workbench.synthesis.problem.error_room import first_sigmas
 from workbench.synthesis.problem.ranking import DB_PER_RELATIVE_WIDTH
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
+from workbench.synthesis.problem.states import state_table
 
 _MOST_LAYOUTS = 96
 _MOST_TERMS_PER_CANDIDATE = 2_000_000
@@ -32,6 +33,7 @@ _MOST_STORED_TERMS = 25_000_000
 # top of a lobe, and more can hide between its samples.
 _GUARD_DEG, _GUARD_DB, _REGION_GUARD_DB = 0.01, 0.02, 0.15
 _REGION_DENSITY = Density(on_cuts=12, on_sky=5)
+_NO_CUTS = Lines.through([]), 5
 
 
 class CandidateProblem:
@@ -41,22 +43,22 @@ class CandidateProblem:
         self.design = design
         most = 33 if design.feed.spacing and design.feed.spacing.keeps == "counts" else _MOST_LAYOUTS
         self.layouts = [FeedColumns(design, spacing, checkpoint) for spacing in candidate_spacings_wl(design, most)]
-        self.genome, widest = _genome(self.layouts), max(self.layouts, key=lambda layout: layout.radius_wl)
-        self.dimension = int(self.genome.first_gene[3]) + (len(self.layouts) > 1)
-        cuts, wanted = (
-            [self._cuts(beam) for beam in range(len(design.beams))],
-            conditions.Problem.of(design).tightened(self._guard),
-        )
+        wanted = conditions.Problem.of(design).tightened(self._guard)
+        widest = max(self.layouts, key=lambda layout: layout.radius_wl)
+        cuts = [self._cuts(beam) for beam in range(len(design.beams))]
         directions = [np.reshape(lines.uv(_angles_deg(samples)), (2, -1)) for lines, samples in cuts]
         self.sampled = sampled = SampledProblem(
             wanted, widest, LobeOutline.usual(len(cuts)), _REGION_DENSITY, directions
         )
-        self.limits = _limits(design, wanted, sampled.demands, len(self.layouts[0].xy_wl))
-        columns, beams = self.genome.size.shape[1], len(design.beams)
-        terms = columns * (len(sampled) * widest.polarizations + 2 * columns * beams * len(sampled.table.forms))
-        is_quick = columns <= 100 or terms <= _MOST_TERMS_PER_CANDIDATE * beams
+        self.genome = _genome(self.layouts, sampled)
+        self.dimension = int(self.genome.first_gene[-1]) + (len(self.layouts) > 1)
+        self.limits = _limits(design, wanted, sampled, len(self.layouts[0].xy_wl))
+        cuts = [cuts[case.beam] for case in wanted.cases] + [_NO_CUTS] * len(wanted.cases_between)
+        columns, cases = self.genome.size.shape[1], len(cuts)
+        terms = columns * (len(sampled) * widest.polarizations + 2 * columns * cases * len(sampled.table.forms))
+        is_quick = columns <= 100 or terms <= _MOST_TERMS_PER_CANDIDATE * cases
         self.is_stored = bool(widest.antenna.ports) or (is_quick and terms * len(self.layouts) <= _MOST_STORED_TERMS)
-        self.problem = self._problem(_sampling(design, cuts, sampled.demands))
+        self.problem = self._problem(_sampling(sampled, cuts))
         # Estimated, never timed: how work is sliced must not depend on the machine, or results would.
         self.seconds_per_candidate = 4e-7 + (
             terms * 1e-10 + len(sampled) * 1e-9 if self.is_stored else len(sampled) * 8e-8 + columns * 1e-7
@@ -69,10 +71,11 @@ class CandidateProblem:
         return _GUARD_DEG if limit.kind.endswith("deg") else _GUARD_DB * (not limit.at_least)
 
     def _cuts(self, number: int) -> tuple[Lines, int]:
-        beam, across_wl = self.design.beams[number], 2 * max(layout.radius_wl for layout in self.layouts) + 1
+        beam, highest = self.design.beams[number], self.design.band_ratios[1] / self.layouts[0].frequency_ratio
+        across_wl = 2 * highest * max(layout.radius_wl for layout in self.layouts) + 1
         few = len(self.layouts) == 1 and self.layouts[0].count <= 64
         if not beam.has_widths or (beam.sidelobe_regions and not (beam.hpbw_deg or beam.fnbw_deg or beam.ripple_db)):
-            return Lines.through([]), 5
+            return _NO_CUTS
         if beam.planes_deg != "all":
             return Lines.through(beam.planes_deg), 2 * math.ceil(10 * across_wl) + 1
         planes = 8 * math.ceil(across_wl * (1 + math.hypot(*beam.steer_uv)))
@@ -85,16 +88,16 @@ class CandidateProblem:
         return lines, samples
 
     def _problem(self, sampling: figures.Sampling) -> CandidateTables:
-        sampled, (_, _, beams, columns) = self.sampled, self.genome.setting.shape
+        sampled, (_, _, cases, columns) = self.sampled, self.genome.setting.shape
         layouts, kinds = self.layouts if self.is_stored else [], len(sampled.table.forms)
         basis = aligned_zeros(len(layouts), sampled.columns.polarizations, 2 * columns, len(sampled))
-        forms = np.zeros((len(layouts), beams, kinds, columns, columns), complex)
+        forms = np.zeros((len(layouts), cases, kinds, columns, columns), complex)
         for at, layout in enumerate(layouts):
             sampled.fill_basis(basis[at, :, : 2 * layout.count], np.arange(len(sampled)), layout)
             if kinds:
                 forms[at, :, :, : layout.count, : layout.count] = sampled.forms(layout)
         has_imaginary = [
-            np.abs(basis[:, :, 1::2, sampled.samples_of(beam)]).max(initial=0) > 1e-5 for beam in range(beams)
+            np.abs(basis[:, :, 1::2, sampled.samples_of(case)]).max(initial=0) > 1e-5 for case in range(cases)
         ]
         sigmas = first_sigmas(self.design)
         return CandidateTables(
@@ -111,18 +114,16 @@ class CandidateProblem:
         if not fitting:
             return None
         at = min(fitting, key=lambda at: abs(spacings[at] - (excitation.spacing_wl or 0)))
-        genome, values = self.genome, self.layouts[at].values(excitation)
-        if amplitudes := self.layouts[at].amplitudes:
-            values[AMPLITUDE] = (amplitudes.nearest(values[AMPLITUDE]) + 0.5) / len(amplitudes)
-        else:
-            values[AMPLITUDE] = (values[AMPLITUDE] - genome.least_amplitude) / max(1 - genome.least_amplitude, 1e-12)
-        phases = self.layouts[at].phases
-        turns = (phases.nearest(values[PHASE]) + 0.5) / len(phases) if phases else values[PHASE] / (2 * np.pi)
-        values[PHASE] = (turns + 0.5) % 1
-        values[SWITCH] = 0.25 + values[SWITCH] / 2
-        point = np.full(self.dimension, (at + 0.5) / len(self.layouts))
-        for control, count in enumerate(self.layouts[at].settings):
-            point[genome.first_gene[control] :][:count] = values[control, :count]
+        layout, point = self.layouts[at], np.full(self.dimension, (at + 0.5) / len(self.layouts))
+        for stage, values, first, count in zip(
+            layout.stages, layout.values(excitation), self.genome.first_gene, layout.settings, strict=False
+        ):
+            if stage:
+                genes = (stage.nearest(values[:count]) + 0.5) / len(stage)
+            else:
+                genes = (values[:count] - stage.least) / max(stage.most - stage.least, 1e-12)
+            half = len(stage) // 2 / len(stage) if stage else 0.5
+            point[first : first + count] = (genes - half) % 1 if stage.is_phase else genes
         return point.clip(0, 1)
 
 
@@ -130,28 +131,20 @@ def _angles_deg(samples: int) -> Floats:
     return np.degrees(np.arcsin(np.linspace(-1, 1, samples)))
 
 
-def _genome(layouts: list[FeedColumns]) -> Genome:
+def _genome(layouts: list[FeedColumns], sampled: SampledProblem) -> Genome:
     columns, any_one = max(layout.count for layout in layouts), layouts[0]
-    index = np.full((len(layouts), *any_one.index.shape[:2], columns), -1, np.int32)
+    index = np.full((len(layouts), len(any_one.stages), len(sampled.cases), columns), -1, np.int32)
     size = np.zeros((len(layouts), columns), np.int64)
     for at, layout in enumerate(layouts):
-        index[at, ..., : layout.count], size[at, : layout.count] = layout.index, layout.size
+        index[at, ..., : layout.count], size[at, : layout.count] = layout.index[:, sampled.beam_of_case], layout.size
     first_gene = np.cumsum([0, *np.max([layout.settings for layout in layouts], axis=0)], dtype=np.int64)
-    return Genome(
-        first_gene,
-        index,
-        size,
-        any_one.amplitudes.values,
-        any_one.amplitudes.gains,
-        any_one.least_amplitude,
-        any_one.phases.values,
-        any_one.phases.gains,
-        any_one.min_off,
-    )
+    stages = Stages(*state_table(any_one.stages, sampled.frequencies_hz))
+    return Genome(first_gene, index, size, stages, float(any_one.least_amplitude), any_one.min_off)
 
 
-def _sampling(design: Design, cuts: list[tuple[Lines, int]], demands: list[LobeDemands]) -> figures.Sampling:
-    beams, most_cuts = design.beams, max(len(lines) for lines, _ in cuts)
+def _sampling(sampled: SampledProblem, cuts: list[tuple[Lines, int]]) -> figures.Sampling:
+    beams = [sampled.columns.design.beams[number] for number in sampled.beam_of_case]
+    demands, most_cuts = sampled.demands, max(len(lines) for lines, _ in cuts)
     radius, aim = np.zeros((2, len(beams), most_cuts))
     coverage = np.full((len(beams), 2), -1.0)
     for at, (beam, (lines, samples)) in enumerate(zip(beams, cuts, strict=True)):
@@ -170,10 +163,10 @@ def _sampling(design: Design, cuts: list[tuple[Lines, int]], demands: list[LobeD
     )
 
 
-def _limits(design: Design, wanted: conditions.Problem, demands: list[LobeDemands], elements: int) -> Limits:
-    shape, fewest = (len(design.beams), figures.FIGURE_COUNT), design.objective == "fewest_elements"
+def _limits(design: Design, wanted: conditions.Problem, sampled: SampledProblem, elements: int) -> Limits:
+    shape, fewest = (len(sampled.cases), figures.FIGURE_COUNT), design.objective == "fewest_elements"
     least, most, weight = np.full(shape, -1e9), np.full(shape, 1e9), np.ones(shape)
-    for at, (own, (goal, *_)) in enumerate(zip(demands, wanted.conditions, strict=True)):
+    for at, (own, beam) in enumerate(zip(sampled.demands, sampled.beam_of_case, strict=True)):
         for key, width_deg in own.widths_deg.items():
             figure = getattr(figures, key.removesuffix("_deg").upper())
             (least if key.startswith("least") else most)[at, figure] = width_deg
@@ -184,6 +177,6 @@ def _limits(design: Design, wanted: conditions.Problem, demands: list[LobeDemand
             0,
         )
         if design.objective != "margin":
-            most[at, figures.SLL] = goal.limit.wanted - _GUARD_DB * fewest
-    goals_db = np.array([beam.sll_db for beam in design.beams])
+            most[at, figures.SLL] = wanted.conditions[beam][0].limit.wanted - _GUARD_DB * fewest
+    goals_db = np.array([beam.sll_db for beam in design.beams])[sampled.beam_of_case]
     return Limits(least, most, weight, goals_db, 20 / elements * fewest, wanted.gain_weight)

@@ -6,34 +6,48 @@ from functools import cached_property
 
 import numpy as np
 
+from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, RESTING
-from workbench.model.sky.direction import front_vectors
+from workbench.model.layout.array import centred
+from workbench.model.sky.direction import front_vectors, steering_phasors
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture
-from workbench.pattern.field.quadrature import sphere_quadrature
-from workbench.pattern.field.sums import array_factor, cosines, phasors
+from workbench.pattern.field.sums import batches
 from workbench.synthesis.problem.states import States
 
-AMPLITUDE, PHASE, SWITCH = range(3)
-_TERMS_PER_BATCH = 250_000
+AMPLITUDE, PHASE, SWITCH, DELAY = CONTROLS = range(len(CONTROL_NAMES))
 _MOST_OVERLAPPED_ELEMENTS = 600  # beyond this, a few columns are summed first
+_OVERLAP_PRECISION = 1e-7
+# With this many elements in a column, and this many directions, a transform for each column is quicker than a basis.
+_LEAST_TRANSFORMED_ELEMENTS, _LEAST_TRANSFORMED_DIRECTIONS = 60, 2000
 _TRACE = 1e-5
 
 
-class FeedColumns:
-    """A design at one spacing, as a search sees it.
+def as_vectors(*cosines: Floats) -> Floats:
+    """[3, direction] from (x, y, z), or from (u, v) in front."""
+    return np.reshape(front_vectors(*cosines) if len(cosines) == 2 else cosines, (3, -1))
 
-    A state is `values[control, setting]`: amplitudes and phases in radians as the parts really give them, and
-    switches as 0 or 1. `index[control, beam, column]` names the setting that drives a column, or is -1.
+
+class FeedColumns:
+    """A design at one spacing and one frequency, by default the middle of its band, as a search sees it.
+
+    A state is `values[control, setting]`, on the scale of each stage's `States`. `index[control, beam, column]` names
+    the setting that drives a column, or is -1.
     """
 
     def __init__(
-        self, design: Design, spacing_wl: float | None = None, checkpoint: Callable[[], None] = lambda: None
+        self,
+        design: Design,
+        spacing_wl: float | None = None,
+        checkpoint: Callable[[], None] = lambda: None,
+        frequency_ratio: float | None = None,
     ) -> None:
         self.checkpoint = checkpoint
         self.design, self.wiring = design, design.wiring_at(spacing_wl)
+        self.frequency_ratio = frequency_ratio or self.wiring.middle_ratio
+        self.frequency_hz = design.frequency_hz and design.frequency_hz * self.frequency_ratio
         layout, feed = self.wiring.layout, design.feed
         free = feed.controls()
         channels = np.array([layout.ring * 0, *(control.channel_of_element(layout) for control in free.values())])
@@ -43,32 +57,53 @@ class FeedColumns:
         self.column_of, self.count = column_of.ravel(), len(self.first_element)
         self.size, self._in_column_order = np.bincount(self.column_of), np.argsort(self.column_of, kind="stable")
         self._are_elements = np.array_equal(self.column_of, np.arange(len(layout)))
-        index = np.array([self.wiring.setting_index(name)[:, self.first_element] for name in CONTROL_NAMES[:3]])
+        index = np.array([self.wiring.setting_index(name)[:, self.first_element] for name in CONTROL_NAMES])
         self.index = np.ascontiguousarray(index, np.int32)
         self.settings = self.index.max(axis=(1, 2)).astype(np.int64) + 1
-        self.antenna = antenna = Antenna.of(design, layout)
+        self.antenna = antenna = Antenna.of(design, layout, self.frequency_ratio)
         if design.array.kind != "rings":
-            middle_wl = (antenna.positions_wl.min(axis=0) + antenna.positions_wl.max(axis=0)) / 2
-            self.antenna = replace(antenna, positions_wl=antenna.positions_wl - middle_wl)
+            self.antenna = replace(antenna, positions_wl=centred(antenna.positions_wl))
+        self._centre_wl = (antenna.positions_wl - self.antenna.positions_wl)[:1]
         self.xy_wl = self.antenna.positions_wl[:, :2]
         self.radius_wl = float(np.linalg.norm(self.antenna.positions_wl, axis=1).max())
         self.working = design.working(len(layout))
         self.min_off = feed.switch.min_off if feed.switch else 0
-        self.amplitudes, self.phases = States.of_attenuator(feed.amplitude), States.of_shifter(feed.phase)
-        self.least_amplitude = float(self.amplitudes.values[0]) if self.amplitudes else 1.0
-        if feed.amplitude and not self.amplitudes:
-            self.least_amplitude = feed.amplitude.min
+        middle_hz = design.frequency_hz and design.frequency_hz * self.wiring.middle_ratio
+        self.stages = [States.of(name, free.get(name), middle_hz) for name in CONTROL_NAMES]
+        self.amplitudes, self.phases = self.stages[AMPLITUDE], self.stages[PHASE]
+        self.least_amplitude = self.amplitudes.least
+        self.is_measured = any(stage.is_measured for stage in self.stages)
         # Plain columns have only their geometry: what follows from its symmetry may be relied on.
-        self.is_plain = not (antenna.ports or layout.z_wl is not None or design.calibration or self.is_measured)
+        is_flat = self.antenna.is_separable and layout.z_wl is None and not self.antenna.is_whole_sky
+        self.is_plain = is_flat and not (design.calibration or self.is_measured)
         self.are_rings = self.count < len(layout) and self.is_plain and all(c.per == "ring" for c in free.values())
+        self._in_cases: dict[Case, FeedColumns] = {}
+        self._antennas: dict[int, Antenna] = {}
 
-    @property
-    def is_measured(self) -> bool:
-        return self.amplitudes.is_measured or self.phases.is_measured
+    def in_case(self, case: Case) -> "FeedColumns":
+        """The same columns and settings at the case's frequency, and with its failures. Another aim is another beam."""
+        assert case.steer_deg is None
+        if case.frequency_ratio == self.frequency_ratio and not case.failed_elements:
+            return self
+        if (key := replace(case, beam=0)) not in self._in_cases:
+            design, failed = self.design, sorted({*self.design.failed_elements, *case.failed_elements})
+            design = design.replace(failed_elements=failed) if case.failed_elements else design
+            self._in_cases[key] = FeedColumns(design, self.wiring.spacing_wl, self.checkpoint, case.frequency_ratio)
+        return self._in_cases[key]
+
+    def antenna_of(self, beam: int) -> Antenna:
+        """With the beam's wanted polarization as its first part."""
+        if beam not in self._antennas:
+            self._antennas[beam] = self.antenna.for_beam(self.design.beams[beam])
+        return self._antennas[beam]
 
     @property
     def polarizations(self) -> int:
         return self.antenna.parts
+
+    def has_phases(self, beam: int) -> bool:
+        """Whether shifters or delay lines turn any of its weights."""
+        return bool((self.index[[PHASE, DELAY], beam] >= 0).any())
 
     def network_uv(self, beam: int) -> tuple[float, float]:
         """Where the ideal steering network, if there is one, points this beam."""
@@ -83,15 +118,15 @@ class FeedColumns:
     @cached_property
     def gains(self) -> Complexes:
         """[beam, element]: all that multiplies a column's weight on its way to an element."""
-        feed, positions_wl = self.design.feed, self.antenna.positions_wl
-        gains = np.ones(self.wiring.shape, complex) * self.design.channel_gains(len(positions_wl)) * self.unit_gain
-        if feed.steering == "ideal":
-            aims = cosines(*np.array([beam.steer_uv for beam in self.design.beams]).T, positions_wl.shape[1])  # type: ignore[call-arg]
-            gains *= np.exp(-2j * np.pi * (positions_wl @ aims).T)
-        for at, control, states in (AMPLITUDE, feed.amplitude, self.amplitudes), (PHASE, feed.phase, self.phases):
-            if control:
-                resting = np.full(gains.shape, RESTING[CONTROL_NAMES[at]])
-                gains *= np.where(self.index[at][:, self.column_of] < 0, control.real_gain(resting), states.scale)
+        design, ratio = self.design, self.frequency_ratio
+        gains = np.exp(1j * np.radians(self.wiring.steering_deg(ratio))) * self.unit_gain
+        gains *= design.channel_gains(len(self.xy_wl), ratio)
+        if design.feed.steering == "ideal":  # About the centre, so that a symmetric array's field is real.
+            gains /= steering_phasors(self._centre_wl, np.array([beam.aim for beam in design.beams]).T)
+        for stage, index in zip(self.stages, self.index, strict=True):
+            if stage.control:
+                resting = stage.control.real_gain(np.array([RESTING[stage.name]]), self.frequency_hz)
+                gains *= np.where(index[:, self.column_of] < 0, resting, stage.scale)
         return gains
 
     def summed(self, per_element: Complexes) -> Complexes:
@@ -100,46 +135,34 @@ class FeedColumns:
             return per_element
         return np.add.reduceat(per_element[self._in_column_order], np.cumsum(self.size) - self.size, dtype=complex)
 
-    def _factor(self, beam: int, towards: Floats) -> Complexes:
-        """[column, direction], without the element's pattern."""
-        positions_wl, gains = self.antenna.positions_wl, self.gains[beam]
-        factor = np.empty((self.count, towards.shape[1]), complex)
-        if len(gains) > 60 * self.count and towards.shape[1] > 2000:  # Then a transform for each column is quicker.
+    def element_powers(self, beam: int, towards: Floats) -> Floats:
+        """[polarization, direction]: of one element; of elements that differ, their mean."""
+        antenna = self.antenna_of(beam)
+        if antenna.is_separable:
+            return antenna.element.strength(towards)[None] ** 2
+        bases = (antenna.basis(towards[:, some]) for some in batches(towards.shape[1], len(self.xy_wl)))
+        return np.hstack([(np.abs(basis) ** 2).mean(axis=1) for basis in bases])
+
+    def element_field(self, *cosines: Floats) -> Floats:
+        return np.sqrt(self.element_powers(0, as_vectors(*cosines)).sum(axis=0))
+
+    def basis(self, beam: int, *cosines: Floats) -> Complexes:
+        """[polarization, column, direction]: the field of each column at unit weight. See `as_vectors`."""
+        antenna, gains, towards = self.antenna_of(beam), self.gains[beam], as_vectors(*cosines)
+        basis = np.empty((antenna.parts, self.count, towards.shape[1]), complex)
+        if len(gains) > _LEAST_TRANSFORMED_ELEMENTS * self.count and towards.shape[1] > _LEAST_TRANSFORMED_DIRECTIONS:
             for column in range(self.count):
                 self.checkpoint()
-                members = self.column_of == column
-                factor[column] = array_factor(positions_wl[members], gains[members], towards)
-            return factor
-        batch = max(_TERMS_PER_BATCH // len(gains), 1)
-        for start in range(0, towards.shape[1], batch):
+                basis[:, column] = antenna.fields.driven(gains * (self.column_of == column))(towards)
+            return basis
+        for some in batches(towards.shape[1], 2 * len(gains)):
             self.checkpoint()
-            terms = phasors(positions_wl, towards[:, start : start + batch])
-            terms *= gains.astype(np.complex64)[:, None]
-            factor[:, start : start + batch] = self.summed(terms)
-        return factor
-
-    def element_field(self, u: Floats, v: Floats) -> Floats:
-        """The strength of one element; of ports, their rms."""
-        if self.antenna.ports:
-            return np.sqrt((np.abs(self.antenna.basis(front_vectors(u, v))) ** 2).sum(axis=0).mean(axis=0))
-        return np.sqrt(self.design.element.power(np.ravel(u), np.ravel(v)))
-
-    def basis(self, beam: int, u: Floats, v: Floats) -> Complexes:
-        """[polarization, column, direction]: the field of each column at unit weight."""
-        if self.antenna.ports:
-            return np.array(
-                [self.summed(part * self.gains[beam][:, None]) for part in self.antenna.basis(front_vectors(u, v))]
-            )
-        basis = self._factor(beam, cosines(u, v, self.antenna.positions_wl.shape[1]))
-        basis *= self.element_field(u, v)
-        return basis[None]
+            for part, terms in enumerate(antenna.basis(towards[:, some])):
+                basis[part, :, some] = self.summed(terms * gains.astype(terms.dtype)[:, None])
+        return basis
 
     def aperture(self, beam: int, weights: Complexes) -> Aperture:
-        return self.antenna.driven(weights[self.column_of] * self.gains[beam])
-
-    @property
-    def quadrature(self) -> tuple[Floats, Floats]:
-        return sphere_quadrature(self.radius_wl, self.design.element, self.antenna.positions_wl.shape[1])
+        return self.antenna_of(beam).driven(weights[self.column_of] * self.gains[beam])
 
     def form(self, beam: int, of_elements: Complexes) -> Complexes:
         """A quadratic form in the elements' weights, as one in the columns'."""
@@ -150,11 +173,12 @@ class FeedColumns:
         """S, such that w*·S·w is the mean power over the sphere."""
         if self.antenna.ports or len(self.xy_wl) <= max(_MOST_OVERLAPPED_ELEMENTS, 2 * self.count):
             return self.form(beam, self.antenna.overlap)
-        towards, weight = self.quadrature
-        overlap, batch = np.zeros((self.count, self.count), complex), max(8 * _TERMS_PER_BATCH // self.count, 1)
-        for some in (slice(start, start + batch) for start in range(0, len(weight), batch)):
-            factor = self._factor(beam, towards[:, some])
-            overlap += (factor.conj() * weight[some]) @ factor.T
+        mean, gains = self.antenna.planned(np.empty((3, 0)), _OVERLAP_PRECISION, with_mean=True), self.gains[beam]
+        overlap = np.empty((self.count, self.count), complex)
+        for column in range(self.count):
+            self.checkpoint()
+            field = mean.forward(gains * (self.column_of == column))
+            overlap[:, column] = self.summed(mean.adjoint(field) * gains.conj())
         return overlap
 
     def incident(self, beam: int) -> Floats:
@@ -166,17 +190,19 @@ class FeedColumns:
         index = self.index[control]
         return np.where(index < 0, RESTING[CONTROL_NAMES[control]], values[control][np.maximum(index, 0)])
 
+    def no_values(self) -> Floats:
+        return np.zeros((len(self.stages), max(self.settings.max(), 1)))
+
     def excitation(self, values: Floats) -> Excitation:
-        amplitude, phase, on = (self.per_column(values, control)[:, self.column_of] for control in range(3))
-        driven = self.index[:, :, self.column_of] >= 0
-        settings = {
-            "amplitude": np.where(driven[AMPLITUDE], self.amplitudes.nominal_of(amplitude), 1),
-            "phase": np.where(driven[PHASE], self.phases.nominal_of(phase) if self.phases else np.degrees(phase), 0),
-            "switch": on,
-        }
+        driven, settings = self.index[:, :, self.column_of] >= 0, {}
+        for control, stage in enumerate(self.stages):
+            nominal = stage.nominal_of(self.per_column(values, control)[:, self.column_of])
+            settings[stage.name] = np.where(driven[control], nominal, RESTING[stage.name])
         if driven[AMPLITUDE].all():
             settings["amplitude"] = self._without_common_loss(settings["amplitude"], settings["switch"] * self.working)
-        return self.wiring.snap(Excitation(settings["amplitude"], settings["phase"], settings["switch"] >= 0.5))
+        if driven[DELAY].all() and not self.stages[DELAY].is_measured:
+            settings["delay"] -= settings["delay"].min(axis=1, keepdims=True)
+        return self.wiring.snap(Excitation.of(settings))
 
     def _without_common_loss(self, amplitude: Floats, on: Floats) -> Floats:
         """The same pattern with the strongest live channel at full amplitude, where the states allow that."""
@@ -188,14 +214,9 @@ class FeedColumns:
         return np.where(amplitude < _TRACE * full, 0, np.minimum(amplitude / np.where(full > 0, full, 1), 1))
 
     def values(self, excitation: Excitation) -> Floats:
-        values = np.zeros((3, max(self.settings.max(), 1)))
-        real = [
-            self.amplitudes.value_of(excitation.amplitude),
-            self.phases.value_of(excitation.phase_deg) if self.phases else np.radians(excitation.phase_deg),
-            excitation.on,
-        ]
-        for control, index in enumerate(self.index):
-            values[control, index[index >= 0]] = real[control][:, self.first_element][index >= 0]
+        values = self.no_values()
+        for stage, own, index in zip(self.stages, values, self.index, strict=True):
+            own[index[index >= 0]] = stage.value_of(excitation.setting(stage.name)[:, self.first_element][index >= 0])
         return values
 
 

@@ -11,13 +11,14 @@ from typing import ClassVar
 import numpy as np
 
 from workbench.model.beam_limits import Limit, beam_limits, raised_figures
+from workbench.model.cases import Case
 from workbench.model.design import Design
-from workbench.model.sky.direction import direction_uv
-from workbench.model.value import Floats
+from workbench.model.sky.direction import unit_vector
 from workbench.pattern.field.ports import CROSS_POLAR
 from workbench.pattern.measure.sky import WHOLE_SKY
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED, REFLECTED, UNIT, norm_term
-from workbench.synthesis.problem.beam_constraints import BeamConstraints, amplitude_ratio
+from workbench.synthesis.problem.band_cases import cases_between, whole_cases
+from workbench.synthesis.problem.beam_constraints import BeamConstraints, Level
 
 # About how many dB of sidelobes a dB of each gain costs. It puts every objective on the scale of the margin.
 _GAIN_WEIGHTS = {"directivity": 10.0, "eirp": 3.0}
@@ -31,6 +32,7 @@ class Condition:
     limit: Limit
     kinds: ClassVar[tuple[str, ...]] = ()
     shapes_lobe: ClassVar[bool] = False  # whether the main lobe must know of it before that is laid
+    is_narrow: ClassVar[bool] = False  # whether a lobe can slide through it from one frequency to the next
     # How far inside its limit a search first aims, in the limit's own unit: what can hide between samples.
     first_guard: ClassVar[float] = 0.001
     # The most that a result may miss by, in dB, if moving the limit is to mend it; more is a lobe that was not seen.
@@ -55,7 +57,7 @@ class SidelobeGoal(Condition):
     kinds, shapes_lobe = ("sll_db",), True
 
     def lay(self, constraints: BeamConstraints) -> None:
-        constraints.goal = amplitude_ratio(self.limit.wanted)
+        """Every case has it, as its `goal`."""
 
 
 class Width(Condition):
@@ -91,16 +93,14 @@ class Pointing(Condition):
         constraints.lobe.pointing_loss_db = self.limit.wanted
         if constraints.beam.sidelobe_regions:
             # Errors move the peak and the aim alike.
-            constraints.band(
-                range(constraints.aim, constraints.aim + 1), lambda u, v: 0 * u - self.limit.wanted, bears_errors=False
-            )
+            constraints.band(range(constraints.aim, constraints.aim + 1), -self.limit.wanted, bears_errors=False)
 
 
 class NullDepth(Condition):
-    kinds, first_guard, most_learnt_db = ("null",), 0.05, 3.0
+    kinds, first_guard, most_learnt_db, is_narrow = ("null",), 0.05, 3.0, True
 
     def lay(self, constraints: BeamConstraints) -> None:
-        sample = constraints.add_direction(direction_uv(constraints.beam.nulls[self.limit.number - 1].direction_deg))
+        sample = constraints.add_direction(unit_vector(constraints.beam.nulls[self.limit.number - 1].direction_deg))
         constraints.bound([sample], constraints.gain_term, self.limit.wanted)
 
 
@@ -128,13 +128,13 @@ class RaisedGain(Gain):
 class MaskLevels(Condition):
     """The limit is the excess allowed, so a guard moves every level of the mask inward."""
 
-    kinds, first_guard, most_learnt_db = ("mask",), 0.002, 2.0
+    kinds, first_guard, most_learnt_db, is_narrow = ("mask",), 0.002, 2.0, True
 
     def lay(self, constraints: BeamConstraints) -> None:
         mask, ease_db = constraints.beam.masks[self.limit.number - 1], self.limit.wanted
 
-        def level(key: str, shift_db: float) -> Callable[[Floats, Floats], Floats]:
-            return lambda u, v: mask.level_db(key, u, v, constraints.beam.steer_uv) + shift_db
+        def level(key: str, shift_db: float) -> Level:
+            return lambda towards: mask.level_at(key, towards, constraints.beam.aim) + shift_db
 
         for key, over in ("at_most_db", constraints.sky_peak), ("at_most_dbi", norm_term(RADIATED)):
             if getattr(mask, key) is not None:
@@ -162,7 +162,7 @@ class Imbalance(Pointing):
     kinds = ("imbalance_db",)
 
     def lay(self, constraints: BeamConstraints) -> None:
-        constraints.band(constraints.difference_tops, lambda u, v: 0 * u - self.limit.wanted, bears_errors=False)
+        constraints.band(constraints.difference_tops, -self.limit.wanted, bears_errors=False)
 
 
 class CrossPolar(Condition):
@@ -187,6 +187,8 @@ class Problem:
 
     conditions: tuple[tuple[Condition, ...], ...]  # for each beam; its sidelobe goal comes first
     gain_weight: float
+    cases: tuple[Case, ...]
+    cases_between: tuple[Case, ...] = ()  # in which only the conditions that are narrow are held
 
     @classmethod
     def of(cls, design: Design) -> "Problem":
@@ -198,7 +200,7 @@ class Problem:
             )
             for beam in design.beams
         )
-        return cls(conditions, _GAIN_WEIGHTS.get(design.objective, 0.0))
+        return cls(conditions, _GAIN_WEIGHTS.get(design.objective, 0.0), whole_cases(design), cases_between(design))
 
     def tightened(self, amount: Callable[[int, Condition], float]) -> "Problem":
         """`amount` gets the beam's number. What is the objective stays as it is."""

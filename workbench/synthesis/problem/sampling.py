@@ -1,17 +1,18 @@
 """A problem laid on samples of the sky: its condition table, and the field of its columns at those samples."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.model.cases import Case
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 from workbench.pattern.measure.sky import Sky
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
 from workbench.synthesis.kernels.vectors import aligned_zeros
 from workbench.synthesis.problem.adaptive_grid import CrestTracker, Density
-from workbench.synthesis.problem.beam_constraints import BeamConstraints
-from workbench.synthesis.problem.columns import FeedColumns
+from workbench.synthesis.problem.beam_constraints import BeamConstraints, amplitude_ratio
+from workbench.synthesis.problem.columns import FeedColumns, as_vectors
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.edges import LobeDemands
 from workbench.synthesis.problem.main_lobe import MainLobe, needs_cuts
@@ -20,6 +21,8 @@ from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, TableB
 _TERMS_PER_BATCH = 500_000
 # A crest that is this near to a sample, in lobes, is hidden by less than 0.002 dB.
 _SAME_PLACE_LOBES = 0.005
+# Once the least gain is settled, this much weight on every beam's own keeps the others from being left poor.
+_EACH_GAIN_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -50,28 +53,42 @@ class SampledProblem:
         own_cuts: Sequence[Floats] | None = None,
     ) -> None:
         builder, self.columns, tolerances = TableBuilder(), columns, columns.design.tolerances
+        self.cases = (*problem.cases, *problem.cases_between)
+        self.beam_of_case = [case.beam for case in self.cases]
+        self.frequencies_hz = [columns.in_case(case).frequency_hz for case in self.cases]
         self.trackers: list[CrestTracker] = []
+        self._case_of_tracker: list[int] = []
         self.demands: list[LobeDemands] = []
-        for beam, conditions in enumerate(problem.conditions):
+        for number, case in enumerate(self.cases):
             firsts = builder.count, len(builder.lists["peak"]), len(builder.lists["row_terms"])
-            builder.add(own_cuts[beam] if own_cuts else np.empty((2, 0)))
-            constraints = BeamConstraints(builder, self.trackers, columns, beam, density, outline.reach[beam])
+            beam, is_between = case.beam, number >= len(problem.cases)
+            conditions = [each for each in problem.conditions[beam] if each.is_narrow or not is_between]
+            builder.add(own_cuts[beam] if own_cuts and not is_between else np.empty((3, 0)))
+            constraints = BeamConstraints(
+                builder, self.trackers, columns.in_case(case), beam, density, outline.reach[beam], is_between
+            )
+            constraints.goal = amplitude_ratio(problem.conditions[beam][0].limit.wanted)
             # Sidelobes begin on a whole vector, so single samples waste least after them.
             later = [each for each in conditions if not (each.shapes_lobe or constraints.has_sky)]
             for condition in (each for each in conditions if each not in later):
                 condition.lay(constraints)
-            if needs_cuts(constraints) and not own_cuts:
+            if needs_cuts(constraints) and not (own_cuts or is_between):
                 MainLobe(constraints, outline.reach[beam], outline.skew[beam]).lay()
             for condition in later:
                 condition.lay(constraints)
             builder.lists["aim"].append(constraints.aim)
             lasts = builder.pad(), len(builder.lists["peak"]), len(builder.lists["row_terms"])
-            for name, first, last in zip(("beam_samples", "beam_cuts", "beam_rows"), firsts, lasts, strict=True):
+            for name, first, last in zip(("case_samples", "case_cuts", "case_rows"), firsts, lasts, strict=True):
                 builder.lists[name].append((first, last))
             builder.lists["goal"].append(constraints.goal)
             self.demands.append(constraints.lobe)
-        self.table, samples = builder.finish(problem.gain_weight, tolerances is not None)
-        self.uv, self.is_real, self.polarization = samples["uv"], samples["is_real"], samples["polarization"]
+            self._case_of_tracker += [number] * (len(self.trackers) - len(self._case_of_tracker))
+        beams = len(problem.conditions)
+        each_gain_share = _EACH_GAIN_SHARE * beams / len(problem.cases) if beams > 1 else 0.0
+        self.table, samples = builder.finish(problem.gain_weight, each_gain_share, tolerances is not None)
+        self.towards, self.is_real, self._polarization = (
+            samples[key] for key in ("towards", "is_real", "polarization")
+        )
         self._profiles, self._error = builder.profiles, tolerances.relative_error if tolerances else 0.0
         self._last_used, self._round = np.zeros(len(self), int), 0
         self._fill_in(np.arange(len(self)))
@@ -79,8 +96,17 @@ class SampledProblem:
     def __len__(self) -> int:
         return len(self.is_real)
 
-    def samples_of(self, beam: int) -> slice:
-        return slice(*self.table.beam_samples[beam])
+    def samples_of(self, case: int) -> slice:
+        return slice(*self.table.case_samples[case])
+
+    def counted_parts(self, samples: Integers | slice) -> Booleans:
+        """[polarization, sample]: the parts of the field that make each sample's level."""
+        selected, parts = self._polarization[samples], np.arange(self.columns.polarizations)[:, None]
+        return ((selected == BOTH_POLARIZATIONS) | (selected == parts)) & self.is_real[samples]
+
+    def _by_case(self, samples: Integers) -> Iterator[tuple[Case, Integers]]:
+        ends = np.searchsorted(samples, self.table.case_samples)
+        return ((case, samples[start:stop]) for case, (start, stop) in zip(self.cases, ends, strict=True))
 
     def basis(self, dtype: type, columns: FeedColumns | None = None) -> Floats:
         """[polarization, 2·column (+ 1: its imaginary part), sample], for its own columns or another layout's."""
@@ -93,20 +119,20 @@ class SampledProblem:
         """`samples` rise."""
         columns = columns or self.columns
         batch = max(_TERMS_PER_BATCH // columns.count, 32)
-        for beam, (start, stop) in enumerate(np.searchsorted(samples, self.table.beam_samples)):
-            for some in (samples[first : min(first + batch, stop)] for first in range(start, stop, batch)):
-                part, selected = columns.basis(beam, *self.uv[:, some]), self.polarization[some]
-                kept = (selected == BOTH_POLARIZATIONS) | (selected == np.arange(len(part))[:, None])
-                part *= (kept & self.is_real[some])[:, None]
+        for case, own in self._by_case(samples):
+            for some in (own[first : first + batch] for first in range(0, len(own), batch)):
+                part = columns.in_case(case).basis(case.beam, *self.towards[:, some])
+                part *= self.counted_parts(some)[:, None]
                 place = slice(some[0], some[-1] + 1) if some[-1] - some[0] == len(some) - 1 else some
                 basis[:, ::2, place], basis[:, 1::2, place] = part.real, part.imag
 
     def forms(self, columns: FeedColumns | None = None) -> Complexes:
-        """[beam, form, column, column]: w*·form·w is the square of each norm that the table uses."""
-        columns = columns or self.columns
-        size = columns.count if len(self.table.forms) else 0
+        """[case, form, column, column]: w*·form·w is the square of each norm that the table uses."""
+        given = columns or self.columns
+        size = given.count if len(self.table.forms) else 0
         forms = np.zeros((len(self.table.goal), len(self.table.forms), size, size), complex)
-        for beam, own in enumerate(forms):
+        for case, own in zip(self.cases, forms, strict=True):
+            columns, beam = given.in_case(case), case.beam
             for at, kind in enumerate(self.table.forms):
                 columns.checkpoint()
                 if kind in (RADIATED, INCIDENT):
@@ -118,9 +144,9 @@ class SampledProblem:
     @property
     def refocus_seconds(self) -> float:
         """Estimated, as all work is."""
-        lobes, beams = (2 * self.columns.radius_wl + 1) ** 2, len({tracker.beam for tracker in self.trackers})
+        lobes, cases = (2 * self.columns.radius_wl + 1) ** 2, len(set(self._case_of_tracker))
         return (
-            beams * (1e-3 + 2e-5 * lobes) + len(self.trackers) * (5e-3 + 1e-5 * lobes)
+            cases * (1e-3 + 2e-5 * lobes) + len(self.trackers) * (5e-3 + 1e-5 * lobes)
         ) * self.columns.polarizations**2
 
     def refocus(self, weights: Complexes, is_used: Booleans | None = None) -> Integers:
@@ -130,52 +156,58 @@ class SampledProblem:
             self._last_used[is_used] = self._round
         skies: dict[tuple[int, int | None], Sky] = {}
         moved = [np.empty(0, int)]
-        for tracker in self.trackers:
+        for number, tracker in zip(self._case_of_tracker, self.trackers, strict=True):
             self.columns.checkpoint()
-            if (key := (tracker.beam, tracker.polarization)) not in skies:
-                aperture = self.columns.aperture(tracker.beam, weights[tracker.beam])
+            case = self.cases[number]
+            if (key := (number, tracker.polarization)) not in skies:
+                aperture = self.columns.in_case(case).aperture(case.beam, weights[number])
                 if not len(aperture.weights):
                     continue
                 own = aperture if tracker.polarization is None else aperture.polarized(tracker.polarization)
-                skies[key] = Sky(own or aperture, self.columns.design.beams[tracker.beam].steer_uv)
+                skies[key] = Sky(own or aperture, self.columns.design.beams[case.beam].steer_uv)
             found = tracker.find(skies[key])
             homes = tracker.home(found) if tracker.home else np.zeros(found.shape[1], int)
             for at, spares in enumerate(tracker.spares):
-                moved += [self._take(np.array(spares), found[:, homes == at], tracker.keeps_used)] if spares else []
+                moved += (
+                    [self._take(np.array(spares), as_vectors(*found[:, homes == at]), tracker.keeps_used)]
+                    if spares
+                    else []
+                )
         samples = np.unique(np.concatenate(moved))
         self._fill_in(samples)
         return samples
 
-    def move_spares(self, uv: Floats) -> Integers:
+    def move_spares(self, towards: Floats) -> Integers:
         """To where those of a like problem are. Returns the samples that moved."""
         spares = np.concatenate(
             [np.empty(0, int), *(each for tracker in self.trackers for each in tracker.spares)]
         ).astype(int)
-        moved = np.unique(spares[(self.uv[:, spares] != uv[:, spares]).any(axis=0)])
-        self.uv[:, moved] = uv[:, moved]
+        moved = np.unique(spares[(self.towards[:, spares] != towards[:, spares]).any(axis=0)])
+        self.towards[:, moved] = towards[:, moved]
         self._fill_in(moved)
         return moved
 
-    def _take(self, spares: Integers, uv: Floats, keeps_used: bool) -> Integers:
-        if keeps_used and uv.size:
+    def _take(self, spares: Integers, towards: Floats, keeps_used: bool) -> Integers:
+        if keeps_used and towards.size:
             from scipy.spatial import KDTree
 
-            same_uv = _SAME_PLACE_LOBES / (2 * self.columns.radius_wl + 1)
-            uv = uv[:, np.sort(np.unique(np.rint(uv.T / (4 * same_uv)) @ [1, 1j], return_index=True)[1])]
-            distance, nearest = KDTree(self.uv[:, spares].T).query(uv.T)
-            self._last_used[spares[nearest[distance < same_uv]]] = self._round
-            uv, spares = uv[:, distance >= same_uv], spares[self._last_used[spares] < self._round]
+            axes = 2 if self.columns.is_plain else 3
+            same = _SAME_PLACE_LOBES / (2 * self.columns.radius_wl + 1)
+            cells = np.rint(towards[:axes].T / (4 * same)) @ [1, 1j, np.pi * 1e-6][:axes]
+            towards = towards[:, np.sort(np.unique(cells, return_index=True)[1])]
+            distance, nearest = KDTree(self.towards[:axes, spares].T).query(towards[:axes].T)
+            self._last_used[spares[nearest[distance < same]]] = self._round
+            towards, spares = towards[:, distance >= same], spares[self._last_used[spares] < self._round]
             spares = spares[np.argsort(self._last_used[spares], kind="stable")]
-        taken = spares[: uv.shape[1]]
-        self.uv[:, taken], self._last_used[taken] = uv[:, : len(taken)], self._round
+        taken = spares[: towards.shape[1]]
+        self.towards[:, taken], self._last_used[taken] = towards[:, : len(taken)], self._round
         return taken
 
     def _fill_in(self, samples: Integers) -> None:
         """What depends on where these samples are."""
-        for name, first_entry, own, at in self._profiles:
-            some = samples[(samples >= own.start) & (samples < own.stop)]
-            getattr(self.table, name)[first_entry + some - own.start] = at(*self.uv[:, some])
-        if self._error and len(samples):
-            self.table.noise[samples] = (
-                self._error * self.columns.element_field(*self.uv[:, samples]) * self.is_real[samples]
-            )
+        for name, first_entry, its, at in self._profiles:
+            some = samples[(samples >= its.start) & (samples < its.stop)]
+            getattr(self.table, name)[first_entry + some - its.start] = at(self.towards[:, some])
+        for case, own in self._by_case(samples) if self._error else ():
+            powers = self.columns.in_case(case).element_powers(case.beam, self.towards[:, own])
+            self.table.noise[own] = self._error * np.sqrt((powers * self.counted_parts(own)).sum(axis=0))

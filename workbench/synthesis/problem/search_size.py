@@ -9,6 +9,7 @@ from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_SEARCH_BYTES
 from workbench.model.value import Floats
+from workbench.synthesis.problem.band_cases import whole_cases
 
 _LEAST_WORKERS = 2
 _BYTES_PER_DIRECTION = 250
@@ -27,7 +28,9 @@ def affordable_workers(design: Design) -> int:
         across_wl = 1 + min(
             float(np.ptp(rules.bounds_wl(), axis=0).max()), 3 * max(rules.least_spacing_wl, 0.5) * spread
         )
-    pattern_bytes = _BYTES_PER_DIRECTION * sum(_directions(beam, across_wl) for beam in design.beams)
+    pattern_bytes = _BYTES_PER_DIRECTION * sum(
+        _directions(design.beams[case.beam], across_wl * case.frequency_ratio) for case in whole_cases(design)
+    )
     feed_bytes = _BYTES_PER_SETTING * sum(int(ends[0].setting_index(name).max()) + 1 for name in design.feed.controls())
     workers = int(MOST_SEARCH_BYTES / (pattern_bytes + feed_bytes))
     if workers < _LEAST_WORKERS:

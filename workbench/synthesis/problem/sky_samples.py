@@ -8,7 +8,7 @@ from scipy.special import jv
 from workbench.model.sky.region import Aim, Region
 from workbench.model.value import Floats
 from workbench.pattern.measure.cuts import Lines
-from workbench.synthesis.problem.columns import PHASE, FeedColumns
+from workbench.synthesis.problem.columns import FeedColumns
 
 _EDGE_DENSITY_FACTOR = 2  # a region's edge is often where the pattern is steepest
 # Spare samples for each lobe of a region: its crest now, and where it was in the rounds before.
@@ -20,7 +20,7 @@ def is_mirrored(columns: FeedColumns, number: int) -> bool:
     beam, design = columns.design.beams[number], columns.design
     if beam.steer_deg[0] != 0 or not design.element.is_round or (beam.coverage_deg and sum(beam.coverage_deg) != 0):
         return False
-    return columns.is_plain and (bool((columns.index[PHASE, number] < 0).all()) or _has_real_basis(columns))
+    return columns.is_plain and (not columns.has_phases(number) or _has_real_basis(columns))
 
 
 def _has_real_basis(columns: FeedColumns) -> bool:

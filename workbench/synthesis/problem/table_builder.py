@@ -9,6 +9,7 @@ import numpy as np
 from workbench.model.value import Floats
 from workbench.synthesis.kernels.table import INCIDENT, NORMS, UNIT, ConditionTable
 from workbench.synthesis.kernels.vectors import padded
+from workbench.synthesis.problem.columns import as_vectors
 
 BOTH_POLARIZATIONS = -1
 _USUAL = {"distance": 0.0, "step": 1.0, "must_fall": False, "is_real": True, "polarization": BOTH_POLARIZATIONS}
@@ -20,11 +21,11 @@ class Profile(NamedTuple):
     name: str
     first_entry: int
     samples: range
-    at: Callable[[Floats, Floats], Floats]
+    at: Callable[[Floats], Floats]  # from towards[3, sample]
 
 
 class TableBuilder:
-    """Rows and bands are added beam by beam, and a cut's bands straight after one another."""
+    """Rows and bands are added case by case, and a cut's bands straight after one another."""
 
     def __init__(self) -> None:
         self.lists: dict[str, list[Any]] = defaultdict(list)
@@ -32,12 +33,14 @@ class TableBuilder:
         self.profiles: list[Profile] = []
         self.count = 0
 
-    def add(self, uv: Floats, **attributes: Any) -> range:
-        self.samples["uv"].append(uv)
+    def add(self, directions: Floats, **attributes: Any) -> range:
+        """[3, direction], or [(u, v), direction] in front."""
+        count = directions.shape[1]
+        self.samples["towards"].append(as_vectors(*directions))
         for name, value in (_USUAL | attributes).items():
-            self.samples[name].append(np.full(uv.shape[1], value))
-        self.count += uv.shape[1]
-        return range(self.count - uv.shape[1], self.count)
+            self.samples[name].append(np.full(count, value))
+        self.count += count
+        return range(self.count - count, self.count)
 
     def pad(self) -> int:
         return self.add(np.zeros((2, padded(self.count) - self.count)), is_real=False).stop
@@ -68,7 +71,9 @@ class TableBuilder:
             self.lists[name] += [value] * len(terms)
         return first
 
-    def finish(self, gain_weight: float, has_errors: bool) -> tuple[ConditionTable, dict[str, Floats]]:
+    def finish(
+        self, gain_weight: float, each_gain_share: float, has_errors: bool
+    ) -> tuple[ConditionTable, dict[str, Floats]]:
         """The table, with its profiles and its noise still to be filled in; and the samples' other attributes."""
 
         def array(name: str, kind: type, *shape: int) -> Floats:
@@ -77,10 +82,11 @@ class TableBuilder:
         samples = {name: np.concatenate(parts, axis=-1) for name, parts in self.samples.items()}
         terms = array("row_terms", np.int64, 2)
         norms = {*(-1 - terms[(terms < 0) & (terms >= -NORMS)]).tolist(), *[INCIDENT] * has_errors} - {UNIT}
-        ranges = "beam_samples", "beam_cuts", "beam_rows", "sidelobes", "peak", "cut_bands", "row_terms"
+        ranges = "case_samples", "case_cuts", "case_rows", "sidelobes", "peak", "cut_bands", "row_terms"
         numbers = "goal", "least_rise", "band_noise", "band_up", "band_down"
         table = ConditionTable(
             gain_weight=gain_weight,
+            each_gain_share=each_gain_share,
             forms=np.array(sorted(norms), np.int64),
             aim=array("aim", np.int64),
             skirts=array("skirts", np.int64, 2, 2),

@@ -74,8 +74,6 @@ class Run:
             raise InputError(f"should be from 1 to {MOST_WORKERS}, not {workers}", "workers")
         if seed < 0:
             raise InputError(f"should be 0 or more, not {seed}", "seed")
-        if design.band_hz or design.feed.delay:
-            raise InputError("cannot be searched yet", "band_hz" if design.band_hz else "feed.delay")
         workers = min(workers, affordable_workers(design))
         self.method = make_optimizer(optimizer) if isinstance(optimizer, str) else optimizer
         if design.placement and not self.method.places_elements:
