@@ -1,11 +1,16 @@
 """A made-up coupled array whose fields are known in closed form, and the files that a simulator would write of it."""
 
 import numpy as np
+import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
+from workbench.model.sky.direction import front_vectors
+from workbench.pattern.field.antenna import Aperture
+from workbench.pattern.field.kinds import port_fields
 
 FEED = {"amplitude": PER_ELEMENT, "phase": PER_ELEMENT, "steering": "phase_shifters"}
 HERTZ = 3e9
+WAVELENGTH_M = 299_792_458 / HERTZ
 
 
 def line_of(count=4, **fields):
@@ -45,11 +50,29 @@ def write_patterns(folder, design, step=5, top=180, hertz=HERTZ, change=lambda f
     return folder
 
 
-def write_touchstone(path, matrices, gigahertz=(3,)):
+def write_touchstone(path, matrices, gigahertz=(3,), names=(), comments=()):
     """Version 1, where a two-port goes by columns."""
-    lines = ["# GHz S RI R 50"]
+    lines = [*comments, "# GHz S RI R 50", *(f"! Port[{at}] = {name}" for at, name in enumerate(names, 1))]
     for each, matrix in zip(gigahertz, np.array(matrices, complex, ndmin=3), strict=True):
         rows = [matrix.T.ravel()] if len(matrix) == 2 else matrix
         lines.append(f"{each} " + "\n".join(" ".join(f"{s.real:.9f} {s.imag:.9f}" for s in row) for row in rows))
     path.write_text("\n".join(lines) + "\n")
     return path
+
+
+def true_power(design, theta, phi):
+    return (np.abs(np.tensordot(design.weights[0], true_fields(xyz_of(design), theta, phi), 1)) ** 2).sum(axis=-1)
+
+
+def assert_true(design, within=3e-4):
+    rng, aperture = np.random.default_rng(1), Aperture.of_beam(design, 0)
+    theta, phi = np.append(rng.uniform(0, np.pi / 2, 400), [0, np.pi / 2]), rng.uniform(-np.pi, np.pi, 402)
+    u, v, truth = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.sqrt(true_power(design, theta, phi))
+    by_ports = np.linalg.norm(design.weights[0] @ port_fields(design).basis(front_vectors(u, v)), axis=0)
+    for found in by_ports, np.sqrt(aperture.power(u, v)) * aperture.scale:
+        assert np.abs(found - truth).max() < within * truth.max()
+    w, weight = np.polynomial.legendre.leggauss(40)
+    mean = (
+        weight @ true_power(design, *np.meshgrid(np.arccos(w), np.arange(80) * np.pi / 40, indexing="ij")).mean(1) / 2
+    )
+    assert aperture.mean_power * aperture.scale**2 == pytest.approx(mean, rel=1e-3)

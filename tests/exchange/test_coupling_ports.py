@@ -6,7 +6,17 @@ import pickle
 import numpy as np
 import pytest
 
-from tests.coupled import FEED, HERTZ, coupling_of, line_of, true_fields, write_patterns, write_touchstone, xyz_of
+from tests.coupled import (
+    FEED,
+    HERTZ,
+    assert_true,
+    coupling_of,
+    line_of,
+    true_power,
+    write_patterns,
+    write_touchstone,
+    xyz_of,
+)
 from tests.designs import design_of, grid, pencil, randomly_excited
 from workbench import InputError, evaluate, import_file, load, save
 from workbench.model.edits.coupling_edits import lost_data, surviving
@@ -31,24 +41,6 @@ def coupled(tmp_path_factory):
     return imported.design
 
 
-def true_power(design, theta, phi):
-    return (np.abs(np.tensordot(design.weights[0], true_fields(xyz_of(design), theta, phi), 1)) ** 2).sum(axis=-1)
-
-
-def assert_true(design, within=3e-4):
-    rng, aperture = np.random.default_rng(1), Aperture.of_beam(design, 0)
-    theta, phi = np.append(rng.uniform(0, np.pi / 2, 400), [0, np.pi / 2]), rng.uniform(-np.pi, np.pi, 402)
-    u, v, truth = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.sqrt(true_power(design, theta, phi))
-    by_ports = np.linalg.norm(design.weights[0] @ port_fields(design).basis(front_vectors(u, v)), axis=0)
-    for found in by_ports, np.sqrt(aperture.power(u, v)) * aperture.scale:
-        assert np.abs(found - truth).max() < within * truth.max()
-    w, weight = np.polynomial.legendre.leggauss(40)
-    mean = (
-        weight @ true_power(design, *np.meshgrid(np.arccos(w), np.arange(80) * np.pi / 40, indexing="ij")).mean(1) / 2
-    )
-    assert aperture.mean_power * aperture.scale**2 == pytest.approx(mean, rel=1e-3)
-
-
 @pytest.mark.parametrize(("has_table", "nodes"), [(True, 1), (False, 1), (False, 100)])
 def test_twelve_ports_with_heights_give_the_true_field(has_table, nodes, tmp_path, monkeypatch):
     monkeypatch.setattr(sampled, "_MOST_TABLE_VALUES", 1e9 * has_table)
@@ -56,13 +48,13 @@ def test_twelve_ports_with_heights_give_the_true_field(has_table, nodes, tmp_pat
     places = np.column_stack([design_of(grid(4, 3)).layout.xy_wl + np.array([3, 1]), np.arange(12) % 3 / 10])
     design = randomly_excited(design_of({"kind": "points", "positions": places.tolist()}, feed=FEED), 3)
     imported = import_file(write_patterns(tmp_path / f"{has_table}{nodes}", design, step=6), design).design
-    assert imported.frequency_hz == HERTZ and port_fields(imported).warnings == ()
+    assert imported.frequency_hz == HERTZ and not imported.code_warnings
     assert_true(imported, 1e-3)
 
 
 def test_a_design_keeps_them(coupled, tmp_path):
     save(coupled, path := tmp_path / "design.json")
-    assert load(path) == coupled == pickle.loads(pickle.dumps(coupled)) and path.stat().st_size < 50_000
+    assert load(path) == coupled == pickle.loads(pickle.dumps(coupled)) and path.stat().st_size < 70_000
     assert port_fields(load(path).replace(name="another")) is port_fields(coupled)
     assert_true(load(path))
     assert scattering(load(path)) == pytest.approx(coupling_of(xyz_of(LINE)), abs=1e-7)
@@ -98,27 +90,31 @@ def from_afar(fields, towards):
         (from_afar, "array", None),
         (from_elements, "array", "seem to refer to each element; if so, import again with --phase-origin element"),
         (lambda fields, _: fields, "element", "seem to refer to the array's origin"),
+        (from_elements, None, None),
+        (from_afar, None, None),
         (lambda fields, _: fields[::-1], "array", "the files run backwards"),
         (lambda fields, _: fields[[0, 2, 1, 3]], "array", "2 of the patterns seem to come from elsewhere"),
     ],
 )
 def test_the_phase_reference(change, origin, doubt, tmp_path):
-    imported = import_file(write_patterns(tmp_path, LINE, change=change), LINE, phase_origin=origin)
+    imported = import_file(
+        write_patterns(tmp_path, LINE, change=change), LINE, phase_origin=origin, port_order="listed"
+    )
     if doubt:
-        assert doubt in " ".join(imported.notes) and doubt in evaluate(imported.design).warnings[-1]
+        assert doubt in " ".join(imported.doubts) and doubt in evaluate(imported.design).warnings[-1]
     else:
-        assert port_fields(imported.design).warnings == ()
+        assert not imported.doubts
         assert_true(imported.design)
 
 
 def test_a_grid_that_is_too_fine_is_thinned_and_a_rough_one_is_doubted(tmp_path, monkeypatch):
-    monkeypatch.setattr(gathering, "MOST_PORT_SAMPLES", 5000)
+    monkeypatch.setattr(gathering, "most_samples", lambda _: 8000)
     imported = import_file(write_patterns(tmp_path, LINE, step=3), LINE)
     assert "kept at 6° by 6°" in imported.notes[0]
     assert_true(imported.design)
     noise = np.random.default_rng(0).normal(0, 0.1, (4, 19, 37, 2))
     noisy = write_patterns(tmp_path, LINE, step=10, change=lambda fields, _: fields + noise)
-    assert "are noisy, or 10° by 10° is too coarse" in " ".join(import_file(noisy, LINE).notes)
+    assert "are noisy, or 10° by 10° is too coarse" in " ".join(import_file(noisy, LINE).doubts)
 
 
 def test_an_infinite_ground_does_not_ring_at_the_horizon(tmp_path):
@@ -149,10 +145,10 @@ def test_a_stated_power_gives_realized_gain(tmp_path):
     )
     rows = np.column_stack([np.degrees(phi), np.degrees(theta), volts[0], 0 * phi, volts[1], 0 * phi])
     np.savetxt(tmp_path / "1.ffs", rows, "%.6f", header=head, comments="")
-    for reflection, note in (0.1, "accepts 75.0% by its header, but 99.0%"), (0.5, "every header agrees"):
+    for reflection, note in (0.1, "accepts 75.0% by its pattern's header, but 99.0%"), (0.5, "every header agrees"):
         write_touchstone(tmp_path / "a.s1p", [[reflection]])
         imported = import_file(tmp_path, design_of(grid(1)))
-        assert note in " ".join(imported.notes)
+        assert note in " ".join([*imported.notes, *imported.doubts])
     figures = evaluate(imported.design).beams["pencil"]
     assert (figures.directivity_dbi, figures.realized_gain_dbi) == pytest.approx((1.761, 1.761 - 3.979), abs=0.005)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from workbench.exchange.tables.decoding import unicode_text
 from workbench.model.errors import InputError
-from workbench.model.size_limits import MOST_FILE_BYTES
+from workbench.model.size_limits import MOST_FILE_BYTES, MOST_OWN_FILE_BYTES
 
 FilePath = str | os.PathLike[str]
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -16,20 +16,20 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
 
 
-def read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: FilePath, most_bytes: int = MOST_FILE_BYTES) -> bytes:
     try:
         with Path(path).open("rb") as file:
-            data = file.read(MOST_FILE_BYTES + 1)
+            data = file.read(min(most_bytes, max(os.fstat(file.fileno()).st_size, MOST_FILE_BYTES)) + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", file=path) from None
-    if len(data) > MOST_FILE_BYTES:
-        raise InputError(f"is larger than the limit of {MOST_FILE_BYTES // 1_000_000} MB", file=path)
+    if len(data) > most_bytes:
+        raise InputError(f"is larger than the limit of {most_bytes // 1_000_000} MB", file=path)
     return data
 
 
 def read_text(path: FilePath) -> str:
     try:
-        return unicode_text(read_bytes(path))
+        return unicode_text(read_bytes(path, MOST_OWN_FILE_BYTES))
     except InputError as error:
         raise error.in_file(path) from None
 

@@ -39,9 +39,16 @@ class Doubt(Value):
 
 def open_doubts(design: "Design") -> list[Doubt]:
     """Those about data that the design still has."""
-    patterns = design.coupling and design.coupling.patterns
-    of_patterns = [Doubt(about="ports", text=text) for text in patterns.doubts] if patterns else []
-    return [*of_patterns, *kept_doubts(design)]
+    found: dict[Subject, list[str]] = {}
+    if design.coupling and (patterns := design.coupling.patterns):
+        found["ports"] = patterns.open_doubts(design.band_hz)
+        if design.sky == "whole" and patterns.lacks_back:
+            found["ports"].append("they were kept for the front half only; import them again for the whole sky")
+    if design.coupling and (scattering := design.coupling.scattering):
+        found["s-parameters"] = scattering.open_doubts(design.band_hz)
+        if design.coupling.is_estimate and not (scattering.reference_ohms or scattering.port_ohms):
+            found["s-parameters"].append("the ports' reference impedances are not known, and are taken as equal")
+    return [*(Doubt(about=about, text=text) for about, texts in found.items() for text in texts), *kept_doubts(design)]
 
 
 def kept_doubts(design: "Design") -> list[Doubt]:

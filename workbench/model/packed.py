@@ -40,7 +40,7 @@ def unpack(text: str, kind: str, shape: tuple[int, ...], field: str) -> NDArray:
 
 def pack_smooth(values: Complexes) -> str:
     """For magnitudes of at most 1 that vary slowly along the last axis: second differences of 16-bit numbers."""
-    whole = np.rint(np.stack([values.real, values.imag]) * _FULL_SCALE).astype(np.int16)
+    whole = np.stack([np.rint(part * _FULL_SCALE).astype(np.int16) for part in (values.real, values.imag)])
     for _ in range(2):
         whole = np.diff(whole, prepend=np.int16(0))  # Overflow wraps, and the sums wrap back.
     return pack(whole + np.int16(_CENTRE), "<i2")
@@ -52,5 +52,6 @@ def smooth_steps(text: str, shape: tuple[int, ...], field: str) -> Floats:
 
 def summed_steps(steps: Floats) -> Complexes:
     """What `pack_smooth` was given, within 2e-5."""
-    real, imaginary = (steps - np.int16(_CENTRE)).cumsum(-1, np.int16).cumsum(-1, np.int16)
-    return (real + 1j * imaginary) / _FULL_SCALE
+    values = np.empty(steps.shape[1:], np.complex64)
+    values.real, values.imag = (steps - np.int16(_CENTRE)).cumsum(-1, np.int16).cumsum(-1, np.int16)
+    return np.divide(values, _FULL_SCALE, out=values)

@@ -36,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--ground-wl", metavar="H", type=float, help="their height over a ground plane (default: no ground)")
     add("--source-ohms", metavar="R", type=float, help="the resistance of their sources (default: 50)")
     add("--tuned", action="store_true", default=None, help="cancel each dipole's own reactance")
+    add("--radius-wl", metavar="A", type=float, help="of their wires, which sets their bandwidth (default: 1e-5)")
     add("--polarization", choices=get_args(Polarization), help="the co-polar one")
     add("--radiates", choices=get_args(Radiates), help="with S-parameters alone, what an element's field follows")
     add("--remove", choices=KIND_TITLES, action="append", default=[], help="remove this kind of data")

@@ -7,7 +7,7 @@ from workbench.cli.reading_options import add_reading_options, reading_options
 from workbench.cli.status import DONE
 from workbench.exchange.files import check_not_source
 from workbench.exchange.formats.registry import READERS
-from workbench.exchange.imports.import_options import PhaseOrigin
+from workbench.exchange.imports.import_options import PhaseOrigin, PortOrder
 from workbench.exchange.imports.importing import TAKES, import_file
 from workbench.exchange.store.design_file import load, save
 
@@ -21,8 +21,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--into", metavar="DESIGN", help="start from this design, and keep its feed and specification")
     takes = f"what to take from the file: {', '.join(TAKES)} (default: all that it holds)"
     parser.add_argument("--take", choices=TAKES, metavar="WHAT", help=takes)
-    origin = "what the phases of port patterns refer to (default: array, its origin)"
-    parser.add_argument("--phase-origin", choices=get_args(PhaseOrigin), default="array", help=origin)
+    origin = "what the phases of port patterns refer to (default: as their phase centres show)"
+    parser.add_argument("--phase-origin", choices=get_args(PhaseOrigin), help=origin)
+    order = "which element each port is: as listed, by the patterns' positions, or filling rows or columns"
+    parser.add_argument("--port-order", choices=get_args(PortOrder), help=f"{order} (default: as the files say)")
     add_reading_options(parser)
 
 

@@ -1,7 +1,7 @@
 """What can be taken from files about coupling or measured parts, and how its files are told and ordered."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ COUPLING_TAKES = {
     "shifter-states": "The phase shifter's measured states",
     "calibration": "Each channel's calibration",
 }
+_MOST_NAMED = 5
 _SYSTEM_FILES = "thumbs.db", "desktop.ini"
 
 
@@ -107,7 +108,18 @@ def numbering_gap(files: Sequence[Path]) -> str | None:
 
 
 def source_name(path: Path) -> str:
-    return "".join(filter(str.isprintable, path.resolve().name))[:MOST_NAME_LENGTH]
+    return printable(path.resolve().name)
+
+
+def printable(text: str) -> str:
+    return "".join(filter(str.isprintable, text))[:MOST_NAME_LENGTH]
+
+
+def left_out(files: Iterable[Path]) -> list[str]:
+    """A note, if there are any."""
+    names = [path.name for path in files]
+    more = ", …" if len(names) > _MOST_NAMED else ""
+    return [f"Left out: {', '.join(names[:_MOST_NAMED])}{more}."] if names else []
 
 
 def _is_data(path: Path) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.exchange.formats.format import Reader
 from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.far_field import Block, FarField, chosen_block, far_field
+from workbench.exchange.imports.far_field import Block, FarField, chosen_block, far_field, own_axes
 from workbench.exchange.tables.number_rows import number_rows, numbers_on, words
 from workbench.exchange.tables.sheet import TextLine, text_lines
 from workbench.model.errors import InputError
@@ -27,7 +27,7 @@ def _is_ffs(source: Source) -> bool:
 
 
 def _read(source: Source) -> FarField:
-    sections, notes, decimal = _sections(source.text), list[str](), source.options.decimal
+    sections, notes, decimal = source.parsed(_sections), list[str](), source.options.decimal
     first = dict(reversed(sections))
     if "datatype" in first and "farfield" not in first["datatype"][0][1].casefold():
         raise InputError(f"holds '{first['datatype'][0][1].strip():.30}', not a sampled far field; export it as one")
@@ -42,14 +42,13 @@ def _read(source: Source) -> FarField:
     if phis * thetas != len(tables[at]):
         cause = f"announces {phis:g} × {thetas:g} samples, but {len(tables[at]):,} rows follow"
         raise InputError(cause, f"line {sizes[at][0]}")
-    if any(
-        not np.allclose(numbers_on(first[key][0], 3), _OWN_AXES[key], atol=1e-6) for key in first.keys() & _OWN_AXES
-    ):
-        notes.append("The file's axes are turned against its model's. Its own z is taken as the array's normal.")
+    own_z, own_x = (numbers_on(first[key][0], 3, decimal) if key in first else _OWN_AXES[key] for key in _OWN_AXES)
+    axes = own_axes(own_x, np.cross(own_z, own_x), "zAxis and xAxis")
     origin_m = tuple(numbers_on(first["position"][0], 3, decimal)) if "position" in first else None
     values = number_rows(tables[at], _COLUMNS, decimal)
     field = values[:, 2::2] + 1j * values[:, 3::2]
-    return far_field(READER.title, values[:, 1], values[:, 0], field, notes, unit="V", origin_m=origin_m, **facts[at])
+    frame = {"origin_m": origin_m, "axes": axes}
+    return far_field(READER.title, values[:, 1], values[:, 0], field, notes, unit="V", **frame, **facts[at])
 
 
 def _sections(text: str) -> list[_Section]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.exchange.formats.format import Reader
 from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.far_field import Block, FarField, FieldUnit, chosen_block, far_field
+from workbench.exchange.imports.far_field import Block, FarField, FieldUnit, chosen_block, far_field, own_axes
 from workbench.exchange.tables.number_rows import number_rows, numbers_on, words
 from workbench.exchange.tables.sheet import TextLine, text_lines
 from workbench.exchange.tables.units import frequency_on, from_decibels
@@ -42,7 +42,7 @@ def _is_ffe(source: Source) -> bool:
 
 
 def _read(source: Source) -> FarField:
-    solutions, notes = _solutions(source.text), list[str]()
+    solutions, notes = source.parsed(_solutions), list[str]()
     patterns = _patterns(solutions)
     solution, *others = patterns[chosen_block([each[0].block for each in patterns], source.options, notes)]
     for each in solution, *others:
@@ -58,10 +58,10 @@ def _read(source: Source) -> FarField:
         if total is None:
             raise InputError("holds neither Re(Etheta) to Im(Ephi) nor a total gain; export the far field again")
         found, unit = from_decibels(columns[f"{total}(total)"]), _TOTALS[total]
-    if any(not np.allclose(solution.point(key), _OWN_AXES[key], atol=1e-6) for key in solution.keys.keys() & _OWN_AXES):
-        notes.append("The file's axes are turned against its model's. Its own z is taken as the array's normal.")
+    own_x, own_y = (solution.point(key) if key in solution.keys else usual for key, usual in _OWN_AXES.items())
     origin_m = solution.point("origin") if "origin" in solution.keys else None
-    facts = {"unit": unit, "frequency_hz": solution.block.frequency_hz, "origin_m": origin_m}
+    facts: dict[str, object] = {"unit": unit, "frequency_hz": solution.block.frequency_hz, "origin_m": origin_m}
+    facts["axes"] = own_axes(own_x, own_y, "U-Vector and V-Vector")
     return far_field(READER.title, columns["theta"], columns["phi"], found, notes, **facts)
 
 

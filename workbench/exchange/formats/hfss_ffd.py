@@ -28,12 +28,16 @@ def _is_keyword(line: str) -> bool:
     return line.lstrip(' \t"')[:8].casefold() == "frequenc"
 
 
-def _read(source: Source) -> FarField:
-    lines, notes = uncommented(text_lines(source.text)), list[str]()
+def _parsed(text: str) -> tuple[Floats, Floats, list[tuple[float | None, list[TextLine]]]]:
+    lines = uncommented(text_lines(text))
     if len(lines) < 3:
         raise InputError("should start with the θ and φ sweeps, each as start, stop and count")
     theta_deg, phi_deg = (_sweep_deg(line, len(lines)) for line in lines[:2])
-    blocks = _blocks(lines[2:], len(theta_deg) * len(phi_deg))
+    return theta_deg, phi_deg, _blocks(lines[2:], len(theta_deg) * len(phi_deg))
+
+
+def _read(source: Source) -> FarField:
+    (theta_deg, phi_deg, blocks), notes = source.parsed(_parsed), list[str]()
     frequency_hz, rows = blocks[chosen_block([Block(hz) for hz, _ in blocks], source.options, notes)]
     field = number_rows(rows, _PARTS, source.options.decimal).view(complex)
     angles = np.repeat(theta_deg, len(phi_deg)), np.tile(phi_deg, len(theta_deg))

@@ -14,7 +14,6 @@ from workbench.pattern.coupling.dipoles import SELF_REACTANCE_OHMS
 from workbench.version import __version__
 
 _SEGMENTS = 11
-_RADIUS_WL = 1e-5  # The model's wires have no thickness.
 _LEAST_VOLTS = 1e-9  # NEC-2 reads a source of 0 V as one of 1 V.
 _THETA_STEP_DEG, _PHI_STEP_DEG = 1, 5
 
@@ -43,7 +42,9 @@ def nec_deck(design: Design, beam: str | None = None) -> str:
     cards = [f"CM {text.encode('ascii', 'replace').decode():.77}" for text in comments] + ["CE"]
     for tag, centre_wl in enumerate(positions_wl(design.layout) + np.array([0, 0, dipoles.ground_wl or 0]), 1):
         ends_m = (np.append(centre_wl - half_wl, centre_wl + half_wl).round(9) * metres).tolist()
-        cards.append(f"GW {tag} {_SEGMENTS} {' '.join(f'{end:z.7g}' for end in ends_m)} {_RADIUS_WL * metres:.3g}")
+        cards.append(
+            f"GW {tag} {_SEGMENTS} {' '.join(f'{end:z.7g}' for end in ends_m)} {dipoles.radius_wl * metres:.3g}"
+        )
     cards += ["GE 1", "GN 1"] if dipoles.ground_wl else ["GE 0"]
     load = f"{dipoles.source_ohms:g} {-SELF_REACTANCE_OHMS * dipoles.tuned:zg}"
     cards += [f"LD 4 {tag} {feed} {feed} {load}" for tag in range(1, len(volts) + 1)]

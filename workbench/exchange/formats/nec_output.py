@@ -51,7 +51,7 @@ def _has_title(source: Source) -> bool:
 
 
 def _read(source: Source) -> FarField:
-    runs, notes = _runs(source.text), list[str]()
+    runs, notes = source.parsed(_runs), list[str]()
     if not runs:
         raise InputError("is NEC output with no radiation pattern; add an RP card to the deck, and run it again")
     blocks = [Block(run.frequency_hz, f"(from line {run.tables[0].rows[0][0]})") for run in runs]

@@ -3,17 +3,20 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from workbench.exchange.files import FilePath, read_bytes
 from workbench.exchange.formats.format import Content, Reader
 from workbench.exchange.formats.registry import READERS
 from workbench.exchange.formats.source import Source
 from workbench.exchange.formats.unread_formats import refuse_known_content, refuse_known_suffix
-from workbench.exchange.imports.far_field import FarField
+from workbench.exchange.imports.far_field import FarField, SeveralFrequencies
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.tables.decoding import any_text
 from workbench.exchange.tables.headings import Heading
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.spectrum import samples_for
 
 
 def read_content(
@@ -41,6 +44,34 @@ def read_far_field(path: FilePath, options: ImportOptions, design: Design | None
     if not isinstance(found, FarField):
         raise InputError("holds a layout or an excitation, not a pattern", file=path)
     return found
+
+
+def read_far_fields(path: FilePath, options: ImportOptions, design: Design | None, most: int) -> list[FarField]:
+    """By rising frequency: at most `most` that span the design's band; or else the one that is nearest."""
+    if not (design and design.band_hz and design.frequency_hz and most > 1):
+        return [read_far_field(path, options, design)]
+    source = Source(
+        read_bytes(path), Path(path).suffix.lower(), options.replace(frequency_hz=None), _is_header, design, True
+    )
+    try:
+        reader, wanted_hz = _reader_of(source), [options.frequency_hz or design.frequency_hz]
+        try:
+            found = [reader.read(source)]
+        except InputError as error:
+            if isinstance(error, SeveralFrequencies):
+                given_hz = np.array(error.frequencies_hz)
+                wanted_hz = given_hz[samples_for(given_hz, [*wanted_hz, *design.band_hz], most)].tolist()
+            found = []
+            for frequency_hz in wanted_hz:
+                source.options = options.replace(frequency_hz=frequency_hz)
+                found.append(reader.read(source))
+        fields = [each for each in found if isinstance(each, FarField)]
+        if not fields:
+            raise InputError("holds a layout or an excitation, not a pattern")
+    except InputError as error:
+        raise error.in_file(path) from None
+    notes = [note for note in fields[0].notes if len(fields) == 1 or not note.startswith("Of the file's")]
+    return [replace(each, notes=(*source.notes, *notes)) for each in fields]
 
 
 def first_lines(path: FilePath, count: int = 40) -> str:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
+from typing import Any, TypeVar, cast
 
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.tables.decoding import any_text
@@ -16,6 +17,7 @@ from workbench.exchange.tables.xlsx import ZIP_MARK, xlsx_sheet
 from workbench.model.design import Design
 
 _HEAD_LINES = 60
+Parsed = TypeVar("Parsed")
 
 
 @dataclass(eq=False)
@@ -27,6 +29,13 @@ class Source:
     design: Design | None = None  # that it is read into
     is_pattern: bool = False  # as the user says, for a table that does not
     notes: list[str] = field(default_factory=list)
+    _parsed: dict[Callable[[str], Any], Any] = field(default_factory=dict)
+
+    def parsed(self, parse: Callable[[str], Parsed]) -> Parsed:
+        """What `parse` makes of the text; once, however many of the file's frequencies are read."""
+        if parse not in self._parsed:
+            self._parsed[parse] = parse(self.text)
+        return cast(Parsed, self._parsed[parse])
 
     @property
     def is_workbook(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.model.errors import InputError
@@ -32,6 +33,7 @@ class FarField:
     stimulated_w: float | None = None
     stated_gain_dbi: float | None = None  # at the peak, to check an estimate against
     origin_m: tuple[float, ...] | None = None  # the point that the phases refer to
+    axes: Floats | None = None  # its own x, y and z, as rows in its model's; None if they are the model's
     notes: tuple[str, ...] = ()
 
 
@@ -42,6 +44,22 @@ class Block(NamedTuple):
     label: str = ""
 
 
+class SeveralFrequencies(InputError):
+    """The question of which frequency is meant, with those to choose from."""
+
+    frequencies_hz: Sequence[float] = ()
+
+
+def own_axes(x: ArrayLike, y: ArrayLike, keys: str) -> Floats | None:
+    """As `FarField.axes`, from the two that a file states under `keys`."""
+    z = np.cross(np.asarray(x, float), np.asarray(y, float))
+    if not np.linalg.norm(z) > 1e-6 * np.linalg.norm(x) * np.linalg.norm(y):
+        raise InputError("should be two directions across each other", keys)
+    axes = np.array([x, np.cross(z, np.asarray(x, float)), z])
+    axes /= np.linalg.norm(axes, axis=1, keepdims=True)
+    return None if np.allclose(axes, np.eye(3), atol=1e-6) else axes
+
+
 def chosen_block(blocks: Sequence[Block], options: ImportOptions, notes: list[str]) -> int:
     """The one nearest to the frequency. Of several at that frequency, the user chooses."""
     frequencies = list(dict.fromkeys(block.frequency_hz or 0.0 for block in blocks))
@@ -50,7 +68,11 @@ def chosen_block(blocks: Sequence[Block], options: ImportOptions, notes: list[st
         listed = ", ".join(f"{hz / 1e9:g}" for hz in frequencies)
         if len(frequencies) > _MOST_LISTED:
             listed = f"{min(frequencies) / 1e9:g} to {max(frequencies) / 1e9:g}"
-        raise needed("frequency", f"the file holds {len(frequencies)} frequencies: {listed} GHz")
+        question = SeveralFrequencies(
+            *needed("frequency", f"the file holds {len(frequencies)} frequencies: {listed} GHz").args
+        )
+        question.frequencies_hz = sorted(filter(None, frequencies))
+        raise question
     nearest_hz = min(frequencies, key=lambda hz: abs(hz - (wanted_hz or 0)))
     if len(frequencies) > 1:
         notes.append(f"Of the file's {len(frequencies)} frequencies, {nearest_hz / 1e9:g} GHz was taken.")

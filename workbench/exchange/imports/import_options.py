@@ -11,6 +11,7 @@ LengthUnit = Literal["wl", "m", "cm", "mm", "um", "km", "in", "mil", "ft"]
 AmplitudeUnit = Literal["linear", "power", "db", "attenuation"]
 AngleUnit = Literal["deg", "rad"]
 PhaseOrigin = Literal["array", "element"]
+PortOrder = Literal["listed", "positions", "rows", "columns"]
 DecimalMark = Literal["point", "comma"]
 Holds = Literal["errors", "corrections"]
 StatesBy = Literal["code", "volts"]
@@ -28,7 +29,8 @@ class ImportOptions(Value):
     beam: Name | None = None
     block: Whole | None = Field(default=None, ge=1)
     variables: tuple[Name, ...] | None = None
-    phase_origin: PhaseOrigin = "array"
+    phase_origin: PhaseOrigin | None = None
+    port_order: PortOrder | None = None
     holds: Holds | None = None  # of a calibration
     states_by: StatesBy | None = None  # what the numbers of a part's rows or files are
     normal_deg: Number | None = Field(default=None, ge=-360, le=360)  # a turntable's angle at the array's normal

@@ -80,16 +80,17 @@ def import_file(
     `s-parameters`. Measured parts are taken as `attenuator-states`, `shifter-states` or `calibration`.
 
     The options answer what a file may leave open: `frequency_hz`, `unit`, `amplitude`, `angle`, `columns`, `decimal`,
-    `encoding`, `sheet`, `beam`, `block`, `variables`, `phase_origin`, `holds`, `states_by`, `normal_deg`, `flatten`
-    and `keep_axes`. A path may hold `*` or `?`. Raises `InputError`.
+    `encoding`, `sheet`, `beam`, `block`, `variables`, `phase_origin`, `port_order`, `holds`, `states_by`,
+    `normal_deg`, `flatten` and `keep_axes`. A path may hold `*` or `?`. Raises `InputError`.
     """
     answers = ImportOptions.parse(options)
     if take is not None and take not in TAKES:
         raise InputError(f"should be one of {', '.join(TAKES)}", "--take")
     paths = named_paths([path] if isinstance(path, str | os.PathLike) else path)
-    if (take := take or coupling_take(paths)) in COUPLING_TAKES:
-        from workbench.exchange.coupling.importing import import_coupling
+    if take in COUPLING_TAKES or (take is None and coupling_take(paths)):
+        from workbench.exchange.coupling.importing import import_coupling, usual_take
 
+        take = take or usual_take(paths, into) or "ports"
         taken = import_coupling(paths, into, take, answers)
         return Imported(taken.design, taken.kind, take, taken.notes, own_summary=taken.summary)
     if len(paths) != 1 or paths[0].is_dir():

@@ -62,6 +62,7 @@ class DataForm(QWidget):
         dipoles = coupling and coupling.dipoles
         form.set_values(dipoles=bool(dipoles), **dict(dipoles or {}))
         form.set_rows_visible(bool(dipoles), *Dipoles.model_fields)
+        form.set_rows_visible(bool(dipoles and design.band_hz), "radius_wl")
         form.set_rows_visible(bool(coupling and coupling.has_polarizations), "polarization")
         form.set_rows_visible(bool(coupling and not coupling.has_polarizations), "radiates")
         if coupling:
@@ -90,6 +91,7 @@ class DataForm(QWidget):
         add("Over ground", tip, ground_wl=NumberField("λ", 0.05, empty="no ground", start=0.25))
         add("Source", "The resistance behind each dipole", source_ohms=NumberField("Ω", 5))
         add("", "A series reactance cancels the 42.5 Ω that a lone dipole has", tuned=FlagField("Tuned"))
+        add("Wire radius", "A thicker wire keeps its match over a wider band", radius_wl=NumberField("λ", 0.001))
         choices = {"auto": "The array's own"} | {key: sentence(title) for key, title in POLARIZATION_TITLES.items()}
         add("Co-polar", "The wanted polarization; the other one is cross-polar", polarization=ChoiceField(choices))
         tip = "Without port patterns, each element's field is estimated from its port's current or voltage"

@@ -14,7 +14,9 @@ _LENGTHS |= {"km": "Kilometres", "in": "Inches", "mil": "Mils", "ft": "Feet"}
 _AMPLITUDES = {"linear": "Linear field or voltage", "power": "Linear power", "db": "Level in dB"}
 _AMPLITUDES |= {"attenuation": "Attenuation in dB"}
 _ORIGINS = {"array": "The array's origin", "element": "Each element"}
-_LISTED_CHOICES = "unit", "amplitude", "angle", "decimal", "holds", "states_by"
+_ORDERS = {"listed": "As listed", "positions": "By the patterns' positions"}
+_ORDERS |= {"rows": "Row by row, x fastest", "columns": "Column by column, y fastest"}
+_LISTED_CHOICES = "unit", "amplitude", "angle", "decimal", "holds", "states_by", "phase_origin", "port_order"
 _LISTS = "columns", "variables"
 # What to do about a question, for the place where the preview would be.
 _REQUESTS = {
@@ -32,6 +34,8 @@ _REQUESTS = {
     "sheet": "Name the sheet",
     "holds": "Choose what the table holds",
     "states_by": "Choose what the states' numbers are",
+    "phase_origin": "Choose what the phases refer to",
+    "port_order": "Choose the order of the ports",
     "normal_deg": "Enter the angle of the normal",
 }
 
@@ -60,8 +64,9 @@ class ImportForm(Form):
         add(
             "Phases refer to",
             "The point that each port's pattern was simulated about",
-            phase_origin=ChoiceField(_ORIGINS),
+            phase_origin=stated_or(_ORIGINS),
         )
+        add("Port order", "Which element each port is", port_order=stated_or(_ORDERS))
         add("Positions in", "The unit of x, y and z", unit=stated_or(_LENGTHS))
         add("Amplitudes as", "What the amplitudes or gains are", amplitude=stated_or(_AMPLITUDES))
         add("Angles in", "The unit of phases, θ and φ", angle=stated_or({"deg": "Degrees", "rad": "Radians"}))
@@ -95,7 +100,7 @@ class ImportForm(Form):
             self.set_rows_visible(key in {"take", "frequency", *keys, *self._asked}, key)
 
     def keep_row(self, key: str) -> None:
-        if key in self.fields and key not in ("beam", "phase_origin"):
+        if key in self.fields and key not in ("beam", "phase_origin", "port_order"):
             self._asked.add(key)
             self.set_rows_visible(True, key)
 

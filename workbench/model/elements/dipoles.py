@@ -4,10 +4,12 @@ import numpy as np
 from pydantic import Field
 
 from workbench.model.elements.port_data import MOST_PORTS, positions_wl
+from workbench.model.errors import InputError
 from workbench.model.layout.array import Layout
 from workbench.model.value import Flag, Floats, Number, Value
 
 LENGTH_WL = 0.5
+MOST_RATIO = 1.5  # of the design's frequency: towards a whole wavelength, a sinusoid says little of the feed's current
 CLEARANCE_WL = 0.01  # Nearer than this, wires are not thin beside their distance.
 
 
@@ -18,6 +20,7 @@ class Dipoles(Value):
     ground_wl: Number | None = Field(None, ge=CLEARANCE_WL, le=10)  # how far a perfect ground lies below z = 0
     source_ohms: Number = Field(50.0, ge=1, le=10_000)
     tuned: Flag = False
+    radius_wl: Number = Field(1e-5, ge=1e-7, le=CLEARANCE_WL / 2)  # It counts only away from the design's frequency.
 
     @property
     def axis(self) -> Floats:
@@ -41,6 +44,13 @@ class Dipoles(Value):
         np.fill_diagonal(gap_wl, np.inf)
         one, other = divmod(int(gap_wl.argmin()), len(layout))
         return float(gap_wl.min()), one + 1, other + 1
+
+    def check_ratio(self, frequency_ratio: float) -> None:
+        if frequency_ratio > MOST_RATIO:
+            cause = (
+                f"reaches {frequency_ratio:.3g} times frequency_hz, and the dipoles' model holds up to {MOST_RATIO:g}"
+            )
+            raise InputError(f"{cause}; import port patterns", "band_hz")
 
     def misfit(self, layout: Layout, frequency_hz: float | None = None) -> str | None:
         """Why this array cannot be made of them."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.elements.port_data import PortData
+from workbench.model.spectrum import span_text
 from workbench.model.value import Complexes
 from workbench.pattern.coupling.reflection import vswr
 from workbench.pattern.field.antenna import decibels
@@ -61,5 +62,7 @@ def worst_port_text(reflection: Complexes) -> str:
 
 
 def _origin(data: PortData) -> str:
-    text = f"{data.ports:,} ports" + f" from '{data.source}'" * bool(data.source)
+    text = f"{data.ports:,} ports from '{data.source}'" if data.source else f"{data.ports:,} ports"
+    if data.frequencies_hz:
+        return f"{text} at {len(data.frequencies_hz)} frequencies, {span_text(data.frequencies_hz)}"
     return text + (f" at {data.frequency_hz / 1e9:.7g} GHz" if data.frequency_hz else "")

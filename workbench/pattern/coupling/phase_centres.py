@@ -1,71 +1,118 @@
-"""Where each port's pattern seems to come from: a check of the phase reference and of the order of the files."""
+"""Where each port's pattern seems to come from. That settles the phase origin, and checks the order of the files."""
 
-from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from workbench.model.elements.port_data import centred
-from workbench.model.value import Complexes, Floats
+from workbench.model.sky.polarization import ludwig_3
+from workbench.model.value import Complexes, Floats, Integers
 from workbench.pattern.field.sphere_grid import SphereGrid
 
 _STRAY_WL = 0.3  # Coupling and edges move a phase centre by less.
-_CLEARLY_BETTER = 0.25  # as a ratio of roughness
-_LEAST_EXTENT_WL = 0.15
-_OTHER_ORIGIN = {"array": ("each element", "element"), "element": ("the array's origin", "array")}
+_FAR_WL = 0.5
+_LEAST_SPREAD_WL = 0.02  # Below this, both origins are the same.
+# How widely the centres are spread, over how widely their elements are: 0 about each element, and 1 about one origin.
+_TOGETHER, _FAR_TOGETHER, _APART = 0.4, 0.25, 0.65
+_ROUNDS = 3
 
 
-@dataclass(frozen=True)
-class PhaseCentres:
-    common_wl: Floats  # (x, y, z) of all together, from where their elements are
-    reach_wl: float  # the farthest that one lies from its element, besides that
-    doubt: str | None
+def centre_wl(grid: SphereGrid, field: Complexes, starts_wl: Floats | None = None) -> Floats:
+    """The point about which `field[component, θ, φ]` is smoothest.
+
+    A coarse grid cannot follow the phase of a distant one, so that is found only from a start near it.
+    """
+    found = []
+    for start_wl in np.zeros((1, 3)) if starts_wl is None else starts_wl:
+        at_wl = start_wl
+        for _ in range(_ROUNDS):
+            at_wl = at_wl + (step_wl := _fitted_wl(grid, field * grid.phasors(-at_wl[None])))
+            if np.linalg.norm(step_wl) < _STRAY_WL:
+                break
+        found.append(at_wl)
+    return found[0] if len(found) == 1 else min(found, key=lambda at: _roughness(field * grid.phasors(-at[None])))
 
 
-def phase_centres(grid: SphereGrid, fields: Complexes, xyz_wl: Floats, origin: str) -> PhaseCentres:
-    """`fields[port, polarization, θ, φ]` should have their phases referred to their elements, if `origin` was true."""
-    rows = grid.theta_deg <= 90
-    front, fields = SphereGrid(grid.theta_deg[rows], grid.phi_deg), fields[:, :, rows]
-    offsets_wl = np.array([_centre_wl(front, field) for field in fields])
-    common_wl = np.median(offsets_wl, axis=0)
-    astray_wl = np.linalg.norm((offsets_wl - common_wl)[:, :2], axis=1)
-    from_middle_wl = centred(xyz_wl)
+def judged(grid: SphereGrid, fields: Complexes, is_whole: bool) -> tuple[SphereGrid, Complexes]:
+    """Without the back, unless the array radiates there: a back lobe comes from the ground's edges."""
+    rows = len(grid.theta_deg) if is_whole else int(np.searchsorted(grid.theta_deg, 90, "right"))
+    return SphereGrid(grid.theta_deg[:rows], grid.phi_deg), fields[..., :rows, :]
 
-    def roughness(multiple: int) -> float:
-        """If that multiple of each position's phase is still in the fields, and is taken out."""
-        return sum(
-            _roughness(field * front.phasors((-multiple * at_wl - common_wl)[None]))
-            for field, at_wl in zip(fields, from_middle_wl, strict=True)
-        )
 
-    doubt = None
-    if np.abs(from_middle_wl).max() > _LEAST_EXTENT_WL:
-        bar = _CLEARLY_BETTER * roughness(0)
-        if roughness(-1 if origin == "array" else 1) < bar:
-            reference, option = _OTHER_ORIGIN[origin]
-            doubt = f"the phases seem to refer to {reference}; if so, import again with --phase-origin {option}"
-        elif origin == "array" and roughness(-2) < bar:
-            doubt = (
-                "each pattern seems to come from the opposite element: the files run backwards, or are for exp(-jωt)"
-            )
-    if doubt is None and astray_wl.max() > _STRAY_WL:
-        doubt = (
-            f"{np.count_nonzero(astray_wl > _STRAY_WL)} of the patterns seem to come from elsewhere than their "
-            f"elements, port {astray_wl.argmax() + 1} by {astray_wl.max():.2f} λ; "
-            "check the layout and the order of the files"
-        )
-    return PhaseCentres(common_wl, float(astray_wl.max()), doubt)
+def located_wl(grid: SphereGrid, components: Complexes, starts_wl: Floats, is_whole: bool) -> Floats:
+    """The centre of `components[θ, φ, (Eθ, Eφ)]`."""
+    return centre_wl(*judged(grid, ludwig_3(components[..., 0], components[..., 1], grid.phi_deg), is_whole), starts_wl)
+
+
+def spread_out(xyz_wl: Floats, count: int) -> list[int]:
+    """Elements that lie far from each other."""
+    chosen = [0]
+    while (
+        len(chosen) < count and (gaps_wl := np.linalg.norm(xyz_wl[:, None] - xyz_wl[chosen], axis=2).min(axis=1)).any()
+    ):
+        chosen.append(int(gaps_wl.argmax()))
+    return chosen
+
+
+def tells_origins_apart(xyz_wl: Floats) -> bool:
+    return _spread_wl(xyz_wl) > _LEAST_SPREAD_WL
+
+
+def origin_of(centres_wl: Floats, xyz_wl: Floats, is_whole: bool) -> Literal["array", "element"] | None:
+    """What the phases refer to; None if the centres fit both. It holds whatever the order of the files."""
+    centres_wl, xyz_wl = _across(centres_wl, xyz_wl, is_whole), _across(xyz_wl, xyz_wl, is_whole)
+    if not tells_origins_apart(xyz_wl):
+        return "array"
+    spread_wl, share = _spread_wl(centres_wl), _spread_wl(centres_wl) / _spread_wl(xyz_wl)
+    if share < (_TOGETHER if spread_wl < _STRAY_WL else _FAR_TOGETHER):
+        return "element"
+    fits = _spread_wl(centres_wl - xyz_wl) < spread_wl or share > (1 + _APART) / 2
+    return "array" if spread_wl > _STRAY_WL or (share > _APART and fits) else None
+
+
+def if_far(common_wl: Floats) -> Floats:
+    """A phase that all ports share changes no power. That of a far origin is better not interpolated."""
+    return common_wl if np.linalg.norm(common_wl) > _FAR_WL else np.zeros(3)
+
+
+def are_opposite(offsets_wl: Floats, xyz_wl: Floats) -> bool:
+    return _spread_wl((offsets_wl + 2 * xyz_wl)[:, :2]) < _TOGETHER * _spread_wl(xyz_wl[:, :2])
+
+
+def astray_doubts(offsets_wl: Floats, xyz_wl: Floats, is_whole: bool, ports: Integers) -> list[str]:
+    """`offsets_wl` lead from each element to its pattern's centre."""
+    astray_wl = np.linalg.norm(_across(offsets_wl, xyz_wl, is_whole), axis=1)
+    if astray_wl.max() <= _STRAY_WL:
+        return []
+    if are_opposite(offsets_wl, xyz_wl):
+        return ["each pattern seems to come from the opposite side: the files run backwards, or are for exp(-jωt)"]
+    return [
+        f"{np.count_nonzero(astray_wl > _STRAY_WL)} of the patterns seem to come from elsewhere than their "
+        f"elements, port {ports[astray_wl.argmax()]} by {astray_wl.max():.2f} λ; "
+        "check the layout and the order of the files"
+    ]
+
+
+def _across(points_wl: Floats, xyz_wl: Floats, is_whole: bool) -> Floats:
+    """The front half alone tells heights poorly, so they count only where the layout has them."""
+    return points_wl if is_whole or np.ptp(xyz_wl[:, 2]) > _FAR_WL else points_wl[:, :2]
+
+
+def _spread_wl(points_wl: Floats) -> float:
+    return float(np.linalg.norm(points_wl.std(axis=0)))
 
 
 def _roughness(field: Complexes) -> float:
     return float(sum(np.linalg.norm(np.diff(field, axis=axis)) ** 2 for axis in (1, 2)))
 
 
-def _centre_wl(grid: SphereGrid, field: Complexes) -> Floats:
+def _fitted_wl(grid: SphereGrid, field: Complexes) -> Floats:
     """The point that best explains the turns of phase between neighbouring samples, weighted by their power."""
     normal, target = np.zeros((3, 3)), np.zeros(3)
+    # Ludwig's axes spin about the back pole, which would pass for a turn of phase there.
+    trust = np.minimum(1 + grid.towards[2], 1)
     for product, step in (
-        ((field[:, 1:] * field[:, :-1].conj()).sum(axis=0), np.diff(grid.towards, axis=1)),
-        ((field[:, :, 1:] * field[:, :, :-1].conj()).sum(axis=0), np.diff(grid.towards, axis=2)),
+        ((field[:, 1:] * field[:, :-1].conj()).sum(axis=0) * trust[1:], np.diff(grid.towards, axis=1)),
+        ((field[:, :, 1:] * field[:, :, :-1].conj()).sum(axis=0) * trust[:, 1:], np.diff(grid.towards, axis=2)),
     ):
         weighted = (step * np.abs(product)).reshape(3, -1)
         normal += weighted @ step.reshape(3, -1).T

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from workbench.model.elements.coupling import Polarization
 from workbench.model.elements.dipoles import CLEARANCE_WL, LENGTH_WL, Dipoles
-from workbench.model.elements.element import half_wave_factor
 from workbench.model.layout.array import Layout, centred
 from workbench.model.sky.polarization import polarization_axes
 from workbench.model.value import Complexes, Floats
@@ -21,40 +21,53 @@ _OHMS = 30.0  # the impedance of free space over 4π
 _THINNEST_WL = 1e-8
 
 
-def mutual_impedance_ohms(along_wl: Floats, across_wl: Floats) -> Complexes:
-    """Between two parallel dipoles; at no distance, a dipole's own.
+def mutual_impedance_ohms(along_wl: Floats, across_wl: Floats, length_wl: float = LENGTH_WL) -> Complexes:
+    """Between the feeds of two parallel dipoles; at no distance, a very thin dipole's own.
 
-    One's field along the other is two spherical waves from its ends. Against either travelling half of the other's
-    current, each integrates to sine and cosine integrals.
+    One's field along the other is three spherical waves, from its ends and its middle. Against either travelling half
+    of the other's current, each integrates to sine and cosine integrals.
     """
     from scipy.special import sici
 
-    across_wl, total, tips = np.maximum(across_wl, _THINNEST_WL), 0j, (-LENGTH_WL / 2, LENGTH_WL / 2)
-    for source in tips:
-        for sign in -1, 1:
-            for tip in tips:
-                ahead = sign * (along_wl + tip - source)
-                longer = np.hypot(across_wl, ahead) + np.abs(ahead)
-                sine, cosine = sici(2 * np.pi * np.where(ahead < 0, across_wl**2 / longer, longer))
-                wave = np.exp(-2j * np.pi * sign * (source - along_wl))
-                total = total + sign * np.sign(tip) * wave * (cosine - 1j * sine)
-    return 0.5j * _OHMS * np.asarray(total)
+    half_rad, total = np.pi * length_wl, 0j
+    points = {-length_wl / 2: 1.0, length_wl / 2: 1.0} | ({} if length_wl == 0.5 else {0.0: -2 * math.cos(half_rad)})
+    # A lattice has few distinct offsets.
+    offsets, place = np.unique(np.round(along_wl, 12) + 1j * np.round(across_wl, 12), return_inverse=True)
+    along, across = offsets.real, np.maximum(offsets.imag, _THINNEST_WL)
+    for (source, strength), sign, (point, share) in product(points.items(), (-1, 1), points.items()):
+        ahead = sign * (along + point - source)
+        longer = np.hypot(across, ahead) + np.abs(ahead)
+        sine, cosine = sici(2 * np.pi * np.where(ahead < 0, across**2 / longer, longer))
+        total = total + strength * share * np.exp(2j * np.pi * ahead) * (cosine - 1j * sine)
+    return (_OHMS / 2 / math.sin(half_rad) ** 2 * np.asarray(total))[place].reshape(
+        np.broadcast(along_wl, across_wl).shape
+    )
 
 
-def impedances_ohms(dipoles: Dipoles, xyz_wl: Floats) -> Complexes:
-    impedance = mutual_impedance_ohms(*dipoles.offsets_wl(xyz_wl, xyz_wl))
+def impedances_ohms(dipoles: Dipoles, xyz_wl: Floats, frequency_ratio: float = 1.0) -> Complexes:
+    """Lengths are in wavelengths at the design's frequency. A tuned dipole has a series capacitor."""
+
+    def mutual(others_wl: Floats) -> Complexes:
+        along_wl, across_wl = dipoles.offsets_wl(xyz_wl, others_wl)
+        return mutual_impedance_ohms(along_wl * frequency_ratio, across_wl * frequency_ratio, length_wl)
+
+    dipoles.check_ratio(frequency_ratio)
+    length_wl = LENGTH_WL * frequency_ratio
+    impedance = mutual(xyz_wl)
     if dipoles.ground_wl is not None:
-        images_wl = xyz_wl * [1, 1, -1] - [0, 0, 2 * dipoles.ground_wl]
-        impedance -= mutual_impedance_ohms(*dipoles.offsets_wl(xyz_wl, images_wl))
-    return impedance - 1j * SELF_REACTANCE_OHMS * dipoles.tuned * np.eye(len(xyz_wl))
+        impedance -= mutual(xyz_wl * [1, 1, -1] - [0, 0, 2 * dipoles.ground_wl])
+    thickness = 4 * _OHMS * math.log(dipoles.radius_wl * frequency_ratio / _THINNEST_WL) / math.tan(np.pi * length_wl)
+    tuning = SELF_REACTANCE_OHMS / frequency_ratio if dipoles.tuned else 0
+    return impedance + 1j * (thickness - tuning) * np.eye(len(xyz_wl))
 
 
 class DipoleFields(MixedFields):
     is_realized_gain = True
 
-    def __init__(self, dipoles: Dipoles, xyz_wl: Floats, polarization: Polarization) -> None:
-        impedance, unit, root = impedances_ohms(dipoles, xyz_wl), np.eye(len(xyz_wl)), math.sqrt(dipoles.source_ohms)
-        wires = _Wires(dipoles, xyz_wl, dipoles.axis_deg if polarization == "auto" else polarization)
+    def __init__(self, dipoles: Dipoles, xyz_wl: Floats, polarization: Polarization, frequency_ratio: float) -> None:
+        impedance = impedances_ohms(dipoles, xyz_wl, frequency_ratio)
+        unit, root = np.eye(len(xyz_wl)), math.sqrt(dipoles.source_ohms)
+        wires = _Wires(dipoles, xyz_wl, dipoles.axis_deg if polarization == "auto" else polarization, frequency_ratio)
         super().__init__(2 * root * np.linalg.inv(impedance + dipoles.source_ohms * unit), wires)
         self.scattering = unit - root * self._mixing
         self.overlap = self._mixing.conj().T @ impedance.real @ self._mixing
@@ -75,18 +88,25 @@ class _Wires(PortFields):
 
     polarization: str | float
 
-    def __init__(self, dipoles: Dipoles, xyz_wl: Floats, polarization: str | float) -> None:
+    def __init__(self, dipoles: Dipoles, xyz_wl: Floats, polarization: str | float, frequency_ratio: float) -> None:
+        xyz_wl, ground_wl = xyz_wl * frequency_ratio, (dipoles.ground_wl or 0) * frequency_ratio
+        self._length_wl = LENGTH_WL * frequency_ratio
         self._positions_wl = centred(xyz_wl if xyz_wl[:, 2].any() else xyz_wl[:, :2])
         self._axis, self.polarization = dipoles.axis, polarization
         # Of the array's middle, above the ground.
-        self._height_wl = dipoles.ground_wl and dipoles.ground_wl + (xyz_wl[:, 2].min() + xyz_wl[:, 2].max()) / 2
+        self._height_wl = ground_wl and ground_wl + (xyz_wl[:, 2].min() + xyz_wl[:, 2].max()) / 2
         self.radius_wl = (
-            float(np.linalg.norm(self._positions_wl, axis=1).max()) + LENGTH_WL / 2 + (self._height_wl or 0)
+            float(np.linalg.norm(self._positions_wl, axis=1).max()) + self._length_wl / 2 + (self._height_wl or 0)
         )
 
     def _element(self, towards: Floats) -> Complexes:
         """[part, direction]"""
-        strength = math.sqrt(4 * _OHMS) * half_wave_factor(self._axis @ towards)
+        along, half_rad = self._axis @ towards, np.pi * self._length_wl
+        # (cos(half · along) − cos half) / (1 − along²), without its 0/0 on the axis
+        shape = (
+            half_rad**2 / 2 * np.sinc(self._length_wl * (1 + along) / 2) * np.sinc(self._length_wl * (1 - along) / 2)
+        )
+        strength = math.sqrt(4 * _OHMS) * shape / math.sin(half_rad)
         return self._axis @ polarization_axes(self.polarization, towards) * strength
 
     def _with_images(self, summed: Callable[[Floats], Complexes], towards: Floats) -> Complexes:

@@ -13,13 +13,20 @@ from workbench.pattern.field.oriented import element_fields
 
 
 class EstimatedFields(MixedFields):
-    """A port's current is its incident wave less its reflected wave, and its voltage is their sum."""
+    """With waves a in and b out, on its own impedance Z, a port's current is (a − b)/√Z, its voltage (a + b)√Z."""
 
     def __init__(
-        self, scattering: Complexes, xyz_wl: Floats, element: Element, frames: Floats | None, radiates: Radiates
+        self,
+        scattering: Complexes,
+        root_ohms: Floats,
+        xyz_wl: Floats,
+        element: Element,
+        frames: Floats | None,
+        radiates: Radiates,
     ) -> None:
         radiators = element_fields(centred(xyz_wl if xyz_wl[:, 2].any() else xyz_wl[:, :2]), element, frames)
-        super().__init__(np.eye(len(xyz_wl)) + scattering * (-1 if radiates == "current" else 1), radiators)
+        unit, root = np.eye(len(xyz_wl)), root_ohms[:, None]
+        super().__init__((unit - scattering) / root if radiates == "current" else (unit + scattering) * root, radiators)
         assumed = "is isotropic" if element.kind == "isotropic" else "keeps the design's element pattern"
         # The element's pattern is most of the error: see the manual's comparison with NEC-2.
         advice = "" if element.kind == "table" else ", or one element's pattern for a closer estimate"

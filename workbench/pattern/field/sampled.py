@@ -9,8 +9,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from workbench.model.elements.coupling import Polarization
 from workbench.model.elements.port_data import PortPatterns, centred
+from workbench.model.sky.direction import vector_deg
 from workbench.model.sky.polarization import projection, strongest_polarization
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.ports import Field, PortFields
@@ -21,23 +21,41 @@ _ELEMENT_REACH_WL = 1.0  # An element, its image and its surroundings radiate fr
 _RADIANS_PER_STEP = 0.8  # of the quickest harmonic: a quintic then errs by under -90 dB
 _MOST_TABLE_VALUES = 12_000_000  # ports × nodes, at 16 bytes each
 _MOST_NODES = 1_000_000
-_NODES_PER_DIRECTION = 5  # A port's field at so many nodes costs what it does in one scattered direction.
+_NODES_PER_DIRECTION = 20  # A port's field at so many nodes costs what it does in one scattered direction.
+_SUMS_BEFORE_TABLE = 2  # Most of a band's frequencies are visited once.
+_MOST_FEW_DIRECTIONS = 16  # Up to this, weighing all samples is quicker than fitting splines to them.
+_MOST_OVERLAP_TURN_RAD = 2.0
 _BROADSIDE_DEG = 30
 
 
 class SampledFields(PortFields):
-    def __init__(self, patterns: PortPatterns, xyz_wl: Floats, polarization: Polarization) -> None:
-        self._xyz_wl = centred(xyz_wl)
+    def __init__(
+        self, patterns: PortPatterns, xyz_wl: Floats, polarization: str, frequency_ratio: float, is_whole: bool
+    ) -> None:
+        """`is_whole` says whether the back is judged too, and must then be as quick as the front."""
+        self._patterns, self._ratio, self._xyz_wl = patterns, frequency_ratio, centred(xyz_wl) * frequency_ratio
         self._grid = SphereGrid(np.array(patterns.theta_deg), np.array(patterns.phi_deg))
-        fields = patterns.fields().swapaxes(0, 1)
-        near_broadside = fields[:, :, self._grid.theta_deg <= _BROADSIDE_DEG].reshape(2, -1)
-        chosen = strongest_polarization(near_broadside) if polarization == "auto" else polarization
-        self._fields = np.tensordot(projection(chosen), fields, 1).astype(np.complex64)  # [polarization, port, θ, φ]
-        self.polarization = chosen
-        self.radius_wl = float(np.linalg.norm(self._xyz_wl, axis=1).max()) + max(patterns.reach_wl, _ELEMENT_REACH_WL)
-        self.overlap = patterns.overlap_matrix()
-        self.is_realized_gain = patterns.is_realized_gain
-        self.warnings = patterns.doubts
+        self._last_deg = self._grid.theta_deg[-1] if is_whole and not patterns.lacks_back else 90.0
+        fields = patterns.fields(frequency_ratio).swapaxes(0, 1)
+        if polarization == "auto":
+            polarization = strongest_polarization(fields[:, :, self._grid.theta_deg <= _BROADSIDE_DEG].reshape(2, -1))
+        self._fields = np.tensordot(projection(polarization).astype(np.complex64), fields, 1)  # [part, port, θ, φ]
+        self.polarization, self.is_realized_gain = polarization, patterns.is_realized_gain
+        reach_wl = max(patterns.reach_wl * frequency_ratio, _ELEMENT_REACH_WL)
+        self.radius_wl = float(np.linalg.norm(self._xyz_wl, axis=1).max()) + reach_wl
+        self._sums = 0
+
+    @cached_property
+    def overlap(self) -> Complexes:  # type: ignore[override]
+        patterns = self._patterns
+        if patterns.lacks_back or patterns.overlap_turn_rad(self._ratio) <= _MOST_OVERLAP_TURN_RAD:
+            return patterns.overlap_matrix(self._ratio).astype(complex)
+        return overlap_of(self._grid, self._fields.swapaxes(0, 1), self._xyz_wl, patterns.reach_wl * self._ratio)
+
+    @property
+    def size_bytes(self) -> int:
+        table = vars(self).get("_table")
+        return self._fields.nbytes * (4 if "_own_fields" in vars(self) else 1) + (0 if table is None else table.nbytes)
 
     @cached_property
     def _own_fields(self) -> Field:
@@ -47,8 +65,15 @@ class SampledFields(PortFields):
         return [towards[:, some] for some in batches(towards.shape[1], len(self._xyz_wl))]
 
     def _terms(self, towards: Floats) -> Complexes:
-        own = self._own_fields(towards).astype(np.complex64, order="C")
-        return own.reshape(2, len(self._xyz_wl), -1) * phasors(self._xyz_wl, towards)
+        if towards.shape[1] > _MOST_FEW_DIRECTIONS or "_own_fields" in vars(self):
+            own = self._own_fields(towards).astype(np.complex64, order="C").reshape(2, len(self._xyz_wl), -1)
+        else:
+            theta_deg, phi_deg = vector_deg(towards)
+            down, around = self._grid.resampler(SphereGrid(theta_deg, phi_deg))
+            down = (down.T * (theta_deg <= self._grid.theta_deg[-1] + 1e-9)).astype(np.float32)
+            along = self._fields.reshape(-1, len(around)) @ around.astype(np.complex64)
+            own = (along.reshape(*self._fields.shape[:3], -1) * down).sum(axis=2)
+        return own * phasors(self._xyz_wl, towards)
 
     def basis(self, towards: Floats) -> Complexes:
         return np.concatenate([self._terms(some) for some in self._batches(towards)], axis=2)
@@ -57,43 +82,60 @@ class SampledFields(PortFields):
     def _fine(self) -> SphereGrid:
         """Fine enough to interpolate the ports' sum, which is far quicker than to interpolate each."""
         step_deg = math.degrees(_RADIANS_PER_STEP / (2 * math.pi * self.radius_wl))
-        rows = max(math.ceil(90 / step_deg), len(self._grid.theta_deg))
+        rows = max(math.ceil(self._last_deg / step_deg), np.count_nonzero(self._grid.theta_deg <= self._last_deg))
         columns = max(math.ceil(360 / step_deg), len(self._grid.phi_deg))
-        return SphereGrid(np.linspace(0, 90, rows + 1), np.arange(columns) * 360 / columns)
+        return SphereGrid(np.linspace(0, self._last_deg, rows + 1), np.arange(columns) * 360 / columns)
 
     @property
     def _nodes(self) -> int:
         return len(self._fine.theta_deg) * len(self._fine.phi_deg)
 
     def _whole_fields(self) -> Iterator[Complexes]:
-        """Port after port: [(polarization, θ, φ)] on the fine grid, with the position's phase."""
-        down, around = (each.astype(np.complex64) for each in self._grid.resampler(self._fine))
+        """Port after port: [(φ, part, θ)] on the fine grid, with the position's phase."""
+        down, around = (each.astype(np.float32) for each in self._grid.resampler(self._fine))
+        towards = np.ascontiguousarray(self._fine.towards.swapaxes(1, 2)).reshape(3, -1)
         for port, at_wl in enumerate(self._xyz_wl):
-            yield (down @ (self._fields[:, port] @ around) * self._fine.phasors(at_wl[None])).ravel()
+            # The splines are real, and real products take half the time.
+            rows = (down @ self._fields[:, port].view(np.float32)).view(np.complex64)
+            field = (around.T @ np.ascontiguousarray(rows.reshape(-1, len(around)).T).view(np.float32)).view(
+                np.complex64
+            )
+            shift = phasors(at_wl[None], towards).reshape(len(field), 1, -1)
+            yield (field.reshape(len(field), 2, -1) * shift).ravel()
 
     @cached_property
-    def _table(self) -> Complexes | None:
-        """The whole fields, kept if they fit."""
-        if self._nodes > min(_MOST_NODES, _MOST_TABLE_VALUES / len(self._xyz_wl)):
-            return None
+    def _table(self) -> Complexes:
         return np.fromiter(self._whole_fields(), (np.complex64, 2 * self._nodes), len(self._xyz_wl))
+
+    @property
+    def _table_fits(self) -> bool:
+        return self._nodes <= min(_MOST_NODES, _MOST_TABLE_VALUES / len(self._xyz_wl))
 
     def driven(self, weights: Complexes) -> Field:
         weights, asked = weights.astype(np.complex64), 0
 
         @cache
         def summed() -> Field:
-            table = self._table
-            total = sum(map(np.multiply, weights, self._whole_fields())) if table is None else weights @ table
-            return self._fine.interpolant(np.reshape(total, (2, len(self._fine.theta_deg), -1)))
+            self._sums += 1
+            if self._table_fits and self._sums > _SUMS_BEFORE_TABLE:
+                total = weights @ self._table
+            else:
+                total = np.asarray(sum(map(np.multiply, weights, self._whole_fields())))
+            return self._fine.interpolant(np.reshape(total, (len(self._fine.phi_deg), 2, -1)).transpose(1, 2, 0))
+
+        def port_by_port(towards: Floats) -> Complexes:
+            sums = [weights @ self._terms(some) for some in self._batches(towards.reshape(3, -1))]
+            return np.concatenate(sums, axis=1, dtype=complex).reshape(2, *towards.shape[1:])
 
         def field(towards: Floats) -> Complexes:
             nonlocal asked
             asked += towards[0].size
-            if self._table is not None or self._nodes <= min(asked * _NODES_PER_DIRECTION, _MOST_NODES):
-                return summed()(towards)
-            sums = [weights @ self._terms(some) for some in self._batches(towards.reshape(3, -1))]
-            return np.concatenate(sums, axis=1, dtype=complex).reshape(2, *towards.shape[1:])
+            if not (self._table_fits or self._nodes <= min(asked * _NODES_PER_DIRECTION, _MOST_NODES)):
+                return port_by_port(towards)
+            found = summed()(towards)
+            if self._last_deg < self._grid.theta_deg[-1] and (is_behind := towards[2] < -1e-12).any():
+                found[:, is_behind] = port_by_port(towards[:, is_behind])
+            return found
 
         return field
 
@@ -103,7 +145,7 @@ def overlap_of(grid: SphereGrid, fields: Complexes, xyz_wl: Floats, reach_wl: fl
 
     Nothing is radiated beyond the grid's last θ.
     """
-    xyz_wl = centred(xyz_wl)
+    xyz_wl, fields = centred(xyz_wl), np.ascontiguousarray(fields, np.complex64)
     harmonics = 4 * math.pi * (np.linalg.norm(xyz_wl, axis=1).max() + max(reach_wl, _ELEMENT_REACH_WL))
     overlap = np.zeros((len(xyz_wl),) * 2, complex)
     node, weight = np.polynomial.legendre.leggauss(max(math.ceil(0.4 * harmonics), len(grid.theta_deg) // 3) + 12)
@@ -112,8 +154,9 @@ def overlap_of(grid: SphereGrid, fields: Complexes, xyz_wl: Floats, reach_wl: fl
             sine = math.sin(math.radians(theta_deg))
             count = math.ceil(max(harmonics, len(grid.phi_deg) / 2) * sine + 4 * np.cbrt(harmonics))
             circle = SphereGrid(np.array([theta_deg]), np.arange(count) * 360 / count)
-            down, around = (each.astype(np.complex64) for each in grid.resampler(circle))
-            own = ((down @ fields).reshape(2 * len(xyz_wl), -1) @ around).reshape(len(xyz_wl), 2, count)
+            down, around = (each.astype(np.float32) for each in grid.resampler(circle))
+            ring = (down @ fields.view(np.float32)).view(np.complex64)
+            own = (ring.reshape(2 * len(xyz_wl), -1) @ around).reshape(len(xyz_wl), 2, count)
             terms = (own * circle.phasors(xyz_wl)).reshape(len(xyz_wl), -1)
             overlap += (terms.conj() @ terms.T) * (sine * math.radians(span) / 2 / count)
     return overlap
