@@ -46,7 +46,7 @@ static void answer(beam_link *link, uint8_t sequence, uint8_t status)
 
 static uint8_t take_codes(beam_link *link, const uint8_t *payload, uint16_t size)
 {
-    if (size < 5 || size % 2 == 0 || payload[0] > BEAM_LINK_SWITCHES)
+    if (size < 5 || size % 2 == 0 || payload[0] > link->last_bank)
         return NOT_UNDERSTOOD;
     if (!link->is_in_beam)
         return INCOMPLETE;
@@ -135,6 +135,12 @@ void beam_link_init(beam_link *link, const beam_link_handlers *handlers, void *u
     link->is_escaped = link->is_too_long = link->is_in_beam = link->holds_beam = 0;
     link->has_last = link->last_sequence = link->last_status = 0;
     link->items = 0;
+    link->last_bank = BEAM_LINK_SWITCHES;
+}
+
+void beam_link_take_delays(beam_link *link)
+{
+    link->last_bank = BEAM_LINK_DELAY_LINES;
 }
 
 void beam_link_receive(beam_link *link, uint8_t byte)

@@ -16,7 +16,7 @@ extern "C" {
 #define BEAM_LINK_VERSION 1
 #define BEAM_LINK_MOST_BODY 247
 
-enum { BEAM_LINK_ATTENUATORS = 0, BEAM_LINK_PHASE_SHIFTERS = 1, BEAM_LINK_SWITCHES = 2 };
+enum { BEAM_LINK_ATTENUATORS = 0, BEAM_LINK_PHASE_SHIFTERS = 1, BEAM_LINK_SWITCHES = 2, BEAM_LINK_DELAY_LINES = 3 };
 
 /* Handlers that return an int give 0 to accept, and anything else to refuse; the beam is then never applied.
  * Each must return within 0.2 s for a whole frame. `code` or `write` may be NULL, which refuses that kind of beam. */
@@ -42,9 +42,12 @@ typedef struct {
     uint32_t items;
     uint8_t has_last, last_sequence, last_status;
     uint16_t last_checksum;
+    uint8_t last_bank;
 } beam_link;
 
 void beam_link_init(beam_link *link, const beam_link_handlers *handlers, void *user);
+/* Call this after beam_link_init if `code` handles BEAM_LINK_DELAY_LINES. Otherwise a beam with delays is refused. */
+void beam_link_take_delays(beam_link *link);
 void beam_link_receive(beam_link *link, uint8_t byte);
 
 #ifdef __cplusplus

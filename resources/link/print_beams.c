@@ -28,7 +28,7 @@ static void begin_beam(void *user)
 
 static int stage_code(void *user, uint8_t bank, uint16_t channel, uint16_t code)
 {
-    static const char *const devices[] = {"attenuator", "phase_shifter", "switch"};
+    static const char *const devices[] = {"attenuator", "phase_shifter", "switch", "delay_line"};
     (void)user;
     fprintf(stderr, "%s %u %u\n", devices[bank], (unsigned)channel, (unsigned)code);
     return 0;
@@ -65,6 +65,7 @@ int main(void)
 #endif
     setvbuf(stderr, printed, _IOFBF, sizeof printed);
     beam_link_init(&link, &handlers, NULL);
+    beam_link_take_delays(&link);
     while ((byte = getchar()) != EOF)
         beam_link_receive(&link, (uint8_t)byte);
     return 0;

@@ -14,8 +14,7 @@ from tests.designs import grid, pencil, random_design, randomly_excited
 from tests.reference import plain_power, radiated, read_elements
 from workbench import evaluate, import_file
 from workbench.exchange.codebook.directions_file import read_directions
-from workbench.exchange.codebook.exports import BOOK_FORMATS, export_book
-from workbench.exchange.formats.registry import FORMATS, export
+from workbench.exchange.formats.registry import BOOK_FORMATS, FORMATS, export
 from workbench.exchange.store.codebook_file import book_from_text, book_to_text, check_book_size, load_codebook
 from workbench.model.codebook import Aim, BeamRecord, BookBeam, Codebook
 from workbench.model.errors import InputError
@@ -33,7 +32,7 @@ def book():
 
 
 def rows_of(book, name):
-    return list(csv.DictReader(io.StringIO(BOOK_FORMATS[name].render(book))))
+    return list(csv.DictReader(io.StringIO(BOOK_FORMATS[name].content(book))))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -89,7 +88,7 @@ def test_a_book_too_large_to_save_is_refused_before_it_is_made():
 
 def test_the_tables_point_each_beam_where_it_was_aimed(book):
     tables, codes, beams = (
-        read_elements(BOOK_FORMATS["elements"].render(book)),
+        read_elements(BOOK_FORMATS["elements"].content(book)),
         *(rows_of(book, name) for name in ("codes", "beams")),
     )
     assert [row["name"] for row in beams] == list(tables) == ["left", f"'{NAMES[1]}", "far out"]
@@ -122,7 +121,7 @@ def test_a_format_of_one_beam_needs_its_name(book, tmp_path):
 
 
 def test_the_summary_gives_the_verdict_and_the_flagged_beams(book):
-    reader = pytest.importorskip("pypdf").PdfReader(io.BytesIO(BOOK_FORMATS["report"].render(book)))
+    reader = pytest.importorskip("pypdf").PdfReader(io.BytesIO(BOOK_FORMATS["report"].content(book)))
     text = " ".join(" ".join(page.extract_text() for page in reader.pages).split())
     for wanted in "1 of 3 beams misses the specification", "Flagged beams", "far out", "Pointing error", "Coverage":
         assert wanted in text
@@ -169,7 +168,7 @@ def test_bad_directions_name_the_file_and_the_line(text, message, tmp_path):
 
 def test_a_book_has_every_format_that_a_design_has(book, tmp_path):
     assert FORMATS.keys() <= BOOK_FORMATS.keys()
-    export_book(book, tmp_path / "book.xlsx")
+    export(book, tmp_path / "book.xlsx")
     rows = list(pytest.importorskip("openpyxl").load_workbook(tmp_path / "book.xlsx").worksheets[-1].values)
     assert [row[0] for row in rows[1:]] == [beam.name for beam in book for _ in range(len(book.design.layout))]
 
@@ -180,5 +179,5 @@ def test_a_book_that_rests_on_an_estimate_says_so_in_its_verdict_and_its_header(
     book = steered_book(design, [Aim.at("left", -5, 0), Aim.at("right", 5, 0)])
     assert book.verdict_text.startswith("All 2 beams meet the specification by estimate")
     assert evaluate(book.design_of(0)).verdict_text.startswith("Spec met by estimate")
-    assert "WARNING: the coupled pattern is an estimate" in BOOK_FORMATS["c-header"].render(book)
+    assert "WARNING: the coupled pattern is an estimate" in BOOK_FORMATS["c-header"].content(book)
     assert "Reflected power" in figure_ranges(book)

@@ -22,5 +22,5 @@ def test_the_report_compares_a_design_on_chips_with_its_ideal_version():
     text = " ".join(
         " ".join(page.extract_text() for page in PdfReader(io.BytesIO(report_pdf(correction))).pages).split()
     )
-    assert text.count("Real, corrected codes") == 3  # the verdict, the table and the plot's legend
+    assert text.count("As built, after correction") == 3  # the verdict, the table and the plot's legend
     assert "gain law is assumed" in text and "measured states" not in text

@@ -10,6 +10,7 @@ import serial
 
 from tests.adar1000 import Board, miss_deg
 from tests.chip_designs import AIMS_DEG, XY_WL, book_of, panel, panel_codes, scattered_map
+from tests.designs import design_of, grid, pencil
 from tests.receiver import SOURCES, Receiver, applied_beams, needs_receiver, program
 from workbench import InputError
 from workbench.exchange.chips.fitting import fit_chips
@@ -18,7 +19,8 @@ from workbench.exchange.link.beam_codes import BeamCodes
 from workbench.exchange.link.link import Link
 from workbench.exchange.link.playing import play
 from workbench.exchange.link.port import LinkError
-from workbench.exchange.link.protocol import HELLO, Kind, Message, Unframer, frame, messages
+from workbench.exchange.link.protocol import HELLO, Kind, Message, Unframer, frame, messages, refusal_text
+from workbench.model.edits.revision import with_feed
 
 pytestmark = needs_receiver
 
@@ -37,6 +39,35 @@ def run_receiver(frames):
 
 def frames_of(codes):
     return [frame(message, sequence % 256) for sequence, message in enumerate(messages(codes), 0x7B)]
+
+
+DELAYED = {"delay": {"per": "element", "shared": False, "bits": 8, "step_ps": 5}, "steering": "phase_shifters"}
+
+
+def test_delays_arrive_beside_codes_and_beside_register_writes(receiver):
+    line = design_of(grid(4), pencil(steer_deg=[30, 0]), feed=DELAYED, frequency_hz=10e9)
+    chips = fit_chips(panel().replace(frequency_hz=10e9))
+    chips = with_feed(chips, chips.feed.with_control("delay", **DELAYED["delay"]))
+    play(line, receiver.port)
+    play(chips, receiver.port, beams=[1])
+    assert receiver.beams[0] == {"delay_line": [0, 5, 10, 15], "number": 0}
+    assert receiver.beams[1]["delay_line"] == (chips.settings.delay_ps[1] / 5).tolist() and receiver.beams[1]["write"]
+
+
+def test_a_receiver_that_was_written_without_delays_refuses_them_and_takes_all_else(tmp_path):
+    (tmp_path / "old.c").write_text(
+        (SOURCES / "print_beams.c").read_text().replace("beam_link_take_delays(&link);", "")
+    )
+    subprocess.run(
+        ["cc", "-I", SOURCES, "-o", tmp_path / "old", tmp_path / "old.c", SOURCES / "beam_link.c"], check=True
+    )
+    plain, delayed = BeamCodes(0, "", (1, 2)), BeamCodes(1, "", (3, 4), delay_lines=(5, 6))
+    done = subprocess.run(
+        [tmp_path / "old"], input=b"".join(frames_of(plain) + frames_of(delayed)), capture_output=True
+    )
+    assert applied_beams(done.stderr.decode()) == [{"attenuator": [1, 2], "number": 0}]
+    status = Unframer().feed(done.stdout)[4][0].payload[0]
+    assert "no codes for delay lines" in refusal_text(list(messages(delayed))[1], status)
 
 
 def test_the_checksum_is_the_published_one():
@@ -171,7 +202,7 @@ def test_a_beam_with_a_part_missing_is_not_applied():
         HELLO._replace(payload=b"\2"),
         Message(9, b""),
         Message(Kind.WRITES, b"\0\0\0\1"),
-        Message(Kind.CODES, b"\3\0\0\0\0"),
+        Message(Kind.CODES, b"\4\0\0\0\0"),
     ]
     assert run_receiver(frame(message, at) for at, message in enumerate(odd)) == ([1] * 4, [])
 

@@ -1,15 +1,12 @@
 """What `evaluate`, `export` and `codebook` say and do with a book."""
 
 import json
-import sys
 from argparse import Namespace
 from dataclasses import replace
-from typing import Any
 
-from workbench.cli.reading_options import frequency_hz
 from workbench.cli.status import DONE, SPEC_NOT_MET
 from workbench.cli.text_table import number_text, text_table
-from workbench.exchange.codebook import exports, tables
+from workbench.exchange.formats.codebook_tables import beam_rows
 from workbench.model.codebook import Codebook
 from workbench.model.errors import InputError
 from workbench.pattern.codebook import measuring
@@ -38,20 +35,9 @@ def evaluate_book(book: Codebook, options: Namespace) -> int:
         {"beam": str(row["name"])}
         | {title: number_text(row[key], "z.2f") for key, title in _COLUMNS.items()}
         | {"result": "pass" if row["meets_spec"] else "FAIL"}
-        for row in tables.beam_rows(book)
+        for row in beam_rows(book)
     ]
     print(f"{book.name}\n\n{text_table(rows)}\n\n{book_text(book, len(book))}")
-    return status_of_book(book)
-
-
-def export_book(book: Codebook, options: Namespace, given: dict[str, Any]) -> int:
-    if options.frequency:
-        if book.design.coupling:
-            raise InputError("cannot be changed for a codebook with coupling, which depends on it", "--frequency")
-        book = replace(book, design=book.design.replace(frequency_hz=frequency_hz(options.frequency)))
-    exports.export_book(book, options.output, options.format, **given)
-    for warning in book.warnings:
-        print(f"Warning: {warning}.", file=sys.stderr)
     return status_of_book(book)
 
 

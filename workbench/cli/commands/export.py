@@ -2,17 +2,19 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from dataclasses import replace
 
-from workbench.cli import books
 from workbench.cli.reading_options import frequency_hz
-from workbench.cli.summary import status_of
+from workbench.cli.status import DONE, SPEC_NOT_MET
+from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.files import check_not_source
 from workbench.exchange.formats.feed_table import has_accents
-from workbench.exchange.formats.format import BOM
+from workbench.exchange.formats.format import BOM, Writer
 from workbench.exchange.formats.registry import EXPORT_OPTIONS, FORMATS, export, writer_for
 from workbench.exchange.store.codebook_file import load_design_or_book
 from workbench.model.codebook import Codebook
-from workbench.pattern.measure.evaluation import evaluate
+from workbench.model.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,22 +36,35 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    design = load_design_or_book(options.design)
+    source = load_design_or_book(options.design)
     check_not_source(options.output, options.design)
     given = {name: value for name in EXPORT_OPTIONS if (value := getattr(options, name)) is not None}
-    if isinstance(design, Codebook):
-        return books.export_book(design, options, given)
     if options.frequency:
-        design = design.replace(frequency_hz=frequency_hz(options.frequency))
-    evaluation, writer = evaluate(design), writer_for(options.output, options.format)
-    export(design, options.output, writer.name, **given)
-    if BOM in writer.asks and not options.bom and has_accents(design):
+        source = _at_frequency(source, frequency_hz(options.frequency))
+    beams = BeamSet(source)
+    writer = writer_for(options.output, options.format, beams.book is not None)
+    is_met = beams.meets_spec  # A design that cannot be measured is not written.
+    export(source, options.output, writer.name, **given)
+    if BOM in writer.asks and not options.bom and has_accents(beams.whole):
         print("Note: for Excel to show the names rightly, add --bom, or export an .xlsx workbook.", file=sys.stderr)
-    for warning in writer.warnings(design):
+    for warning in beams.book.warnings if beams.book else _warnings(beams, writer):
         print(f"Warning: {warning}.", file=sys.stderr)
-    if design.excitation is None:
-        print("Warning: the design is not solved; a uniform excitation was exported.", file=sys.stderr)
-    for check in evaluation.checks:
-        if not check.passed:
-            print(f"Warning: the specification is not met: {check}", file=sys.stderr)
-    return status_of(evaluation)
+    return DONE if is_met else SPEC_NOT_MET
+
+
+def _at_frequency(source: DesignOrBook, frequency_hz: float | None) -> DesignOrBook:
+    design = BeamSet(source).design
+    if design.band_hz or design.feed.delay:
+        raise InputError("cannot be changed for a design with a band or delay lines, which depend on it", "--frequency")
+    if not isinstance(source, Codebook):
+        return design.replace(frequency_hz=frequency_hz)
+    if design.coupling:
+        raise InputError("cannot be changed for a codebook with coupling, which depends on it", "--frequency")
+    return replace(source, design=design.replace(frequency_hz=frequency_hz))
+
+
+def _warnings(beams: BeamSet, writer: Writer) -> Iterator[str]:
+    yield from writer.warnings(beams.design)
+    if beams.design.excitation is None:
+        yield "the design is not solved; a uniform excitation was exported"
+    yield from (f"the specification is not met: {check}" for check in beams.evaluation.checks if not check.passed)

@@ -9,18 +9,20 @@ from workbench.exchange.store.parts_catalogue import catalogue, with_part
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import BANK_TITLES, part_description, parts_count
-from workbench.model.hardware.feed import AmplitudeControl, ControlName, PhaseControl
+from workbench.model.hardware.feed import ControlName, Feed
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("design", metavar="DESIGN", nargs="?", help="without one, the catalogue is listed")
     parser.add_argument("--attenuator", metavar="PART", help="fit this attenuator")
     parser.add_argument("--phase-shifter", metavar="PART", help="fit this phase shifter")
+    parser.add_argument("--delay-line", metavar="PART", help="fit this delay line")
     parser.add_argument("-o", "--output", metavar="DESIGN", help="save the design with the parts fitted")
 
 
 def run(options: Namespace) -> int:
     picked: dict[ControlName, str | None] = {"amplitude": options.attenuator, "phase": options.phase_shifter}
+    picked["delay"] = options.delay_line
     if options.design is None:
         if options.output or any(picked.values()):
             raise InputError("is needed to fit parts to", "DESIGN")
@@ -34,21 +36,19 @@ def run(options: Namespace) -> int:
         save(design, options.output)
     _print_count(design)
     for control in design.feed.controls().values():
-        for warning in control.part.warnings(design.frequency_hz):
-            print(f"Warning: {warning}.")
+        for frequency_hz in design.band_hz or [design.frequency_hz]:
+            for warning in control.part.warnings(frequency_hz):
+                print(f"Warning: {warning}.")
     heading = "With the excitation rounded to these parts' states"
     return report_edit(before, design, options.output, heading if any(picked.values()) and design.excitation else None)
 
 
 def _print_catalogue() -> None:
-    kinds: dict[ControlName, type[AmplitudeControl | PhaseControl]] = {
-        "amplitude": AmplitudeControl,
-        "phase": PhaseControl,
-    }
-    for name, kind in kinds.items():
+    name: ControlName
+    for name in "amplitude", "phase", "delay":
         print(BANK_TITLES[name])
         for keys in catalogue(name).values():
-            control = kind.parse({"per": "element", "shared": True} | keys)
+            control = Feed.parse({}).with_control(name, **keys).controls()[name]
             print(f"  {part_description(control)}; {control.part.band_text or 'band not known'}")
 
 

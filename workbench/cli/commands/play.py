@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from workbench.cli.status import DONE, FAULT, SPEC_NOT_MET
-from workbench.exchange.chips.beam_list import BeamList
+from workbench.exchange.beam_set import BeamSet
 from workbench.exchange.files import RESOURCES, read_bytes, write_atomically
 from workbench.exchange.link.beam_codes import BeamCodes, check_sendable
 from workbench.exchange.link.playing import play
@@ -42,7 +42,7 @@ def run(options: Namespace) -> int:
         raise InputError("is needed; --list-ports lists them", "--port")
     source = load_design_or_book(options.source)
     try:
-        beams = BeamList(source)
+        beams = BeamSet(source)
         check_sendable(beams.design)
     except InputError as error:
         raise error.in_file(options.source) from None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from workbench.exchange.chips.beam_list import BeamList, Source
+from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.chips.registers import (
     Writes,
     channels_of,
@@ -25,9 +25,9 @@ _COLUMNS = "chip,select,register,data,word"
 _FORMULA_IN_COMMENT = re.compile(r"""(?<=[,;])(?=[\s"]*[=+\-@])""")
 
 
-def chip_registers(source: Source) -> str:
+def chip_registers(source: DesignOrBook) -> str:
     """For each beam, the writes that set it whatever was set before."""
-    beams = BeamList(source)
+    beams = BeamSet(source)
     chips = chips_of(beams.design)
     lines = [*_comments(beams, "To set a beam, send its rows in order."), f"beam,name,{_COLUMNS}"]
     for number, name in enumerate(beams.names):
@@ -36,9 +36,9 @@ def chip_registers(source: Source) -> str:
     return "\n".join([*lines, ""])
 
 
-def chip_memory(source: Source) -> str:
+def chip_memory(source: DesignOrBook) -> str:
     """The writes that store beam n at position n, and then, for each beam, those that recall it."""
-    beams = BeamList(source)
+    beams = BeamSet(source)
     chips = chips_of(beams.design)
     check_fits(beams)
     channels = [channels_of(*beams[number]) for number in range(len(beams))]
@@ -55,7 +55,7 @@ def chip_memory(source: Source) -> str:
     return "\n".join([*lines, ""])
 
 
-def check_fits(beams: BeamList) -> None:
+def check_fits(beams: BeamSet) -> None:
     chips = chips_of(beams.design)
     if len(beams) > (positions := memory_of(chips).positions):
         raise InputError(
@@ -64,13 +64,15 @@ def check_fits(beams: BeamList) -> None:
         )
 
 
-def remarks(beams: BeamList) -> Iterator[str]:
+def remarks(beams: BeamSet) -> Iterator[str]:
     yield f"Made by Array Workbench {__version__}. {UNTRIED}"
     yield from (f"{title}: {text}." for title, text in chip_facts(beams.design).items())
     yield from (f"WARNING: {warning}." for warning in beams.warnings)
+    if beams.design.feed.delay:
+        yield "WARNING: the delay lines are not on these chips. Set them too, from the feed table or the C header."
 
 
-def _comments(beams: BeamList, *usage: str) -> Iterable[str]:
+def _comments(beams: BeamSet, *usage: str) -> Iterable[str]:
     conventions = (
         f"A word is {chips_of(beams.design).part.word_bytes} bytes, most significant bit first, sent with its select "
         "line low. Chips count from 1; select lines and beams from 0.",

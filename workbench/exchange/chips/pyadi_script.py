@@ -3,7 +3,7 @@
 import textwrap
 from string import Template
 
-from workbench.exchange.chips.beam_list import BeamList, Source
+from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.chips.catalogue import find_chip
 from workbench.exchange.chips.formats import remarks
 from workbench.exchange.chips.registers import channels_of, chips_of, memory_of
@@ -13,9 +13,9 @@ from workbench.model.errors import InputError
 _WIDTH = 100
 
 
-def pyadi_script(source: Source) -> str:
+def pyadi_script(source: DesignOrBook) -> str:
     """Users' text appears only in string literals."""
-    beams = BeamList(source)
+    beams = BeamSet(source)
     chips, adar1000 = chips_of(beams.design), find_chip("ADAR1000")
     # The driver has its own registers and phase table.
     if (chips.part.paths, chips.part.phase_bytes) != (adar1000.paths, adar1000.phase_bytes):

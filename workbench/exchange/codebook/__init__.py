@@ -1,1 +1,1 @@
-"""What goes into a codebook and comes out of it: the directions file, tables, a C header and a summary."""
+"""What goes into a codebook: the directions file."""

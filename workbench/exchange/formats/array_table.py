@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.exchange.formats.format import Reader
 from workbench.exchange.imports.array_file import ArrayFile
+from workbench.exchange.imports.delays import read_delays_ps
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.imports.other_coordinates import from_geodetic, from_polar
 from workbench.exchange.imports.row_order import rows_of_beams
@@ -22,7 +23,7 @@ from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_ELEMENTS
 from workbench.model.value import Floats, Integers
 
-_OWN_DERIVED = "ring", "attenuator_code", "phase_code", "attenuator_volts", "phase_volts", "z_mm"
+_OWN_DERIVED = "ring", "attenuator_code", "phase_code", "attenuator_volts", "phase_volts", "delay_code", "z_mm"
 _OWN = Dialect("Element table", "wl", "linear", "deg", _OWN_DERIVED)
 _PHASED_ARRAY_MODELING = Dialect("phased-array-modeling CSV", "m", "linear", "deg", ("weight_mag", "weight_phase_deg"))
 _PLAIN = Dialect("Table")
@@ -34,6 +35,7 @@ _WEIGHT_ROLES = {
     "power",
     "attenuation",
     "phase",
+    "delay",
     "real",
     "failed",
     "working",
@@ -67,8 +69,9 @@ def read_array_table(table: Table, options: ImportOptions, dialect: Dialect | No
         "phase_deg": phase_deg,
         "steering_deg": steering_deg,
         "on": flags(table, on) if on else None,
+        "delay_ps": read_delays_ps(table),
     }
-    if xyz_wl is None and amplitude is None and phase_deg is None and failed is None:
+    if xyz_wl is None and amplitude is None and phase_deg is None and failed is None and columns["delay_ps"] is None:
         raise needed("columns", "no column is called x and y, amplitude or phase; list them, such as x,y,amplitude")
     groups = _groups(table)
     if (xyz_wl is None or phase_deg is not None) and amplitude is None and (gain := table.find("gain")):

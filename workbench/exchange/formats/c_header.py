@@ -2,30 +2,27 @@
 
 import re
 import textwrap
-from collections.abc import Sequence
 
 import numpy as np
 
+from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.formats.feed_table import DEVICES
 from workbench.exchange.formats.format import Option, Writer
+from workbench.model.codebook import Codebook
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import Bank, banks
-from workbench.pattern.measure.evaluation import evaluate
+from workbench.model.hardware.feed import DelayControl
+from workbench.pattern.codebook.coverage import aims_deg
 from workbench.version import __version__
 
 DEFAULT_PREFIX = "array"
 
 
-def c_header(design: Design, prefix: str = DEFAULT_PREFIX) -> str:
-    warnings = ["the design is not solved; these codes make a uniform excitation"] * (design.excitation is None)
-    warnings += ["the design does not meet its specification"] * (not evaluate(design).meets_spec)
-    return codes_header(design, prefix, warnings + design.code_warnings)
-
-
-def codes_header(design: Design, prefix: str, warnings: Sequence[str], more_lines: Sequence[str] = ()) -> str:
+def c_header(source: DesignOrBook, prefix: str = DEFAULT_PREFIX) -> str:
     """C99 or C++. Users' names are escaped in strings, made harmless in comments, and never in an identifier."""
-    _check_prefix(design, prefix)
+    beams = BeamSet(source)
+    _check_prefix(design := beams.whole, prefix)
     fitted, upper = banks(design), prefix.upper()
     for bank in fitted:
         if bank.words is None:
@@ -37,7 +34,7 @@ def codes_header(design: Design, prefix: str, warnings: Sequence[str], more_line
     remarks = [
         f"Made by Array Workbench {__version__}. Tables are indexed [beam][channel - {upper}_FIRST_CHANNEL].",
         "Each code is ready to send: inverted logic and phase sign are applied. Bit order is left to the driver.",
-        *(line for each in warnings for line in textwrap.wrap(f"WARNING: {_comment(each)}.", 110)),
+        *(line for each in beams.warnings for line in textwrap.wrap(f"WARNING: {_comment(each)}.", 110)),
     ]
     lines = ["/* " + "\n * ".join(remarks) + " */", "", f"#ifndef {upper}_CODES_H", f"#define {upper}_CODES_H", ""]
     lines += ["#include <stdint.h>", "", f"#define {upper}_DESIGN_NAME {_string(design.name)}"]
@@ -47,7 +44,23 @@ def codes_header(design: Design, prefix: str, warnings: Sequence[str], more_line
     lines += [*(f"    {_string(beam.name)}," for beam in design.beams), "};"]
     for bank in fitted:
         lines += ["", *_bank_lines(bank, prefix, design.feed.first_channel)]
-    return "\n".join([*lines, *more_lines, "", f"#endif /* {upper}_CODES_H */", ""])
+    lines += _book_lines(beams.book, prefix) if beams.book else []
+    return "\n".join([*lines, "", f"#endif /* {upper}_CODES_H */", ""])
+
+
+def _book_lines(book: Codebook, prefix: str) -> list[str]:
+    size, flags = f"[{prefix.upper()}_BEAM_COUNT]", [f"{int(not beam.is_flagged)}," for beam in book]
+    return [
+        "/* Each beam's aim in degrees: azimuth, elevation. u = cos el sin az, and v = sin el. */",
+        f"static const float {prefix}_beam_aims{size}[2] = {{",
+        *(f"    {{{azimuth:z.4f}f, {elevation:z.4f}f}}," for azimuth, elevation in aims_deg(book).tolist()),
+        "};",
+        "",
+        "/* 0 for a beam that misses its specification. */",
+        f"static const uint8_t {prefix}_beam_meets_spec{size} = {{",
+        *("    " + " ".join(flags[at : at + 32]) for at in range(0, len(flags), 32)),
+        "};",
+    ]
 
 
 def _is_all_codes(design: Design) -> bool:
@@ -73,7 +86,9 @@ def _bank_lines(bank: Bank, prefix: str, first_channel: int) -> list[str]:
         facts["LSB_FIRST"] = int(part.bit_order == "lsb_first")
     if bank.name == "phase":
         facts["CODE_ADDS_LAG"] = int(getattr(part, "sign", "") == "lag")
-    sharing = ", the same in every beam" * bank.control.shared
+    if isinstance(bank.control, DelayControl):
+        facts["STEP_PS"] = repr(bank.control.step_ps)
+    sharing = ", the same in every beam" if bank.control.shared else ""
     lines = [f"/* {bank.title}: one for each {bank.control.per}{sharing}. */"]
     lines += ["/* Some channels have no device. Their codes are 0, and are not to be sent. */"] * (count > len(bank))
     lines += [f"#define {name.upper()}_{key} {value}" for key, value in facts.items()]
@@ -121,6 +136,7 @@ WRITER = Writer(
     holds="a code table per control, `[beam][channel]`",
     checked_with="gcc, as C99",
     applies=_is_all_codes,
+    takes_book="too",
     asks=(
         Option(
             "prefix", "Name prefix", "Every name in a C header starts with this", DEFAULT_PREFIX, check=_check_prefix

@@ -1,6 +1,7 @@
 """The element table: one row per beam and element."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
         "on": settings.on[beam].astype(int).tolist(),
         "amplitude": settings.amplitude[beam].tolist(),
         "phase_deg": settings.phase_deg[beam].round(9).tolist(),
-        "steering_deg": design.wiring.steering_deg()[beam].round(9).tolist(),
+        "steering_deg": replace(design.wiring, beams=[design.beams[beam]]).steering_deg()[0].round(9).tolist(),
     }
     if feed.amplitude:
         columns["attenuation_db"] = attenuation_db(settings.amplitude[beam])
@@ -67,7 +68,7 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
     if layout.group is not None:
         columns["group"] = layout.group.tolist()
     if has_real_parts(design):
-        columns["real_gain_db"], columns["real_phase_deg"] = response_cells(real_gains(design)[beam])
+        columns["real_gain_db"], columns["real_phase_deg"] = response_cells(real_gains(design, beam))
     if design.failed_elements:
         columns["failed"] = (1 - design.working(len(layout))).astype(int).tolist()
     return columns

@@ -143,9 +143,8 @@ def _read(source: Source) -> ArrayFile:
         channel = bank.control.channel_of_element(design.layout)
         values[bank.name][:, channel >= 0] = setting[:, np.unique(channel[channel >= 0], return_inverse=True)[1]]
     names, steering_deg = tuple(beam.name for beam in design.beams), design.wiring.steering_deg()
-    return ArrayFile(
-        "Feed table", None, None, names, values["amplitude"], values["phase"], steering_deg, values["switch"] == 1
-    )
+    held = values["amplitude"], values["phase"], steering_deg, values["switch"] == 1
+    return ArrayFile("Feed table", None, None, names, *held, delay_ps=values["delay"] if design.feed.delay else None)
 
 
 def _checked(bank: Bank, setting: Floats, code: Floats, lines: list[int]) -> Floats:

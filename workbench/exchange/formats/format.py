@@ -3,8 +3,9 @@
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.formats.source import Source
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.far_field import FarField
@@ -54,7 +55,7 @@ class Writer:
     name: str
     title: str
     suffix: str
-    render: Callable[..., str | bytes]  # takes the design, and any of `asks` by name
+    render: Callable[..., str | bytes]  # takes a design, and any of `asks` by name
     holds: str
     checked_with: str = ""
     asks: tuple[Option, ...] = ()
@@ -62,6 +63,16 @@ class Writer:
     has_codes: bool = False  # so the design's code warnings go with it
     applies: Callable[[Design], bool] = lambda _: True  # The window offers it only then.
     purpose: Purpose | None = None  # if `has_codes` does not settle it
+    # Whether `render` takes a codebook as it is. If not, it gets one design with all the beams, or with the one asked.
+    takes_book: Literal["no", "too", "only"] = "no"
+
+    def content(self, source: DesignOrBook, **options: Any) -> str | bytes:
+        if self.takes_book != "no":
+            return self.render(source, **options)
+        if BEAM not in self.asks:
+            return self.render(BeamSet(source).whole, **options)
+        design, beam = BeamSet(source).holding(options.get(BEAM.name))
+        return self.render(design, **options | {BEAM.name: beam})
 
     @property
     def group(self) -> Purpose:

@@ -1,18 +1,16 @@
 """The report, as an export format. `exchange/report` lays it out."""
 
-from typing import Any
-
+from workbench.exchange.beam_set import DesignOrBook
 from workbench.exchange.formats.format import Option, Writer
-from workbench.model.design import Design
 from workbench.pattern.coupling.correction import Correction
 
 PAPERS = {"a4": "A4", "letter": "US Letter"}
 
 
-def _report(design: Design | Correction, **options: Any) -> bytes:
+def _report(subject: DesignOrBook | Correction, paper: str = "a4") -> bytes:
     from workbench.exchange.report.document import report_pdf  # Matplotlib takes a second to load.
 
-    return report_pdf(design, **options)
+    return report_pdf(subject, paper)
 
 
 WRITER = Writer(
@@ -23,5 +21,6 @@ WRITER = Writer(
     holds="[a report](hardware.md#the-report) with the layout, the figures, the plots and the code tables",
     asks=(Option("paper", "Paper", "The size of a report's pages", "a4", PAPERS),),
     has_codes=True,
+    takes_book="too",
     purpose="records",
 )

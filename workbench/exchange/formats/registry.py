@@ -9,6 +9,7 @@ from workbench.exchange.formats import (
     acoular_xml,
     array_table,
     c_header,
+    codebook_tables,
     cst_array,
     cst_far_field,
     cst_ffs,
@@ -59,6 +60,7 @@ READERS = (
 # Of several with one suffix, the first is meant.
 _WRITERS = (
     element_table.WRITER,
+    *codebook_tables.WRITERS,
     feed_table.WRITER,
     workbook.WRITER,
     results_json.WRITER,
@@ -73,7 +75,8 @@ _WRITERS = (
     nec_deck.WRITER,
     *CHIP_WRITERS,
 )
-FORMATS = {writer.name: writer for writer in _WRITERS}
+BOOK_FORMATS = {writer.name: writer for writer in _WRITERS}
+FORMATS = {writer.name: writer for writer in _WRITERS if writer.takes_book != "only"}
 EXPORT_OPTIONS: dict[str, Option] = {option.name: option for writer in _WRITERS for option in writer.asks}
 
 
@@ -81,32 +84,32 @@ def suffixes_read(gives: str | None = None) -> list[str]:
     return sorted({suffix for reader in READERS if gives in (None, reader.gives) for suffix in reader.suffixes})
 
 
-def writer_for(path: FilePath, format: str | None = None) -> Writer:
+def writer_for(path: FilePath, format: str | None = None, is_book: bool = False) -> Writer:
+    formats = BOOK_FORMATS if is_book else FORMATS
     if format is None:
         # Any table may be called .txt, so that suffix says nothing.
         suffix = Path(path).suffix.lower()
         if suffix in (".xls", ".ods"):
             raise InputError("this kind of workbook is not written; export an .xlsx or a .csv", file=path)
-        format = next((name for name, each in FORMATS.items() if each.suffix == suffix != ".txt"), "elements")
-    if format not in FORMATS:
-        raise InputError(f"there is no format '{format}'; choose from {', '.join(FORMATS)}", "format")
-    return FORMATS[format]
+        format = next((name for name, each in formats.items() if each.suffix == suffix != ".txt"), "elements")
+    if format not in formats:
+        lacks = "a codebook has" if is_book else "there is"
+        raise InputError(f"{lacks} no format '{format}'; choose from {', '.join(formats)}", "format")
+    return formats[format]
 
 
 def export(design: Design | Codebook | Correction, path: FilePath, format: str | None = None, **options: Any) -> None:
-    """Write the design's excitation, atomically. Without a format, the file's suffix chooses, or else `elements`.
+    """Write the beams of a design or a codebook, atomically. Without a format, the suffix chooses, or else `elements`.
 
-    The options are `beam` for a format that holds one, `bom` for the CSV tables, `template` and `solution` for
-    `hfss-sources`, `prefix` for `c-header` and `paper` for `report`.
+    Each format has its own options: `beam` for one that holds one beam, `bom` for the CSV tables, `template` and
+    `solution` for `hfss-sources`, `prefix` for `c-header` and `paper` for `report`.
     """
-    if isinstance(design, Codebook):
-        from workbench.exchange.codebook.exports import export_book
-
-        export_book(design, path, format, **options)
-        return
-    writer = writer_for(path, format)
-    if isinstance(design, Correction) and writer is not pdf_report.WRITER:
-        design = design.corrected.design
+    writer = writer_for(path, format, isinstance(design, Codebook))
     for option in options.keys() - writer.options:
         raise InputError(f"does not apply to the format '{writer.name}'", f"--{option}")
-    write_atomically(path, writer.render(design, **options))
+    if not isinstance(design, Correction):
+        write_atomically(path, writer.content(design, **options))
+    else:  # Only the report shows more than the corrected design.
+        write_atomically(
+            path, writer.render(design if writer is pdf_report.WRITER else design.corrected.design, **options)
+        )

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.formats.array_table import read_array_table
+from workbench.exchange.formats.codebook_tables import beam_rows
 from workbench.exchange.formats.element_table import element_rows
 from workbench.exchange.formats.feed_table import feed_rows
 from workbench.exchange.formats.format import Reader, Writer
@@ -13,28 +15,29 @@ from workbench.exchange.store.json_file import json_text, parse_json
 from workbench.exchange.tables.csv_text import as_text
 from workbench.exchange.tables.sheet import Sheet
 from workbench.exchange.tables.table import Table
-from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_COLUMNS
-from workbench.pattern.measure.evaluation import evaluate
 
 RESULTS_FORMAT = "array-workbench-results"
 
 
-def results_json(design: Design) -> str:
+def results_json(source: DesignOrBook) -> str:
+    """A codebook has a row for each beam, in place of the two tables."""
+    beams = BeamSet(source)
+    design, book, found_by = beams.design, beams.book, source.found_by
     results = {
         "format": RESULTS_FORMAT,
         "version": 1,
         "name": design.name,
         "frequency_hz": design.frequency_hz,
-        "spacing_wl": design.settings.spacing_wl,
-        "found_by": design.found_by.model_dump(mode="json") if design.found_by else None,
-        "warnings": design.code_warnings,
-        "figures": evaluate(design).to_dict(),
-        "feed": list(feed_rows(design)),
-        "elements": list(element_rows(design)),
+        **({"band_hz": design.band_hz} if design.band_hz else {}),
+        **({} if book else {"spacing_wl": design.settings.spacing_wl}),
+        "found_by": found_by.model_dump(mode="json") if found_by else None,
+        "warnings": book.common_warnings if book else design.code_warnings,
+        "figures": beams.evaluation.to_dict(),
     }
-    return json_text(results) + "\n"
+    tables = {"beams": beam_rows(book)} if book else {"feed": feed_rows(design), "elements": element_rows(design)}
+    return json_text(results | {key: list(rows) for key, rows in tables.items()}) + "\n"
 
 
 def _read(source: Source) -> ArrayFile:
@@ -77,5 +80,6 @@ WRITER = Writer(
     results_json,
     "both tables and the measured figures",
     has_codes=True,
+    takes_book="too",
     purpose="records",
 )

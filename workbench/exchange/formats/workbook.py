@@ -11,13 +11,19 @@ from workbench.exchange.formats.format import Writer
 from workbench.exchange.tables.csv_text import Cell, Row
 from workbench.exchange.tables.xlsx import OWN_SHEET
 from workbench.model.design import Design
+from workbench.model.errors import InputError
+from workbench.model.size_limits import MOST_BEAMS
 
 _LEAST_WIDTH, _MOST_WIDTH = 10, 100  # of a column, in characters
+_MOST_BOOK_ROWS = 100_000  # a workbook is written cell by cell, far more slowly than a CSV file
 
 
 def workbook(design: Design) -> bytes:
     from openpyxl import Workbook
 
+    if len(design.beams) > MOST_BEAMS and (rows := design.settings.on.size) > _MOST_BOOK_ROWS:
+        cause = f"a workbook is written with at most {_MOST_BOOK_ROWS:,} rows, and this codebook has {rows:,}"
+        raise InputError(f"{cause}, one for each beam and element; export a .csv", "format")
     book, file = Workbook(write_only=True), io.BytesIO()
     _add_sheet(book, "Warnings", ({"warning": each} for each in design.code_warnings))
     _add_sheet(book, "Feed", feed_rows(design))

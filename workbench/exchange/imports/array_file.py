@@ -28,20 +28,21 @@ class ArrayFile:
     is_delivered: bool = False  # The weights are those at the elements, behind any measured parts.
     has_own_axes: bool = False  # The file says that z is the array's normal, however the elements lie.
     notes: tuple[str, ...] = ()
+    delay_ps: Floats | None = None  # on top of the phases
 
     def __post_init__(self) -> None:
         check_counts(*self.shape)
 
     @property
     def shape(self) -> tuple[int, int]:
-        for values in self.amplitude, self.phase_deg, self.on:
+        for values in self.amplitude, self.phase_deg, self.on, self.delay_ps:
             if values is not None:
                 return values.shape[0], values.shape[1]
         return 1, next((len(values) for values in (self.xyz_wl, self.failed) if values is not None), 0)
 
     @property
     def has_excitation(self) -> bool:
-        return any(values is not None for values in (self.amplitude, self.phase_deg, self.on))
+        return any(values is not None for values in (self.amplitude, self.phase_deg, self.on, self.delay_ps))
 
     @property
     def failed_elements(self) -> list[int]:

@@ -14,11 +14,12 @@ def has_real_parts(design: Design) -> bool:
     return bool(design.calibration or any(each and each.measured for each in (feed.amplitude, feed.phase)))
 
 
-def real_gains(design: Design) -> Complexes:
+def real_gains(design: Design, beam: int | slice = slice(None)) -> Complexes:
     """[beam, element]: what each channel's attenuator, shifter and calibration give together, were it switched on."""
-    settings, attenuator, shifter = design.settings, design.feed.amplitude, design.feed.phase
-    gain = attenuator.real_gain(settings.amplitude) if attenuator else settings.amplitude
-    turn = shifter.real_gain(settings.phase_deg) if shifter else np.exp(1j * np.radians(settings.phase_deg))
+    attenuator, shifter = design.feed.amplitude, design.feed.phase
+    amplitude, phase_deg = design.settings.amplitude[beam], design.settings.phase_deg[beam]
+    gain = attenuator.real_gain(amplitude) if attenuator else amplitude
+    turn = shifter.real_gain(phase_deg) if shifter else np.exp(1j * np.radians(phase_deg))
     return gain * turn * (complex_gains(design.calibration) if design.calibration else 1)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from workbench.exchange.files import FilePath
 from workbench.exchange.formats.recognition import read_content
 from workbench.exchange.imports.array_file import ArrayFile, beam_number
+from workbench.exchange.imports.delays import from_zero
 from workbench.exchange.imports.delivered_weights import has_real_parts, nominal_settings
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.imports.imported_design import own_positions
@@ -55,12 +56,26 @@ def fit_excitation(found: ArrayFile, design: Design, options: ImportOptions) -> 
     known[targets] = True
     failed = np.isin(np.arange(len(order)) + 1, design.failed_elements)
     failed |= found.failed is not None and found.failed[order]
+    base = design.settings if wiring.shape == design.wiring.shape else wiring.uniform()
+    values = {name: base.setting(name) for name in CONTROL_NAMES}
+    degrees_per_ps = 360e-12 * (design.frequency_hz or 0)
+    if found.delay_ps is not None and design.feed.delay:
+        values["delay"][targets] = from_zero(found.delay_ps[sources][:, order])
+    elif found.delay_ps is not None and found.delay_ps.any():
+        if not design.frequency_hz:
+            raise InputError("holds delays, and the design has no frequency to turn them into phases")
+        phase_deg = wrap_deg(phase_deg - degrees_per_ps * found.delay_ps[sources][:, order])
+        notes.append("The design has no delay lines, so the file's delays were taken as phases at its frequency.")
+    elif design.feed.delay and found.phase_deg is not None:
+        phase_deg = wrap_deg(phase_deg + degrees_per_ps * values["delay"][targets])
+        notes.append("The file has no delays, so the delay lines stay as they are, and the phases allow for them.")
     if found.steering_deg is not None:
         steering_deg[targets] = found.steering_deg[sources][:, order]
-    elif found.phase_deg is not None:
+    elif found.phase_deg is not None or found.delay_ps is not None:
         phase_deg = wrap_deg(phase_deg - steering_deg[targets])
     else:
-        phase_deg = wrap_deg(phase_deg + wiring.uniform().phase_deg[targets])
+        pointed = wiring.snap(base.with_settings({"phase": wiring.shifter_pointing_deg(base.delay_ps)}))
+        phase_deg = wrap_deg(phase_deg + pointed.phase_deg[targets])
         notes.append("The file has no phases, so the phases only point the beam.")
     if found.is_delivered and has_real_parts(design):
         notes.append("The file's weights were taken as those at the elements, behind the measured parts.")
@@ -68,8 +83,6 @@ def fit_excitation(found: ArrayFile, design: Design, options: ImportOptions) -> 
     if amplitude.max() > 1 + 1e-6 and found.on is None:
         notes.append(f"The amplitudes were divided by the largest, {amplitude.max():.6g}.")
         amplitude = amplitude / amplitude.max()
-    base = design.settings if wiring.shape == design.wiring.shape else wiring.uniform()
-    values = {name: base.setting(name) for name in CONTROL_NAMES}
     values["amplitude"][targets], values["phase"][targets], values["switch"][targets] = amplitude, phase_deg, on
     told = dict.fromkeys(CONTROL_NAMES, known)
     if found.on is None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.beam_guess import STARTING_BEAM, beam_of, ideal_aims_deg, line_plane
+from workbench.exchange.imports.delays import delay_lines_for, delayed_aim_deg, from_zero
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.model.design import LIGHT_SPEED_M_PER_S, Design
 from workbench.model.errors import InputError
@@ -60,7 +61,14 @@ def new_design(found: ArrayFile, name: str, options: ImportOptions) -> tuple[Des
         notes.append(f"The amplitudes were divided by the largest, {amplitude.max():.6g}.")
         amplitude = amplitude / amplitude.max()
     steering_deg = np.zeros(found.shape) if found.steering_deg is None else found.steering_deg
-    weights = on * amplitude * np.exp(1j * np.radians(phase_deg + steering_deg))
+    lines, delay_ps = None, np.zeros(found.shape)
+    if found.delay_ps is not None and found.delay_ps.any():
+        if not found.frequency_hz:
+            raise needed("frequency", "the file holds delays, and only a frequency turns those into phases")
+        lines = delay_lines_for(from_zero(found.delay_ps), notes)
+        delay_ps = lines.snap(from_zero(found.delay_ps))
+    lag_wl = delay_ps * 1e-12 * (found.frequency_hz or 0)
+    weights = on * amplitude * np.exp(1j * np.radians(phase_deg + steering_deg - 360 * lag_wl))
     beams = [beam_of(positions_wl, each) for each in weights]
     feed: dict[str, Any] = {"amplitude": _OWN_DEVICES, "steering": "ideal"}
     if steering_deg.any() and (aims_deg := ideal_aims_deg(positions_wl, steering_deg)):
@@ -70,18 +78,25 @@ def new_design(found: ArrayFile, name: str, options: ImportOptions) -> tuple[Des
         # With heights, an ideal network would add phases even at broadside.
         if phase_deg.any() or positions_wl.shape[1] == 3:
             feed["steering"] = "phase_shifters"
-    if found.phase_deg is None and found.steering_deg is None:
+    if found.phase_deg is None and found.steering_deg is None and lines is None:
         beams = [beam | {"steer_deg": (0, 0)} if beam["shape"] == "pencil" else beam for beam in beams]
         feed["steering"] = feed["steering"] if phase_deg.any() else "ideal"
     if phase_deg.any() or feed["steering"] == "phase_shifters":
         feed["phase"] = _OWN_DEVICES
+    if lines:
+        feed |= {"delay": lines, "steering": feed["steering"] if steering_deg.any() else "phase_shifters"}
+        for beam, own_deg, own_wl in zip(beams, phase_deg + steering_deg, lag_wl, strict=True):
+            if not own_deg.any() and (aim_deg := delayed_aim_deg(positions_wl, own_wl)):
+                beam["steer_deg"] = aim_deg
     if not on.all():
         feed["switch"] = _OWN_DEVICES
     names = found.beams or [beam["shape"] + f" {number}" * (number > 1) for number, beam in enumerate(beams, 1)]
     fields |= {
         "feed": feed,
         "beams": [start | beam | {"name": each} for each, beam in zip(names, beams, strict=True)],
-        "excitation": Excitation(amplitude, np.where(np.abs(phase_deg) > 180, wrap_deg(phase_deg), phase_deg), on),
+        "excitation": Excitation(
+            amplitude, np.where(np.abs(phase_deg) > 180, wrap_deg(phase_deg), phase_deg), on, None, delay_ps
+        ),
     }
     kinds = " or ".join(
         dict.fromkeys("a pencil" if beam["shape"] == "pencil" else "a difference beam" for beam in beams)

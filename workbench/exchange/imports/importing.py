@@ -24,7 +24,6 @@ from workbench.model.doubts import open_doubts, with_doubts
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_array, with_frequency
 from workbench.model.errors import InputError
-from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import wrap_deg
 from workbench.model.size_limits import MOST_NAME_LENGTH
 from workbench.pattern.field.antenna import Aperture
@@ -141,7 +140,7 @@ def _with_array_file(
     if take == "layout" and found.has_excitation:
         if found.xyz_wl is None:
             raise needed("take", "the file has no positions, so only its excitation can be taken")
-        found = replace(found, beams=None, amplitude=None, phase_deg=None, steering_deg=None, on=None)
+        found = replace(found, beams=None, amplitude=None, phase_deg=None, steering_deg=None, on=None, delay_ps=None)
     if into is None:
         design, notes = new_design(found, name, options)
     elif take == "layout":
@@ -178,7 +177,7 @@ def _with_excitation(design: Design, found: ArrayFile, options: ImportOptions) -
     wanted, notes = fitted.excitation, list(fitted.notes)
     wiring = design.wiring_at(wanted.spacing_wl)
     phase_deg = wanted.phase_deg + wrap_deg(fitted.steering_deg - wiring.steering_deg()).round(6)
-    wanted = Excitation(wanted.amplitude, phase_deg, wanted.on, wanted.spacing_wl)
+    wanted = wanted.with_settings({"phase": phase_deg})
     made = wiring.snap(wanted)
     if faults := list(wiring.faults(wanted)):
         amplitude, turn_deg = np.abs(made.amplitude - wanted.amplitude), np.abs(wrap_deg(made.phase_deg - phase_deg))
@@ -187,4 +186,6 @@ def _with_excitation(design: Design, found: ArrayFile, options: ImportOptions) -
             f"differs by up to {amplitude.max():.3f} in amplitude and {turn_deg.max():.1f}°, and in "
             f"{np.count_nonzero(made.on != wanted.on)} switch setting(s)."
         )
+        if late_ps := np.abs(made.delay_ps - wanted.delay_ps).max():
+            notes.append(f"Its delays differ by up to {late_ps:,.4g} ps.")
     return design.replace(excitation=made, failed_elements=fitted.failed_elements, found_by=None), notes

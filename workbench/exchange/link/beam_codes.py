@@ -25,13 +25,12 @@ class BeamCodes:
     warnings: tuple[str, ...] = field(default=(), compare=False)
     attenuator_volts: tuple[float, ...] = ()  # for parts that are set by a voltage
     phase_shifter_volts: tuple[float, ...] = ()
+    delay_lines: tuple[int, ...] = ()  # sent beside any register writes
 
 
 def check_sendable(design: Design) -> None:
     if not design.feed.controls():
         raise InputError("has no attenuators, phase shifters or switches, so there are no codes to send", "feed")
-    if design.feed.delay:
-        raise InputError("cannot be sent yet", "feed.delay")
     for name, control in design.feed.controls().items():
         if control.word_bits is None:
             raise InputError("is continuous, so it has no codes to send; pick a part or set bits", f"feed.{name}")
@@ -58,4 +57,5 @@ def beam_codes(design: Design, beam: int, number: int | None = None) -> BeamCode
         tuple(design.code_warnings),
         attenuator_volts=volts.get("amplitude", ()),
         phase_shifter_volts=volts.get("phase", ()),
+        delay_lines=codes.get("delay", ()),
     )

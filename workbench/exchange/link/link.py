@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Self
 
-from workbench.exchange.chips.beam_list import BeamList, Source
+from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.link.beam_codes import BeamCodes, beam_codes
 from workbench.exchange.link.port import DEFAULT_BAUD, LinkError, Port
 from workbench.exchange.link.protocol import messages
@@ -37,9 +37,9 @@ class Link:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def send(self, source: Source, beam: int | str = 0) -> BeamCodes:
+    def send(self, source: DesignOrBook, beam: int | str = 0) -> BeamCodes:
         """Send one beam of a design or a codebook, by name or by number from 0. Returns once it is applied."""
-        beams = BeamList(source)
+        beams = BeamSet(source)
         number = beams.find(beam)
         codes = beam_codes(*beams[number], number)
         self.send_codes(codes)

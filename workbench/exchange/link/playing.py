@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable
 from itertools import count
 
-from workbench.exchange.chips.beam_list import BeamList, Source
+from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.link.beam_codes import BeamCodes, check_sendable
 from workbench.exchange.link.link import HEARTBEAT_S, Destination, Link
 from workbench.exchange.link.port import DEFAULT_BAUD, LinkError
@@ -15,7 +15,7 @@ MOST_DWELL_S = 86_400
 
 
 def play(
-    source: Source,
+    source: DesignOrBook,
     port: Destination,
     *,
     beams: Iterable[int | str] | None = None,
@@ -31,7 +31,7 @@ def play(
     the last stays set. `cycles=None` goes on until `stop` is set. Raises `InputError` before anything is sent, and
     `LinkError` if the device is lost.
     """
-    listed, stop = BeamList(source), stop or threading.Event()
+    listed, stop = BeamSet(source), stop or threading.Event()
     check_sendable(listed.design)
     wanted = range(len(listed)) if beams is None else [beams] if isinstance(beams, str) else beams
     if not (numbers := [listed.find(each) for each in wanted]):

@@ -7,7 +7,7 @@ import threading
 import time
 from contextlib import suppress
 
-from workbench.exchange.link.protocol import HELLO, REFUSALS, Kind, Message, Unframer, frame
+from workbench.exchange.link.protocol import HELLO, Kind, Message, Unframer, frame, refusal_text
 from workbench.model.errors import InputError
 
 DEFAULT_BAUD = 115_200
@@ -86,7 +86,7 @@ class Port:
         except OSError as error:  # pyserial's own errors are among these
             raise LinkError(f"{self.name}: the connection is lost; is the cable pulled?") from error
         if status := answer[0]:
-            raise LinkError(f"{self.name}: the device {REFUSALS.get(status, f'answered with status {status}')}")
+            raise LinkError(f"{self.name}: the device {refusal_text(message, status)}")
         return bool(answer[1])
 
     def close(self) -> None:

@@ -2,7 +2,7 @@
 
 import binascii
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from itertools import groupby
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from workbench.exchange.link.beam_codes import BeamCodes
 VERSION = 1
 # With its kind, sequence number and checksum, a frame then fits the 256-byte buffer of a small processor.
 MOST_PAYLOAD = 243
+DELAY_BANK = 3
 _FLAG, _ESCAPE = b"\x7e", b"\x7d"
 _MOST_FRAME = 2 * (MOST_PAYLOAD + 4)
 
@@ -41,6 +42,8 @@ REFUSALS = {
 def messages(codes: BeamCodes) -> Iterator[Message]:
     banks = codes.attenuators, codes.phase_shifters, codes.switches
     yield Message(Kind.BEGIN, b"")
+    # The delays go first: a receiver that has none then refuses the beam before a register write can latch.
+    yield from _code_messages(DELAY_BANK, codes.delay_lines)
     if codes.writes:
         room = (MOST_PAYLOAD - 3) // codes.word_bytes
         for select, writes in groupby(codes.writes, key=lambda write: write[0]):
@@ -48,12 +51,23 @@ def messages(codes: BeamCodes) -> Iterator[Message]:
             for at in range(0, len(words), room):
                 yield Message(Kind.WRITES, struct.pack(">HB", select, codes.word_bytes) + b"".join(words[at:][:room]))
     else:
-        room = (MOST_PAYLOAD - 3) // 2
         for bank, values in enumerate(banks):
-            for at in range(0, len(values), room):
-                part = values[at : at + room]
-                yield Message(Kind.CODES, struct.pack(f">BH{len(part)}H", bank, at, *part))
-    yield Message(Kind.APPLY, struct.pack(">HI", codes.number, len(codes.writes) or sum(map(len, banks))))
+            yield from _code_messages(bank, values)
+    count = (len(codes.writes) or sum(map(len, banks))) + len(codes.delay_lines)
+    yield Message(Kind.APPLY, struct.pack(">HI", codes.number, count))
+
+
+def _code_messages(bank: int, values: Sequence[int]) -> Iterator[Message]:
+    room = (MOST_PAYLOAD - 3) // 2
+    for at in range(0, len(values), room):
+        part = values[at : at + room]
+        yield Message(Kind.CODES, struct.pack(f">BH{len(part)}H", bank, at, *part))
+
+
+def refusal_text(message: Message, status: int) -> str:
+    if status == 1 and message.kind == Kind.CODES and message.payload[0] == DELAY_BANK:
+        return "takes no codes for delay lines; build it with this release's receiver, and call beam_link_take_delays"
+    return REFUSALS.get(status, f"answered with status {status}")
 
 
 def frame(message: Message, sequence: int) -> bytes:

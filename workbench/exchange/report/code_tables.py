@@ -46,7 +46,7 @@ def add_code_tables(pages: Pages, evaluation: Evaluation) -> None:
 
 def _lines(bank: Bank, beam: int) -> tuple[str, list[str]]:
     keys = [] if bank.words is None else ["code"] if bank.name == "switch" else ["code", "hex", "binary"]
-    decimals = {"amplitude": 2, "phase": 3, "switch": 0}[bank.name]
+    decimals = {"amplitude": 2, "phase": 3, "switch": 0, "delay": 3}[bank.name]
     rows = [["ch.", DEVICES[bank.name][1], *keys]]
     for at, (channel, setting) in enumerate(zip(bank.channels, setting_cells(bank, beam), strict=True)):
         codes = code_cells(bank, beam, at)

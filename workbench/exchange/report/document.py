@@ -4,20 +4,22 @@ import io
 import logging
 import threading
 from collections.abc import Callable
+from functools import partial
 
 from matplotlib import style
 from matplotlib.backends.backend_pdf import PdfPages
 
-from workbench.exchange.report import correction_section, overview
+from workbench.exchange.beam_set import DesignOrBook
+from workbench.exchange.report import codebook_summary, correction_section, overview
 from workbench.exchange.report.fonts import families_for
 from workbench.exchange.report.pages import INK, MUTED, PAPER_POINTS, RULE, Pages
 from workbench.exchange.report.sections import SECTIONS
 from workbench.exchange.report.wording import design_facts, reproduction_facts
-from workbench.model.design import Design
+from workbench.model.codebook import Codebook
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import parts_count
 from workbench.pattern.coupling.correction import Correction
-from workbench.pattern.measure.evaluation import evaluate
+from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.version import __version__
 
 _STYLE = {
@@ -33,26 +35,31 @@ _STYLE = {
 _STYLE_IN_USE = threading.Lock()  # Matplotlib's settings are global.
 
 
-def report_pdf(subject: Design | Correction, paper: str = "a4", plane_deg: float | None = None) -> bytes:
+def report_pdf(subject: DesignOrBook | Correction, paper: str = "a4", plane_deg: float | None = None) -> bytes:
     """Of a correction, it is the corrected design's, with the three patterns overlaid in the plane `plane_deg`."""
+    if paper not in PAPER_POINTS:
+        raise InputError(f"should be {' or '.join(PAPER_POINTS)}, not '{paper:.30}'", "--paper")
+    if isinstance(subject, Codebook):
+        design, warnings, fill = subject.design_of(0), subject.common_warnings, partial(codebook_summary.fill, subject)
+    else:
+        evaluation = subject.corrected if isinstance(subject, Correction) else evaluate(subject)
+        design, warnings = evaluation.design, evaluation.warnings
+        fill = partial(_fill, evaluation, subject if isinstance(subject, Correction) else None, plane_deg)
+    named = subject if isinstance(subject, Codebook) else design
+    names = [*(beam.name for beam in named.beams), *(line.description for line in parts_count(design))]
+    texts = *names, *warnings, str(design_facts(design) + reproduction_facts(design))
+    return pdf_of(named.name, "".join(texts), paper, fill)
 
-    def fill(pages: Pages) -> None:
-        for add_section in SECTIONS:
-            add_section(pages, evaluation)
-            if add_section is overview.add_verdict and isinstance(subject, Correction):
-                correction_section.add_section(pages, subject, plane_deg)
 
-    _check_paper(paper)
-    evaluation = subject.corrected if isinstance(subject, Correction) else evaluate(subject)
-    design = evaluation.design
-    names = [*(beam.name for beam in design.beams), *(line.description for line in parts_count(design))]
-    texts = *names, *evaluation.warnings, str(design_facts(design) + reproduction_facts(design))
-    return pdf_of(design.name, "".join(texts), paper, fill)
+def _fill(evaluation: Evaluation, correction: Correction | None, plane_deg: float | None, pages: Pages) -> None:
+    for add_section in SECTIONS:
+        add_section(pages, evaluation)
+        if correction and add_section is overview.add_verdict:
+            correction_section.add_section(pages, correction, plane_deg)
 
 
 def pdf_of(title: str, users_text: str, paper: str, fill: Callable[[Pages], None]) -> bytes:
     """Pages in the report's style. `users_text` is whatever, beside the title, may need other fonts."""
-    _check_paper(paper)
     # It warns of each fallback font that has no bold, which is no news to the user.
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     with _STYLE_IN_USE, io.BytesIO() as file:
@@ -66,8 +73,3 @@ def pdf_of(title: str, users_text: str, paper: str, fill: Callable[[Pages], None
             for figure in pages.figures:
                 pdf.savefig(figure)
         return file.getvalue()
-
-
-def _check_paper(paper: str) -> None:
-    if paper not in PAPER_POINTS:
-        raise InputError(f"should be {' or '.join(PAPER_POINTS)}, not '{paper:.30}'", "--paper")

@@ -6,6 +6,7 @@ from workbench.exchange.report.beam_section import Cells, check_text, result_cel
 from workbench.exchange.report.pages import BAD, GOOD, MUTED, Pages, TableColumn
 from workbench.exchange.report.plots import draw_layout
 from workbench.exchange.report.wording import design_facts, model_limits, reproduction_facts
+from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
 from workbench.model.hardware.devices import parts_count
 from workbench.pattern.measure.checks import figure_text
@@ -77,7 +78,7 @@ def add_reproduction(pages: Pages, evaluation: Evaluation) -> None:
     pages.facts(reproduction_facts(evaluation.design))
 
 
-def add_model_limits(pages: Pages, evaluation: Evaluation) -> None:
+def add_model_limits(pages: Pages, design: Design) -> None:
     pages.heading("Limits of the model", 110)
-    for limit in model_limits(evaluation.design):
+    for limit in model_limits(design):
         pages.paragraph(limit)

@@ -22,7 +22,7 @@ SECTIONS: tuple[Callable[[Pages, Evaluation], None], ...] = (
     beam_section.add_yield,
     coupling_section.add_section,
     overview.add_reproduction,
-    overview.add_model_limits,
+    lambda pages, evaluation: overview.add_model_limits(pages, evaluation.design),
     chips_section.add_section,
     code_tables.add_code_tables,
 )

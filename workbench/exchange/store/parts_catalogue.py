@@ -1,4 +1,4 @@
-"""The attenuators and phase shifters that can be picked by name: resources/parts/catalogue.json."""
+"""The attenuators, phase shifters and delay lines that can be picked by name: resources/parts/catalogue.json."""
 
 import json
 from functools import cache
@@ -10,8 +10,8 @@ from workbench.model.edits.revision import with_feed
 from workbench.model.errors import InputError
 from workbench.model.hardware.feed import ControlName
 
-_SECTIONS: dict[ControlName, str] = {"amplitude": "attenuators", "phase": "phase_shifters"}
-_STATE_KEYS = "bits", "step_db"
+_SECTIONS: dict[ControlName, str] = {"amplitude": "attenuators", "phase": "phase_shifters", "delay": "delay_lines"}
+_STATE_KEYS = "bits", "step_db", "step_ps"
 
 
 @cache

@@ -28,6 +28,7 @@ _NAMES = {
     "attenuation": "attenuation atten att",
     "phase": "phase ph",
     "steering": "steering",
+    "delay": "delay delays timedelay ttd",
     "real": "real re",
     "imag": "imag im imaginary",
     "theta": "theta θ",
@@ -96,6 +97,8 @@ def _heading(place: int, cell: str) -> Heading:
     if rest[:1] == ["in"] and len(rest) > 1:
         rest.pop(0)
     unit = " ".join(dict.fromkeys(unit_named(each) for each in (" ".join(rest), *bracketed) if each))
+    if words[:2] == ["time", "delay"]:
+        role, unit = "delay", unit.removeprefix("delay").strip()
     if words[:1] == ["f"] and unit and unit in HERTZ:
         role = "frequency"
     if words in (["position"], ["turntable"], ["position", "deg"]) and unit in ANGLE_UNITS:

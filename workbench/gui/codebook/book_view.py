@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QTableView, QTabWidget, QVBoxLayout, QWidget
 
-from workbench.exchange.codebook.tables import beam_rows, coverage_rows
+from workbench.exchange.formats.codebook_tables import beam_rows, coverage_rows
 from workbench.gui.codebook.maps import CoveragePlot, FigurePlot
 from workbench.gui.codebook.sweep import Sweep
 from workbench.gui.plots.saving import ask_to_save_plot

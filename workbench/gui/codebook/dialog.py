@@ -9,8 +9,8 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QVBoxLayout
 
-from workbench.exchange.codebook.exports import BOOK_FORMATS
 from workbench.exchange.files import check_not_source
+from workbench.exchange.formats.registry import BOOK_FORMATS
 from workbench.exchange.store.codebook_file import load_codebook, save_codebook
 from workbench.exchange.store.journal import FileJournal
 from workbench.gui.codebook.book_view import BookView

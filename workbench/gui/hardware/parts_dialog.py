@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from workbench.exchange.store.parts_catalogue import catalogue, part_keys
+from workbench.gui.band import offers_delays
 from workbench.gui.base_dialogs.draft_dialog import DraftDialog
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
@@ -33,7 +34,7 @@ class PartsDialog(DraftDialog):
 
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent, workspace, "Parts", workspace.shown)
-        self.forms = {name: Form() for name in CONTROL_NAMES[:3]}
+        self.forms = {name: Form() for name in CONTROL_NAMES if name != "delay" or offers_delays(self.start)}
         self.fields: dict[str, Any] = {}
         self.count, self.cautions = Table("Parts count"), Label(tone="caution", wrap=True)
         side_by_side = QHBoxLayout()
@@ -51,7 +52,7 @@ class PartsDialog(DraftDialog):
         self.body.addLayout(side_by_side, 1)
         for widget in self.cautions, Label("Parts count", name="heading"), self.count, self.effect:
             self.body.addWidget(widget)
-        self.resize(900, 440)
+        self.resize(300 * len(self.forms), 440)
         self._redraw()
 
     def accept(self) -> None:
@@ -74,7 +75,10 @@ class PartsDialog(DraftDialog):
             choices = {_OWN: "Defined here"} | {part: _listed(keys["part"]) for part, keys in catalogue(name).items()}
             add("pick", "Part", "The part sets the states that the optimizer searches", ChoiceField(choices))
         add("part.name", "Name", "As it appears in the exports", TextField("none"))
-        if name != "switch":
+        if name == "delay":
+            add("bits", "Bits", "The length of a code", NumberField(whole=True))
+            add("step_ps", "Step", "The delay that each code adds", NumberField("ps", 0.5))
+        elif name != "switch":
             add(
                 "bits",
                 "Bits",
@@ -124,13 +128,12 @@ class PartsDialog(DraftDialog):
             field.setEnabled(attribute in ("per", "pick") or bool(control and (control.word_bits or not is_coding)))
             if attribute == "pick":
                 field.set_value(control.part.name if control and control.part.name in catalogue(name) else _OWN)
-            elif control or attribute in ("per", "bits", "step_db"):
+            elif control or attribute in ("per", "bits", "step_db", "step_ps"):
                 field.set_value(
                     getattr(control.part if attribute.startswith("part.") else control, key.split(".")[-1], None)
                 )
-        out_of_band = [
-            text for each in feed.controls().values() for text in each.part.warnings(self.draft.frequency_hz)
-        ]
+        ends_hz = self.draft.band_hz or [self.draft.frequency_hz]
+        out_of_band = [text for each in feed.controls().values() for end in ends_hz for text in each.part.warnings(end)]
         self.cautions.say(" ".join([*(f"{sentence(text)}." for text in out_of_band), *losses(self.start, self.draft)]))
         lines = parts_count(self.draft)
         self.count.set_columns(

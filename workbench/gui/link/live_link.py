@@ -40,7 +40,7 @@ class LiveLink(QObject):
 
     @property
     def warnings(self) -> list[str]:
-        from workbench.exchange.chips.beam_list import UNSOLVED
+        from workbench.exchange.beam_set import UNSOLVED
 
         design = self.workspace.chosen[0]
         return [*[UNSOLVED] * (design.excitation is None), *design.code_warnings]

@@ -171,7 +171,7 @@ class Chips(Value):
             raise InputError(f"must hold the {name}'s gain law{_ADVICE}", "feed.amplitude.measured")
         if not (phase and phase.part.name == states_name and phase.bits == self.part.phase_bits):
             raise InputError(f"must stay the {name}'s own {self.part.phase_bits}-bit shifter{_ADVICE}", "feed.phase")
-        for key, control in feed.controls().items():
+        for key, control in feed.replace(delay=None).controls().items():  # Delay lines are parts of their own.
             if control.per != amplitude.per and not (key == "switch" and amplitude.per == "element"):
                 cause = f"a channel of the {name} sets gain and phase together, so both act per {amplitude.per}"
                 raise InputError(cause + _ADVICE, f"feed.{key}.per")

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
 
 from workbench.exchange.report.chips_section import add_chips
-from workbench.exchange.report.document import pdf_of
+from workbench.exchange.report.overview import add_model_limits
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, MUTED, RULE, Pages, TableColumn
 from workbench.exchange.report.plots import colour_bar
-from workbench.exchange.report.wording import OBJECTIVES, design_facts, model_limits
+from workbench.exchange.report.wording import OBJECTIVES, design_facts
 from workbench.model.beam_limits import beam_limits
 from workbench.model.codebook import Codebook
 from workbench.model.doubts import open_doubts
@@ -36,12 +35,7 @@ _LISTED = {
 }
 
 
-def summary_pdf(book: Codebook, paper: str = "a4") -> bytes:
-    texts = [book.name, *(beam.name for beam in book), str(_facts(book)), *book.common_warnings]
-    return pdf_of(book.name, "".join(texts), paper, partial(_fill, book, coverage(book)))
-
-
-def _fill(book: Codebook, found: Coverage, pages: Pages) -> None:
+def fill(book: Codebook, pages: Pages) -> None:
     pages.paragraph(book.name, 18, weight="bold")
     pages.paragraph(f"Codebook summary, {date.today().isoformat()}", colour=MUTED)
     pages.top += 6
@@ -51,15 +45,13 @@ def _fill(book: Codebook, found: Coverage, pages: Pages) -> None:
     for warning in *book.common_warnings, *book.beam_warnings:
         pages.paragraph(f"Warning: {warning.rstrip('.')}.", colour=BAD)
     pages.facts(list(figure_ranges(book).items()))
-    _add_coverage(pages, book, found)
+    _add_coverage(pages, book, coverage(book))
     _add_figures(pages, book)
     pages.heading("Design", 120)
     pages.facts(_facts(book))
     add_chips(pages, book.design)
     _add_beams(pages, book)
-    pages.heading("Limits of the model", 110)
-    for limit in model_limits(book.design):
-        pages.paragraph(limit)
+    add_model_limits(pages, book.design)
 
 
 def _facts(book: Codebook) -> list[tuple[str, str]]:

@@ -1,17 +1,16 @@
-"""A book's tables: its beams with their figures, their codes, their elements, and the coverage map."""
+"""A book's tables: its beams with their figures, their codes, and the coverage map."""
 
 from collections.abc import Iterator
-from itertools import chain
 from typing import Any
 
-from workbench.exchange.formats.element_table import doubt_cell, element_rows
+from workbench.exchange.formats.element_table import doubt_cell
 from workbench.exchange.formats.feed_table import DEVICES
+from workbench.exchange.formats.format import BOM, Writer
 from workbench.exchange.tables.csv_text import Row, csv_text, marked
-from workbench.model.codebook import Codebook, stated_design
+from workbench.model.codebook import Codebook
 from workbench.model.doubts import open_doubts
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import banks
-from workbench.model.size_limits import MOST_BEAMS
 from workbench.pattern.codebook.coverage import Coverage, aims_deg, coverage
 from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure
 
@@ -57,16 +56,6 @@ def code_table(book: Codebook, bom: bool = False) -> str:
     return marked(csv_text(rows), bom)
 
 
-def element_table(book: Codebook, bom: bool = False) -> str:
-    """A design's worth of beams at a time: the rows of one beam are worked out from all of its design's."""
-    batches = (book.beams[start : start + MOST_BEAMS] for start in range(0, len(book), MOST_BEAMS))
-    designs = (
-        stated_design(book.design, [each.aim for each in beams], [each.excitation for each in beams])
-        for beams in batches
-    )
-    return marked(csv_text(chain.from_iterable(map(element_rows, designs))), bom)
-
-
 def coverage_rows(book: Codebook, found: Coverage) -> Iterator[Row]:
     azimuths_deg = found.azimuth_deg.round(4).tolist()
     maps = found.elevation_deg.round(4).tolist(), found.gain_dbi.round(2).tolist(), found.best_beam.tolist()
@@ -77,3 +66,11 @@ def coverage_rows(book: Codebook, found: Coverage) -> Iterator[Row]:
 
 def coverage_table(book: Codebook, bom: bool = False) -> str:
     return marked(csv_text(coverage_rows(book, coverage(book))), bom)
+
+
+_BOOK_TABLE: dict[str, Any] = {"asks": (BOM,), "takes_book": "only"}
+WRITERS = (
+    Writer("beams", "Beams and their figures", ".csv", beam_table, "a row per beam", purpose="records", **_BOOK_TABLE),
+    Writer("codes", "Codes of each beam", ".csv", code_table, "a row per beam", has_codes=True, **_BOOK_TABLE),
+    Writer("coverage", "Coverage map", ".csv", coverage_table, "a row per direction", purpose="records", **_BOOK_TABLE),
+)
