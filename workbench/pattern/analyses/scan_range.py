@@ -2,6 +2,7 @@
 
 The amplitudes and the shaping phases stay as they are; phase shifters that steer are rounded anew at each angle.
 Sidelobe regions move with the beam, and masks given as angles off the aim follow it. Other masks belong to one aim.
+On the whole sky an array has no broadside, so the scan starts from the beam's own aim.
 """
 
 import math
@@ -11,19 +12,23 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from workbench.model.beam import MOST_POINTING_LOSS_DB
+from workbench.model.beam import MOST_POINTING_LOSS_DB, Beam
+from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.edits.revision import with_beams
 from workbench.model.errors import InputError
-from workbench.model.sky.direction import Phi
+from workbench.model.sky.direction import Phi, vector_deg
 from workbench.model.sky.moved_region import MovedRegion
 from workbench.model.value import Floats, Number, Value
-from workbench.pattern.field.antenna import Aperture
+from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.measure.checks import SLACK_DB
+from workbench.pattern.measure.circles import POLES, Circles
 from workbench.pattern.measure.figures import measure_beam
+from workbench.pattern.measure.lobes import lobes_about
 from workbench.pattern.measure.region_figures import mask_excess_db, worst_sidelobe
 from workbench.pattern.measure.sky import Sky
 from workbench.pattern.measure.survey import Checkpoint
+from workbench.pattern.views.circle_cut import own_ways
 
 SCANNED_TITLES = {
     "sll_db": "Sidelobe level (dB)",
@@ -65,20 +70,24 @@ class ScanRange:
     goal_db: float
     limit_deg: float | None
     points: tuple[ScanPoint, ...]
+    from_aim: bool = False  # Then θ is the angle from the beam's own aim, and φ the side to which it is steered.
 
     @property
     def text(self) -> str:
         goal, failed = f"The goal of {self.goal_db:g} dB", next((each for each in self.points if not each.holds), None)
+        origin = " from its own aim" if self.from_aim else ""
         if failed is None:
-            return f"{goal} holds out to {self.limit_deg:g}°, as far as was measured."
-        cause = "it fails"
+            return f"{goal} holds out to {self.limit_deg:g}°{origin}, as far as was measured."
+        cause, side = "it fails", "" if self.from_aim else f" towards φ = {failed.phi_deg:.0f}°"
         if (failed.pointing_loss_db or 0) > MOST_POINTING_LOSS_DB:
             cause = "the beam's peak leaves its aim"
         elif (failed.mask_excess_db or 0) > SLACK_DB and (failed.sll_db or -math.inf) <= self.goal_db + SLACK_DB:
             cause = "a mask fails"
         if self.limit_deg is None:
-            return f"{goal} fails even at broadside" + ("." if cause == "it fails" else f": {cause}.")
-        return f"{goal} holds out to {self.limit_deg:g}°; beyond, {cause} first towards φ = {failed.phi_deg:.0f}°."
+            return f"{goal} fails even at {'its own aim' if self.from_aim else 'broadside'}" + (
+                "." if cause == "it fails" else f": {cause}."
+            )
+        return f"{goal} holds out to {self.limit_deg:g}°{origin}; beyond, {cause} first{side}."
 
 
 def scan_range(
@@ -99,7 +108,8 @@ def scan_range(
     angles_deg = np.append(np.arange(0, limits.most_deg - 1e-9, limits.step_deg), limits.most_deg).round(6).tolist()
     ranges = []
     for done, number in enumerate(numbers):
-        scanner, points = _Scanner(design, number, limits.plane_deg, checkpoint), []
+        scanner_type = _SphereScanner if design.is_spherical else _FlatScanner
+        scanner, points = scanner_type(design, number, limits.plane_deg, checkpoint), []
         for angle_deg in angles_deg:
             points.append(scanner.worst_at(angle_deg))
             if progress:
@@ -109,6 +119,89 @@ def scan_range(
 
 
 class _Scanner:
+    design: Design
+    beam: Beam
+
+    def _azimuths_at(self, theta_deg: float) -> list[float]:
+        raise NotImplementedError
+
+    def _measured(self, theta_deg: float, phi_deg: float) -> ScanPoint:
+        raise NotImplementedError
+
+    def worst_at(self, theta_deg: float) -> ScanPoint:
+        points = [self._measured(theta_deg, phi_deg) for phi_deg in self._azimuths_at(theta_deg)]
+        return max(points, key=lambda point: (not point.holds, -math.inf if point.sll_db is None else point.sll_db))
+
+    def range_of(self, points: list[ScanPoint]) -> ScanRange:
+        """With the first failure narrowed down, and the points on each side of it added."""
+        failed = next((at for at, point in enumerate(points) if not point.holds), len(points))
+        if 0 < failed < len(points):
+            good, bad = points[failed - 1 : failed + 1]
+            while good.theta_deg < (middle_deg := _between(good.theta_deg, bad.theta_deg)) < bad.theta_deg:
+                middle = self.worst_at(middle_deg)
+                good, bad = (middle, bad) if middle.holds else (good, middle)
+            points, limit_deg = sorted({*points, good, bad}, key=lambda point: point.theta_deg), good.theta_deg
+        else:
+            limit_deg = points[-1].theta_deg
+        return ScanRange(
+            self.beam.name, self.beam.sll_db, limit_deg if failed else None, tuple(points), self.design.sky == "whole"
+        )
+
+
+class _SphereScanner(_Scanner):
+    """Steering does not just shift this pattern. Regions off the aim follow it; others give way to the main lobe."""
+
+    def __init__(self, design: Design, number: int, plane_deg: float | None, checkpoint: Checkpoint | None) -> None:
+        self.design, self.number, self.checkpoint, beam = design, number, checkpoint, design.beams[number]
+        regions, masks = (
+            [each for each in own if each.off_axis_deg and not each.around_deg]
+            for own in (beam.sidelobe_regions, beam.masks)
+        )
+        ways = [] if regions else own_ways(beam) if plane_deg is None else [plane_deg]
+        self.cut = next((way for way in ways if way in POLES), None) if design.sky == "whole" else None
+        planes_deg = [way for way in ways if not isinstance(way, str) and not self.cut]
+        self.beam = beam.replace(
+            sidelobe_regions=regions,
+            masks=masks,
+            nulls=(),
+            coverage_dbi=None,
+            cut=self.cut,
+            planes_deg=planes_deg or "all",
+            zero_phase=False,
+        )
+        sides_deg = [0.0] if self.cut else planes_deg or ([] if plane_deg is None else [plane_deg])
+        self.sides_deg = [(side + turn) % 360 for side in sides_deg for turn in (0, 180)] or list(_FIXED_AZIMUTHS_DEG)
+
+    def _azimuths_at(self, theta_deg: float) -> list[float]:
+        return self.sides_deg if theta_deg else self.sides_deg[:1]
+
+    def _aim_deg(self, theta_deg: float, phi_deg: float) -> tuple[float, float]:
+        if self.design.sky != "whole":
+            return theta_deg, phi_deg
+        aim = self.beam.aim
+        if self.cut:
+            circle, theta_deg = Circles.about(POLES[self.cut][:, None], aim), -theta_deg if phi_deg else theta_deg
+        else:
+            circle = Circles.through(aim, phi_deg) if self.beam.planes_deg == "all" else Circles.of_planes(phi_deg, aim)
+        aim_theta_deg, aim_phi_deg = vector_deg(circle.towards(np.array([theta_deg]))[:, 0, 0])
+        return float(aim_theta_deg), float(aim_phi_deg)
+
+    def _measured(self, theta_deg: float, phi_deg: float) -> ScanPoint:
+        if self.checkpoint:
+            self.checkpoint()
+        planes_deg = "all" if self.beam.planes_deg == "all" else (phi_deg,)
+        beam = self.beam.replace(steer_deg=self._aim_deg(theta_deg, phi_deg), planes_deg=planes_deg)
+        weights = self.design.weights_in(Case(self.number, steer_deg=beam.steer_deg))
+        got = measure_beam(Antenna.of(self.design).for_beam(beam).driven(weights), beam, 0, False, self.checkpoint)
+        excess_db = _if_in_sight(max((each for each in got.masks_db if each is not None), default=-math.inf))
+        limits = (got.sll_db, beam.sll_db), (excess_db, 0), (got.pointing_loss_db, beam.most_pointing_loss_db)
+        holds = got.radiates and all(figure is None or figure <= most + SLACK_DB for figure, most in limits)
+        return ScanPoint(
+            theta_deg, phi_deg, holds, got.sll_db, got.hpbw_deg, got.directivity_dbi, got.pointing_loss_db, excess_db
+        )
+
+
+class _FlatScanner(_Scanner):
     def __init__(self, design: Design, number: int, plane_deg: float | None, checkpoint: Checkpoint | None) -> None:
         self.design, self.number, self.checkpoint = design, number, checkpoint
         beam = design.beams[number]
@@ -146,8 +239,8 @@ class _Scanner:
         if self.regions:
             inside = [MovedRegion.of(region, self.own_aim).contains(u, v, (0.0, 0.0)) for region in self.regions]
             return aperture, azimuth, offset, power * np.any(inside, axis=0)
-        has_risen = (np.diff(power, prepend=np.inf) > 0) & (np.minimum.accumulate(power, axis=1) < power[:, :1] / 2)
-        return aperture, azimuth, offset, power * np.logical_or.accumulate(has_risen, axis=1)
+        lobes = lobes_about(power, np.zeros(rays, int), 0.5, None)
+        return aperture, azimuth, offset, power * (lobes.sidelobes > 0)
 
     def _suspect_deg(self, theta_deg: float) -> list[float]:
         """Steering away from a lobe is what brings it nearest to broadside, and so into sight."""
@@ -161,10 +254,6 @@ class _Scanner:
         sine = np.append(offset[:seen] - steering, 1)
         level = np.column_stack([power[:, :seen], on_horizon]) * self.design.element.power(*outward[..., None] * sine)
         return [(math.degrees(azimuth[level.max(axis=1).argmax()]) + 180) % 360]
-
-    def worst_at(self, theta_deg: float) -> ScanPoint:
-        points = [self._measured(theta_deg, phi_deg) for phi_deg in self._azimuths_at(theta_deg)]
-        return max(points, key=lambda point: (not point.holds, -math.inf if point.sll_db is None else point.sll_db))
 
     def _azimuths_at(self, theta_deg: float) -> list[float]:
         if theta_deg == 0:
@@ -189,19 +278,6 @@ class _Scanner:
         holds = got.radiates and all(figure is None or figure <= most + SLACK_DB for figure, most in limits)
         figures = sll_db, got.hpbw_deg, got.directivity_dbi, got.pointing_loss_db, excess_db
         return ScanPoint(theta_deg, round(phi_deg, 2), holds, *figures)
-
-    def range_of(self, points: list[ScanPoint]) -> ScanRange:
-        """With the first failure narrowed down, and the points on each side of it added."""
-        failed = next((at for at, point in enumerate(points) if not point.holds), len(points))
-        if 0 < failed < len(points):
-            good, bad = points[failed - 1 : failed + 1]
-            while good.theta_deg < (middle_deg := _between(good.theta_deg, bad.theta_deg)) < bad.theta_deg:
-                middle = self.worst_at(middle_deg)
-                good, bad = (middle, bad) if middle.holds else (good, middle)
-            points, limit_deg = sorted({*points, good, bad}, key=lambda point: point.theta_deg), good.theta_deg
-        else:
-            limit_deg = points[-1].theta_deg
-        return ScanRange(self.beam.name, self.beam.sll_db, limit_deg if failed else None, tuple(points))
 
 
 def _if_in_sight(level_db: float) -> float | None:

@@ -34,7 +34,7 @@ class PolarizedCut:
 
 def polarized_cut(design: Design, beam: int, phi_deg: float | None = None) -> PolarizedCut | None:
     """By default through the cross-polar peak, which a principal plane usually misses. None if nothing is radiated."""
-    if not (design.coupling and design.coupling.has_polarizations):
+    if not design.has_polarizations:
         raise InputError("has no polarizations: import port patterns, or use dipoles", "coupling")
     aperture, wanted = Aperture.of_beam(design, beam), design.beams[beam]
     co, cross = aperture.polarized(CO_POLAR), aperture.polarized(CROSS_POLAR)

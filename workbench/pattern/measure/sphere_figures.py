@@ -7,7 +7,7 @@ import numpy as np
 from workbench.model.beam import Beam
 from workbench.model.sky.direction import direction_text
 from workbench.model.sky.polarization import polarization_axes
-from workbench.model.value import Floats
+from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.measure.beam_warnings import STRONGER_DB
 from workbench.pattern.measure.circles import RoundSurvey, specified_circles, survey_all_round
@@ -23,11 +23,11 @@ def located(name: str, towards: Floats | None) -> Found:
     return {f"{name}_uv": vector and vector[:2], f"{name}_towards": vector}
 
 
-def axial_ratio_db(aperture: Aperture, towards: Floats) -> Floats:
+def axial_ratio_db(aperture: Aperture, towards: Floats, field: Complexes) -> Floats:
     """Of a vector field: the long axis of its ellipse over the short one. NaN where there is no field."""
     polarization = aperture.antenna.fields.polarization
     assert polarization is not None
-    vector = (polarization_axes(polarization, towards).conj() * aperture.field(towards)[:, None]).sum(axis=0)
+    vector = (polarization_axes(polarization, towards).conj() * field[:, None]).sum(axis=0)
     right, left = np.abs((polarization_axes("rhcp", towards) * vector).sum(axis=1))
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.minimum(20 * np.log10((right + left) / np.abs(right - left)), MOST_RATIO_DB)
@@ -37,7 +37,7 @@ def add_ratios(found: Found, aperture: Aperture, beam: Beam, towards: Floats) ->
     """In the direction that the beam's gain refers to."""
     antenna, power = aperture.antenna, aperture.power_towards(towards)
     if power > 0 and (beam.axial_ratio_db is not None or antenna.fields.polarization in ("rhcp", "lhcp")):
-        found["axial_ratio_db"] = float(axial_ratio_db(aperture, towards[:, None])[0])
+        found["axial_ratio_db"] = float(axial_ratio_db(aperture, towards[:, None], aperture.field(towards[:, None]))[0])
     if power > 0 and antenna.is_whole_sky:
         found["front_to_back_db"] = min(
             float(decibels(power) - decibels(aperture.power_towards(-towards))), MOST_RATIO_DB
@@ -48,6 +48,11 @@ def add_pointing_loss(found: Found, sphere: Sphere, beam: Beam) -> None:
     """The wanted part at the aim, below the peak: that of the cuts, if the beam is specified in some alone."""
     aperture = sphere.aperture
     total_db, wanted_db = (float(decibels(each.power_towards(beam.aim))) for each in (aperture, aperture.wanted))
+    if total_db - wanted_db > beam.most_pointing_loss_db:
+        loss = f"{min(total_db - wanted_db, MOST_RATIO_DB):.1f} dB"
+        found["warnings"].append(
+            f"at the aim the wanted polarization is {loss} below the total, which counts as pointing loss"
+        )
     if beam.has_listed_cuts:
         found["pointing_loss_db"] += total_db - wanted_db
     else:

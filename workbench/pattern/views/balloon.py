@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.model.sky.direction import Direction, unit_vector
 from workbench.model.value import Floats, Integers
 from workbench.pattern.field.antenna import Aperture, decibels
 
@@ -16,23 +17,23 @@ _SAMPLES_PER_PIXEL = 1.45  # √2 and a little leaves no pixel out, however a pa
 
 @dataclass(frozen=True, eq=False)
 class Balloon:
-    """[θ, φ] over the front half of the sky. `height` is 1 at the peak and 0 at the bottom of the range in dB."""
+    """[θ, φ] over the sky that is judged. `height` is 1 at the peak and 0 at the bottom of the range in dB."""
 
     height: Floats
     points: Floats
     normals: Floats
 
     @classmethod
-    def of(cls, aperture: Aperture, aim_uv: tuple[float, float], range_db: float) -> "Balloon | None":
+    def of(cls, aperture: Aperture, aim: Direction, range_db: float) -> "Balloon | None":
         """None if nothing is radiated."""
         steps = min(max(math.ceil(20 * aperture.radius_wl), 150), 450)
-        theta, phi = np.linspace(0, np.pi / 2, steps + 1)[:, None], np.linspace(0, 2 * np.pi, 2 * steps + 1)
-        u, v, w = np.broadcast_arrays(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta))
-        power = aperture.power(u, v)
-        if (peak := max(power.max(), aperture.power_towards(aim_uv))) <= 0:
+        theta_deg = np.linspace(0, 180 if aperture.antenna.is_whole_sky else 90, steps + 1)
+        towards = unit_vector((theta_deg[:, None], np.linspace(0, 360, 2 * steps + 1)))
+        power = aperture.power_at(towards)
+        if (peak := max(power.max(), aperture.power_towards(aim))) <= 0:
             return None
         height = np.maximum(1 + decibels(power / peak) / range_db, 0).astype(np.float32)
-        points = height[..., None] * np.stack([u, v, w], axis=2).astype(np.float32)
+        points = height[..., None] * np.moveaxis(towards, 0, 2).astype(np.float32)
         normals = np.cross(*np.gradient(points, axis=(0, 1)))
         normals[0] = normals[1]  # The pole is one point, so it has no slope along φ.
         return cls(height, points, normals / np.maximum(np.linalg.norm(normals, axis=2, keepdims=True), 1e-20))

@@ -172,7 +172,7 @@ class BeamCut:
         """(angles, level, limit) of each stretch where the pattern is on the wrong side of a level limit."""
         found = []
         for each in self.limits:
-            found += _stretches(each.excess_db > SLACK_DB, each.angle_deg, each.level_db, each.limit_db)
+            found += stretches_where(each.excess_db > SLACK_DB, each.angle_deg, each.level_db, each.limit_db)
         if self.lobes is None or not self.is_specified:
             return found
         if not self.beam.sidelobe_regions:
@@ -180,10 +180,10 @@ class BeamCut:
             sidelobes, goal = self.lobes.sidelobes[0], 10 ** (self.beam.sll_db / 10)
             allowance = np.maximum(10 ** ((self.level_db - self.peak_db) / 10) - sidelobes, 0)
             too_high = decibels(sidelobes) > self.beam.sll_db + SLACK_DB
-            found += _stretches(too_high, self.angle_deg, self.level_db, decibels(allowance + goal) + self.peak_db)
+            found += stretches_where(too_high, self.angle_deg, self.level_db, decibels(allowance + goal) + self.peak_db)
         if (band := self.ripple_band()) and self.beam.ripple_db:
             level_db = self.level_at(band[0])
-            found += _stretches(level_db < band[2] - SLACK_DB, band[0], level_db, band[2])
+            found += stretches_where(level_db < band[2] - SLACK_DB, band[0], level_db, band[2])
         return found
 
     def level_at(self, angle_deg: Floats | float) -> Floats:
@@ -305,6 +305,6 @@ def _stretches_in_deg(region: Region, aim: tuple[float, float], line: Lines, ang
     ]
 
 
-def _stretches(holds: Floats, *columns: Floats) -> list[Stretch]:
+def stretches_where(holds: Floats, *columns: Floats) -> list[Stretch]:
     ends = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
     return [(columns[0][first:last], columns[1][first:last], columns[2][first:last]) for first, last in ends]

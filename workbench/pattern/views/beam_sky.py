@@ -72,11 +72,11 @@ class BeamSky:
             return Violations(area, _BREAK)
         u, v = np.meshgrid(self.axis, self.axis)
         for limit in level_limits(beam, self._sky):
-            if limit.region.plane_deg is None:
+            if not limit.region.is_arc:
                 wrong = limit.excess_db(self._exact_db, u, v) > SLACK_DB
                 area[wrong] |= limit.region.contains(u[wrong], v[wrong], self.aim)
-            else:
-                (uv,) = limit.region.edges(self.aim, len(self.axis))
+                continue
+            for uv in limit.region.edges(self.aim, len(self.axis)):
                 level_db = decibels(self.aperture.power(uv[0], uv[1]) / self._sky.peak_power)
                 lines += [np.where(limit.excess_db(level_db, uv[0], uv[1]) > SLACK_DB, uv, np.nan), _BREAK]
         return Violations(area, np.hstack(lines))
@@ -90,7 +90,7 @@ def outline(region: Region, aim: Aim) -> Outline:
         return Outline(_BREAK, _BREAK, (0.0, -0.9))
     points = np.hstack(edges)
     label_u, label_v = points[:, np.argmax(points[1] + 0.01 * points[0])].tolist()
-    ticks = [_ticks(region, aim, edge) for edge in edges if region.plane_deg is None]
+    ticks = [_ticks(region, aim, edge) for edge in edges if not region.is_arc]
     border = np.hstack([part for edge in edges for part in (edge, _BREAK)])
     return Outline(border, np.hstack([_BREAK, *ticks]), (label_u, label_v))
 

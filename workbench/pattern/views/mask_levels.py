@@ -10,6 +10,7 @@ from workbench.model.sky.region import Aim, Mask, Region
 from workbench.model.value import Floats
 from workbench.pattern.measure.region_figures import peak_dbi
 from workbench.pattern.measure.sky import Sky
+from workbench.pattern.measure.sphere import Sphere
 
 
 @dataclass(frozen=True)
@@ -18,15 +19,20 @@ class LevelLimit:
 
     place: Place
     region: Region
-    aim: Aim
+    aim: Aim | Floats  # (u, v), or a unit vector on a `Sphere`
     key: str  # the mask's level that it follows, or `sll_db`
     is_floor: bool = False
     shift_db: float = 0.0
 
     def level_db(self, u: Floats, v: Floats) -> Floats:
         if isinstance(self.region, Mask):
-            return self.region.level_db(self.key, u, v, self.aim) + self.shift_db
+            return self.region.level_db(self.key, u, v, (self.aim[0], self.aim[1])) + self.shift_db
         return np.full(np.shape(u), self.shift_db)
+
+    def level_at(self, towards: Floats) -> Floats:
+        if isinstance(self.region, Mask):
+            return self.region.level_at(self.key, towards, self.aim) + self.shift_db
+        return np.full(towards.shape[1:], self.shift_db)
 
     def excess_db(self, level_db: Floats, u: Floats, v: Floats) -> Floats:
         """How far levels in the region are on the wrong side."""
@@ -39,7 +45,7 @@ def is_judged_on_sky(beam: Beam) -> bool:
     return bool(beam.sidelobe_regions or beam.masks) or not beam.has_widths
 
 
-def level_limits(beam: Beam, sky: Sky) -> list[LevelLimit]:
+def level_limits(beam: Beam, sky: Sky | Sphere) -> list[LevelLimit]:
     limits = []
     for place, region in regions_of(beam).items():
         if not isinstance(region, Mask):
@@ -49,12 +55,14 @@ def level_limits(beam: Beam, sky: Sky) -> list[LevelLimit]:
             limits.append(LevelLimit(place, region, sky.aim, "at_most_db"))
         if region.at_most_dbi is not None:
             limits.append(LevelLimit(place, region, sky.aim, "at_most_dbi", shift_db=-peak_dbi(sky)))
+        if region.cross_at_most_db is not None and isinstance(sky, Sphere):
+            limits.append(LevelLimit(place, region, sky.aim, "cross_at_most_db"))
         if region.at_least_db is not None:
             limits.append(LevelLimit(place, region, sky.aim, "at_least_db", is_floor=True))
         if region.ripple_db is not None:
             # Ripple is a spread, so its band hangs from the highest point above the template, as far as it can.
             template = sky.mask_level(region, "template_db") if region.template_db else None
-            lift_db = min(max(sky.above(region, template, 0).worst_db, 0), region.ripple_db)
+            lift_db = min(max(sky.wanted.above(region, template, 0).worst_db, 0), region.ripple_db)
             limits.append(LevelLimit(place, region, sky.aim, "template_db", False, lift_db))
             limits.append(LevelLimit(place, region, sky.aim, "template_db", True, lift_db - region.ripple_db))
     return limits

@@ -1,0 +1,120 @@
+"""The report's pictures of a beam on the sphere: its map, its cuts all the way round, and the array in space."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_rgba
+
+from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, RULE, Pages
+from workbench.exchange.report.plots import colour_bar, floor_db
+from workbench.model.design import Design
+from workbench.model.edits.region_edits import regions_of
+from workbench.pattern.field.antenna import decibels
+from workbench.pattern.measure.figures import BeamFigures
+from workbench.pattern.views.balloon import camera
+from workbench.pattern.views.circle_cut import CircleCut, circle_cut, home_ways, is_z_up
+from workbench.pattern.views.sphere_map import QUANTITY_TITLES, SphereMap, SphereView
+
+_MAP_HEIGHT, _CUT_HEIGHT = 140.0, 95.0
+_BROKEN_COLOUR, _MASK_COLOUR, _CROSS_COLOUR = "#ff2d2d", "#ffc9f0", "#e69f00"
+_MOST_NORMALS = 400
+
+
+def add_sphere_plots(pages: Pages, design: Design, beam: int, figures: BeamFigures) -> None:
+    if (view := SphereView.of(design, beam)) is None:
+        return
+    least_db = floor_db(view.beam, figures)
+    pages.keep_together(_MAP_HEIGHT + 55)
+    pages.top += 20
+    _draw_map(pages, SphereMap.of(view), least_db)
+    draw_array(pages, pages.width - _MAP_HEIGHT - 20, _MAP_HEIGHT - 10, design, beam)
+    pages.top += _MAP_HEIGHT + 30
+    for way in home_ways(design, beam):
+        pages.keep_together(_CUT_HEIGHT + 45)
+        pages.top += 18
+        _draw_cut(pages, circle_cut(view, way), least_db)
+        pages.top += _CUT_HEIGHT + 27
+
+
+def _draw_map(pages: Pages, sky: SphereMap, least_db: float) -> None:
+    left, right, *_ = sky.extent_deg
+    width = _MAP_HEIGHT * (right - left) / 180
+    axes, (area, lines) = pages.axes(34, pages.top, width, _MAP_HEIGHT), sky.violations()
+    placed: dict[str, Any] = {"origin": "lower", "extent": sky.extent_deg, "interpolation": "none"}
+    image = axes.imshow(sky.levels["total"], "viridis", vmin=least_db, vmax=0, **placed)
+    if area.any():
+        axes.imshow(area[..., None] * np.array(to_rgba(_BROKEN_COLOUR, 0.75)), **placed)
+    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
+    for place, region in regions_of(sky.view.beam).items():
+        (border_deg, label_deg), is_mask = sky.outline(region), place.key == "masks"
+        axes.plot(*border_deg, color=_MASK_COLOUR if is_mask else "white", linewidth=0.6)
+        offset = (0, -9 if is_mask else 3)
+        axes.annotate(place.tag, label_deg, offset, textcoords="offset points", ha="center", size=5.5, bbox=box)
+    axes.plot(*lines, color=_BROKEN_COLOUR, linewidth=1.8)
+    title = "Total power (dB)" + ("; red: not held" if area.any() or np.isfinite(lines).any() else "")
+    axes.set(xlim=(left, right), ylim=(-90, 90), xticks=np.arange(left, right + 1, 45), yticks=range(-90, 91, 45))
+    axes.set(xlabel="Azimuth (°)", ylabel="Elevation (°)", title=title)
+    colour_bar(pages, 34 + width + 5, _MAP_HEIGHT, image)
+
+
+def draw_array(pages: Pages, x: float, size: float, design: Design, beam: int | None = None) -> None:
+    """From a corner, with a stroke along each element's facing. For a beam, they are coloured by level."""
+    layout, axes = design.layout, pages.axes(x, pages.top, size, size)
+    upright = np.eye(3) if is_z_up(design) else np.eye(3)[[2, 0, 1]]
+    towards = upright @ design.beams[beam or 0].aim
+    turn = camera(np.degrees(np.arctan2(towards[1], towards[0])) + 30, 25) @ upright
+    seen = (layout.xyz_wl - layout.xyz_wl.mean(axis=0)) @ turn.T
+    reach, order = 1.2 * np.abs(seen[:, :2]).max() + 0.3, np.argsort(seen[:, 2])
+    if layout.frames is not None and len(layout) <= _MOST_NORMALS:
+        tips = seen + 0.1 * reach * layout.frames[:, 2] @ turn.T
+        axes.plot(*np.array([seen, tips]).transpose(2, 0, 1)[:2], color=RULE, linewidth=0.5, zorder=1)
+    dots: dict[str, Any] = {"s": float(np.clip(2500 / len(layout), 1, 22)), "linewidths": 0}
+    if beam is None:
+        axes.scatter(*seen[order, :2].T, color=ACCENT, **dots)
+    else:
+        level_db, lit = decibels(np.abs(design.weights[beam]) ** 2), design.weights[beam] != 0
+        axes.scatter(*seen[~lit, :2].T, color=RULE, **dots)
+        least_db, order = max(min(np.floor(level_db[lit].min(initial=0)), -3), -40), order[lit[order]]
+        colour_bar(
+            pages,
+            x + size + 2,
+            size,
+            axes.scatter(*seen[order, :2].T, c=level_db[order], vmin=least_db, vmax=0, **dots),
+        )
+    corner = np.full(2, -0.85 * reach)
+    for name, along in zip("xyz", 0.2 * reach * turn[:2].T, strict=True):
+        axes.plot(*np.array([corner, corner + along]).T, color=MUTED, linewidth=0.6, clip_on=False)
+        axes.text(*corner + 1.35 * along, name, color=MUTED, size=6, ha="center", va="center")
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), title="The array" if beam is None else "Element level (dB)")
+    axes.set_axis_off()
+
+
+def _draw_cut(pages: Pages, cut: CircleCut, least_db: float) -> None:
+    axes = pages.axes(34, pages.top, pages.width - 38, _CUT_HEIGHT)
+    axes.plot(
+        cut.angle_deg,
+        cut.levels["total"],
+        color=ACCENT,
+        linewidth=0.9,
+        label=cut.title.capitalize() if cut.title[0].isascii() else cut.title,
+        zorder=3,
+    )
+    if "cross" in cut.levels and np.nanmax(cut.levels["cross"]) > least_db:
+        axes.plot(
+            cut.angle_deg, cut.levels["cross"], color=_CROSS_COLOUR, linewidth=0.7, label=QUANTITY_TITLES["cross"]
+        )
+    if np.isfinite(cut.goal_db).any():
+        axes.plot(cut.angle_deg, cut.goal_db, "--", color=BAD, linewidth=0.8, label="Sidelobe goal", zorder=4)
+    for each in cut.limits:
+        if each.limit.key != "sll_db":
+            colour, label = (GOOD, "Mask: at least") if each.limit.is_floor else (INK, "Mask: at most")
+            axes.plot(each.angle_deg, each.limit_db, color=colour, linewidth=0.9, label=label, zorder=4)
+    for stretch in cut.violations():
+        axes.fill_between(*stretch, color=BAD, alpha=0.4, linewidth=0, label="Not held")
+    shown_deg = cut.angle_deg[np.isfinite(cut.levels["total"])]
+    axes.set(xticks=range(-180, 181, 30), xlabel=f"{cut.angle_title} (°)", ylim=(least_db, 3), ylabel="Level (dB)")
+    axes.set_xlim((shown_deg.min(), shown_deg.max()) if len(shown_deg) > 1 else (-180, 180))
+    axes.grid(color=RULE, linewidth=0.4)
+    once = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+    above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2, "borderpad": 0}
+    axes.legend(once.values(), once, ncols=6, frameon=False, columnspacing=1.0, handlelength=1.4, **above)
