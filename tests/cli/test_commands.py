@@ -37,7 +37,7 @@ def test_optimize_export_evaluate(capsys):
 def test_a_missed_specification_is_written_with_status_1(capsys):
     workbench.save(design_of(grid(1), pencil(hpbw_deg=10)), "design.json")
     assert main(["optimize", "design.json", "-o", "solved.json", "--generations", "3"]) == 1
-    assert "undefined" in capsys.readouterr().out
+    assert "no sidelobes" in capsys.readouterr().out
     assert workbench.load("solved.json").excitation is not None
 
 

@@ -62,7 +62,7 @@ def test_the_report_holds_regions_subarrays_the_yield_and_the_warning_on_codes(t
     export(design, tmp_path / "report.pdf")
     text = " ".join(pages_of(tmp_path / "report.pdf"))
     wanted = "beyond 45° from the aim", "within 5° of θ = 60°, φ = 90°", "az = 30°, el = 0°; u = 0.5, v = 0"
-    wanted += "Mask 1 excess", "Difference slope", "Taper efficiency", "EIRP", "where ≥ 90.00% is wanted"
+    wanted += "Mask 1 level", "Difference slope", "Taper efficiency", "EIRP", "where ≥ 90.00% is wanted"
     wanted += "4 groups of 4 elements", "z from 0 to 0.09 λ", "measured states of the attenuators"
     assert [part for part in wanted if part not in text] == [] and "Ideal parts" not in text
     assert text.count("the codes do not steer 'pencil'") == 2

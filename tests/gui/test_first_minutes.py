@@ -78,7 +78,10 @@ def test_a_panel_behind_a_tab_is_neither_built_nor_redrawn_until_it_is_seen(user
 def test_the_verdict_says_whose_gain_it_gives_and_blames_nothing_during_a_search(start):
     user = start(design := rings(objective="eirp"))
     figures = user.panel("Figures")
-    assert "least EIRP 0.00 dB" in figures.verdict.text() and "In the way" in figures.notes.text()
+    assert (
+        f"least gain {user.workspace.measurement.evaluation.directivity_dbi:.2f} dBi" in figures.verdict.text()
+        and "In the way" in figures.notes.text()
+    )
     user.document.preview(design.replace(name="The best so far"))
     user.settle()
     assert "not met" in figures.verdict.text() and "In the way" not in figures.notes.text()

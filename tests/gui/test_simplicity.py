@@ -93,14 +93,13 @@ def backward_steps(container):
         takes_tab = widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy()
         if takes_tab and widget.isVisible() and container.isAncestorOf(widget):
             chain.append((widget, QRect(widget.mapTo(container, QPoint()), widget.size())))
-    at = min(range(len(chain)), key=lambda at: chain[at][1].top() + chain[at][1].left(), default=0)
-    chain = chain[at:] + chain[:at]  # It is a ring.
-    return [
+    steps = [
         (container.windowTitle() or type(container).__name__, name_of(first), name_of(second))
-        for (first, before), (second, after) in pairwise(chain)
+        for (first, before), (second, after) in pairwise(chain + chain[:1])
         if after.left() < before.right()
         and (after.bottom() < before.top() or (after.right() < before.left() and after.top() < before.bottom()))
     ]
+    return steps if len(steps) > 1 else []  # One step leads from the end back to the start.
 
 
 def name_of(widget):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from workbench.gui.objectives import objective_text
+from workbench.gui.objectives import headline_text
 from workbench.gui.shell.workspace import Workspace
 from workbench.model.beam import Beam
 from workbench.model.design import Design
@@ -10,13 +10,14 @@ from workbench.model.doubts import open_doubts
 from workbench.pattern.measure.checks import Check, check_beam, figure_text, figure_title
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.figures import BeamFigures
+from workbench.pattern.measure.main_beam import PEAK_KEYS, WIDTH_KEYS
 
 PENDING = "…"
 _SHORT_TITLES = {
     "deviation_db": "Deviation Δ",
     "sky_sll_db": "Sidelobes, all sky",
-    "dynamic_range_ratio": "Dynamic range",
 }
+_AWAIT_THE_WHOLE_SKY = "sky_sll_db", *WIDTH_KEYS, *PEAK_KEYS
 
 
 class FigureRow(NamedTuple):
@@ -32,16 +33,24 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
     beam, measured = workspace.shown.beams[workspace.view.beam], workspace.measurement.evaluation
     evaluation = measured or _unmeasured(workspace.shown, beam)
     rows = [
-        FigureRow(check.key, check.title, check.wanted_text, check.obtained_text, check.passed)
+        FigureRow(
+            check.key,
+            check.title + _which_cut(beam, check.key, check.at_least),
+            check.wanted_text,
+            check.obtained_text,
+            check.passed,
+        )
         for check in evaluation.checks
         if check.beam in (beam.name, "")
     ]
     repeats_sidelobes = beam.planes_deg == "all" and not beam.sidelobe_regions
     for key in evaluation.unchecked_keys(beam.name):
-        if key != "sky_sll_db" or not repeats_sidelobes:
-            is_known = key != "sky_sll_db" or workspace.measurement.covers_sky
-            obtained = figure_text(key, evaluation.beams[beam.name].value(key)) if is_known else PENDING
-            rows.append(FigureRow(key, _SHORT_TITLES.get(key, figure_title(key)), "", obtained, None))
+        value, is_known = evaluation.beams[beam.name].value(key), workspace.measurement.covers_sky
+        is_idle = (key == "sky_sll_db" and repeats_sidelobes) or (key == "off" and not workspace.shown.feed.switch)
+        if not is_idle:
+            obtained = figure_text(key, value) if is_known or key not in _AWAIT_THE_WHOLE_SKY else PENDING
+            title = _SHORT_TITLES.get(key, figure_title(key)) + _which_cut(beam, key)
+            rows.append(FigureRow(key, title, "", obtained, None))
     return rows if measured else [row._replace(obtained=PENDING, passed=None) for row in rows]
 
 
@@ -53,7 +62,16 @@ def verdict(workspace: Workspace) -> tuple[str, str]:
     if evaluation.meets_spec and open_doubts(evaluation.design):
         mark, tone = "⚠", "caution"
     joint = "," if evaluation.verdict_text == "Spec met" else ";"
-    return f"{mark} {evaluation.verdict_text}{joint} {objective_text(evaluation)}", tone
+    return f"{mark} {evaluation.verdict_text}{joint} {headline_text(evaluation)}", tone
+
+
+def _which_cut(beam: Beam, key: str, is_least: bool = False) -> str:
+    """A width says where it is measured, since the plot may show another cut."""
+    if not key.endswith("bw_deg"):
+        return ""
+    if beam.cut or (beam.planes_deg != "all" and len(beam.planes_deg) == 1):
+        return f", {beam.cut}" if beam.cut else f", φ = {beam.planes_deg[0]:g}°"
+    return ", narrowest cut" if is_least else ", widest cut"
 
 
 def _unmeasured(design: Design, beam: Beam) -> Evaluation:

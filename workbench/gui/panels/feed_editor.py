@@ -47,11 +47,19 @@ class FeedEditor(Editor):
         self._add("spacing.keeps", "Arc spacing", tip, ChoiceField(_SPACINGS))
         self._add("spacing.min", "From", "The least arc spacing allowed", NumberField())
         self._add("spacing.max", "To", "The greatest arc spacing allowed", NumberField())
+        self.form.add_heading("transmit", "Transmitting")
+        tip = "The power that one channel gives its element with the attenuator at 0 dB. It gives the EIRP in dBm."
+        self.form.add_row("Channel power", tip, channel_power_dbm=NumberField("dBm", empty="not set", start=20))
+        self.bind(
+            "channel_power_dbm",
+            "Change power",
+            lambda old, dbm: old.replace(feed=old.feed.replace(channel_power_dbm=dbm)),
+        )
 
     def redraw(self) -> None:
         feed, (unit, per_wl) = self.workspace.shown.feed, self.workspace.length_unit
         has_rings = self.workspace.shown.array.kind == "rings"
-        self.form.set_values(steering=feed.steering)
+        self.form.set_values(steering=feed.steering, channel_power_dbm=feed.channel_power_dbm)
         for key, field in self.fields.items():
             name, _, attribute = key.partition(".")
             if not attribute:

@@ -10,7 +10,10 @@ from workbench.gui.widgets.parts import scrolled
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, sentence, tip_text
 
-_MARGIN_TIP = "The margin is the least, over the beams, of sidelobe goal minus obtained level."
+_MARGIN_TIP = (
+    "The gain is net of the attenuators, and of any mismatch that is known. "
+    "The margin is the least, over the beams, of sidelobe goal minus obtained level."
+)
 
 
 class FiguresPanel(Panel):

@@ -49,7 +49,7 @@ class HistoryPanel(Panel):
             Column("spec", "Spec", list(map(_met_text, figures)), colours=verdicts),
             Column("margin", "Margin (dB)", [each.margin_db for each in figures], "Sidelobe goal minus obtained", 2),
             Column("gain", "Dir. (dBi)", [each.directivity_dbi for each in figures], "The least directivity", 2),
-            Column("eirp", "EIRP (dB)", [each.eirp_db for each in figures], "The least, against the full array", 2),
+            Column("net", "Gain (dBi)", [each.net_gain_dbi for each in figures], "The least, net of attenuators", 2),
             Column("off", "Off", [each.off for each in figures], "The least number of elements off in any beam"),
             Column("seconds", "Time (s)", [result.seconds for result in results], "Searching time", 1),
             Column("bound", "Bound", [result.bound_text.partition(":")[0] for result in results], left=True),

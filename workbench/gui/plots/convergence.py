@@ -16,7 +16,7 @@ from workbench.gui.widgets.fields import ChoiceField
 _QUANTITIES = {
     "margin_db": ("Sidelobe margin", "Margin (dB)"),
     "directivity_dbi": ("Directivity", "Directivity (dBi)"),
-    "eirp_db": ("EIRP", "EIRP (dB)"),
+    "net_gain_dbi": ("Gain", "Gain (dBi)"),
     "violation_db": ("Excess over limits", "Excess (dB)"),
     "off": ("Elements off", "Elements off"),
 }

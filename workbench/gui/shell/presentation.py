@@ -17,7 +17,7 @@ from workbench.gui.widgets.text import Label, shortened
 
 _MOST_FIGURES = 5
 _MOST_WARNINGS = 3
-_ALWAYS_SHOWN = "sll_db", "sky_sll_db", "hpbw_deg", "directivity_dbi"
+_ALWAYS_SHOWN = "sll_db", "sky_sll_db", "net_gain_dbi", "eirp_dbm", "azimuth_width_deg", "elevation_width_deg"
 _KEYS = "1–9 or ← →  switch beams      Space  cycle      Esc  leave"
 
 

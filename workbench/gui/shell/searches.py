@@ -45,6 +45,7 @@ class Improvement(NamedTuple):
     margin_db: float | None
     directivity_dbi: float | None
     eirp_db: float | None
+    net_gain_dbi: float | None
     violation_db: float
     off: int
     holds_limits: bool
@@ -72,7 +73,10 @@ class Search:
 
     def _record(self, best: Result) -> None:
         figures = best.evaluation
-        gains, violation_db = (figures.directivity_dbi, figures.eirp_db), rank(figures, 1).violation_db
+        gains, violation_db = (
+            (figures.directivity_dbi, figures.eirp_db, figures.net_gain_dbi),
+            rank(figures, 1).violation_db,
+        )
         self.improvements.append(
             Improvement(best.seconds, figures.margin_db, *gains, violation_db, figures.off, not figures.faults)
         )

@@ -272,6 +272,7 @@ class Feed(Value):
     steering: Literal["ideal", "phase_shifters"] = "ideal"
     spacing: Spacing | None = None
     first_channel: Whole = Field(1, ge=0, le=1_000_000)
+    channel_power_dbm: Number | None = Field(None, ge=-200, le=200)  # into each element, with no attenuation
 
     def controls(self) -> dict[ControlName, Control]:
         """The stages that are present, in order."""

@@ -27,11 +27,16 @@ BOOK_FIGURES = {
     "scan_loss_db": "Scan loss (dB)",
     "sll_db": "Sidelobe level (dB)",
     "pointing_error_deg": "Pointing error (°)",
-    "gain_dbi": "Gain (dBi)",
+    "gain_dbi": "Directivity (dBi)",
     "eirp_db": "EIRP vs full array (dB)",
     "hpbw_deg": "Half-power width (°)",
+    "net_gain_dbi": "Gain (dBi)",
 }
-_COUPLING_FIGURES = {"reflected_db": "Reflected power (dB)", "cross_polar_db": "Cross-polar level (dB)"}
+_OTHER_FIGURES = {
+    "eirp_dbm": "EIRP (dBm)",
+    "reflected_db": "Reflected power (dB)",
+    "cross_polar_db": "Cross-polar level (dB)",
+}
 
 
 def measure_beam_of_book(template: Design, aim: Aim, excitation: Excitation) -> BeamRecord:
@@ -60,6 +65,12 @@ def record_of(evaluation: Evaluation, aimed: AimedBeam) -> BeamRecord:
     return BeamRecord(meets_spec=not misses, misses=tuple(misses), warnings=warnings, figures=finite)
 
 
+def book_titles(book: Codebook) -> dict[str, str]:
+    """`BOOK_FIGURES`, as they hold for this book: `gain_dbi` is the realized gain where that is known."""
+    is_realized = "realized_gain_dbi" in book.beams[0].record.figures
+    return BOOK_FIGURES | ({"gain_dbi": "Realized gain (dBi)"} if is_realized else {})
+
+
 def book_figure(book: Codebook, key: str) -> Floats:
     """[beam]. Scan loss is a beam's gain at its aim, below that of the book's strongest beam."""
     if key != "scan_loss_db":
@@ -71,7 +82,7 @@ def book_figure(book: Codebook, key: str) -> Floats:
 def figure_ranges(book: Codebook) -> dict[str, str]:
     """By title: from the least to the most over the beams, for each figure that any beam has; and the yield."""
     ranges = {}
-    for key, title in (BOOK_FIGURES | _COUPLING_FIGURES).items():
+    for key, title in (book_titles(book) | _OTHER_FIGURES).items():
         if np.isfinite(values := book_figure(book, key)).any():
             least, most = (figure_text(key, float(each)) for each in (np.nanmin(values), np.nanmax(values)))
             ranges[title.rpartition(" (")[0]] = least if least == most else f"{least} to {most}"

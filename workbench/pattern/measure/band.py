@@ -165,6 +165,9 @@ def _worst_figures(full: Samples, quick: Samples, frequency_hz: float) -> BeamFi
     worst = {name: getattr(samples[worst_at[name]], name) for name in names if name in worst_at}
     for name, keys in numbered.items():
         worst[name] = tuple(samples[worst_at[key]].value(key) if key in worst_at else None for key in keys)
+    worst["mask_limits"] = tuple(
+        samples[worst_at.get(key, min(full))].mask_limits[at] for at, key in enumerate(numbered["masks_db"])
+    )
     by_sidelobes = sorted(full, key=lambda ratio: ratio != worst_at.get("sky_sll_db"))
     return replace(
         base,

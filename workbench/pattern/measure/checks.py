@@ -7,14 +7,20 @@ from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits
 from workbench.model.frequencies import frequency_text
 from workbench.pattern.measure.figures import BeamFigures
+from workbench.pattern.measure.region_figures import MaskLimit
 
 # A figure this far over its limit still passes: it is the accuracy of the measurement.
 SLACK_DEG = 0.02
 SLACK_DB = 0.01
-UNDEFINED = "undefined"
 
 FIGURE_TITLES = {
+    "net_gain_dbi": "Gain",
+    "eirp_dbm": "EIRP",
     "sll_db": "Sidelobe level",
+    "peak_azimuth_deg": "Peak azimuth",
+    "peak_elevation_deg": "Peak elevation",
+    "azimuth_width_deg": "Azimuth beamwidth",
+    "elevation_width_deg": "Elevation beamwidth",
     "hpbw_deg": "Half-power width",
     "fnbw_deg": "First-null width",
     "ripple_db": "Ripple",
@@ -35,11 +41,15 @@ FIGURE_TITLES = {
     "reflected_db": "Reflected power",
     "yield_percent": "Yield",
     "sky_sll_db": "Worst sidelobe, whole sky",
-    "dynamic_range_ratio": "Dynamic range ratio",
+    "dynamic_range_db": "Dynamic range",
     "off": "Elements off",
 }
-_UNITS = {"db": " dB", "dbi": " dBi", "deg": "°", "percent": "%"}
+_UNITS = {"db": " dB", "dbi": " dBi", "dbm": " dBm", "deg": "°", "percent": "%"}
 _NUMBERED_TITLES = {"null": "Null {} depth", "mask": "Mask {} excess"}
+_MASK_TITLES = {"ripple_db": "Mask {} ripple", "cross_at_most_db": "Mask {} cross-polar level"}
+# Why a figure may have no value, by the end of its key. Any other lacks one because nothing is radiated.
+_ABSENCES = {("sll_db", "margin_db"): "no sidelobes", ("bw_deg", "width_deg"): "no beam edge"}
+_NO_SIGNAL = "no signal"
 
 
 def figure_text(key: str, value: float | None) -> str:
@@ -47,7 +57,7 @@ def figure_text(key: str, value: float | None) -> str:
     if key == "off":
         return str(value)
     if value is None:
-        return UNDEFINED
+        return next((text for endings, text in _ABSENCES.items() if key.endswith(endings)), _NO_SIGNAL)
     return f"{value:.4f} /°" if key.endswith("per_deg") else f"{value:z.2f}{_UNITS.get(key.rpartition('_')[2], '')}"
 
 
@@ -65,9 +75,12 @@ class Check:
     is_limit: bool = True  # false for a sidelobe goal, which is to be beaten by as much as possible
     met_if_undefined: bool = False
     worst_hz: float | None = None  # where in a band the figure is worst
+    mask_limit: MaskLimit | None = None  # A mask's figure is its excess over this, but it is told as a level.
 
     @property
     def title(self) -> str:
+        if self.mask_limit:
+            return _MASK_TITLES.get(self.mask_limit.key, "Mask {} level").format(self.key.split("_")[1])
         return figure_title(self.key)
 
     @property
@@ -87,11 +100,28 @@ class Check:
 
     @property
     def wanted_text(self) -> str:
-        return f"{'≥' if self.at_least else '≤'} {figure_text(self.key, self.wanted)}"
+        return f"{'≥' if self.at_least or self._is_over_a_floor else '≤'} {self._text(self.wanted)}"
 
     @property
     def obtained_text(self) -> str:
-        return figure_text(self.key, self.obtained)
+        return _NO_SIGNAL if self.is_dark else self._text(self.obtained)
+
+    @property
+    def is_dark(self) -> bool:
+        return self.key == "sll_db" and self.obtained is None and not self.met_if_undefined
+
+    def as_level(self, value: float | None) -> float | None:
+        """A mask's excess as the level that it stands for; any other figure as it is."""
+        if self.mask_limit is None or value is None:
+            return value
+        return self.mask_limit.level_db + (-value if self._is_over_a_floor else value)
+
+    @property
+    def _is_over_a_floor(self) -> bool:
+        return self.mask_limit is not None and self.mask_limit.key == "at_least_db"
+
+    def _text(self, value: float | None) -> str:
+        return figure_text(self.mask_limit.key if self.mask_limit else self.key, self.as_level(value))
 
     @property
     def where_text(self) -> str:
@@ -105,7 +135,7 @@ class Check:
         return f"{title} of '{self.beam}'" if self.beam else title
 
     def __str__(self) -> str:
-        obtained = UNDEFINED if self.obtained is None else f"{self.obtained:z.3f}"
+        obtained = f"not measurable ({self.obtained_text})" if self.obtained is None else f"{self.obtained:z.3f}"
         side = "least" if self.at_least else "most"
         obtained += self.where_text
         return f"{self.beam or 'tolerances'}: {self.key} is {obtained}, and should be at {side} {self.wanted:g}"
@@ -119,5 +149,10 @@ def check_beam(beam: Beam, got: BeamFigures, sidelobes_are_limit: bool) -> list[
         first,
         *(Check(beam.name, each.key, each.wanted, got.value(each.worst_key), each.at_least) for each in limits),
     ]
-    found_hz = (got.worst_hz.get(each.worst_key) for each in (goal, *limits))
-    return [replace(check, worst_hz=each) if each else check for check, each in zip(checks, found_hz, strict=True)]
+    checks = [
+        replace(check, worst_hz=got.worst_hz.get(each.worst_key))
+        for check, each in zip(checks, (goal, *limits), strict=True)
+    ]
+    mask_limits = got.mask_limits or map(MaskLimit.first_of, beam.masks)
+    by_key = {f"mask_{number}_db": limit for number, limit in enumerate(mask_limits, 1)}
+    return [replace(check, mask_limit=by_key[check.key]) if check.key in by_key else check for check in checks]

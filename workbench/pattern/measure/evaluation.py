@@ -1,5 +1,6 @@
 """The exact measurement of a whole design: the only source of figures that a user sees."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,13 +12,14 @@ from workbench.model.beam_limits import beam_limits, raised_figures
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
 from workbench.model.excitation import Excitation
-from workbench.model.value import Floats
+from workbench.model.value import Complexes, Floats
 from workbench.pattern.analyses.builds import Builds, simulate_builds
-from workbench.pattern.field.antenna import Antenna
+from workbench.pattern.field.antenna import Antenna, decibels
 from workbench.pattern.measure import verdict
 from workbench.pattern.measure.band import BeamInBand
 from workbench.pattern.measure.checks import FIGURE_TITLES, Check, check_beam
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
+from workbench.pattern.measure.main_beam import main_beam_figures, main_beam_keys
 from workbench.pattern.measure.squint import advice_on_steering, short_range_text
 from workbench.pattern.measure.survey import Checkpoint
 
@@ -61,6 +63,16 @@ class Evaluation:
         return self._least("eirp")
 
     @property
+    def net_gain_dbi(self) -> float | None:
+        """The gain net of the attenuators: the least over the beams."""
+        return self._least("eirp", "net_gain_dbi")
+
+    @property
+    def eirp_dbm(self) -> float | None:
+        """The least over the beams; None unless the feed gives a channel's power."""
+        return self._least("eirp", "eirp_dbm")
+
+    @property
     def gain_db(self) -> float | None:
         """What a gain objective raises; None under the other objectives."""
         return self._least(self.design.objective)
@@ -70,8 +82,9 @@ class Evaluation:
         """None unless the design has tolerances."""
         return self.builds.yield_percent if self.builds else None
 
-    def _least(self, objective: str) -> float | None:
-        values = [self.beams[name].value(key) for name, key in raised_figures(objective, self.design.beams).items()]
+    def _least(self, objective: str, figure: str = "") -> float | None:
+        raised = raised_figures(objective, self.design.beams)
+        values = [self.beams[name].value(figure or key) for name, key in raised.items()]
         return None if None in values else min((value for value in values if value is not None), default=None)
 
     @property
@@ -92,13 +105,20 @@ class Evaluation:
 
     @property
     def warnings(self) -> list[str]:
-        own = [f"{name}: {warning}" for name, figures in self.beams.items() for warning in figures.warnings]
-        return [*own, *self.field_warnings, *self.design.code_warnings]
+        """Each is said once, however many beams it holds for."""
+        names = defaultdict[str, list[str]](list)
+        for name, figures in self.beams.items():
+            for warning in figures.warnings:
+                names[warning].append(name)
+        own = [f"{', '.join(beams)}: {warning}" for warning, beams in names.items()]
+        return list(dict.fromkeys([*own, *self.field_warnings, *self.design.code_warnings]))
 
     def shown_keys(self, beam: str) -> list[str]:
         """The figures that a beam of its shape has, on this array."""
         wanted, figures = next(each for each in self.design.beams if each.name == beam), self.beams[beam]
-        always = {"sll_db", "directivity_dbi", "eirp_db", "taper_efficiency_percent", "dynamic_range_ratio", "off"}
+        always = {"sll_db", "directivity_dbi", "eirp_db", "taper_efficiency_percent", "dynamic_range_db", "off"}
+        always |= {"net_gain_dbi", *main_beam_keys(wanted)}
+        always |= set() if self.design.feed.channel_power_dbm is None else {"eirp_dbm"}
         always |= {"hpbw_deg", "fnbw_deg", "sky_sll_db"} if wanted.has_widths else set()
         always |= {limit.key for limit in beam_limits(wanted)}
         return [key for key in FIGURE_TITLES if key in always or getattr(figures, key, None) is not None]
@@ -116,6 +136,8 @@ class Evaluation:
             "off": self.off,
             "directivity_dbi": _rounded(self.directivity_dbi),
             "eirp_db": _rounded(self.eirp_db),
+            "net_gain_dbi": _rounded(self.net_gain_dbi),
+            **({} if self.design.feed.channel_power_dbm is None else {"eirp_dbm": _rounded(self.eirp_dbm)}),
             **({"yield_percent": _rounded(self.yield_percent)} if self.builds else {}),
             "beams": {beam.name: self._figures_dict(beam) for beam in self.design.beams},
             **({"worst_at_hz": self._worst_hz_dict()} if self.design.band_hz else {}),
@@ -136,7 +158,12 @@ class Evaluation:
         keys = self.shown_keys(beam.name) + [limit.key for limit in beam_limits(beam)]
         keys += ["least_hpbw_deg", "least_fnbw_deg"] if beam.has_widths else []
         keys += ["ripple_db", "deviation_db"] if beam.coverage_deg else []
-        return {key: _rounded(self.beams[beam.name].value(key), 5 if key == "slope_per_deg" else 3) for key in keys}
+        keys.append("dynamic_range_ratio")
+        figures = {key: _rounded(self.beams[beam.name].value(key), 5 if key == "slope_per_deg" else 3) for key in keys}
+        masks = (check for check in self.checks if check.beam == beam.name and check.mask_limit)
+        return figures | {
+            each.key.replace("_db", "_level_db"): _rounded(each.as_level(each.obtained)) for each in masks
+        }
 
 
 def evaluate(design: Design) -> Evaluation:
@@ -177,6 +204,8 @@ def measure(
         else:
             aperture, off = antenna.for_beam(beam).driven(weights[number]), np.count_nonzero(~excitation.on[number])
             measured.append((beam, aperture, got := measure_beam(aperture, beam, int(off), whole_sky, checkpoint)))
+        if (power_dbm := design.feed.channel_power_dbm) is not None and got.net_gain_dbi is not None:
+            got = replace(got, eirp_dbm=power_dbm + float(decibels(len(wiring.layout) - got.off)) + got.net_gain_dbi)
         if too_short := short_range_text(wiring, number):
             got = replace(got, warnings=(too_short, *got.warnings))
         beams[beam.name], own = got, check_beam(beam, got, design.objective != "margin")
@@ -187,7 +216,22 @@ def measure(
         builds = simulate_builds(design.tolerances, measured, checkpoint)
         checks.append(Check("", "yield_percent", design.tolerances.yield_percent, builds.yield_percent, at_least=True))
     found = design, beams, tuple(checks), tuple(faults), len(wiring.layout), builds, antenna.warnings
-    return Evaluation(*found, steering_advice=steering_advice)
+    evaluation = Evaluation(*found, steering_advice=steering_advice)
+    return with_main_beams(evaluation, excitation, turn) if whole_sky else evaluation
+
+
+def with_main_beams(evaluation: Evaluation, excitation: Excitation, turn: Complexes | None = None) -> Evaluation:
+    """With each beam's peak and principal widths. No limit needs those, so a search leaves them to its end."""
+    design, beams = evaluation.design, dict(evaluation.beams)
+    ratios = {*design.band_ratios, sum(design.band_ratios) / 2}
+    for number, beam in enumerate(design.beams):
+        if main_beam_keys(beam) and (got := beams[beam.name]).radiates:
+            in_band = BeamInBand(design, excitation, number, 1.0 if turn is None else turn[number])
+            apertures = {ratio * (design.frequency_hz or 1): in_band.aperture(ratio) for ratio in sorted(ratios)}
+            figures, found_hz = main_beam_figures(apertures, beam, np.array(got.peak_towards or beam.aim))
+            worst_hz = got.worst_hz | found_hz if design.band_hz else got.worst_hz
+            beams[beam.name] = replace(got, **figures, worst_hz=worst_hz)  # type: ignore[arg-type]
+    return replace(evaluation, beams=beams)
 
 
 def _rounded(value: float | None, digits: int = 3) -> float | None:

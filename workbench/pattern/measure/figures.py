@@ -48,6 +48,10 @@ class BeamFigures:
     fnbw_deg: float | None = None
     least_hpbw_deg: float | None = None
     least_fnbw_deg: float | None = None
+    azimuth_width_deg: float | None = None
+    elevation_width_deg: float | None = None
+    peak_azimuth_deg: float | None = None
+    peak_elevation_deg: float | None = None
     ripple_db: float | None = None
     deviation_db: float | None = None
     pointing_loss_db: float | None = None
@@ -58,6 +62,8 @@ class BeamFigures:
     directivity_dbi: float | None = None
     coverage_dbi: float | None = None
     realized_gain_dbi: float | None = None
+    net_gain_dbi: float | None = None
+    eirp_dbm: float | None = None
     eirp_db: float | None = None
     taper_efficiency_percent: float | None = None
     cross_polar_db: float | None = None
@@ -66,6 +72,7 @@ class BeamFigures:
     reflected_db: float | None = None
     nulls_db: tuple[float | None, ...] = ()
     masks_db: tuple[float | None, ...] = ()
+    mask_limits: tuple[region_figures.MaskLimit, ...] = ()  # what each mask's excess is over
     dynamic_range_ratio: float | None = None
     sky_sll_db: float | None = None
     peak_uv: tuple[float, float] | None = None
@@ -80,6 +87,10 @@ class BeamFigures:
     cut_deviation_db: tuple[float, ...] = field(default=(), repr=False)
     sky_envelope: Floats | None = field(default=None, compare=False, repr=False)
     worst_hz: dict[str, float] = field(default_factory=dict, hash=False, repr=False)  # over a band, by the figure's key
+
+    @property
+    def dynamic_range_db(self) -> float | None:
+        return self.dynamic_range_ratio and 20 * math.log10(self.dynamic_range_ratio)
 
     def value(self, key: str) -> float | None:
         """By the figure's name in JSON: an attribute, or `null_1_db`, `mask_2_db` and so on."""
@@ -110,6 +121,10 @@ def measure_beam(
     _add_gains(found, aperture, beam, beam.aim if sky is None or beam.has_widths else sky.peak_towards, whole_sky)
     if is_spherical and beam.sidelobe_regions and beam.shape == "pencil" and not beam.has_listed_cuts:
         with_cuts &= bool(whole_sky or beam.hpbw_deg or beam.fnbw_deg)  # No limit needs them, and here they are dear.
+    gain_dbi = found["directivity_dbi"] if found["realized_gain_dbi"] is None else found["realized_gain_dbi"]
+    found["net_gain_dbi"] = gain_dbi + float(
+        decibels(np.linalg.norm(aperture.given) ** 2 / (len(aperture.given) - off))
+    )
     try:
         if sky:
             _add_regions(found, sky, beam)
@@ -155,7 +170,9 @@ def _add_gains(found: Found, aperture: Aperture, beam: Beam, towards: Floats, wh
 
 
 def _add_regions(found: Found, sky: Sky | Sphere, beam: Beam) -> None:
-    found["masks_db"] = tuple(region_figures.mask_excess_db(sky, mask) for mask in beam.masks)
+    worst_limits = [region_figures.worst_limit(sky, mask) for mask in beam.masks]
+    found["masks_db"] = tuple(excess_db for excess_db, _ in worst_limits)
+    found["mask_limits"] = tuple(limit for _, limit in worst_limits)
     found |= {"coverage_dbi": region_figures.coverage_dbi(sky, beam.masks)} | located("peak", sky.peak_towards)
     if isinstance(sky, Sphere) and sky.aperture.antenna.parts > 1:
         co_db, cross_db = (sky.part(part).above(WHOLE_SKY, None, 0).worst_db for part in (CO_POLAR, CROSS_POLAR))
