@@ -13,8 +13,8 @@ from workbench.pattern.codebook import measuring
 from workbench.pattern.codebook.coverage import coverage
 
 _MOST_LISTED = 10
-_COLUMNS = {"az_deg": "az (°)", "el_deg": "el (°)", "gain_dbi": "gain (dBi)", "scan_loss_db": "scan loss (dB)"}
-_COLUMNS |= {"sll_db": "sidelobes (dB)", "pointing_error_deg": "pointing (°)", "eirp_db": "EIRP (dB)"}
+_COLUMNS = {"az_deg": "az (°)", "el_deg": "el (°)", "net_gain_dbi": "gain (dBi)", "scan_loss_db": "scan loss (dB)"}
+_COLUMNS |= {"sll_db": "sidelobes (dB)", "pointing_error_deg": "pointing (°)", "eirp_db": "vs full array (dB)"}
 
 
 def status_of_book(book: Codebook) -> int:

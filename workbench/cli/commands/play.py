@@ -6,10 +6,10 @@ from pathlib import Path
 
 from workbench.cli.status import DONE, FAULT, SPEC_NOT_MET
 from workbench.exchange.beam_set import BeamSet
-from workbench.exchange.files import RESOURCES, read_bytes, write_atomically
 from workbench.exchange.link.beam_codes import BeamCodes, check_sendable
 from workbench.exchange.link.playing import play
 from workbench.exchange.link.port import DEFAULT_BAUD, LinkError, list_ports
+from workbench.exchange.link.receiver import save_receiver
 from workbench.exchange.store.codebook_file import load_design_or_book
 from workbench.model.errors import InputError
 
@@ -34,7 +34,8 @@ def run(options: Namespace) -> int:
         print("\n".join(f"{name:24}{about}".rstrip() for name, about in list_ports().items()) or "No serial ports.")
         return DONE
     if options.save_receiver:
-        _save_receiver(Path(options.save_receiver))
+        for path in save_receiver(Path(options.save_receiver)):
+            print(f"Saved {path}.")
         return DONE
     if options.source is None:
         raise InputError("is needed: a design or a codebook to play", "FILE")
@@ -67,17 +68,3 @@ def run(options: Namespace) -> int:
 
 def _print_sent(codes: BeamCodes) -> None:
     print(f"Applied beam {codes.number}: {codes.name}", flush=True)
-
-
-def _save_receiver(folder: Path) -> None:
-    files = {folder / each.name: read_bytes(each) for each in sorted((RESOURCES / "link").glob("*.[ch]"))}
-    for path, content in files.items():
-        if path.exists() and read_bytes(path) != content:
-            raise InputError("exists, and would be replaced; choose another folder", file=path)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be made: {error.strerror}", file=folder) from None
-    for path, content in files.items():
-        write_atomically(path, content)
-        print(f"Saved {path}.")

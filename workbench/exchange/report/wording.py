@@ -49,7 +49,7 @@ def model_limits(design: Design) -> list[str]:
     if design.chips and design.chips.law_is_assumed(design.feed):
         others = parts if measured else "Their phase states are taken as exact."
         parts = f"The chips' gain law is assumed, not measured. {others}"
-    parts += " A switch that is off is silent. Directivities are not gains: they leave out the feed's losses."
+    parts += " A switch that is off is silent. Gains count the attenuators' settings, but no loss in dividers or lines."
     return [
         coupled,
         parts,

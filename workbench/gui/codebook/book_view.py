@@ -17,7 +17,7 @@ from workbench.gui.widgets.text import Label, readout, sentence, shortened
 from workbench.model.codebook import Codebook
 from workbench.model.doubts import open_doubts
 from workbench.pattern.codebook.coverage import Coverage, coverage
-from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure
+from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure, book_titles
 from workbench.pattern.measure.checks import figure_text
 
 _FIRST_FIGURES = "scan_loss_db", "sll_db", "pointing_error_deg"
@@ -121,15 +121,18 @@ class BookView(QWidget):
         self.map_title.setText(f"Best {found.gain_title.lower()}. {found.text}" if found else "")
 
     def _draw_figures(self) -> None:
+        titles = book_titles(self.book) if self.book else BOOK_FIGURES
         for choice, plot in self.figures:
-            plot.draw(self.book, choice.value(), BOOK_FIGURES[choice.value()], self._workspace.theme)
+            choice.setItemText(list(titles).index("gain_dbi"), titles["gain_dbi"])
+            plot.draw(self.book, choice.value(), titles[choice.value()], self._workspace.theme)
         self._show_selected()
 
     def _fill_table(self) -> None:
         if self.tabs.currentWidget() is not self.table:
             return
         rows, theme = list(beam_rows(self.book)) if self.book else [], self._workspace.theme
-        titles = {"az_deg": "Az (°)", "el_deg": "El (°)"} | BOOK_FIGURES
+        titles = {"az_deg": "Az (°)", "el_deg": "El (°)", "net_gain_dbi": ""}
+        titles |= book_titles(self.book) if self.book else BOOK_FIGURES
         results = ["pass" if row["meets_spec"] else "FAIL" for row in rows]
         colours = [theme.good if row["meets_spec"] else theme.bad for row in rows]
         self.table.set_columns(
@@ -158,9 +161,9 @@ class BookView(QWidget):
     def _beam_text(self, place: int) -> str:
         assert self.book
         texts = [f"'{shortened(self.book.beams[place].name, 40)}'"]
-        for key in "gain_dbi", *(choice.value() for choice, _ in self.figures):
+        for key in "net_gain_dbi", *(choice.value() for choice, _ in self.figures):
             if (value := float(book_figure(self.book, key)[place])) == value:
-                title = BOOK_FIGURES[key].rpartition(" (")[0]
+                title = book_titles(self.book)[key].rpartition(" (")[0]
                 texts.append(f"{title if key == 'eirp_db' else title.lower()} {figure_text(key, value)}")
         return ", ".join(dict.fromkeys(texts))
 
