@@ -51,7 +51,10 @@ class Aim(Value):
 
     @classmethod
     def at(cls, name: str, azimuth_deg: float, elevation_deg: float) -> Self:
-        towards = azimuth_elevation_vector(azimuth_deg, elevation_deg)
+        return cls.towards(name, azimuth_elevation_vector(azimuth_deg, elevation_deg))
+
+    @classmethod
+    def towards(cls, name: str, towards: Floats) -> Self:
         steer_deg = map(float, vector_deg(towards.round(15) + 0))
         return cls.parse({"name": name, "steer_deg": [round(angle, 10) + 0 for angle in steer_deg]})
 
@@ -102,7 +105,7 @@ class AimedBeam:
         return self.possible.replace(nulls=(*stated.nulls[: MOST_NULLS - 1], null))
 
     @classmethod
-    def of(cls, template: Beam, aim: Aim, sky: str = "front") -> "AimedBeam":
+    def of(cls, template: Beam, aim: Aim, sky: str) -> "AimedBeam":
         is_whole = sky == "whole"
         if not is_whole and abs(aim.steer_deg[0]) > 90:
             cause = f"'{aim.name}' is behind the array, which is judged only if the design's sky is 'whole'"
@@ -227,7 +230,7 @@ class Codebook:
         worse = f"; {elsewhere_db:z.1f} dB elsewhere" if elsewhere_db > beam.sll_db + _NOTICEABLE_DB else ""
         if beam.sidelobe_regions:
             return worse and f" in its regions only{worse}"
-        return "" if beam.planes_deg == "all" else f" in its planes only{worse}"
+        return "" if not beam.has_listed_cuts else f" in its planes only{worse}"
 
     @property
     def warnings(self) -> list[str]:
@@ -267,6 +270,11 @@ class Codebook:
     def aims_uv(self) -> Floats:
         """[beam, (u, v)]"""
         return np.array([beam.aim.uv for beam in self.beams])
+
+    @property
+    def aim_vectors(self) -> Floats:
+        """[beam, (x, y, z)]"""
+        return np.array([beam.aim.vector for beam in self.beams])
 
     def figure(self, key: str) -> Floats:
         """[beam]: one figure, such as `sll_db`; NaN where it is undefined."""

@@ -22,6 +22,7 @@ from workbench.exchange.store.journal import FileJournal
 from workbench.model.codebook import Aim
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.pattern.codebook.chart import Chart
 from workbench.synthesis.codebook.book_run import CodebookRun
 from workbench.synthesis.codebook.directions import lattice_directions, stepped_directions
 from workbench.synthesis.codebook.plan import DEFAULT_BEAM_SECONDS, BookPlan
@@ -42,7 +43,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("directions", "a file, a grid, or a sector with --crossover").add_argument
     add("--directions", metavar="CSV", help="a table of name, az_deg, el_deg or name, theta_deg, phi_deg")
     add("--azimuth", metavar="RANGE", help="FIRST:LAST:STEP for a grid, FIRST:LAST for a sector, or one angle")
-    add("--elevation", metavar="RANGE", help="likewise (default of each: 0)")
+    add(
+        "--elevation",
+        metavar="RANGE",
+        help="likewise (default of each: 0). For whole-sky rings and domes, both are by the compass",
+    )
     add("--crossover", metavar="DB", type=float, help="cover the sector with beams that cross at most this far down")
     group = parser.add_argument_group(
         "budget", f"(default: {DEFAULT_BEAM_SECONDS:g} s of one core a beam; more for a large array)"
@@ -113,11 +118,13 @@ def _aims(design: Design, options: Namespace) -> list[Aim]:
     if (options.directions is not None) == has_ranges or (options.directions and options.crossover is not None):
         raise InputError("give either --directions, or --azimuth and --elevation with or without --crossover")
     if options.directions is not None:
-        return read_directions(options.directions, lambda note: print(f"Note: {note}", file=sys.stderr))
+        return read_directions(
+            options.directions, lambda note: print(f"Note: {note}", file=sys.stderr), design.sky == "whole"
+        )
     is_grid = options.crossover is None
     azimuth, elevation = (_range(name, getattr(options, name) or "0", is_grid) for name in ("azimuth", "elevation"))
     if is_grid:
-        return stepped_directions(azimuth, elevation)
+        return stepped_directions(azimuth, elevation, Chart.of(design))
     return lattice_directions(design, azimuth[:2], elevation[:2], options.crossover)
 
 

@@ -20,17 +20,20 @@ from workbench.model.codebook import MOST_BOOK_BEAMS, Aim
 from workbench.model.errors import InputError
 
 _SYSTEMS = {("theta", "phi"): (90, 360), ("azimuth", "elevation"): (90, 90)}  # with how far each angle may go
+_MOST_ON_WHOLE_SKY = {"theta": 180, "azimuth": 360}
 _NAME_HEADINGS = "name", "beam", "beam name", "beam_name", "label", "id"
 _AGREEMENT_UV = 2e-3
 _COLUMNS = "name, az_deg, el_deg or name, theta_deg, phi_deg"
 
 
-def read_directions(path: FilePath, on_note: Callable[[str], object] = warnings.warn) -> list[Aim]:
+def read_directions(
+    path: FilePath, on_note: Callable[[str], object] = warnings.warn, is_whole: bool = False
+) -> list[Aim]:
     """Without a column of names, the beams are numbered from 1. `on_note` is told what was assumed or left out."""
     options = ImportOptions.parse({})
     try:
         source = Source(read_bytes(path), Path(path).suffix.lower(), options, _is_header)
-        aims = _aims(table := _table(source.sheet, options), options)
+        aims = _aims(table := _table(source.sheet, options), options, is_whole)
     except InputError as error:
         # The table reader offers the import command's options, which are no answer here.
         cause = re.sub(r"^is needed: |[;,] or name the columns with --columns", "", error.cause)
@@ -64,16 +67,18 @@ def _table(sheet: Sheet, options: ImportOptions) -> Table:
     return table
 
 
-def _aims(table: Table, options: ImportOptions) -> list[Aim]:
+def _aims(table: Table, options: ImportOptions, is_whole: bool) -> list[Aim]:
     names, lines = _names(table), [row.number for row in table.rows]
     found = []
     for system, ranges_deg in _SYSTEMS.items():
         headings = [heading for role in system if (heading := table.find(role))]
         if len(headings) == 2:
-            columns = _angles(table, headings, ranges_deg, options)
+            columns = _angles(
+                table, headings, (_MOST_ON_WHOLE_SKY[system[0]], ranges_deg[1]) if is_whole else ranges_deg, options
+            )
             found.append([_aim(system[0], *row) for row in zip(lines, names, *columns, strict=True)])
     for line, first, second in zip(lines, found[0], found[-1], strict=True):
-        if max(abs(one - other) for one, other in zip(first.uv, second.uv, strict=True)) > _AGREEMENT_UV:
+        if abs(first.vector - second.vector).max() > _AGREEMENT_UV:
             raise InputError("θ and φ point elsewhere than azimuth and elevation; keep one pair", f"line {line}")
     return found[0]
 

@@ -26,7 +26,7 @@ _UP = Option(
     "Up is",
     "The array's axis that points to the zenith",
     "auto",
-    {"auto": "As the array is built", "y": "+y; azimuth 0° is +z", "z": "+z; azimuth 0° is +x"},
+    {"auto": "As the array is built", "y": "+y; azimuth 0° is +z", "z": "+z; azimuth 0° is +y"},
 )
 
 
@@ -45,7 +45,11 @@ def _msi(design: Design, beam: str | None = None, up: str = "auto") -> str:
     if design.frequency_hz is None:
         raise InputError("is missing: an MSI file states it", "frequency_hz")
     number, aperture = _radiating(design, beam)
-    frame = np.eye(3) if up == "z" or (up == "auto" and is_z_up(design)) else np.eye(3)[[2, 0, 1]]  # ahead, left, up
+    frame = (
+        np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
+        if up == "z" or (up == "auto" and is_z_up(design))
+        else np.eye(3)[[2, 0, 1]]
+    )  # ahead, left, up
     places, level_db = Sphere(aperture, design.beams[number].aim, design.sky == "whole").wanted.above(
         WHOLE_SKY, None, 0.01
     )

@@ -61,7 +61,8 @@ def coverage_rows(book: Codebook, found: Coverage) -> Iterator[Row]:
     maps = found.elevation_deg.round(4).tolist(), found.gain_dbi.round(2).tolist(), found.best_beam.tolist()
     for elevation_deg, gains_dbi, beams in zip(*maps, strict=True):
         for azimuth_deg, gain_dbi, beam in zip(azimuths_deg, gains_dbi, beams, strict=True):
-            yield {"az_deg": azimuth_deg, "el_deg": elevation_deg, "gain_dbi": gain_dbi, "beam": book.beams[beam].name}
+            angles_deg = {f"{found.chart.name}_deg": azimuth_deg, "el_deg": elevation_deg}
+            yield angles_deg | {"gain_dbi": gain_dbi, "beam": book.beams[beam].name}
 
 
 def coverage_table(book: Codebook, bom: bool = False) -> str:

@@ -10,7 +10,7 @@ from workbench.model.design import LIGHT_SPEED_M_PER_S, Design
 from workbench.model.elements.dipoles import CLEARANCE_WL, LENGTH_WL
 from workbench.model.elements.port_data import positions_wl
 from workbench.model.errors import InputError
-from workbench.pattern.coupling.dipoles import SELF_REACTANCE_OHMS
+from workbench.pattern.field.dipoles import SELF_REACTANCE_OHMS
 from workbench.version import __version__
 
 _SEGMENTS = 11

@@ -8,6 +8,7 @@ from workbench.exchange.files import FilePath, write_atomically
 from workbench.exchange.formats import (
     acoular_xml,
     array_table,
+    beam_patterns,
     c_header,
     codebook_tables,
     cst_array,
@@ -73,6 +74,7 @@ _WRITERS = (
     positions.TABLE_WRITER,
     positions.DRAWING_WRITER,
     nec_deck.WRITER,
+    *beam_patterns.WRITERS,
     *CHIP_WRITERS,
 )
 BOOK_FORMATS = {writer.name: writer for writer in _WRITERS}

@@ -16,6 +16,7 @@ from workbench.model.beam_limits import beam_limits
 from workbench.model.codebook import Codebook
 from workbench.model.doubts import open_doubts
 from workbench.model.hardware.devices import parts_count
+from workbench.pattern.codebook.chart import Chart, charted_aims_deg
 from workbench.pattern.codebook.coverage import Coverage, aims_deg, coverage, is_on_one_line
 from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure, figure_ranges
 from workbench.pattern.measure.checks import Check, figure_text
@@ -83,17 +84,19 @@ def _add_coverage(pages: Pages, book: Codebook, found: Coverage) -> None:
     image = axes.imshow(found.gain_dbi, "viridis", origin="lower", extent=extent, aspect="auto", vmin=low, vmax=high)
     if (borders := found.borders_deg()).size:
         axes.add_collection(LineCollection(list(borders), colors="white", linewidths=0.3, alpha=0.7))
-    axes.plot(*aims_deg(book).T, ".", color="black", markersize=1.5 if len(book) < 600 else 0.5, markeredgewidth=0)
-    _mark_flagged(axes, book, *aims_deg(book).T)
-    axes.set(xlabel="Azimuth (°)", ylabel="Elevation (°)", title=f"Best {found.gain_title.lower()} (dBi)")
+    axes.plot(
+        *charted_aims_deg(book).T, ".", color="black", markersize=1.5 if len(book) < 600 else 0.5, markeredgewidth=0
+    )
+    _mark_flagged(axes, book, *charted_aims_deg(book).T)
+    axes.set(xlabel=found.chart.titles[0], ylabel="Elevation (°)", title=f"Best {found.gain_title.lower()} (dBi)")
     colour_bar(pages, _LEFT + width + 6, height, image)
     pages.top += height + 32
 
 
 def _add_figures(pages: Pages, book: Codebook) -> None:
-    keys, aims = [key for key in _PLOTTED if np.isfinite(book_figure(book, key)).any()], aims_deg(book)
+    keys, aims = [key for key in _PLOTTED if np.isfinite(book_figure(book, key)).any()], charted_aims_deg(book)
     pages.heading("Each beam, at its aim", 2 * _PLOT_HEIGHT + 100)
-    width, titles = pages.width / 2 - _LEFT - _BAR + 8, ("Azimuth (°)", "Elevation (°)")
+    width, titles = pages.width / 2 - _LEFT - _BAR + 8, Chart.of(book.design).titles
     for place, key in enumerate(keys):
         x, values = _LEFT + place % 2 * pages.width / 2, book_figure(book, key)
         pages.top += 16 * (place % 2 == 0)

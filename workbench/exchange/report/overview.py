@@ -5,6 +5,7 @@ from datetime import date
 from workbench.exchange.report.beam_section import Cells, check_text, result_cell
 from workbench.exchange.report.pages import BAD, GOOD, MUTED, Pages, TableColumn
 from workbench.exchange.report.plots import draw_layout
+from workbench.exchange.report.sphere_plots import draw_array
 from workbench.exchange.report.wording import design_facts, model_limits, reproduction_facts
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
@@ -59,7 +60,8 @@ def add_layout(pages: Pages, evaluation: Evaluation) -> None:
     pages.facts(design_facts(evaluation.design))
     pages.keep_together(_LAYOUT_SIZE + 50)
     pages.top += 18
-    draw_layout(pages, (pages.width - _LAYOUT_SIZE) / 2, _LAYOUT_SIZE, evaluation.design)
+    draw = draw_layout if evaluation.design.layout.frames is None else draw_array
+    draw(pages, (pages.width - _LAYOUT_SIZE) / 2, _LAYOUT_SIZE, evaluation.design)
     pages.top += _LAYOUT_SIZE + 28
 
 

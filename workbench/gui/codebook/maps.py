@@ -11,7 +11,8 @@ from workbench.gui.plots.colour_scales import LEVELS, colour_map
 from workbench.gui.theme import Theme, faded
 from workbench.model.codebook import Codebook
 from workbench.model.value import Floats
-from workbench.pattern.codebook.coverage import Coverage, aims_deg, is_on_one_line
+from workbench.pattern.codebook.chart import Chart, charted_aims_deg
+from workbench.pattern.codebook.coverage import Coverage, is_on_one_line
 from workbench.pattern.codebook.measuring import book_figure
 
 _AXIS_TITLES = "Azimuth (°)", "Elevation (°)"
@@ -89,9 +90,10 @@ class CoveragePlot(_BookPlot):
         self.borders.setData(*coverage.borders_deg().reshape(-1, 2).T, connect="pairs")
         ticks = {float(level): f"{level} dBi" for level in range(low, high + 1, 1 + (high - low) // 8)}
         self.set_colour_bar(colour_map(LEVELS), ticks if high in ticks else ticks | {high: ""})
-        self.points = aims_deg(book)
+        self.points = charted_aims_deg(book)
         self.dots.setData(pos=self.points, size=3 if len(book) < 600 else 1.5, brush="#000000")
         self._mark_flagged(book, 11 if len(book) < 600 else 6)
+        self.set_axis_titles(*coverage.chart.titles)
         self.set_home((left, right), (bottom, top))
 
 
@@ -109,14 +111,14 @@ class FigurePlot(_BookPlot):
         self.setAccessibleName(title)
         if book is None or not known.any():
             return
-        aims, low, high = aims_deg(book), float(values[known].min()), float(values[known].max())
+        aims, low, high = charted_aims_deg(book), float(values[known].min()), float(values[known].max())
         high = max(high, low + 0.02)
         size = float(np.clip(130 / np.sqrt(len(book)), 3, 14))
         if is_on_one_line(aims):
             along = int(np.ptp(aims, axis=0).argmax())
             self.points = np.column_stack([aims[:, along], values])
             self.dots.setData(pos=self.points[known], size=min(size, 7), brush=theme.accent)
-            self.set_axis_titles(_AXIS_TITLES[along], title)
+            self.set_axis_titles(Chart.of(book.design).titles[along], title)
         else:
             self.points = aims
             brushes: list[Any] = [
@@ -127,7 +129,7 @@ class FigurePlot(_BookPlot):
             self.set_colour_bar(
                 colour_map(LEVELS), {level: f"{level:z.2f}" for level in np.linspace(low, high, 3).tolist()}
             )
-            self.set_axis_titles(*_AXIS_TITLES)
+            self.set_axis_titles(*Chart.of(book.design).titles)
         self._mark_flagged(book, max(0.8 * size, 6))
         least, most = np.nanmin(self.points, axis=0), np.nanmax(self.points, axis=0)
         margin = np.maximum(0.1 * (most - least), 0.05)

@@ -14,6 +14,7 @@ from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.text import Label, counted, shortened
 from workbench.model.codebook import Aim
 from workbench.model.errors import InputError
+from workbench.pattern.codebook.chart import Chart
 from workbench.synthesis.codebook.directions import lattice_directions, stepped_directions
 from workbench.synthesis.codebook.plan import BookBudget, BookPlan
 from workbench.synthesis.codebook.shared_settings import has_common_choices
@@ -68,6 +69,11 @@ class BookSettings(Form):
         self.source.setText(
             f"Every beam follows '{shortened(design.beams[0].name, 40)}' of '{shortened(design.name, 60)}', on "
             f"{counted(len(design.layout), 'element')}. The search uses the optimizer chosen in the main window."
+            + (
+                " Azimuth is the bearing from y towards x, and elevation is above the x-y plane."
+                if Chart.of(design).is_compass
+                else ""
+            )
         )
         self.set_rows_visible(kind != "file", *_AXES)
         for key, its_kind in ("azimuth_step", "grid"), ("crossover", "lattice"), ("file", "file"):
@@ -98,16 +104,18 @@ class BookSettings(Form):
         return design.excitation is not None and has_common_choices(design)
 
     def _aims(self) -> Callable[[], list[Aim]]:
+        design = self._workspace.document.design
         if (kind := self.entered("directions")) == "file":
             if not self.entered("file"):
                 raise InputError("choose a file of directions", "file")
-            return partial(read_directions, self._workspace.folder / self.entered("file"), self.notes.append)
+            return partial(
+                read_directions, self._workspace.folder / self.entered("file"), self.notes.append, design.sky == "whole"
+            )
         azimuth, elevation = ((self.entered(axis), self.entered(f"{axis}_last")) for axis in _AXES)
         if kind == "lattice":
-            design = self._workspace.document.design
             return partial(lattice_directions, design, azimuth, elevation, self.entered("crossover"))
         steps = [self.entered(f"{axis}_step") for axis in _AXES]
-        return partial(stepped_directions, (*azimuth, steps[0]), (*elevation, steps[1]))
+        return partial(stepped_directions, (*azimuth, steps[0]), (*elevation, steps[1]), Chart.of(design))
 
     def _ask_for_file(self) -> None:
         def take(path: Path) -> None:

@@ -56,8 +56,10 @@ def lost_data(before: Design, after: Design) -> list[str]:
             misfit = data.misfit(after.layout, after.frequency_hz)
             sentences.append(f"The {DATA_TITLES[key]} were removed" + (f": they {misfit}." if misfit else "."))
     for key in _unmeasurable(after.coupling):
-        if any(getattr(beam, key) is not None for beam in before.beams):
+        if any(getattr(old, key) != getattr(new, key) for old, new in zip(before.beams, after.beams, strict=False)):
             sentences.append(f"The limit on {_LIMIT_TITLES[key]} was removed with them.")
+    if not after.has_polarizations and any(set(beam.polarized_keys) - {"cross_polar_db"} for beam in before.beams):
+        sentences.append("The wanted polarization and its limits were removed with them.")
     return sentences
 
 
@@ -72,5 +74,6 @@ def _unmeasurable(coupling: Coupling | None) -> list[str]:
 
 
 def _changes(design: Design, coupling: Coupling | None) -> dict[str, Any]:
-    dropped = dict.fromkeys(_unmeasurable(coupling))
-    return {"coupling": coupling, "beams": tuple(beam.replace(**dropped) for beam in design.beams)}
+    lost = [key for key in _unmeasurable(coupling) if key != "cross_polar_db" or not design.element.is_polarized]
+    beams = (beam.without_polarization() if "cross_polar_db" in lost else beam for beam in design.beams)
+    return {"coupling": coupling, "beams": tuple(beam.replace(**dict.fromkeys(lost)) for beam in beams)}

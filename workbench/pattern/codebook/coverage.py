@@ -1,7 +1,7 @@
 """The coverage map: the best gain that a book has in each direction, and which beam gives it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
@@ -9,14 +9,15 @@ import numpy as np
 from workbench.model.codebook import Codebook
 from workbench.model.sky.direction import front_vectors
 from workbench.model.sky.sector import Sector
-from workbench.model.value import Floats, Integers
+from workbench.model.value import Complexes, Floats, Integers
+from workbench.pattern.codebook.chart import Chart, charted_aims_deg, goes_all_round
 from workbench.pattern.field.antenna import Antenna, decibels
+from workbench.pattern.field.sums import batches
 from workbench.pattern.measure.survey import Checkpoint
 
 _SAMPLES_PER_WIDTH = 16
 _LEAST_SAMPLES, _USUAL_SAMPLES, _MOST_SAMPLES = 161, 401, 721  # along the longer side
 _MOST_TERMS = 1e10  # beams × elements × directions: a few seconds
-_VALUES_PER_BATCH = 1_000_000
 _SAMPLES_ALONG_A_LINE = 4001
 _MOST_RANGE_DB = 30
 _LEAST_CELL_SAMPLES = 40
@@ -38,6 +39,7 @@ class Coverage:
     least_at_deg: tuple[float, float]  # (azimuth, elevation)
     deepest_crossover_db: float  # there: how far the best beam is below its own gain
     sector: Sector | None = None
+    chart: Chart = field(default_factory=Chart)
 
     def nearest(self, azimuth_deg: float, elevation_deg: float) -> tuple[int, int]:
         """The (row, column) of a direction."""
@@ -69,8 +71,8 @@ class Coverage:
 
     @property
     def text(self) -> str:
-        where = f"az {self.least_at_deg[0]:z.1f}°, el {self.least_at_deg[1]:z.1f}°"
-        scope = f"Over {self.sector.text}" if self.sector else "Between the aims"
+        where = f"{self.chart.name} {self.least_at_deg[0]:z.1f}°, el {self.least_at_deg[1]:z.1f}°"
+        scope = f"Over {self.sector.text.replace('az', self.chart.name)}" if self.sector else "Between the aims"
         return (
             f"{scope}, the least {self.gain_title.lower()} is {self.least_gain_dbi:z.1f} dBi, at {where}; "
             f"the deepest crossover is {self.deepest_crossover_db:z.1f} dB below a beam's own."
@@ -78,7 +80,7 @@ class Coverage:
 
 
 def aims_deg(book: Codebook) -> Floats:
-    """[beam, (azimuth, elevation)]"""
+    """[beam, (azimuth, elevation)], as tables give them."""
     return np.array([beam.aim.azimuth_elevation_deg for beam in book]).round(9) + 0
 
 
@@ -88,11 +90,17 @@ def is_on_one_line(aims: Floats) -> bool:
 
 def coverage(book: Codebook, checkpoint: Checkpoint | None = None) -> Coverage:
     """The best gain of a codebook in each direction of its sector, and the beam that gives it."""
-    aims, best = aims_deg(book), _BestBeam(book, checkpoint)
-    width_deg = min(math.degrees(1 / (float(np.ptp(book.whole.layout.xy_wl, axis=0).max()) + 0.5)), 30)
+    aims, best, chart = charted_aims_deg(book), _BestBeam(book, checkpoint), Chart.of(book.design)
+    width_deg = min(math.degrees(1 / (float(np.ptp(book.whole.layout.xyz_wl, axis=0).max()) + 0.5)), 30)
     corners = np.array(list(product(book.sector.azimuth_deg, book.sector.elevation_deg))) if book.sector else aims[:0]
-    outline = np.unique(np.vstack([aims, corners]), axis=0)
-    low, high = np.maximum(outline.min(axis=0) - width_deg, -90), np.minimum(outline.max(axis=0) + width_deg, 90)
+    outline = np.vstack([aims, corners])
+    if chart.is_whole and goes_all_round(aims):  # The gap that closes the circle is covered too.
+        outline = np.vstack([outline, outline[outline[:, 0] == outline[:, 0].min()] + [360, 0]])
+    if chart.is_whole:  # A pole is at every azimuth.
+        poles_deg = outline[np.abs(outline[:, 1]) > 90 - 1e-6, 1]
+        outline = np.vstack([outline, *product((outline[:, 0].min(), outline[:, 0].max()), poles_deg)])
+    outline, reach_deg = np.unique(outline, axis=0), np.array([np.inf if chart.is_whole else 90, 90])
+    low, high = np.clip([outline.min(axis=0) - width_deg, outline.max(axis=0) + width_deg], -reach_deg, reach_deg)
     spans = high - low
     affordable = math.sqrt(_MOST_TERMS / best.weights.size * spans.max() / spans.min())
     wanted = min(max(_SAMPLES_PER_WIDTH * spans.max() / width_deg, _USUAL_SAMPLES), affordable)
@@ -100,7 +108,7 @@ def coverage(book: Codebook, checkpoint: Checkpoint | None = None) -> Coverage:
     azimuth_deg, elevation_deg = map(np.linspace, low, high, np.maximum(counts, 3))
     points = np.column_stack([each.ravel() for each in np.meshgrid(azimuth_deg, elevation_deg)])
     inside, probes = _in_hull(outline, points)
-    gain_dbi, beam = best.towards(np.vstack([points, probes]))
+    gain_dbi, beam = best.towards(chart.vectors(*np.vstack([points, probes]).T))
     among = np.concatenate([inside, len(points) + np.arange(len(probes))])
     least = among[gain_dbi[among].argmin()]
     shape = len(elevation_deg), len(azimuth_deg)
@@ -114,37 +122,37 @@ def coverage(book: Codebook, checkpoint: Checkpoint | None = None) -> Coverage:
         tuple(np.vstack([points, probes])[least].tolist()),
         float(max((best.own_dbi[beam[among]] - gain_dbi[among]).max(), 0)),
         book.sector,
+        chart,
     )
 
 
 class _BestBeam:
     def __init__(self, book: Codebook, checkpoint: Checkpoint | None) -> None:
-        self.antenna, self.checkpoint = Antenna.of(book.whole), checkpoint or (lambda: None)
+        self.antenna, self.checkpoint = (
+            Antenna.of(book.whole).for_beam(book.design.beams[0]),
+            checkpoint or (lambda: None),
+        )
         self.own_dbi = np.nan_to_num(book.figure("gain_dbi"), nan=-300)
-        own_uv = book.aims_uv
+        own = book.aim_vectors.T
         if not book.design.beams[0].has_widths:  # Its gain is that at its peak.
-            own_uv = np.nan_to_num(np.column_stack([book.figure("peak_u"), book.figure("peak_v")]))
+            own = front_vectors(*np.nan_to_num([book.figure("peak_u"), book.figure("peak_v")]))
+            own[2] *= np.where(book.figure("peak_w") < 0, -1, 1)
         # Each beam is scaled so that its power is its gain.
         weights = book.whole.weights
-        power = np.array(
-            [
-                (np.abs(self.antenna.basis(front_vectors(*uv))[..., 0] @ w) ** 2).sum()
-                for uv, w in zip(own_uv, weights, strict=True)
-            ]
-        )
+        power = np.array([self._power(w[None], at).item() for at, w in zip(own.T, weights, strict=True)])
         scale = np.sqrt(np.divide(10 ** (self.own_dbi / 10), power, out=np.zeros(len(power)), where=power > 1e-20))
         self.weights = (weights * scale[:, None]).astype(np.complex64)
 
-    def towards(self, points_deg: Floats) -> tuple[Floats, Integers]:
-        """(gain in dBi, beam) at each (azimuth, elevation)."""
-        azimuth, elevation = np.radians(points_deg).T
-        u, v = np.cos(elevation) * np.sin(azimuth), np.sin(elevation)
-        gain, beam = np.empty(len(u)), np.empty(len(u), int)
-        batch = max(_VALUES_PER_BATCH // max(self.weights.shape), 1)
-        for some in (slice(start, start + batch) for start in range(0, len(u), batch)):
+    def _power(self, weights: Complexes, towards: Floats) -> Floats:
+        fields = weights @ self.antenna.basis(towards)[self.antenna.wanted_parts].astype(np.complex64, copy=False)
+        return (fields.real**2 + fields.imag**2).sum(axis=0)
+
+    def towards(self, towards: Floats) -> tuple[Floats, Integers]:
+        """(gain in dBi, beam) in each direction."""
+        gain, beam = np.empty(towards.shape[1]), np.empty(towards.shape[1], int)
+        for some in batches(len(gain), max(self.weights.shape)):
             self.checkpoint()
-            fields = self.weights @ self.antenna.basis(front_vectors(u[some], v[some])).astype(np.complex64, copy=False)
-            power = (fields.real**2 + fields.imag**2).sum(axis=0)
+            power = self._power(self.weights, towards[:, some])
             gain[some], beam[some] = power.max(axis=0), power.argmax(axis=0)
         return decibels(gain), beam
 

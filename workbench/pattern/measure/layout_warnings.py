@@ -8,6 +8,7 @@ import numpy as np
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.edits.revision import positions_wl, rings_in_force
+from workbench.model.generators.curved import is_curved
 from workbench.model.layout.array import Grid, Rings
 from workbench.model.sky.direction import direction_deg, steering_phasors, unit_vector
 from workbench.model.value import Floats, Integers
@@ -15,6 +16,7 @@ from workbench.model.value import Floats, Integers
 OVERLAP_WL = 0.25
 _CROSSED_COSINE = 0.9
 _ROUNDING_WL = 1e-6
+_CURVED_SINE = 0.87  # Wherever a curved array is aimed, elements that face up to 60° away do the work.
 # This much power in one lobe stands at about −16 dB.
 _NOTABLE_LOSS_DB = 0.1
 
@@ -59,14 +61,15 @@ def layout_warnings(design: Design) -> LayoutWarnings:
     ):
         texts.append(f"{outside:,} of the elements {'is' if outside == 1 else 'are'} outside the placement's area")
     for beam in design.beams:
+        sine = _CURVED_SINE if is_curved(design.layout) else math.hypot(*beam.steer_uv)
         if isinstance(design.array, Grid):
             text = _lattice_lobe(design.array, beam)
         elif design.placement:  # Wide, uneven gaps are what it is for.
             text = ""
         elif isinstance(design.array, Rings):
-            text = _wide_gap(_widest_ring_gap_wl(design), beam)
+            text = _wide_gap(_widest_ring_gap_wl(design), sine)
         else:
-            text = _wide_gap(float(np.median(distance_wl[:, 1])) if len(distance_wl) > 1 else 0, beam)
+            text = _wide_gap(float(np.median(distance_wl[:, 1])) if len(distance_wl) > 1 else 0, sine)
         if text := text or _subarray_lobes(design, beam):
             texts.append(f"{beam.name}: {text}")
     return LayoutWarnings(tuple(texts), misplaced_elements(design) if design.placement else overlapping)
@@ -117,8 +120,8 @@ def _widest_ring_gap_wl(design: Design) -> float:
     return max(*chords, np.diff(sorted(ring.radius for ring in rings)).max(initial=0))
 
 
-def _wide_gap(gap_wl: float, beam: Beam) -> str:
-    most_wl = 1 / (1 + math.hypot(*beam.steer_uv))
+def _wide_gap(gap_wl: float, sine: float) -> str:
+    most_wl = 1 / (1 + sine)
     if not most_wl <= gap_wl < math.inf:
         return ""
     return f"elements {gap_wl:.2f} λ apart can raise grating lobes; at this steering, keep under {most_wl:.2f} λ"

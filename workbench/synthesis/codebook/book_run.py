@@ -40,10 +40,10 @@ class CodebookRun:
         self.solved: list[SolvedBeam | None] = [None] * len(plan.aims)
         self.recalled, self.stopping = 0, stopping or threading.Event()
         self.stage = "Starting the workers"
-        aims_uv = np.array([aim.uv for aim in plan.aims])
+        places = np.array([aim.vector if plan.design.sky == "whole" else aim.uv for aim in plan.aims])
         sound = np.flatnonzero(np.logical_not(plan.in_conflict) | all(plan.in_conflict))
-        self._first = sound[spread(aims_uv[sound], _FIRST_BEAMS)].tolist()
-        self._order, self._neighbour = neighbours(aims_uv, self._first)
+        self._first = sound[spread(places[sound], _FIRST_BEAMS)].tolist()
+        self._order, self._neighbour = neighbours(places, self._first)
         self._together: SolvedTogether | None = None
         self._common: SharedSettings | None = None
         if plan.keep_shared or not has_common_choices(plan.design):

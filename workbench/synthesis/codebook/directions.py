@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, AimedBeam, check_aims
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.sky.direction import azimuth_elevation_deg, direction_deg
+from workbench.model.sky.direction import azimuth_elevation_deg, steering_phasors
 from workbench.model.sky.sector import Sector
 from workbench.model.value import Floats
+from workbench.pattern.codebook.chart import Chart
 from workbench.pattern.field.antenna import Aperture
 
 Span = tuple[float, float]
+Steps = tuple[float, float, float]  # (first, last, step)
+_FRONT, _ALL_ROUND = Chart(), Chart(is_whole=True)
 LEAST_CROSSOVER_DB, MOST_CROSSOVER_DB = 0.05, 20.0
 _PILOT_GENERATIONS = 60
 _TURNS = 24  # the beam's outline is found along this many lines
@@ -31,33 +35,38 @@ class SectorAims(list[Aim]):
         self.sector = Sector(azimuth_deg=spans[0], elevation_deg=spans[1])
 
 
-def aim_at(azimuth_deg: float, elevation_deg: float, name: str | None = None) -> Aim:
+def aim_at(azimuth_deg: float, elevation_deg: float, name: str | None = None, chart: Chart = _ALL_ROUND) -> Aim:
     for title, angle_deg in ("azimuth", azimuth_deg), ("elevation", elevation_deg):
-        _check_angle(title, angle_deg)
-    name = f"az{azimuth_deg:+z.6g} el{elevation_deg:+z.6g}" if name is None else name
-    return Aim.at(name, azimuth_deg, elevation_deg)
+        _check_angle(title, angle_deg, chart)
+    name = f"{chart.name}{azimuth_deg:+z.6g} el{elevation_deg:+z.6g}" if name is None else name
+    return Aim.towards(name, chart.vectors(azimuth_deg, elevation_deg))
 
 
 def grid_directions(azimuths_deg: Iterable[float], elevations_deg: Iterable[float] = (0.0,)) -> list[Aim]:
-    """Every azimuth at every elevation, row by row."""
+    """Every azimuth at every elevation, row by row. Beyond ±90° of azimuth the design needs the whole sky."""
+    return _grid(azimuths_deg, elevations_deg, _ALL_ROUND)
+
+
+def _grid(azimuths_deg: Iterable[float], elevations_deg: Iterable[float], chart: Chart) -> list[Aim]:
     azimuths, elevations = ([round(float(each), 6) for each in angles] for angles in (azimuths_deg, elevations_deg))
     if (count := len(azimuths) * len(elevations)) > MOST_BOOK_BEAMS:
         cause = f"{len(azimuths):,} azimuths by {len(elevations):,} elevations make {count:,} beams"
         raise InputError(f"{cause}; a codebook holds at most {MOST_BOOK_BEAMS:,}", "directions")
-    aims = [aim_at(azimuth, elevation) for elevation in elevations for azimuth in azimuths]
+    aims = [aim_at(azimuth, elevation, None, chart) for elevation in elevations for azimuth in azimuths]
     check_aims(aims)
     return aims
 
 
-def stepped_directions(azimuth_deg: tuple[float, float, float], elevation_deg: tuple[float, float, float]) -> list[Aim]:
-    """A grid over a sector, from each axis's (first, last, step)."""
-    aims = grid_directions(stepped_angles("azimuth", *azimuth_deg), stepped_angles("elevation", *elevation_deg))
+def stepped_directions(azimuth_deg: Steps, elevation_deg: Steps, chart: Chart = _FRONT) -> list[Aim]:
+    """A grid over a sector. A whole turn does not repeat its first azimuth."""
+    azimuths = [each for each in stepped_angles("azimuth", *azimuth_deg, chart) if each < azimuth_deg[0] + 360 - 1e-6]
+    aims = _grid(azimuths, stepped_angles("elevation", *elevation_deg, chart), chart)
     return SectorAims(aims, azimuth_deg[:2], elevation_deg[:2])
 
 
-def stepped_angles(title: str, first_deg: float, last_deg: float, step_deg: float) -> list[float]:
+def stepped_angles(title: str, first_deg: float, last_deg: float, step_deg: float, chart: Chart) -> list[float]:
     """From the first, and to the last if a step lands on it."""
-    _check_span(title, (first_deg, last_deg))
+    _check_span(title, (first_deg, last_deg), chart)
     if not step_deg > 0 or (last_deg - first_deg) / step_deg > MOST_BOOK_BEAMS:
         raise InputError(f"the step should be above 0 and make at most {MOST_BOOK_BEAMS:,} beams", title)
     return (first_deg + min(step_deg, 360) * np.arange(int((last_deg - first_deg) / step_deg + 1e-6) + 1)).tolist()
@@ -68,23 +77,31 @@ def lattice_directions(
 ) -> list[Aim]:
     """Aims in a sector, such that no direction in it is more than `crossover_db` down the side of the nearest beam.
 
-    They form a triangular lattice in (u, v), where steering does not change a beam's width. The width is that of the
-    design's first beam; an unsolved design is given a short, repeatable search first.
+    They form a triangular lattice in (u, v), where steering does not change a beam's width; on a curved array,
+    rows in angle. The width is that of the design's first beam; an unsolved design is given a short search first.
     """
-    _check_span("azimuth", azimuth_deg)
-    _check_span("elevation", elevation_deg)
+    chart = Chart.of(design)
+    _check_span("azimuth", azimuth_deg, chart)
+    _check_span("elevation", elevation_deg, chart)
     if not LEAST_CROSSOVER_DB <= abs(crossover_db) <= MOST_CROSSOVER_DB:
         raise InputError(f"should be from {LEAST_CROSSOVER_DB:g} to {MOST_CROSSOVER_DB:g} dB", "crossover")
     if design.beams[0].shape != "pencil":
         raise InputError("needs a pencil beam, which has one peak to fall from; use a grid or a file", "crossover")
-    reach_uv = beam_reach_uv(pilot(design), abs(crossover_db))
-    points_uv = _covering(_sector_samples(azimuth_deg, elevation_deg, reach_uv) / reach_uv) * reach_uv
+    if chart.is_whole or (design.layout.frames is not None and np.ptp(design.layout.frames[:, 2], axis=0).any()):
+        points_deg = _covering_by_angle(pilot(design), chart, azimuth_deg, elevation_deg, abs(crossover_db))
+    else:
+        reach_uv = beam_reach_uv(pilot(design), abs(crossover_db))
+        points_uv = _covering(_sector_samples(azimuth_deg, elevation_deg, reach_uv) / reach_uv) * reach_uv
+        points_deg = np.array([azimuth_elevation_deg(*uv) for uv in points_uv])
     corners_deg = np.array([azimuth_deg, elevation_deg]).T
-    angles_deg = {tuple(np.clip(azimuth_elevation_deg(*uv), *corners_deg).round(3).tolist()) for uv in points_uv}
+    angles_deg = {tuple(each) for each in np.clip(points_deg, *corners_deg).round(3).tolist()}
     in_rows = sorted(angles_deg, key=lambda each: each[::-1])
-    short_names = [f"az{az:+z.1f} el{el:+z.1f}" for az, el in in_rows]
+    short_names = [f"{chart.name}{az:+z.1f} el{el:+z.1f}" for az, el in in_rows]
     are_distinct = len(set(short_names)) == len(in_rows)
-    aims = [aim_at(az, el, name if are_distinct else None) for (az, el), name in zip(in_rows, short_names, strict=True)]
+    aims = [
+        aim_at(az, el, name if are_distinct else None, chart)
+        for (az, el), name in zip(in_rows, short_names, strict=True)
+    ]
     check_aims(aims)
     return SectorAims(aims, azimuth_deg, elevation_deg)
 
@@ -109,7 +126,14 @@ def beam_reach_uv(design: Design, level_db: float) -> Floats:
     turn = np.pi * np.arange(_TURNS) / _TURNS
     along = np.array([np.cos(turn), np.sin(turn)])
     distance = np.r_[0, np.geomspace(0.005 / (aperture.radius_wl + 0.25), 2, 400)]
-    flat = Aperture.of(aperture.xy_wl, aperture.weights * _height_phasors(aperture, aim), aperture.element)
+    # As a flat array, with what each element adds at the aim: by its height, and if it is turned, by its field.
+    beam, antenna = design.beams[0], aperture.antenna
+    weights = aperture.given * steering_phasors(
+        antenna.positions_wl * [0, 0, -1][: antenna.positions_wl.shape[1]], beam.aim
+    )
+    if antenna.frames is not None:
+        weights = aperture.given * antenna.basis(beam.aim)[0, :, 0] * steering_phasors(design.layout.xy_wl, beam.aim)
+    flat = Aperture.of(design.layout.xy_wl, weights, aperture.element)
     sides = []
     for sign in 1, -1:
         power = np.abs(flat.factor(*(aim[:, None, None] + sign * along[..., None] * distance))) ** 2
@@ -120,12 +144,29 @@ def beam_reach_uv(design: Design, level_db: float) -> Floats:
     return axes * min((reach * np.hypot(*(along / axes[:, None]))).min(), 1)
 
 
-def _height_phasors(aperture: Aperture, aim: Floats) -> Floats | float:
-    """What the elements' heights add at the aim."""
-    if aperture.positions_wl.shape[1] == 2:
-        return 1.0
-    heights_wl = aperture.positions_wl[:, 2]
-    return np.exp(2j * np.pi * heights_wl * math.cos(math.radians(direction_deg(*aim)[0])))
+def _covering_by_angle(design: Design, chart: Chart, azimuth_deg: Span, elevation_deg: Span, level_db: float) -> Floats:
+    """[aim, (azimuth, elevation)], in rows. A curved array's beam keeps its width in angle as it is steered."""
+    aperture, aim = Aperture.of_beam(design, 0).wanted, design.beams[0].aim
+    own_deg, offset_deg = chart.angles_deg(aim), np.r_[0, np.geomspace(0.01, 180, 600)]
+    reach_deg = []
+    for along in np.eye(2):
+        angles_deg = own_deg[:, None, None] + along[:, None, None] * np.outer([1, -1], offset_deg)
+        is_down = aperture.power_at(chart.vectors(*angles_deg)) < aperture.power_towards(aim) * 10 ** (-level_db / 10)
+        reach_deg.append(max(np.where(is_down.any(axis=1), offset_deg[is_down.argmax(axis=1) - 1], 180).mean(), 0.01))
+    height = (elevation_deg[1] - elevation_deg[0]) / reach_deg[1]
+    rows = max(math.ceil(height / math.sqrt(2)), 1)
+    width_deg = reach_deg[0] * math.cos(math.radians(min(abs(own_deg[1]), 80))) * math.sqrt(4 - (height / rows) ** 2)
+    if abs(own_deg[1]) > 80:  # At the pole a step in azimuth says nothing, and the beam is taken to be round.
+        width_deg = reach_deg[1] * math.sqrt(4 - (height / rows) ** 2)
+    points, edges_deg = [], np.linspace(*elevation_deg, rows + 1)
+    for low_deg, high_deg in pairwise(edges_deg):
+        longest = math.cos(math.radians(np.clip(0, low_deg, high_deg)))
+        count = max(math.ceil((azimuth_deg[1] - azimuth_deg[0]) * longest / width_deg), 1)
+        if len(points) + count > MOST_BOOK_BEAMS:
+            cause = f"the sector needs more than the {MOST_BOOK_BEAMS:,} beams that a codebook holds"
+            raise InputError(f"{cause}; choose a deeper crossover or a smaller sector", "crossover")
+        points += [(each, (low_deg + high_deg) / 2) for each in np.linspace(*azimuth_deg, 2 * count + 1)[1::2]]
+    return np.array(points)
 
 
 def _sector_samples(azimuth_deg: Span, elevation_deg: Span, reach_uv: Floats) -> Floats:
@@ -177,13 +218,16 @@ def _triangular(low: Floats, high: Floats, shift: Sequence[float]) -> Floats:
     return (low + high) / 2 + (np.column_stack([column + row % 2 / 2, row]) + shift) * pitch
 
 
-def _check_angle(title: str, angle_deg: float) -> None:
-    if not -90 <= angle_deg <= 90:
-        raise InputError(f"should be from -90° to 90°, not {angle_deg:g}", title)
+def _check_angle(title: str, angle_deg: float, chart: Chart) -> None:
+    most_deg = 360 if chart.is_whole and title == "azimuth" else 90
+    if not -most_deg <= angle_deg <= most_deg:
+        raise InputError(f"should be from -{most_deg}° to {most_deg}°, not {angle_deg:g}", title)
 
 
-def _check_span(title: str, span_deg: Span) -> None:
+def _check_span(title: str, span_deg: Span, chart: Chart) -> None:
     for angle_deg in span_deg:
-        _check_angle(title, angle_deg)
+        _check_angle(title, angle_deg, chart)
+    if span_deg[1] - span_deg[0] > 360:
+        raise InputError(f"spans {span_deg[1] - span_deg[0]:g}°, which is more than a whole turn", title)
     if span_deg[0] > span_deg[1]:
         raise InputError(f"the first angle, {span_deg[0]:g}°, is above the last, {span_deg[1]:g}°", title)
