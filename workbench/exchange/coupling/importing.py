@@ -50,6 +50,9 @@ def import_coupling(paths: Sequence[Path], design: Design | None, take: str, opt
     notes = [*taken.notes, *lost_data(design, taken.design)]
     if design.frequency_hz is None and taken.design.frequency_hz:
         notes.append(f"The design had no frequency, and now has {taken.design.frequency_hz / 1e9:.7g} GHz.")
+    ports = taken.design.coupling and taken.design.coupling.imported
+    if take in ("ports", "s-parameters") and ports and ports.port_numbers:
+        notes.append("Codes keep the design's element numbers, which are not the ports'. The element table has both.")
     if design.excitation and taken.design != design:
         notes.append("The excitation was found without these data; optimize again to correct it for them.")
     return taken._replace(notes=tuple(notes))

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.exchange.coupling import port_fields, port_order
+from workbench.exchange.coupling import port_fields
 from workbench.exchange.coupling.port_files import PortFiles, port_files
 from workbench.exchange.coupling.s_parameters import following, import_s_parameters
 from workbench.exchange.coupling.takes import Taken, plural, source_name
 from workbench.exchange.coupling.touchstone import wanted_frequency_hz
+from workbench.exchange.imports import port_order
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.far_field import FarField
 from workbench.exchange.imports.import_options import ImportOptions, needed

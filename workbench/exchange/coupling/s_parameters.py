@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.exchange.coupling import port_order
 from workbench.exchange.coupling.port_pairs import assembled
 from workbench.exchange.coupling.takes import Taken, is_touchstone, left_out, ordered_files, plural, source_name
 from workbench.exchange.coupling.touchstone import Sweep, read_sweep, wanted_frequency_hz
+from workbench.exchange.imports import port_order
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.edits.coupling_edits import with_port_data

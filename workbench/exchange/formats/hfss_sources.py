@@ -3,15 +3,18 @@
 import csv
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.exchange.formats.array_table import read_array_table
 from workbench.exchange.formats.format import BEAM, Option, Reader, Writer
 from workbench.exchange.formats.source import Source
+from workbench.exchange.imports import port_order
 from workbench.exchange.imports.array_file import ArrayFile, beam_number, polar
 from workbench.exchange.imports.weight_columns import Dialect
 from workbench.exchange.tables.csv_text import as_text
+from workbench.exchange.tables.table import Table
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_NAME_LENGTH
@@ -39,7 +42,12 @@ def hfss_sources(
 
 def source_names(design: Design, template: str) -> list[str]:
     """`{element}` or `{element:03}`; also `{channel}`, `{ring}` and `{place}` on rings, `{row}` and `{column}`."""
-    numbers = _template_numbers(design)
+    numbers, ports = _template_numbers(design), design.coupling and design.coupling.imported
+    if ports and template == DEFAULT_TEMPLATE:
+        # The model that the port data came from numbers its ports its own way.
+        if ports.port_names and all(":" in name and as_text(name) == name for name in ports.port_names):
+            return list(ports.port_names)
+        template = template.replace("element", "port")
     if as_text(template) != template or not template.isprintable() or len(template) > MOST_NAME_LENGTH:
         raise InputError("should be one short line that does not start with =, +, - or @", "--template")
     unknown = [match[0] for match in _PLACEHOLDER.finditer(template) if match[1] not in numbers]
@@ -60,6 +68,8 @@ def _sample_names(design: Design, template: str) -> str:
 def _template_numbers(design: Design) -> dict[str, Integers]:
     layout, at = design.layout, np.arange(len(design.layout))
     numbers = {"element": at + 1, "channel": at + design.feed.first_channel}
+    if design.coupling and design.coupling.imported:
+        numbers["port"] = design.coupling.imported.numbers
     if design.array.kind == "rings":
         numbers |= {"ring": layout.ring, "place": at + 1 - np.searchsorted(layout.ring, layout.ring)}
     if design.array.kind == "grid":
@@ -76,7 +86,22 @@ def _is_sources(source: Source) -> bool:
 
 def _read(source: Source) -> ArrayFile:
     # A bare magnitude is watts in a modal design and volts in a terminal one, whatever its size.
-    return read_array_table(source.table, source.options, Dialect(READER.title, is_delivered=True, infers_units=False))
+    dialect = Dialect(READER.title, is_delivered=True, infers_units=False)
+    return read_array_table(_by_element(source.table, source.design), source.options, dialect)
+
+
+def _by_element(table: Table, design: Design | None) -> Table:
+    """With each source renamed for its element, where the design's port data number the two differently."""
+    ports, heading = design and design.coupling and design.coupling.imported, table.find("source")
+    if not (ports and ports.port_numbers and heading and len(table.rows) == ports.ports):
+        return table
+    names = table.texts(heading)
+    if (order := port_order.like(ports, names)) is None:
+        order = port_order.numbered_like(ports, port_order.by_names(names, ports.positions_wl, "rows").numbers)
+    rows = [table.rows[at]._replace(cells=list(table.rows[at].cells)) for at in order]
+    for element, row in enumerate(rows, 1):
+        row.cells[heading.place] = str(element)
+    return replace(table, rows=rows)
 
 
 READER = Reader(
@@ -90,7 +115,8 @@ READER = Reader(
 )
 _TEMPLATE_TIP = (
     "The names must be those in the HFSS model. Use {element}, {channel}, {ring} and {place} on rings, "
-    "or {row} and {column} on a grid; {element:03} pads with zeros"
+    "or {row} and {column} on a grid; {element:03} pads with zeros. "
+    "Imported ports keep their own names, or their {port} numbers"
 )
 WRITER = Writer(
     "hfss-sources",

@@ -16,6 +16,7 @@ from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
+from workbench.model.doubts import open_doubts
 from workbench.model.edits.coupling_edits import lost_data, with_port_data, without_data
 from workbench.model.elements.dipoles import Dipoles
 from workbench.model.sky.polarization import POLARIZATION_TITLES
@@ -24,7 +25,7 @@ from workbench.pattern.coupling.facts import KIND_TITLES, coupling_facts
 _FIRST_DIPOLES = Dipoles.parse({"ground_wl": 0.25})
 _NOTHING_YET = {
     "ports": "A folder with one pattern file for each port",
-    "s-parameters": "A Touchstone file",
+    "s-parameters": "A Touchstone file, or a two-port for each pair",
     "attenuator-states": "A table, or one two-port for each state",
     "shifter-states": "A table, or one two-port for each state",
     "calibration": "A table, or one two-port for each channel",
@@ -67,6 +68,9 @@ class DataForm(QWidget):
         form.set_rows_visible(bool(coupling and not coupling.has_polarizations), "radiates")
         if coupling:
             form.set_values(polarization=coupling.polarization, radiates=coupling.radiates)
+        for kind in {doubt.about for doubt in open_doubts(design)} & self.facts.keys():
+            doubts = (f"⚠ {sentence(doubt.text)}." for doubt in open_doubts(design) if doubt.about == kind)
+            self.facts[kind].say("\n".join([facts.get(kind, ""), *doubts]), "caution")
         if design is not self._noted_for:
             self.note.say("")
 
@@ -109,7 +113,7 @@ class DataForm(QWidget):
 
     def _ask_for_files(self, kind: str) -> None:
         dialog = QFileDialog(self, COUPLING_TAKES[kind], str(self._workspace.folder))
-        modes = {"ports": QFileDialog.FileMode.Directory, "s-parameters": QFileDialog.FileMode.ExistingFile}
+        modes = {"ports": QFileDialog.FileMode.Directory}
         dialog.setFileMode(modes.get(kind, QFileDialog.FileMode.ExistingFiles))
         dialog.accepted.connect(lambda: self._show_import(kind, list(map(Path, dialog.selectedFiles()))))
         show_once(dialog)

@@ -13,6 +13,7 @@ from workbench.exchange.formats.recognition import first_lines
 from workbench.exchange.formats.registry import suffixes_read
 from workbench.exchange.imports.importing import TAKES, Imported, Take, import_file
 from workbench.gui.base_dialogs.form_dialog import FormDialog
+from workbench.gui.files.beam_preview import BeamChange, BeamPreview, beam_change
 from workbench.gui.files.import_form import ImportForm
 from workbench.gui.files.import_preview import ImportPreview
 from workbench.gui.shell.jobs import Latest
@@ -39,10 +40,13 @@ class ImportDialog(FormDialog):
         name = shortened(paths[0].name, 80) if len(paths) == 1 else f"{len(paths):,} Files"
         super().__init__(parent, workspace, f"Import {name}", "Import")
         self._paths, self._open_new, self._is_first_look = paths, open_new, True
-        takes: dict[Any, str] = COUPLING_TAKES if coupling_take(paths) else {None: "A new design", **TAKES}
+        takes: dict[Any, str] = {None: "A new design", **(COUPLING_TAKES if coupling_take(paths) else TAKES)}
+        if coupling_take(paths) == "s-parameters":
+            del takes[None]  # Only a list of positions beside port patterns gives a layout.
         self._into = workspace.shown
         self.imported: Imported | None = None
         self.form, self.preview = ImportForm(self._into, takes), ImportPreview(workspace.theme)
+        self.beam_preview = BeamPreview(workspace.theme)
         self.summary, self.notes = Label(wrap=True), Label(tone="caution", wrap=True)
         self.text = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
@@ -78,12 +82,14 @@ class ImportDialog(FormDialog):
             widget.setFixedWidth(360)
             left.addWidget(widget, widget is self.text)
         right.addWidget(self.preview, 1)
+        right.addWidget(self.beam_preview, 1)
+        self.beam_preview.hide()
         right.addWidget(self.summary)
         right.addWidget(self.notes)
         both.addLayout(left)
         both.addLayout(right, 1)
         self.body.addLayout(both)
-        self.resize(960, 560)
+        self.resize(960, 720 if self.form.fields["take"].value() else 560)
 
     def _show_rows(self, imported: Imported | None) -> None:
         """Only the questions that this kind of file can raise."""
@@ -94,7 +100,9 @@ class ImportDialog(FormDialog):
         if suffix in set(suffixes_read("pattern")) - set(suffixes_read("array")):
             keys = set()
         if take == "ports" or (take in COUPLING_TAKES and coupling_take(self._paths)):
-            keys = {"phase_origin"} if take == "ports" else set()
+            keys = {"ports": {"phase_origin", "port_order"}, "s-parameters": {"port_order"}}.get(take, set())
+        if take is None and coupling_take(self._paths):
+            keys = {"phase_origin"}
         keys -= {"unit"} if take in COUPLING_TAKES else set()
         keys |= {"holds"} if take == "calibration" and "columns" in keys else set()
         keys |= {"states_by"} if take in ("attenuator-states", "shifter-states") else set()
@@ -107,11 +115,18 @@ class ImportDialog(FormDialog):
         self.imported = None
         self.ok.setEnabled(False)
         if self.form.attempt("frequency", lambda: options.update(self.form.options())):
-            self._reading.request(lambda: import_file(self._paths, self._into if take else None, take, **options))
+            self._reading.request(partial(self._tried, take, self.workspace.view.beam, options))
         else:
             self._reading.cancel()
 
-    def _show(self, imported: Imported, is_current: bool) -> None:
+    def _tried(self, take: Take | None, beam: int, options: dict[str, Any]) -> tuple[Imported, BeamChange | None]:
+        """Off the GUI thread."""
+        imported = import_file(self._paths, self._into if take else None, take, **options)
+        is_response = take == "element" or take in COUPLING_TAKES
+        return imported, beam_change(self._into, imported.design, beam) if is_response else None
+
+    def _show(self, outcome: tuple[Imported, BeamChange | None], is_current: bool) -> None:
+        imported, change = outcome
         if not is_current or (imported.taken == "element" and self._try_instead("element")):
             return
         self.imported, self._is_first_look = imported, False
@@ -119,7 +134,8 @@ class ImportDialog(FormDialog):
         is_own_beam = self.form.fields["take"].value() == "excitation"
         self.preview.show_import(imported, self.form.fields["beam"].currentIndex() if is_own_beam else 0)
         self.summary.say(imported.summary, "")
-        self.notes.say("\n".join(imported.notes))
+        self.beam_preview.show_change(change)
+        self.notes.say("\n".join([*(f"⚠ {sentence(doubt)}." for doubt in imported.doubts), *imported.notes]))
         self.ok.setEnabled(True)
 
     def _show_refusal(self, error: Exception) -> None:
@@ -129,9 +145,10 @@ class ImportDialog(FormDialog):
             return
         key = {"--into": "take", "frequency_hz": "frequency"}.get(error.field, error.field.removeprefix("--"))
         key = key.replace("-", "_")
-        if error.field == "--into" and self._try_instead("excitation"):
+        if error.field == "--into" and not coupling_take(self._paths) and self._try_instead("excitation"):
             return
         self.notes.say("")
+        self.beam_preview.show_change(None)
         self._show_rows(None)
         if error.field.startswith("--") or key in ("frequency", "block"):
             self.summary.say("")

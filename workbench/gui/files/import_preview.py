@@ -1,4 +1,4 @@
-"""What an import would give: the layout, or an element's principal cuts."""
+"""What an import would give: the layout, each port on its element, or an element's principal cuts."""
 
 import numpy as np
 from PySide6.QtGui import QColor
@@ -10,12 +10,14 @@ from workbench.gui.plots.sketch import DASHED, SOLID
 from workbench.gui.theme import Theme, blended
 from workbench.model.design import Design
 from workbench.model.elements.element import Element
+from workbench.model.elements.port_data import PortData
 from workbench.pattern.field.antenna import decibels
 from workbench.pattern.measure.cuts import Lines, cut_angles_deg
 from workbench.pattern.measure.layout_warnings import typical_gap_wl
 
 _SHADES = 8
 _FLOOR_DB = -30
+_MOST_LETTERS_ACROSS, _MOST_NUMBERS_ACROSS, _MOST_LABELS = 40, 16.5, 100  # that can be read
 
 
 class ImportPreview(Canvas):
@@ -33,6 +35,10 @@ class ImportPreview(Canvas):
         self.view.setAspectLocked(imported.taken != "element")
         if imported.taken == "element":
             self._draw_element(imported.design.element)
+        elif imported.taken in ("ports", "s-parameters") and (coupling := imported.design.coupling):
+            ports = coupling.patterns if imported.taken == "ports" else coupling.scattering
+            assert ports
+            self._draw_ports(ports)
         else:
             self._draw_layout(imported.design, beam)
         self.go_home()
@@ -51,6 +57,26 @@ class ImportPreview(Canvas):
         x_wl, y_wl = ((xy_wl.min(axis=0) + xy_wl.max(axis=0)) / 2).tolist()
         self.set_axis_titles("x (λ)", "y (λ)")
         self.set_home((x_wl - reach_wl, x_wl + reach_wl), (y_wl - reach_wl, y_wl + reach_wl))
+
+    def _draw_ports(self, ports: PortData) -> None:
+        """Each on its element, with a line through them in the files' order."""
+        theme, xyz_wl = self.sketch.theme, ports.positions_wl
+        axes = np.sort(np.argsort(-np.ptp(xyz_wl, axis=0), kind="stable")[:2])
+        xy_wl, in_order = xyz_wl[:, axes], np.argsort(ports.numbers)
+        pitch_wl = typical_gap_wl(xy_wl) or 0.5
+        self.sketch.line(*xy_wl[in_order].T, blended(theme.accent, theme.surface, 0.35), 1.2)
+        self.sketch.dots(xy_wl, 0.22 * pitch_wl, DotStyle(QColor(theme.accent).rgba()))
+        across = np.ptp(xy_wl, axis=0).max() / pitch_wl + 1
+        has_names = 0 < across * max(map(len, ports.port_names), default=0) <= _MOST_LETTERS_ACROSS
+        labels = ports.port_names if has_names else ports.numbers
+        for element in (
+            in_order if across <= _MOST_NUMBERS_ACROSS and ports.ports <= _MOST_LABELS else in_order[[0, -1]]
+        ):
+            x_wl, y_wl = xy_wl[element].tolist()
+            self.sketch.text(x_wl, y_wl + 0.08 * pitch_wl, str(labels[element]), theme.text, (0, 1))
+        self.sketch.legend([("Each port on its element, joined in the files' order", theme.accent, SOLID)])
+        self.set_axis_titles(*(f"{'xyz'[axis]} (λ)" for axis in axes))
+        self.set_home(*np.array([xy_wl.min(axis=0) - 0.7 * pitch_wl, xy_wl.max(axis=0) + 0.7 * pitch_wl]).T.tolist())
 
     def _draw_element(self, element: Element) -> None:
         angle_deg, theme = cut_angles_deg(721), self.sketch.theme

@@ -40,6 +40,11 @@ class Coupling(Value):
         return {key: found for key in DATA_TITLES if (found := getattr(self, key))}
 
     @property
+    def imported(self) -> PortPatterns | Scattering | None:
+        """The data that say which of the files' ports each element is."""
+        return self.patterns or self.scattering
+
+    @property
     def has_polarizations(self) -> bool:
         """Whether the field is known in both polarizations. The design's `element` is then not used."""
         return bool(self.patterns or self.dipoles)
