@@ -1,6 +1,7 @@
 """The options that answer what an imported file leaves open."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from typing import Any, get_args
 
 from workbench.exchange.imports.import_options import (
@@ -15,16 +16,22 @@ from workbench.exchange.tables.units import LENGTH_UNITS, parse_frequency_hz, un
 from workbench.model.errors import InputError
 
 
-def add_reading_options(parser: ArgumentParser) -> None:
+def add_table_options(parser: ArgumentParser) -> Callable[..., object]:
+    """Those that apply to any table. Returns the function that adds to their group."""
     add = parser.add_argument_group("if the file does not say").add_argument
-    add("--frequency", metavar="HZ", help="turns lengths into wavelengths, such as 2.4e9 or 2.4GHz")
-    add("--unit", metavar="UNIT", help=f"of the positions: {', '.join(LENGTH_UNITS)}")
     add("--amplitude", type=str.lower, choices=get_args(AmplitudeUnit), help="what amplitudes or gains are")
     add("--angle", type=unit_named, choices=get_args(AngleUnit), help="the unit of phases and angles")
     add("--columns", metavar="A,B,…", help="what each column is, such as element,x,y,-,amplitude,phase")
     add("--decimal", choices=get_args(DecimalMark), help="the decimal mark")
     add("--encoding", metavar="NAME", help="a code page, such as cp1251")
     add("--sheet", metavar="NAME", help="of a workbook")
+    return add
+
+
+def add_reading_options(parser: ArgumentParser) -> None:
+    add = add_table_options(parser)
+    add("--frequency", metavar="HZ", help="turns lengths into wavelengths, such as 2.4e9 or 2.4GHz")
+    add("--unit", metavar="UNIT", help=f"of the positions: {', '.join(LENGTH_UNITS)}")
     add("--beam", metavar="NAME", help="which of the design's beams a file of one beam is")
     add("--block", metavar="N", type=int, help="which of several patterns at one frequency, from 1")
     add("--variables", metavar="ROLE=NAME,…", help="of a .mat file, such as positions=P,weights=W or x=px,y=py")

@@ -31,13 +31,25 @@ widget with `manual_page = "page#heading"` opens the manual there.
 
 from pathlib import Path
 
-from workbench.gui import chips, codebook, coupling, files, hardware, link, manual, placement, research, start
+from workbench.gui import (
+    calibration,
+    chips,
+    codebook,
+    coupling,
+    files,
+    hardware,
+    link,
+    manual,
+    placement,
+    research,
+    start,
+)
 from workbench.gui.shell import menus
 from workbench.gui.shell.window import MainWindow
 from workbench.model.design import Design
 
 # In the order of their commands in the menus.
-_PARTS = start, menus, files, hardware, chips, coupling, placement, research, codebook, link, manual
+_PARTS = start, menus, files, codebook, hardware, chips, coupling, calibration, placement, research, link, manual
 
 
 def build_window(design: Design, preferences_folder: Path, path: Path | None = None) -> MainWindow:

@@ -24,3 +24,6 @@ MOST_FREQUENCY_RATIO = 20.0  # between the design's frequency and either end of 
 MOST_REGIONS = 32  # sidelobe regions of a beam, and its masks
 MOST_CORNERS = 256
 MOST_MASK_ANGLES = 181
+MOST_CALIBRATED_CHANNELS = 1_600  # a fit's memory rises as their square
+MOST_PLAN_STATES = 12_000
+MOST_PLAN_SETTINGS = 14_000_000  # states times elements

@@ -12,7 +12,9 @@ from workbench.exchange.imports.excitation_table import read_excitation
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.imports.placed_layout import with_placed_layout
 from workbench.exchange.store.codebook_file import load_design_or_book
+from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.codebook import Codebook
+from workbench.model.errors import InputError
 from workbench.pattern.measure.evaluation import evaluate, measure
 
 
@@ -25,6 +27,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     design = load_design_or_book(options.design)
+    if isinstance(design, CalibrationPlan):
+        raise InputError("is a calibration plan, whose states form no beams to measure", file=options.design)
     if isinstance(design, Codebook):
         return books.evaluate_book(design, options)
     if options.excitations:

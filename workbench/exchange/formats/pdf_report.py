@@ -2,12 +2,14 @@
 
 from workbench.exchange.beam_set import DesignOrBook
 from workbench.exchange.formats.format import Option, Writer
+from workbench.pattern.calibration.result import CalibrationFit
 from workbench.pattern.coupling.correction import Correction
 
+Subject = DesignOrBook | Correction | CalibrationFit
 PAPERS = {"a4": "A4", "letter": "US Letter"}
 
 
-def _report(subject: DesignOrBook | Correction, paper: str = "a4") -> bytes:
+def _report(subject: Subject, paper: str = "a4") -> bytes:
     from workbench.exchange.report.document import report_pdf  # Matplotlib takes a second to load.
 
     return report_pdf(subject, paper)

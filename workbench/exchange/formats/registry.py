@@ -33,9 +33,10 @@ from workbench.exchange.formats import (
     workbook,
 )
 from workbench.exchange.formats.format import Option, Writer
+from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.codebook import Codebook
-from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.pattern.calibration.result import CalibrationFit
 from workbench.pattern.coupling.correction import Correction
 
 # A file goes to the first that recognises it: the formats with marks of their own, and then the tables.
@@ -100,7 +101,7 @@ def writer_for(path: FilePath, format: str | None = None, is_book: bool = False)
     return formats[format]
 
 
-def export(design: Design | Codebook | Correction, path: FilePath, format: str | None = None, **options: Any) -> None:
+def export(design: pdf_report.Subject, path: FilePath, format: str | None = None, **options: Any) -> None:
     """Write the beams of a design or a codebook, atomically. Without a format, the suffix chooses, or else `elements`.
 
     Each format has its own options: `beam` for one that holds one beam, `bom` for the CSV tables, `template` and
@@ -109,9 +110,10 @@ def export(design: Design | Codebook | Correction, path: FilePath, format: str |
     writer = writer_for(path, format, isinstance(design, Codebook))
     for option in options.keys() - writer.options:
         raise InputError(f"does not apply to the format '{writer.name}'", f"--{option}")
-    if not isinstance(design, Correction):
-        write_atomically(path, writer.content(design, **options))
-    else:  # Only the report shows more than the corrected design.
-        write_atomically(
-            path, writer.render(design if writer is pdf_report.WRITER else design.corrected.design, **options)
-        )
+    if isinstance(design, CalibrationPlan) and writer.group == "records":
+        raise InputError(f"'{writer.name}' is for beams, and a plan has only states; export 'codes'", "format")
+    if isinstance(design, Correction | CalibrationFit):  # Only the report shows more than the design that they made.
+        if writer is pdf_report.WRITER:
+            return write_atomically(path, writer.render(design, **options))
+        design = design.corrected.design if isinstance(design, Correction) else design.design
+    write_atomically(path, writer.content(design, **options))

@@ -10,14 +10,16 @@ from matplotlib import style
 from matplotlib.backends.backend_pdf import PdfPages
 
 from workbench.exchange.beam_set import DesignOrBook
-from workbench.exchange.report import codebook_summary, correction_section, overview
+from workbench.exchange.report import calibration_section, codebook_summary, correction_section, overview
 from workbench.exchange.report.fonts import families_for
 from workbench.exchange.report.pages import INK, MUTED, PAPER_POINTS, RULE, Pages
 from workbench.exchange.report.sections import SECTIONS
 from workbench.exchange.report.wording import design_facts, reproduction_facts
 from workbench.model.codebook import Codebook
+from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import parts_count
+from workbench.pattern.calibration.result import CalibrationFit
 from workbench.pattern.coupling.correction import Correction
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.version import __version__
@@ -35,27 +37,40 @@ _STYLE = {
 _STYLE_IN_USE = threading.Lock()  # Matplotlib's settings are global.
 
 
-def report_pdf(subject: DesignOrBook | Correction, paper: str = "a4", plane_deg: float | None = None) -> bytes:
+def report_pdf(
+    subject: DesignOrBook | Correction | CalibrationFit, paper: str = "a4", plane_deg: float | None = None
+) -> bytes:
     """Of a correction, it is the corrected design's, with the three patterns overlaid in the plane `plane_deg`."""
     if paper not in PAPER_POINTS:
         raise InputError(f"should be {' or '.join(PAPER_POINTS)}, not '{paper:.30}'", "--paper")
     if isinstance(subject, Codebook):
         design, warnings, fill = subject.design_of(0), subject.common_warnings, partial(codebook_summary.fill, subject)
     else:
-        evaluation = subject.corrected if isinstance(subject, Correction) else evaluate(subject)
+        evaluation, add_findings = _findings(subject, plane_deg)
         design, warnings = evaluation.design, evaluation.warnings
-        fill = partial(_fill, evaluation, subject if isinstance(subject, Correction) else None, plane_deg)
+        fill = partial(_fill, evaluation, add_findings)
     named = subject if isinstance(subject, Codebook) else design
     names = [*(beam.name for beam in named.beams), *(line.description for line in parts_count(design))]
     texts = *names, *warnings, str(design_facts(design) + reproduction_facts(design))
     return pdf_of(named.name, "".join(texts), paper, fill)
 
 
-def _fill(evaluation: Evaluation, correction: Correction | None, plane_deg: float | None, pages: Pages) -> None:
+def _findings(
+    subject: Design | Correction | CalibrationFit, plane_deg: float | None
+) -> tuple[Evaluation, Callable[[Pages], None]]:
+    """The design's figures, and what adds the section on how it was made."""
+    if isinstance(subject, Correction):
+        return subject.corrected, lambda pages: correction_section.add_section(pages, subject, plane_deg)
+    if isinstance(subject, CalibrationFit):
+        return evaluate(subject.design), lambda pages: calibration_section.add_section(pages, subject)
+    return evaluate(subject), lambda _: None
+
+
+def _fill(evaluation: Evaluation, add_findings: Callable[[Pages], None], pages: Pages) -> None:
     for add_section in SECTIONS:
         add_section(pages, evaluation)
-        if correction and add_section is overview.add_verdict:
-            correction_section.add_section(pages, correction, plane_deg)
+        if add_section is overview.add_verdict:
+            add_findings(pages)
 
 
 def pdf_of(title: str, users_text: str, paper: str, fill: Callable[[Pages], None]) -> bytes:

@@ -16,6 +16,7 @@ from pydantic import Field, StrictStr
 from workbench.exchange.files import FilePath, read_text, write_atomically
 from workbench.exchange.store.design_file import design_from_text, design_to_text
 from workbench.exchange.store.json_file import json_text, parse_json
+from workbench.exchange.store.plan_file import is_plan, plan_from_text
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, BeamRecord, BookBeam, Codebook, check_aims
 from workbench.model.design import Design, Provenance
 from workbench.model.errors import InputError
@@ -62,6 +63,8 @@ def load_codebook(path: FilePath) -> Codebook:
 def load_design_or_book(path: FilePath) -> Design | Codebook:
     try:
         text = read_text(path)
+        if is_plan(text):
+            return plan_from_text(text)
         return book_from_text(text) if _MARK.search(text) else design_from_text(text)
     except InputError as error:
         raise error.in_file(path) from None
