@@ -210,3 +210,14 @@ def test_what_cannot_be_is_refused_by_its_field(array, beam, keys, field, cause)
     with pytest.raises(InputError) as error:
         design_of(array, all_round(**beam), feed=FEED, **keys)
     assert error.value.field == field and cause in error.value.cause
+
+
+def test_a_main_lobe_may_reach_round_the_back():
+    """A pair with one null on the circle, 50° from straight behind, has no sidelobe."""
+    array = {
+        "kind": "points",
+        "positions": [[0, 0, 0], [0.25 * np.sin(np.radians(50)), 0, 0.25 * np.cos(np.radians(50))]],
+    }
+    design = curved(array, {"kind": "isotropic"}, cut="azimuth")
+    got = measure_beam(Antenna.of(design).driven(np.array([1, -1j])), design.beams[0], 0, False)
+    assert got.sll_db is None and got.hpbw_deg == pytest.approx(180, abs=0.02)

@@ -1,13 +1,13 @@
 """Cuts all the way round the sphere, and a pencil's main lobe on them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.model.beam import Beam
-from workbench.model.sky.box import frame_about
+from workbench.model.sky.box import IN_FRONT, frame_about
 from workbench.model.sky.direction import unit_vector
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture
@@ -18,6 +18,7 @@ from workbench.pattern.measure.sphere import Sphere
 
 POLES = {"azimuth": np.array([0.0, 1, 0]), "horizon": np.array([0.0, 0, 1])}
 _PLANES, _CRESTS_CUT, _FINER_PLANES = 36, 16, 8
+_ANGLE_KEYS = "peak_deg", "half_power_deg", "first_null_deg", "sidelobe_deg"
 _ELEMENT_SPREAD_WL = 0.02  # so that the shoulder's scale is defined where the elements all lie across a cut
 
 
@@ -62,15 +63,26 @@ class Circles:
 
 @dataclass(frozen=True, eq=False)
 class RoundSurvey:
+    """The angles of its lobes are from the circles' starts."""
+
     circles: Circles
     lobes: Lobes
 
     @classmethod
     def of(cls, aperture: Aperture, aim: Floats, circles: Circles) -> "RoundSurvey":
         samples = 3600 * max(math.ceil(aperture.radius_wl / 40), 1 if circles.centre.shape[1] > 4 else 5) + 1
-        power = circles.power(aperture, samples)
-        middle = np.full(len(power), samples // 2)
-        return cls(circles, lobes_about(power, middle, 0.5, phase_spread(aperture, aim, circles, samples), 180))
+        power, steps = circles.power(aperture, samples)[:, :-1], np.diff(phase_spread(aperture, aim, circles, samples))
+        if not aperture.antenna.is_whole_sky:
+            power = power * (circles.towards(np.linspace(-180, 180, samples)[:-1])[2] >= IN_FRONT)
+        # Each circle is opened at its lowest point, which no main lobe can cross.
+        lowest, turn = power.argmin(axis=1), samples - 1
+        order = (lowest[:, None] + np.arange(samples)) % turn
+        spread = np.pad(np.take_along_axis(steps, order[:, :-1], 1).cumsum(axis=1), ((0, 0), (1, 0)))
+        at_aim = (turn // 2 - lowest) % turn
+        lobes = lobes_about(np.take_along_axis(power, order, 1), at_aim, 0.5, spread, 180)
+        aim_deg = at_aim * 360 / turn - 180
+        angles = {key: (getattr(lobes, key).T - aim_deg).T for key in _ANGLE_KEYS}
+        return cls(circles, replace(lobes, sidelobes=lobes.sidelobes[:, :0], **angles))
 
     def _place(self, level: Floats, angle_deg: Floats) -> Floats:
         return self.circles.towards(angle_deg[[cut := level.argmax()]])[:, cut, 0]
