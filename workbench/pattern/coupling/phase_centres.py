@@ -12,7 +12,7 @@ _STRAY_WL = 0.3  # Coupling and edges move a phase centre by less.
 _FAR_WL = 0.5
 _LEAST_SPREAD_WL = 0.02  # Below this, both origins are the same.
 # How widely the centres are spread, over how widely their elements are: 0 about each element, and 1 about one origin.
-_TOGETHER, _FAR_TOGETHER, _APART = 0.4, 0.25, 0.65
+_TOGETHER, _APART = 0.4, 0.65
 _ROUNDS = 3
 
 
@@ -63,8 +63,8 @@ def origin_of(centres_wl: Floats, xyz_wl: Floats, is_whole: bool) -> Literal["ar
     if not tells_origins_apart(xyz_wl):
         return "array"
     spread_wl, share = _spread_wl(centres_wl), _spread_wl(centres_wl) / _spread_wl(xyz_wl)
-    if share < (_TOGETHER if spread_wl < _STRAY_WL else _FAR_TOGETHER):
-        return "element"
+    if share < _TOGETHER:
+        return "element" if spread_wl < _STRAY_WL else None
     fits = _spread_wl(centres_wl - xyz_wl) < spread_wl or share > (1 + _APART) / 2
     return "array" if spread_wl > _STRAY_WL or (share > _APART and fits) else None
 
