@@ -22,6 +22,7 @@ _HOMES = {
     "fit_chips": "exchange.chips.fitting",
     "play": "exchange.link.playing",
     "make_array": "model.generators.curved",
+    "with_delay_lines": "model.edits.band_edits",
     "make_subarrays": "model.generators.subarrays",
     "Codebook": "model.codebook",
     "make_codebook": "codebooks",

@@ -24,7 +24,7 @@ def test_picking_parts_is_one_step_and_the_table_shows_and_takes_their_codes(use
     dialog = user.dialog()
     fill(user, dialog.fields, amplitude__pick="HMC624A", phase__pick="HMC647", phase__part__sign="lag", first_channel=0)
     user.enter(dialog.fields["amplitude.bits"], 99)
-    assert "12" in dialog.forms["amplitude"].error.text() and user.design is before
+    assert "not 99" in dialog.forms["amplitude"].error.text() and user.design is before
     assert dialog.count.columns["bits"].cells == [48, 48, 0] and "Spec met" in dialog.effect.text()
     user.click(dialog.ok)
     feed = user.design.feed
@@ -128,14 +128,3 @@ def test_tolerances_run_stop_and_go_out_of_date(user, tmp_path):
     assert "p95_db" in (tmp_path / "bands.csv").read_text()
     user.document.edit("Rename", user.design.replace(name="Other"))
     assert dialog.outdated.isVisible()
-
-
-def test_the_sweep_follows_the_designs_frequency(user):
-    user.command("Frequency Sweep")
-    dialog = user.dialog()
-    user.document.edit("Change frequency", user.design.replace(frequency_hz=1e10))
-    assert dialog.form.fields["low"].text() == "9 GHz"
-    fill(user, dialog.form.fields, high=12.5, points=2)
-    user.click(dialog.run_button)
-    assert [point.squint_deg for point in dialog.result_shown[2:4]] == pytest.approx([-6.422, 0], abs=0.001)
-    assert all("Time delay" in canvas.sketch.texts for canvas in dialog.canvases.values())

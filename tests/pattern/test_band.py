@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
-from workbench import evaluate
+from workbench import evaluate, scan_range
 
 OWN = PER_ELEMENT | {"shared": False}
 SHIFTERS = {"phase": OWN, "steering": "phase_shifters"}
@@ -72,6 +72,16 @@ def test_a_delay_range_that_is_too_short_is_named():
     evaluation = evaluate(line(21, {"delay": OWN | {"bits": 6, "step_ps": 4}, "steering": "phase_shifters"}))
     assert "range of 252 ps is too short for this aim, which needs 500 ps" in evaluation.obstacle_text
     assert f"steer to θ = {np.degrees(np.arcsin(0.252)):.1f}°" in evaluation.warnings[0]
+
+
+def test_the_scan_range_ends_where_the_squint_or_the_delay_lines_do():
+    (squinting,) = scan_range(line(10), step_deg=20)
+    loss_rad = 0.5813  # A uniform line loses 0.5 dB where sin x / x is 0.944; here x is half the phase across it.
+    assert squinting.limit_deg == pytest.approx(np.degrees(np.arcsin(loss_rad / (np.pi * 5 * 0.1))), abs=0.6)
+    assert "peak leaves its aim" in squinting.text
+    delays = {"delay": OWN | {"bits": 8, "step_ps": 1}, "steering": "phase_shifters"}
+    (delayed,) = scan_range(line(10, delays), step_deg=20)
+    assert 34.5 < delayed.limit_deg < 42 and "delay lines' range is too short" in delayed.text
 
 
 def test_a_build_must_hold_all_over_the_band():

@@ -28,6 +28,7 @@ _COMMANDS = {
         "Compare ideal and corrected codes on the array as it is built, and save the corrected ones.",
     ),
     "calibrate": ("calibrate", "Plan states to measure on a real array, and fit its channels to the readings."),
+    "band": ("band", "Give a design a band of frequencies to hold over, and fit delay lines."),
     "scan": ("scan", "Steer each pencil beam, and find how far it goes before its goal fails."),
     "tolerance": ("tolerance", "Estimate the yield under amplitude, phase and position errors and failures."),
     "sweep": ("sweep", "Measure a design across a band, steered by phase and by time delay."),

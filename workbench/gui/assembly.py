@@ -32,6 +32,7 @@ widget with `manual_page = "page#heading"` opens the manual there.
 from pathlib import Path
 
 from workbench.gui import (
+    band,
     calibration,
     chips,
     codebook,
@@ -49,7 +50,7 @@ from workbench.gui.shell.window import MainWindow
 from workbench.model.design import Design
 
 # In the order of their commands in the menus.
-_PARTS = start, menus, files, codebook, hardware, chips, coupling, calibration, placement, research, link, manual
+_PARTS = start, menus, files, codebook, hardware, band, chips, coupling, calibration, placement, research, link, manual
 
 
 def build_window(design: Design, preferences_folder: Path, path: Path | None = None) -> MainWindow:

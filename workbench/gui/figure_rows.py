@@ -26,6 +26,7 @@ class FigureRow(NamedTuple):
     wanted: str
     obtained: str
     passed: bool | None
+    worst_hz: float | None = None
 
 
 def figure_rows(workspace: Workspace) -> list[FigureRow]:
@@ -39,6 +40,7 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
             check.wanted_text,
             check.obtained_text,
             check.passed,
+            check.worst_hz,
         )
         for check in evaluation.checks
         if check.beam in (beam.name, "")
@@ -50,7 +52,7 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
         if not is_idle:
             obtained = figure_text(key, value) if is_known or key not in _AWAIT_THE_WHOLE_SKY else PENDING
             title = _SHORT_TITLES.get(key, figure_title(key)) + _which_cut(beam, key)
-            rows.append(FigureRow(key, title, "", obtained, None))
+            rows.append(FigureRow(key, title, "", obtained, None, evaluation.beams[beam.name].worst_hz.get(key)))
     return rows if measured else [row._replace(obtained=PENDING, passed=None) for row in rows]
 
 

@@ -30,6 +30,7 @@ from workbench.model.yield_goal import YieldGoal
 LIGHT_SPEED_M_PER_S = 299_792_458.0
 _UNSTEERED_DEG = 0.01
 _MOST_NAMED = 3
+MOST_BAND_LOBES = 100  # that pass one direction, from a band's one end to its other
 Objective = Literal["margin", "fewest_elements", "directivity", "eirp"]
 
 
@@ -224,6 +225,9 @@ class Design(Value):
                 f"at its top the array's radius is {radius_wl:,.0f} wavelengths, and the limit is {MOST_RADIUS_WL:g}"
             )
             raise InputError(cause, "band_hz")
+        if (lobes := np.linalg.norm(np.ptp(layout.xyz_wl, axis=0)) * (high - low)) > MOST_BAND_LOBES:
+            cause = f"the array's size in wavelengths times the band's width over frequency_hz is {lobes:,.0f}"
+            raise InputError(f"is too wide for this array: {cause}, and the limit is {MOST_BAND_LOBES}", "band_hz")
 
     def _check_spacing(self) -> None:
         if (free := self.feed.spacing) is None:

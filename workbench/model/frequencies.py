@@ -13,6 +13,11 @@ def frequency_text(frequency_hz: float) -> str:
     return f"{frequency_hz / size_hz:.5g} {unit}"
 
 
+def ratio_text(ratio: float, frequency_hz: float | None) -> str:
+    """A frequency that is given over the design's own, which may not be known."""
+    return frequency_text(ratio * frequency_hz) if frequency_hz else f"{ratio:.4g} f₀"
+
+
 def band_text(band_hz: tuple[float, float]) -> str:
     size_hz, unit = frequency_unit(band_hz[1])
     return f"{band_hz[0] / size_hz:.6g} to {band_hz[1] / size_hz:.6g} {unit}"

@@ -1,8 +1,22 @@
-"""What the window shows of a design that has a band."""
+"""The view of a band: a slider that moves every plot through it, and a plot against frequency."""
 
-from workbench.model.design import Design
+from workbench.gui.band.band_bar import BandBar
+from workbench.gui.band.band_plot import BandPlot
+from workbench.gui.shell.window import MainWindow
+from workbench.pattern.analyses.frequency_sweep import check_sweep, usual_band
 
 
-def offers_delays(design: Design) -> bool:
-    """Delay lines are of use over a band, so a design at one frequency is not asked about them."""
-    return bool(design.band_hz or design.feed.delay)
+def install(window: MainWindow) -> None:
+    def sweep() -> None:
+        if workspace.band_ratios is None:
+            check_sweep(workspace.shown, band := usual_band(workspace.shown))
+            workspace.look(trial_band=(band.low, band.high))
+        window.show_plot(BandPlot.title)
+
+    workspace = window.workspace
+    window.add_plot(BandPlot, lambda: workspace.band_ratios is not None)
+    window.add_under_plots(bar := BandBar(workspace))
+    bar.redraw()
+    window.commands.add(
+        "Tools", "&Frequency Sweep", sweep, tip="See the pattern, the squint and the figures across a band"
+    )

@@ -1,4 +1,4 @@
-"""From design to hardware: parts, tolerances and the frequency sweep."""
+"""From design to hardware: parts and tolerances."""
 
 from workbench.gui.hardware.commands import HardwareCommands
 from workbench.gui.shell.window import MainWindow

@@ -17,7 +17,6 @@ class HardwareCommands(QObject):
         add = window.commands.add
         add("Tools", "&Parts…", self._show_parts, tip="Pick the attenuator and the phase shifter, and count the parts")
         add("Tools", "&Tolerances…", self._show_tolerances, tip="Estimate the yield under random errors and failures")
-        add("Tools", "&Frequency Sweep…", self._show_sweep, tip="Sidelobes, width and squint across a band")
 
     def _show_parts(self) -> None:
         from workbench.gui.hardware.parts_dialog import PartsDialog
@@ -28,11 +27,6 @@ class HardwareCommands(QObject):
         from workbench.gui.hardware.tolerance_dialog import ToleranceDialog
 
         self._show_analysis(ToleranceDialog)
-
-    def _show_sweep(self) -> None:
-        from workbench.gui.hardware.sweep_dialog import SweepDialog
-
-        self._show_analysis(SweepDialog)
 
     def _show_analysis(self, kind: Any) -> None:
         """It stays beside the window, and keeps its settings and its last result when it is closed."""

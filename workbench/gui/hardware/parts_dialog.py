@@ -7,13 +7,13 @@ from typing import Any
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from workbench.exchange.store.parts_catalogue import catalogue, part_keys
-from workbench.gui.band import offers_delays
 from workbench.gui.base_dialogs.draft_dialog import DraftDialog
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, sentence
+from workbench.model.edits.band_edits import offers_delays
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_feed
 from workbench.model.hardware.devices import BANK_TITLES, parts_count

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.exchange.tables.typed_band import parse_band_hz
 from workbench.gui.frequency import ask_what_stays, checked_hz, with_frequency
 from workbench.gui.panels.editor import Editor
 from workbench.gui.panels.point_rows import PointRows
@@ -16,8 +17,10 @@ from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
+from workbench.model.edits.band_edits import with_band
 from workbench.model.edits.revision import with_array, with_array_keys
 from workbench.model.errors import InputError
+from workbench.model.frequencies import band_text
 from workbench.model.generators.rings import FixedArcSpacing
 from workbench.model.layout.array import Array, Grid, Points
 
@@ -34,6 +37,10 @@ class ArrayEditor(Editor):
         add("Name", "The name of the design", name=TextField())
         tip = "The working frequency, which gives lengths in mm. A change asks whether millimetres or wavelengths stay."
         add("Frequency", tip, frequency=NumberField("GHz", 0.1, empty="not set", start=10))
+        tip = (
+            "The frequencies over which every goal and limit must hold, such as 9 to 10 GHz, or 10% about the frequency"
+        )
+        add("Band", tip, band=TextField("one frequency"))
         add(
             "Lengths",
             "The unit that lengths are shown in",
@@ -53,6 +60,7 @@ class ArrayEditor(Editor):
         self.page.insertWidget(1, self.warnings)
         self.bind("name", "Rename design", lambda design, name: design.replace(name=name))
         self.fields["frequency"].edited.connect(self._change_frequency)
+        self.bind("band", "Change band", _with_typed_band)
         self.bind("element", "Change element", _with_element_kind)
         self.bind("exponent", "Change element", lambda old, q: old.replace(element=old.element.replace(exponent=q)))
         self.bind("kind", "Change layout", lambda design, kind: with_array(design, _converted(design, kind)))
@@ -65,6 +73,7 @@ class ArrayEditor(Editor):
         form.set_values(
             name=design.name, frequency=ghz, unit=unit == "mm", element=design.element.kind, kind=array.kind
         )
+        form.set_values(band=band_text(design.band_hz) if design.band_hz else "")
         coupled = design.coupling.title if design.coupling and design.coupling.has_polarizations else ""
         self.fields["coupled"].setText(coupled)
         form.set_rows_visible(bool(coupled), "coupled")
@@ -132,6 +141,12 @@ def _with_element_kind(design: Design, kind: str) -> Design:
     if kind == design.element.kind:
         return design
     return design.replace(element={"kind": kind} | ({"exponent": 1.0} if kind == "cosine" else {}))
+
+
+def _with_typed_band(design: Design, text: str) -> Design:
+    if design.band_hz and text == band_text(design.band_hz):
+        return design
+    return with_band(design, parse_band_hz(text, design.frequency_hz))
 
 
 def _converted(design: Design, kind: str) -> Array:

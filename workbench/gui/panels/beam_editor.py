@@ -13,7 +13,7 @@ from workbench.gui.panels.steering_rows import SteeringRows
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField, parse_number
 from workbench.gui.widgets.parts import button
-from workbench.model.beam import SHAPE_KEYS, USUAL_BORESIGHT_DB, Beam
+from workbench.model.beam import MOST_POINTING_LOSS_DB, SHAPE_KEYS, USUAL_BORESIGHT_DB, Beam
 from workbench.model.design import Design
 from workbench.model.edits.beam_shapes import width_limits_deg, with_shape
 from workbench.model.edits.region_edits import naming_regions
@@ -46,6 +46,12 @@ _LIMITS = {
         "The highest level between the two lobes, below the peak",
         "dB",
         USUAL_BORESIGHT_DB,
+    ),
+    "pointing_loss_db": (
+        "Pointing loss",
+        "How far below its peak the beam may be at its aim, as it squints over the band",
+        "dB",
+        MOST_POINTING_LOSS_DB,
     ),
     "directivity_dbi": ("Directivity", "The least on the aim; for a custom or difference beam, at its peak", "dBi", 15),
     "coverage_dbi": (
@@ -112,6 +118,8 @@ class BeamEditor(Editor):
         for key in *_WIDTHS, "ripple_db", "axis_deg", "boresight_db":
             form.set_rows_visible(key in SHAPE_KEYS[beam.shape], key)
         form.set_rows_visible(beam.shape != "custom", "planes")
+        may_squint = beam.shape == "pencil" and bool(design.band_hz or beam.pointing_loss_db)
+        form.set_rows_visible(may_squint, "pointing_loss_db")
         form.set_rows_visible(beam.coverage_deg is not None, "coverage_from")
         form.set_rows_visible(any(mask.is_coverage for mask in beam.masks), "coverage_dbi")
         form.set_rows_visible(bool(coupling and coupling.has_polarizations), "cross_polar_db")
@@ -137,7 +145,7 @@ class BeamEditor(Editor):
         for side, key in enumerate(("coverage_from", "coverage_to")):
             self._bind_beam(key, partial(_one_of_pair, "coverage_deg", side))
         for key, (title, tip, unit, start) in _LIMITS.items():
-            empty = f"{start:g} dB" if key == "boresight_db" else "no limit"
+            empty = f"{start:g} dB" if key in ("boresight_db", "pointing_loss_db") else "no limit"
             add(title, tip, **{key: NumberField(unit, 0.1 if key == "ripple_db" else 0.5, empty=empty, start=start)})
 
     def _bind_beam(self, key: str, changes: Callable[[Beam, Any], Changes]) -> None:

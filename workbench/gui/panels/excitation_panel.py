@@ -43,6 +43,8 @@ _HEADINGS = {
     "attenuator_code": _Heading("Att. code", "The code that the attenuator is sent", 0, "amplitude"),
     "phase_deg": _Heading("Phase (°)", "The shifter's phase. An entry snaps to the nearest state.", 3, "phase"),
     "phase_code": _Heading("Ph. code", "The code that the phase shifter is sent", 0, "phase"),
+    "delay_ps": _Heading("Delay (ps)", "The delay line's delay. An entry snaps to the nearest state.", 3, "delay"),
+    "delay_code": _Heading("Delay code", "The code that the delay line is sent", 0, "delay"),
     "real_gain_db": _Heading("Real gain (dB)", f"The gain {_REAL}", 2),
     "real_phase_deg": _Heading("Real phase (°)", f"The phase {_REAL}", 2),
     "steering_deg": _Heading("Steering (°)", "The phase that the ideal steering network adds", 2),
@@ -176,7 +178,7 @@ class ExcitationPanel(Panel):
 
 def _setting(design: Design, key: str, number: float) -> float:
     if key.endswith("_code"):
-        device = design.feed.amplitude if key == "attenuator_code" else design.feed.phase
+        device = design.feed.controls().get(_HEADINGS[key].control or "phase")
         states = device.states() if device else None
         words = device.words(states) if device and states is not None else None
         assert states is not None and words is not None
@@ -187,7 +189,7 @@ def _setting(design: Design, key: str, number: float) -> float:
         raise InputError(f"should be 0 or 1, not {number:g}")
     if key == "amplitude" and not 0 <= number <= 1:
         raise InputError(f"should be from 0 to 1, not {number:g}")
-    if key == "attenuation_db" and number < 0:
+    if key in ("attenuation_db", "delay_ps") and number < 0:
         raise InputError(f"should be 0 or more, not {number:g}")
     return 10 ** (-number / 20) if key == "attenuation_db" else number
 

@@ -9,10 +9,12 @@ from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
 from workbench.gui.widgets.text import Label, shortened
 from workbench.model.design import Design
+from workbench.model.edits.band_edits import offers_delays, with_delay_lines
 from workbench.model.edits.revision import with_feed
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import BANK_TITLES, PER_WORDS, banks
 from workbench.model.hardware.feed import ControlName
+from workbench.pattern.measure.squint import short_range_text
 
 _PER = {None: "None"} | {per: f"One for each {word}" for per, word in PER_WORDS.items()}
 _SPACINGS = {None: "Fixed", "radii": "Free, keeping radii", "counts": "Free, keeping counts"}
@@ -35,13 +37,17 @@ class FeedEditor(Editor):
         self._add("amplitude.min", "Lowest amplitude", tip, NumberField(step=0.05))
         self._add_device("phase")
         self._add("phase.bits", "Bits", "Leave empty for a continuous phase shifter", _bits_field(5))
+        self._add_device("delay")
+        self._add("delay.bits", "Bits", "The length of a code", NumberField(whole=True))
+        self._add("delay.step_ps", "Step", "The delay that each code adds", NumberField("ps", 0.5))
+        tip = "The longest delay, and the longest that the beams' aims need"
+        self.form.add_row("Range", tip, delay_range=Label(wrap=True))
         self._add_device("switch")
         tip = "The least number of elements that must be off in each beam"
         self._add("switch.min_off", "Off, at least", tip, NumberField(whole=True))
         self.form.add_heading("heading", "Steering and spacing")
         tip = "Whether a separate, exact network points the beams, or the phase shifters must do that too"
-        steering = ChoiceField({"ideal": "Ideal network", "phase_shifters": "Phase shifters"})
-        self.form.add_row("Steered by", tip, steering=steering)
+        self.form.add_row("Steered by", tip, steering=ChoiceField({}))
         self.bind("steering", "Change steering", lambda old, way: with_feed(old, old.feed.replace(steering=way)))
         tip = "Let the optimizer choose the distance between neighbours on the rings"
         self._add("spacing.keeps", "Arc spacing", tip, ChoiceField(_SPACINGS))
@@ -59,6 +65,8 @@ class FeedEditor(Editor):
     def redraw(self) -> None:
         feed, (unit, per_wl) = self.workspace.shown.feed, self.workspace.length_unit
         has_rings = self.workspace.shown.array.kind == "rings"
+        own = "Phase shifters" if not feed.delay else "Delays and shifters" if feed.phase else "Delay lines"
+        self.fields["steering"].set_choices({"ideal": "Ideal network", "phase_shifters": own})
         self.form.set_values(steering=feed.steering, channel_power_dbm=feed.channel_power_dbm)
         for key, field in self.fields.items():
             name, _, attribute = key.partition(".")
@@ -78,6 +86,16 @@ class FeedEditor(Editor):
             text = f"{counts.get(name, 0):,} × {part_name or 'generic'}"
             label.say(text + ", measured" * bool(getattr(control, "measured", None)), "" if part_name else "muted")
             self.form.set_rows_visible(control is not None, f"{name}_part")
+        self._show_delays()
+
+    def _show_delays(self) -> None:
+        design = self.workspace.shown
+        self.form.set_rows_visible(offers_delays(design), "delay", "delay.per")
+        self.form.set_rows_visible(design.feed.delay is not None, "delay_range")
+        if lines := design.feed.delay:
+            is_short = any(short_range_text(design.wiring, beam) for beam in range(len(design.beams)))
+            needed = f"; the aims need {needed_ps:,.0f}" if (needed_ps := design.wiring.wanted_delay_ps().max()) else ""
+            self.fields["delay_range"].say(f"{lines.range_ps:,.6g} ps{needed}", "bad" if is_short else "muted")
 
     def _add_device(self, name: ControlName) -> None:
         self.form.add_heading(name, BANK_TITLES[name])
@@ -94,6 +112,8 @@ class FeedEditor(Editor):
         if per == "group" and self.workspace.shown.array.groups is None:
             self.invalidate()
             ask_for_subarrays(self, name)
+        elif name == "delay" and per:
+            self.apply("delay.per", "Change feed", lambda design: with_delay_lines(design, per))
         else:
             self.apply(f"{name}.per", "Change feed", lambda design: self._with_entry(f"{name}.per", design, per))
 

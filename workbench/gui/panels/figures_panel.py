@@ -3,12 +3,13 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from workbench.gui.figure_rows import PENDING, figure_rows, verdict
+from workbench.gui.figure_rows import PENDING, FigureRow, figure_rows, verdict
 from workbench.gui.shell.panel import Panel
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.parts import scrolled
 from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, sentence, tip_text
+from workbench.model.frequencies import frequency_unit
 
 _MARGIN_TIP = (
     "The gain is net of the attenuators, and of any mismatch that is known. "
@@ -66,6 +67,7 @@ class FiguresPanel(Panel):
                     "The worst over the specified planes or regions",
                     colours=obtained_colours,
                 ),
+                *(_where_column(workspace, rows) if workspace.shown.band_hz else []),
                 Column("verdict", "", marks, colours=colours),
             ]
         )
@@ -74,3 +76,9 @@ class FiguresPanel(Panel):
         if evaluation and workspace.shown is self.document.confirmed:  # Nothing is in a search's way until it ends.
             notes = [evaluation.obstacle_text.removesuffix(evaluation.advice).strip(), *warnings]
         self.notes.say("\n".join(f"⚠ {note.rstrip('.')}." for note in notes if note))
+
+
+def _where_column(workspace: Workspace, rows: list[FigureRow]) -> list[Column]:
+    size_hz, unit = frequency_unit(max(workspace.shown.band_hz or [1]))
+    cells = [f"{row.worst_hz / size_hz:.4g}" if row.worst_hz else "" for row in rows]
+    return [Column("worst_at", f"at {unit}", cells, "Where in the band it is worst", colours=workspace.theme.muted)]

@@ -8,6 +8,7 @@ from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
+from workbench.model.edits.band_edits import offers_delays
 from workbench.model.edits.revision import with_feed, with_groups
 from workbench.model.generators.subarrays import GROUPINGS, Grouping, Sectors, make_subarrays, subarrays_text
 from workbench.model.hardware.devices import BANK_TITLES
@@ -40,13 +41,14 @@ def ask_for_subarrays(editor: Editor, *per_group: ControlName) -> None:
     workspace, controls = editor.workspace, editor.workspace.shown.feed.controls()
     sharing = Form()
     sharing.add_heading("heading", "The elements of a subarray share")
-    for name, title in BANK_TITLES.items():
+    titles = {name: each for name, each in BANK_TITLES.items() if name != "delay" or offers_delays(workspace.shown)}
+    for name, title in titles.items():
         tip = f"Ticked, each subarray has one of the {title.lower()}; they are added if the feed has none"
         sharing.add_row("", tip, **{name: FlagField(title)})
         sharing.set_values(**{name: name in per_group or (name in controls and controls[name].per == "group")})
 
     def divide(grouping: Grouping) -> None:
-        shared = [name for name in BANK_TITLES if sharing.entered(name)]
+        shared = [name for name in titles if sharing.entered(name)]
 
         def revise(design: Design) -> Design:
             for name, control in design.feed.controls().items():

@@ -61,8 +61,9 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
 
     def plan(self) -> Callable[[], BalloonScene]:
         design, view, last = self.workspace.shown, self.workspace.view, self.scene
+        ratio = self.workspace.frequency_ratio
         source, seen_from = (
-            (design.layout, view.beam, view.range_db),
+            (design.layout, view.beam, view.range_db, ratio),
             camera(self.azimuth.angle_deg, self.elevation.angle_deg),
         )
         is_moving = self.canvas.is_dragging or self.azimuth.isSliderDown() or self.elevation.isSliderDown()
@@ -75,7 +76,7 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
                 balloon = last.balloon
             else:
                 balloon = Balloon.of(
-                    Aperture.of_beam(design, view.beam), design.beams[view.beam].steer_uv, view.range_db
+                    Aperture.of_beam(design, view.beam, ratio), design.beams[view.beam].steer_uv, view.range_db
                 )
             stride = len(balloon.height) // 75 if balloon and is_moving else 1
             picture = balloon.picture(seen_from, size, colours, stride) if balloon else None

@@ -1,6 +1,7 @@
 """What the Cartesian and the polar cut have in common: all but the way that (angle, level) lands on the canvas."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -20,6 +21,7 @@ from workbench.model.beam import Null
 from workbench.model.design import Design
 from workbench.model.edits.beam_shapes import width_limits_deg
 from workbench.model.edits.revision import with_beam
+from workbench.model.frequencies import frequency_text, ratio_text
 from workbench.model.sky.direction_systems import direction_readout
 from workbench.model.value import Floats
 from workbench.pattern.measure.checks import SLACK_DB
@@ -78,10 +80,13 @@ class CutPlot(ComputedPlot[CutScene]):
         workspace, view, envelope = self.workspace, self.workspace.view, None
         if view.shows_envelope and (evaluation := workspace.measurement.evaluation):
             envelope = evaluation.beams[workspace.shown.beams[view.beam].name].sky_envelope
-        return partial(cut_scene, workspace.shown, view, self.document.pins, envelope)
+        view, band = replace(view, frequency_ratio=workspace.frequency_ratio), view.shows_band and workspace.band_ratios
+        return partial(cut_scene, workspace.shown, view, self.document.pins, envelope, band or None, self.scene)
 
     def is_quick(self) -> bool:
         design, view = self.workspace.shown, self.workspace.view
+        if view.shows_band and self.workspace.band_ratios:
+            return False
         drawn = [design] * ((len(design.beams) if view.shows_other_beams else 1) + view.shows_uniform)
         drawn += [pin.design for pin in self.document.pins]
         elements = sum(max(len(each.layout), 500) for each in drawn)
@@ -94,7 +99,7 @@ class CutPlot(ComputedPlot[CutScene]):
         self.handles = spec_handles(cut, self.floor_db)
         self.draw_frame(cut)
         self._shade_spec(cut)
-        legend: list[LegendEntry] = [(f"{cut.beam.name}, {cut.title}", colour, SOLID)]
+        legend: list[LegendEntry] = [(f"{cut.beam.name}, {cut.title}{self._at_text(scene)}", colour, SOLID)]
         legend += [self._draw_overlay(trace) for trace in scene.overlays]
         for angle_deg, level_db, limit_db in cut.violations():
             self._fill_between(angle_deg, level_db, limit_db, faded(theme.bad, 0.45))
@@ -123,6 +128,9 @@ class CutPlot(ComputedPlot[CutScene]):
         if evaluation and evaluation.design is self.scene.design:
             worst_db = evaluation.beams[cut.beam.name].sll_db
             if worst_db is not None and (cut.sll_db is None or worst_db > cut.sll_db + _NOTICEABLY_WORSE_DB):
+                if worst_hz := evaluation.beams[cut.beam.name].worst_hz.get("sll_db"):
+                    where = f"{worst_db:z.2f} dB at {frequency_text(worst_hz)}"
+                    return f"The highest sidelobe is {where}. The cut 'Worst sidelobe' shows it."
                 return f"Another plane has a higher sidelobe, {worst_db:z.2f} dB. The cut 'Worst sidelobe' shows it."
         return self.hint(cut)
 
@@ -145,6 +153,10 @@ class CutPlot(ComputedPlot[CutScene]):
             if np.isfinite(other_db := np.interp(angle_deg, trace.angle_deg, trace.level_db)):
                 parts.append(f"{trace.label}: {other_db:z.1f} dB")
         self.readout.setText("    ".join(parts))
+
+    def _at_text(self, scene: CutScene) -> str:
+        is_over_band = self.workspace.band_ratios is not None
+        return f", {ratio_text(scene.frequency_ratio, scene.design.frequency_hz)}" if is_over_band else ""
 
     def _point(self, angle_deg: float, level_db: float) -> tuple[float, float]:
         x, y = self.project(angle_deg, max(level_db, self.floor_db))
@@ -193,7 +205,12 @@ class CutPlot(ComputedPlot[CutScene]):
 
     def _draw_overlay(self, trace: Trace) -> LegendEntry:
         theme = self.workspace.theme
+        if trace.kind == "band":
+            floor_db = np.full(len(trace.level_db), self.floor_db)
+            self._fill_between(trace.angle_deg, trace.level_db, floor_db, faded(theme.series_colour(trace.number), 0.1))
         colour, style = {
+            "band": (faded(theme.text, 0.75), SOLID),
+            "edge": (faded(theme.series_colour(len(self.workspace.shown.beams) + trace.number), 0.7), SOLID),
             "beam": (faded(theme.series_colour(trace.number), 0.65), SOLID),
             "pin": (faded(theme.series_colour(trace.number), 1), SOLID),
             "uniform": (faded(theme.muted, 0.7), SOLID),

@@ -10,16 +10,18 @@ from workbench.gui.shell.document import Pin
 from workbench.gui.shell.view import View
 from workbench.model.design import Design
 from workbench.model.edits.revision import uniform_version
+from workbench.model.frequencies import ratio_text
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import decibels
 from workbench.pattern.measure.cuts import cut_angles_deg
+from workbench.pattern.views.band_map import BandMap
 from workbench.pattern.views.beam_cut import BeamCut, beam_cut, cut_phi_deg
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
     label: str
-    kind: str  # beam, uniform, pin or envelope
+    kind: str  # beam, uniform, pin, envelope, edge or band
     number: int  # picks its colour
     angle_deg: Floats
     level_db: Floats
@@ -31,6 +33,9 @@ class CutScene:
     beam: int
     cut: BeamCut
     overlays: tuple[Trace, ...]
+    frequency_ratio: float = 1.0
+    band: BandMap | None = None
+    band_source: object = None  # what `band` depends on beside the design
 
     def rows(self) -> Iterator[Row]:
         cut = self.cut
@@ -48,12 +53,22 @@ class CutScene:
             }
 
 
-def cut_scene(design: Design, view: View, pins: tuple[Pin, ...], envelope: Floats | None) -> CutScene:
+def cut_scene(
+    design: Design,
+    view: View,
+    pins: tuple[Pin, ...],
+    envelope: Floats | None,
+    band: tuple[float, float] | None = None,
+    last: CutScene | None = None,
+) -> CutScene:
+    """`view.frequency_ratio` is the one in force. The band's curves are taken from the `last` scene if they hold."""
     overlays, name = [], design.beams[view.beam].name
     plane = cut_phi_deg(design.beams[view.beam], "own") if view.plane == "own" else view.plane
 
     def overlay(label: str, kind: str, number: int, source: Design, beam: int) -> None:
-        cut = beam_cut(source, beam, plane)
+        # A pinned design may be for another frequency, and is then shown at its own.
+        is_tuned_alike = source.frequency_hz == design.frequency_hz
+        cut = beam_cut(source, beam, plane, view.frequency_ratio if is_tuned_alike else 1.0)
         overlays.append(Trace(label, kind, number, cut.angle_deg, cut.level_db))
 
     if view.shows_other_beams:
@@ -62,11 +77,22 @@ def cut_scene(design: Design, view: View, pins: tuple[Pin, ...], envelope: Float
                 overlay(beam.name, "beam", number, design, number)
     if view.shows_uniform:
         overlay("Uniform array", "uniform", 0, uniform_version(design), view.beam)
-    for number, pin in enumerate(pins, len(design.beams)):
+    for number, pin in enumerate(pins, len(design.beams) + (2 if band else 0)):
         names = [beam.name for beam in pin.design.beams]
         like = names.index(name) if name in names else min(view.beam, len(names) - 1)
         overlay(pin.label if names[like] == name else f"{pin.label}: {names[like]}", "pin", number, pin.design, like)
     if envelope is not None:
         angle_deg = cut_angles_deg(len(envelope))
         overlays.append(Trace("Envelope of all planes", "envelope", view.beam, angle_deg, decibels(envelope)))
-    return CutScene(design, view.beam, beam_cut(design, view.beam, plane), tuple(overlays))
+    over_band, source = None, (view.beam, plane, band)
+    if band:
+        is_known = last is not None and last.design is design and last.band_source == source
+        over_band = last.band if last and is_known else BandMap.of(design, view.beam, plane, band)
+        assert over_band
+        overlays.append(Trace("Band's envelope", "band", view.beam, over_band.angle_deg, over_band.envelope_db))
+        for number, (ratio, edge) in enumerate(zip(band, over_band.edges, strict=True)):
+            overlays.append(
+                Trace(ratio_text(ratio, design.frequency_hz), "edge", number, edge.angle_deg, edge.level_db)
+            )
+    cut = beam_cut(design, view.beam, plane, view.frequency_ratio)
+    return CutScene(design, view.beam, cut, tuple(overlays), view.frequency_ratio, over_band, source)

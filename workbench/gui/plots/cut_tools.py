@@ -18,6 +18,7 @@ _OVERLAYS = {
     "shows_other_beams": "Other &Beams",
     "shows_uniform": "&Uniform Array",
     "shows_envelope": "&Envelope of All Planes",
+    "shows_band": "Edges and Envelope of the Ban&d",
 }
 _CUTS = {
     "own": "Beam's plane",
@@ -74,6 +75,8 @@ class CutTools(Panel):
     def _list_overlays(self) -> None:
         workspace, menu = self.workspace, self.menu
         for key, text in _OVERLAYS.items():
+            if key == "shows_band" and workspace.band_ratios is None:
+                continue
             action = menu.addAction(text, partial(workspace.look, **{key: not getattr(workspace.view, key)}))
             action.setCheckable(True)
             action.setChecked(getattr(workspace.view, key))
@@ -110,3 +113,5 @@ class CutTools(Panel):
             self.workspace.notify("This beam has no sidelobes.")
         else:
             self.workspace.look(phi_deg=sidelobe_plane_deg(beam, worst_uv))
+            if worst_hz := evaluation.beams[beam.name].worst_hz.get("sll_db"):
+                self.workspace.look(frequency_ratio=worst_hz / (evaluation.design.frequency_hz or worst_hz))

@@ -51,6 +51,13 @@ def _by_phase(workspace: Workspace) -> Shading:
     return _scaled(workspace.shown.settings.phase_deg[workspace.view.beam], ticks, CYCLIC)
 
 
+def _by_delay(workspace: Workspace) -> Shading:
+    delay_ps = workspace.shown.settings.delay_ps[workspace.view.beam]
+    most_ps = max(float(delay_ps.max()), 1.0)
+    size, unit = (1e3, "ns") if most_ps >= 1e3 else (1, "ps")
+    return _scaled(delay_ps, {end: f"{end / size:.3g} {unit}" for end in np.linspace(0, most_ps, 3).tolist()})
+
+
 def _by_state(workspace: Workspace) -> Shading:
     colour = QColor(workspace.theme.series_colour(workspace.view.beam))
     return Shading(np.full(len(workspace.shown.layout), colour.rgba()))
@@ -76,7 +83,7 @@ def active_reflections(workspace: Workspace) -> Floats | None:
         return None
     from workbench.pattern.coupling.reflection import active_reflection
 
-    reflection = active_reflection(workspace.shown, workspace.view.beam)
+    reflection = active_reflection(workspace.shown, workspace.view.beam, workspace.frequency_ratio)
     return None if reflection is None else np.abs(reflection)
 
 
@@ -98,6 +105,7 @@ def _has_scattering(design: Design) -> bool:
 COLOURINGS = {
     "amplitude": Colouring("Amplitude", _by_amplitude),
     "phase": Colouring("Phase", _by_phase),
+    "delay": Colouring("Delay", _by_delay, lambda design: design.feed.delay is not None),
     "state": Colouring("On or off", _by_state),
     "group": Colouring("Subarray", _by_group, lambda design: design.array.groups is not None),
     "height": Colouring("Height", _by_height, lambda design: design.layout.z_wl is not None),

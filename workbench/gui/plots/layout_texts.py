@@ -15,6 +15,7 @@ _DEVICES: dict[ControlName, tuple[str, str, str]] = {
     "switch": ("switch", "switches", " (amber)"),
     "phase": ("shifter", "shifters", " (blue)"),
     "amplitude": ("attenuator", "attenuators", ""),
+    "delay": ("delay line", "delay lines", ""),
 }
 
 
@@ -22,10 +23,11 @@ def element_text(design: Design, beam: int, element: int, unit: str, per_wl: flo
     """Two lines: where the element is, and how it is set."""
     ring, (x, y), settings = design.layout.ring[element], design.layout.xy_wl[element] * per_wl, design.settings
     amplitude, phase_deg = settings.amplitude[beam, element], settings.phase_deg[beam, element]
-    parts = []
+    delay_ps, parts = settings.delay_ps[beam, element], []
     for control, value, text in (
         (design.feed.amplitude, amplitude, f"{20 * math.log10(amplitude):z.2f} dB" if amplitude else "amplitude 0"),
         (design.feed.phase, phase_deg, f"{phase_deg:z.2f}°"),
+        *([(design.feed.delay, delay_ps, f"{delay_ps:g} ps")] if design.feed.delay else []),
     ):
         is_wired = control and control.channel_of_element(design.layout)[element] >= 0
         code = control.words(np.array([value])) if control and is_wired else None
@@ -35,7 +37,7 @@ def element_text(design: Design, beam: int, element: int, unit: str, per_wl: flo
     place = f"Element {element + 1}" + (f", ring {ring}" if ring else "")
     place += ("" if group is None else f", subarray {group[element]}") + f", at {x:z.2f}, {y:z.2f} {unit}"
     place += "" if z_wl is None else f", height {z_wl[element] * per_wl:z.2f} {unit}"
-    if has_real_parts(design) and (gain := real_gains(design)[beam, element]):
+    if has_real_parts(design) and (gain := real_gains(design, beam)[element]):
         state += f"; really {20 * math.log10(abs(gain)):z.2f} dB, {np.angle(gain, deg=True):z.1f}°"
     return f"{place}\n{', '.join(parts)}, {state}"
 

@@ -1,5 +1,6 @@
 """The bases of the panels that hold a plot."""
 
+import threading
 from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
 
@@ -105,6 +106,11 @@ class ComputedPlot(PlotPanel, Generic[Scene]):
     def plan(self) -> Callable[[], Scene]:
         """The work that gives the scene. It runs on a worker, so it must hold values only."""
         raise NotImplementedError
+
+    def checkpoint(self) -> None:
+        """For long work to call, so that it is given up once it is out of date."""
+        if threading.current_thread() is not threading.main_thread():
+            self._latest.checkpoint()
 
     def is_quick(self) -> bool:
         return False

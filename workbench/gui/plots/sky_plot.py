@@ -20,6 +20,7 @@ from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.model.design import Design
 from workbench.model.edits.region_edits import Place, regions_of
+from workbench.model.frequencies import frequency_text
 from workbench.model.sky.direction import direction_deg, direction_uv
 from workbench.model.sky.direction_systems import direction_readout
 from workbench.pattern.views.beam_cut import cut_line, plane_through_deg
@@ -36,6 +37,7 @@ class SkyScene:
     sky: BeamSky
     broken: Violations
     outlines: dict[Place, Outline]
+    frequency_ratio: float = 1.0
 
     def has_pattern_of(self, design: Design, beam: int) -> bool:
         """Whether the two differ at most in what is wanted of the pattern."""
@@ -43,9 +45,9 @@ class SkyScene:
         is_same_array = all(getattr(old, key) is getattr(design, key) for key in ("array", "element", "coupling"))
         is_same_aim = beam == self.beam and design.beams[beam].steer_uv == self.sky.aim
         is_same_place = old.frequency_hz == design.frequency_hz and old.wiring.spacing_wl == design.wiring.spacing_wl
-        return (
-            is_same_array and is_same_aim and is_same_place and np.array_equal(old.weights[beam], design.weights[beam])
-        )
+        if not (is_same_array and is_same_aim and is_same_place):
+            return False
+        return np.array_equal(self.sky.aperture.given, design.weights_at(self.frequency_ratio)[beam])
 
     def rows(self) -> Iterator[Row]:
         axis = self.sky.axis.round(6).tolist()
@@ -77,12 +79,17 @@ class SkyPlot(ComputedPlot[SkyScene]):
     def is_quick(self) -> bool:
         """Only what is drawn over the map has changed."""
         scene = self.scene
-        return scene is not None and scene.design is self.workspace.shown and scene.beam == self.workspace.view.beam
+        shown = self.workspace.view.beam, self.workspace.frequency_ratio
+        return (
+            scene is not None and scene.design is self.workspace.shown and (scene.beam, scene.frequency_ratio) == shown
+        )
 
     def plan(self) -> Callable[[], SkyScene]:
         if (scene := self.scene) and self.is_quick():
             return lambda: scene
-        return partial(_sky_scene, self.workspace.shown, self.workspace.view.beam, self.scene)
+        return partial(
+            _sky_scene, self.workspace.shown, self.workspace.view.beam, self.workspace.frequency_ratio, self.scene
+        )
 
     def draw(self, scene: SkyScene) -> None:
         sketch, theme, range_db = self.canvas.sketch, self.workspace.theme, self.workspace.view.range_db
@@ -108,13 +115,15 @@ class SkyPlot(ComputedPlot[SkyScene]):
             sketch.text(*direction_uv(null.direction_deg), f"null {number}", theme.text, (0, 1))
         if (evaluation := self.workspace.measurement.evaluation) and evaluation.design is scene.design:
             figures = evaluation.beams[beam.name]
+            worst_hz = figures.worst_hz.get("sll_db" if beam.sidelobe_regions else "sky_sll_db")
             if worst_uv := figures.sidelobe_uv if beam.sidelobe_regions else figures.sky_sidelobe_uv:
                 sketch.mark(*worst_uv, "triangle", theme.text, hollow=True)
                 across, up = np.subtract(
                     worst_uv, figures.peak_uv or beam.steer_uv
                 )  # The label lies away from the beam.
                 side = (math.copysign(1, across), 0.3) if abs(across) > abs(up) else (0, 1.4 if up > 0 else -0.8)
-                sketch.text(*worst_uv, "worst sidelobe", theme.text, side)
+                where = f", at {frequency_text(worst_hz)}" if worst_hz else ""
+                sketch.text(*worst_uv, f"worst sidelobe{where}", theme.text, side)
         if sky.is_dark:
             sketch.veil("Nothing is radiated.")
 
@@ -147,8 +156,9 @@ class SkyPlot(ComputedPlot[SkyScene]):
             self.workspace.look(phi_deg=plane_through_deg(self.workspace.shown.beams[self.workspace.view.beam], (u, v)))
 
 
-def _sky_scene(design: Design, beam: int, last: SkyScene | None) -> SkyScene:
-    sky = last.sky if last and last.has_pattern_of(design, beam) else BeamSky.of(design, beam, 513, 1281)
+def _sky_scene(design: Design, beam: int, ratio: float, last: SkyScene | None) -> SkyScene:
+    is_known = last is not None and last.frequency_ratio == ratio and last.has_pattern_of(design, beam)
+    sky = last.sky if last and is_known else BeamSky.of(design, beam, 513, 1281, ratio)
     wanted = design.beams[beam]
     outlines = {place: outline(region, wanted.steer_uv) for place, region in regions_of(wanted).items()}
-    return SkyScene(design, beam, sky, sky.violations(wanted), outlines)
+    return SkyScene(design, beam, sky, sky.violations(wanted), outlines, ratio)

@@ -19,6 +19,10 @@ class View:
     shows_uniform: bool = False
     shows_envelope: bool = False
     colour_by: str = "amplitude"
+    frequency_ratio: float = 1.0  # to the design's frequency; see `Workspace.frequency_ratio`
+    trial_band: tuple[float, float] | None = None  # the ratios over which a design without a band is swept
+    shows_band: bool = True  # its edges and its envelope, over the cuts
+    band_figure: str = ""  # what is plotted against frequency, if not the pattern
 
     @property
     def plane(self) -> NamedCut | float:

@@ -1,6 +1,7 @@
 """The main window: its panels, and an orderly end. `assembly.build_window` gives it its commands."""
 
 import asyncio
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -91,6 +92,26 @@ class MainWindow(QMainWindow):
         assert isinstance(page, Page)
         return page.panel
 
+    def add_plot(self, plot: Any, applies: Callable[[], bool]) -> None:
+        """Its tab is there only while it applies."""
+        page = self._plot_pages[plot.title] = Page(partial(plot, self.workspace))
+        page.setParent(self)
+        page.hide()
+
+        def offer() -> None:
+            if applies() and self.plots.indexOf(page) < 0:
+                self.plots.addTab(page, plot.title)
+            elif not applies() and self.plots.indexOf(page) >= 0:
+                if self.plots.currentWidget() is page:
+                    self.plots.setCurrentIndex(0)
+                self.plots.removeTab(self.plots.indexOf(page))
+
+        self.workspace.changed.connect(offer)
+        offer()
+
+    def add_under_plots(self, widget: QWidget) -> None:
+        self._centre.addWidget(widget)
+
     def show_plot(self, title: str) -> None:
         self.plots.setCurrentWidget(self._plot_pages[title])
 
@@ -180,7 +201,7 @@ class MainWindow(QMainWindow):
         for title, page in self._plot_pages.items():
             self.plots.addTab(page, title)
         self.setCentralWidget(centre := QWidget())
-        column = QVBoxLayout(centre)
+        column = self._centre = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
         column.addWidget(self.banner)

@@ -79,6 +79,17 @@ class Workspace(QObject):
         return cut_phi_deg(self.shown.beams[self.view.beam], self.view.plane)
 
     @property
+    def band_ratios(self) -> tuple[float, float] | None:
+        """The ends of the band that the plots can be moved through, if there is one."""
+        return self.shown.band_ratios if self.shown.band_hz else self.view.trial_band
+
+    @property
+    def frequency_ratio(self) -> float:
+        """The frequency that the plots show, over the design's."""
+        low, high = self.band_ratios or (1.0, 1.0)
+        return min(max(self.view.frequency_ratio, low), high)
+
+    @property
     def length_unit(self) -> tuple[str, float]:
         """The unit that lengths are shown in, and how many of it make a wavelength."""
         wavelength_mm = self.shown.wavelength_mm
@@ -141,6 +152,9 @@ class Workspace(QObject):
         feed, undriven = self.shown.feed, "state" if self.shown.layout.z_wl is None else "height"
         colour_by = "amplitude" if feed.amplitude else "phase" if feed.phase else undriven
         self.look(beam=0, previous_beam=None, phi_deg=None, cut="own", colour_by=colour_by)
+        self.look(frequency_ratio=1.0, trial_band=None, band_figure="")
 
     def _keep_view_valid(self) -> None:
         self.view = replace(self.view, beam=min(self.view.beam, len(self.shown.beams) - 1), previous_beam=None)
+        if self.shown.band_hz or self.shown.coupling:  # Its own band takes over; port data may not cover a trial.
+            self.view = replace(self.view, trial_band=None)

@@ -185,6 +185,13 @@ class ChoiceField(QComboBox):
                 self.addItem(str(value).capitalize())
             self.setCurrentIndex(self._values.index(value))
 
+    def set_choices(self, choices: Mapping[Any, str]) -> None:
+        if list(choices.values()) != [self.itemText(at) for at in range(self.count())]:
+            with QSignalBlocker(self):
+                self.clear()
+                self.addItems(list(choices.values()))
+        self._values, self._offered = list(choices), len(choices)
+
     def set_choice_enabled(self, value: Any, enabled: bool) -> None:
         model = self.model()
         assert isinstance(model, QStandardItemModel)

@@ -58,6 +58,8 @@ def lacks_steering_shifters(design: Design) -> bool:
 
 def with_steering_shifters(design: Design) -> Design:
     """The design with a shifter at each element, set for each beam, that steers as well as shapes."""
+    if design.feed.delay and design.feed.delay.per == "element" and not design.feed.phase:
+        return with_feed(design, design.feed.replace(steering="phase_shifters"))  # The delay lines can do it alone.
     feed, fitted = design.feed, {} if design.feed.phase else {"bits": _USUAL_SHIFTER_BITS}
     shared = len(design.beams) == 1 and bool(feed.phase and feed.phase.shared)
     feed = feed.with_control("phase", per="element", shared=shared, **fitted).replace(steering="phase_shifters")

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from workbench.model.design import Design
+from workbench.model.edits.band_edits import with_delay_lines
 from workbench.model.edits.revision import with_feed, with_groups
 from workbench.model.errors import InputError
 from workbench.model.hardware.feed import CONTROL_NAMES, ControlName
@@ -92,12 +93,13 @@ def make_subarrays(
         raise InputError("belongs to a grouping that is given by name", next(iter(sizes)))
     else:
         design = with_groups(design, grouping)
-    feed = design.feed
-    for name in [per_group] if isinstance(per_group, str) else per_group:
+    names, feed = [per_group] if isinstance(per_group, str) else list(per_group), design.feed
+    for name in names:
         if name not in CONTROL_NAMES:
             raise InputError(f"should be from {', '.join(CONTROL_NAMES)}, not '{name!s:.40}'", "per_group")
-        feed = feed.with_control(name, per="group")
-    return design if feed is design.feed else with_feed(design, feed)
+        feed = feed if name == "delay" else feed.with_control(name, per="group")
+    design = design if feed is design.feed else with_feed(design, feed)
+    return with_delay_lines(design, "group") if "delay" in names else design
 
 
 def with_members(design: Design, elements: Sequence[int], group: int | None = None) -> Design:

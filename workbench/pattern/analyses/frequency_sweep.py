@@ -13,14 +13,16 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.beam import LEAST_COVERAGE_DEG, Beam
+from workbench.model.beam_limits import beam_limits
 from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.layout.array import check_size
-from workbench.model.size_limits import MOST_FREQUENCIES
+from workbench.model.size_limits import MOST_FREQUENCIES, MOST_FREQUENCY_RATIO
 from workbench.model.sky.direction import unit_vector
 from workbench.model.value import Floats, Number, Value, Whole
 from workbench.pattern.field.antenna import Antenna, Aperture
+from workbench.pattern.measure.checks import figure_title
 from workbench.pattern.measure.cuts import Lines, cut_power
 from workbench.pattern.measure.figures import measure_beam
 from workbench.pattern.measure.lobes import find_lobes
@@ -36,13 +38,14 @@ SWEPT_TITLES = {
     "squint_deg": "Squint (°)",
     "directivity_dbi": "Directivity on aim (dBi)",
 }
+_POINTS_WITH_CUTS, _LEAST_POINTS, _PER_LOBE = 11, 31, 8
 
 
 class Band(Value):
     """Its ends are ratios to the design's frequency."""
 
-    low: Number = Field(default=0.9, ge=0.05, le=20)
-    high: Number = Field(default=1.1, ge=0.05, le=20)
+    low: Number = Field(default=0.9, ge=1 / MOST_FREQUENCY_RATIO, le=MOST_FREQUENCY_RATIO)
+    high: Number = Field(default=1.1, ge=1 / MOST_FREQUENCY_RATIO, le=MOST_FREQUENCY_RATIO)
     points: Whole = Field(default=11, ge=2, le=MOST_FREQUENCIES)
 
     @model_validator(mode="after")
@@ -66,6 +69,13 @@ class SweepPoint:
     directivity_dbi: float | None = None  # on the aim, so squint costs; for a custom or difference beam, at its peak
 
 
+@dataclass(frozen=True, eq=False)
+class FigureSweep:
+    key: str
+    ratios: Floats
+    values: dict[Steering, Floats]  # NaN where the figure is undefined
+
+
 def sweep_frequency(
     design: Design,
     *,
@@ -83,12 +93,9 @@ def sweep_frequency(
     band = Band.parse(
         {"low": usual.low if low is None else low, "high": usual.high if high is None else high, "points": points}
     )
-    check_size(0, np.hypot(*design.layout.xy_wl.T).max() * band.high, "high")
+    check_sweep(design, band)
     cases, swept = design.cases(np.linspace(band.low, band.high, band.points).round(12)), []
-    homes_deg = [
-        _pointing_deg(_aperture(design, case, own_steering(design)), design.beams[case.beam])
-        for case in design.cases([design.wiring.middle_ratio])
-    ]
+    homes_deg = [_home_deg(design, number) for number in range(len(design.beams))]
     for done, case in enumerate(cases, 1):
         beam, ratio, figures = design.beams[case.beam], case.frequency_ratio, {}
         for steering in STEERINGS:
@@ -102,6 +109,46 @@ def sweep_frequency(
     return swept
 
 
+def swept_titles(beam: Beam) -> dict[str, str]:
+    """The figures that `sweep_figure` gives for a beam, by key."""
+    keys = ["sll_db", *(["squint_deg", "hpbw_deg"] if beam.has_widths else []), "directivity_dbi"]
+    keys += [limit.key for limit in beam_limits(beam)]
+    return {key: "Squint" if key == "squint_deg" else figure_title(key) for key in keys}
+
+
+def sweep_figure(
+    design: Design, number: int, key: str, band: tuple[float, float], checkpoint: Checkpoint | None = None
+) -> FigureSweep:
+    """One figure of one beam. The second kind of steering is left out if it makes no difference."""
+    beam, own, home_deg = design.beams[number], own_steering(design), _home_deg(design, number)
+    middle = Aperture.of_beam(design, number, sum(band) / 2)
+    needs_cuts = key == "squint_deg" or measure_beam(middle, beam, 0, False, checkpoint, False).value(key) is None
+    lobes = 2 * middle.radius_wl * (band[1] - band[0])
+    count = _POINTS_WITH_CUTS if needs_cuts else min(max(math.ceil(_PER_LOBE * lobes), _LEAST_POINTS), MOST_FREQUENCIES)
+    ratios = np.linspace(*band, count).round(12)
+
+    def figure(case: Case, steering: Steering) -> float | None:
+        if checkpoint:
+            checkpoint()
+        if key == "squint_deg" or (needs_cuts and key in SWEPT_TITLES and steering != own):
+            return _figures(design, case, steering, home_deg, checkpoint).get(key)
+        return measure_beam(_aperture(design, case, steering), beam, 0, False, checkpoint, needs_cuts).value(key)
+
+    kinds = [kind for kind in STEERINGS if kind == own or _steering_deg(design, number).any()]
+    values = {kind: np.array([figure(Case(number, ratio), kind) for ratio in ratios], float) for kind in kinds}
+    return FigureSweep(key, ratios, values)
+
+
+def check_sweep(design: Design, band: Band) -> None:
+    """Raises `InputError` if the design cannot be measured there."""
+    check_size(0, np.hypot(*design.layout.xy_wl.T).max() * band.high, "high")
+    if design.coupling and (data := design.coupling.patterns or design.coupling.scattering):
+        band_hz = band.low * (design.frequency_hz or 1), band.high * (design.frequency_hz or 1)
+        if not design.frequency_hz or set(data.open_doubts(band_hz)) - set(data.open_doubts(design.band_hz)):
+            cause = "the port data do not cover these frequencies; give the design this band, and import them again"
+            raise InputError(cause, "coupling")
+
+
 def usual_band(design: Design) -> Band:
     return Band(low=design.band_ratios[0], high=design.band_ratios[1]) if design.band_hz else Band()
 
@@ -109,6 +156,10 @@ def usual_band(design: Design) -> Band:
 def own_steering(design: Design) -> Steering:
     """The kind that the design's hardware has. An ideal network is a true delay."""
     return "time_delay" if design.feed.delay or design.feed.steering == "ideal" else "phase"
+
+
+def _home_deg(design: Design, number: int) -> float | None:
+    return _pointing_deg(Aperture.of_beam(design, number, design.wiring.middle_ratio), design.beams[number])
 
 
 def _steering_deg(design: Design, beam: int) -> Floats:

@@ -7,7 +7,8 @@ On the whole sky an array has no broadside, so the scan starts from the beam's o
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from pydantic import Field
@@ -15,7 +16,6 @@ from pydantic import Field
 from workbench.model.beam import MOST_POINTING_LOSS_DB, Beam
 from workbench.model.cases import Case
 from workbench.model.design import Design
-from workbench.model.edits.revision import with_beams
 from workbench.model.errors import InputError
 from workbench.model.sky.direction import Phi, vector_deg
 from workbench.model.sky.moved_region import MovedRegion
@@ -23,10 +23,11 @@ from workbench.model.value import Floats, Number, Value
 from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.measure.checks import SLACK_DB
 from workbench.pattern.measure.circles import POLES, Circles
-from workbench.pattern.measure.figures import measure_beam
+from workbench.pattern.measure.figures import BeamFigures, measure_beam
 from workbench.pattern.measure.lobes import lobes_about
 from workbench.pattern.measure.region_figures import mask_excess_db, worst_sidelobe
 from workbench.pattern.measure.sky import Sky
+from workbench.pattern.measure.squint import short_range_text
 from workbench.pattern.measure.survey import Checkpoint
 from workbench.pattern.views.circle_cut import own_ways
 
@@ -36,13 +37,12 @@ SCANNED_TITLES = {
     "directivity_dbi": "Directivity (dBi)",
 }
 _RESOLUTION_DEG = 0.1
+_WIDEST_STEP = 0.15  # between the frequencies of a band, over the design's
 _PER_LOBE, _MOST_RAYS, _MOST_RAY_SAMPLES = 6, 720, 1500
 _FIXED_AZIMUTHS_DEG = 0.0, 45.0, 90.0, 135.0, 180.0, 225.0, 270.0, 315.0
 
 
 class Scan(Value):
-    """Without `plane_deg`, each angle takes its worst azimuth: of all, or of the planes that the beam lists."""
-
     most_deg: Number = Field(default=60.0, ge=1, le=89)
     step_deg: Number = Field(default=5.0, ge=0.5, le=45)
     plane_deg: Phi | None = None
@@ -71,6 +71,8 @@ class ScanRange:
     limit_deg: float | None
     points: tuple[ScanPoint, ...]
     from_aim: bool = False  # Then θ is the angle from the beam's own aim, and φ the side to which it is steered.
+    most_pointing_loss_db: float = MOST_POINTING_LOSS_DB
+    delays_run_out: bool = False  # at the first angle that fails
 
     @property
     def text(self) -> str:
@@ -79,7 +81,9 @@ class ScanRange:
         if failed is None:
             return f"{goal} holds out to {self.limit_deg:g}°{origin}, as far as was measured."
         cause, side = "it fails", "" if self.from_aim else f" towards φ = {failed.phi_deg:.0f}°"
-        if (failed.pointing_loss_db or 0) > MOST_POINTING_LOSS_DB:
+        if self.delays_run_out:
+            cause = "the delay lines' range is too short"
+        elif (failed.pointing_loss_db or 0) > self.most_pointing_loss_db:
             cause = "the beam's peak leaves its aim"
         elif (failed.mask_excess_db or 0) > SLACK_DB and (failed.sll_db or -math.inf) <= self.goal_db + SLACK_DB:
             cause = "a mask fails"
@@ -94,22 +98,27 @@ def scan_range(
     design: Design,
     *,
     beam: str | None = None,
+    most_deg: float = 60.0,
+    step_deg: float = 5.0,
+    plane_deg: float | None = None,
     progress: Callable[[float], object] | None = None,
     checkpoint: Checkpoint | None = None,
-    **scan: object,
 ) -> list[ScanRange]:
-    """For each pencil beam, or the one named. `scan` holds the fields of `Scan`."""
-    limits = Scan.parse(scan)
+    """For each pencil beam, or the one named. Over a band, each figure is its worst.
+
+    Without `plane_deg`, each angle takes its worst azimuth: of all, or of the planes that the beam lists.
+    """
+    scan = Scan.parse({"most_deg": most_deg, "step_deg": step_deg, "plane_deg": plane_deg})
     numbers = [at for at, each in enumerate(design.beams) if each.shape == "pencil" and beam in (None, each.name)]
     if not numbers:
         raise InputError(f"has no pencil beam named '{beam}'" if beam else "has no pencil beam to scan", "beams")
-    if design.feed.steering != "ideal" and not design.wiring.shifters_steer:
-        raise InputError("cannot steer: it needs a phase shifter for each element or group", "feed")
-    angles_deg = np.append(np.arange(0, limits.most_deg - 1e-9, limits.step_deg), limits.most_deg).round(6).tolist()
+    if design.feed.steering != "ideal" and not design.wiring.feed_steers:
+        raise InputError("cannot steer: it needs a phase shifter or a delay line for each element or group", "feed")
+    angles_deg = np.append(np.arange(0, scan.most_deg - 1e-9, scan.step_deg), scan.most_deg).round(6).tolist()
     ranges = []
     for done, number in enumerate(numbers):
         scanner_type = _SphereScanner if design.is_spherical else _FlatScanner
-        scanner, points = scanner_type(design, number, limits.plane_deg, checkpoint), []
+        scanner, points = scanner_type(design, number, scan.plane_deg, checkpoint), []
         for angle_deg in angles_deg:
             points.append(scanner.worst_at(angle_deg))
             if progress:
@@ -120,13 +129,54 @@ def scan_range(
 
 class _Scanner:
     design: Design
+    number: int
     beam: Beam
+    checkpoint: Checkpoint | None
 
     def _azimuths_at(self, theta_deg: float) -> list[float]:
         raise NotImplementedError
 
+    def _aim_deg(self, theta_deg: float, phi_deg: float) -> tuple[float, float]:
+        return theta_deg, phi_deg
+
+    def _levels(self, aperture: Aperture, beam: Beam, got: BeamFigures) -> tuple[float | None, float]:
+        """(the sidelobe level, the masks' worst excess)"""
+        return got.sll_db, max((each for each in got.masks_db if each is not None), default=-math.inf)
+
+    @cached_property
+    def _ratios(self) -> list[float]:
+        """A band's ends and middle. Lobes pass through a mask between those."""
+        (low, high), size_wl = self.design.band_ratios, np.linalg.norm(np.ptp(self.design.layout.xyz_wl, axis=0))
+        per_ratio = _PER_LOBE * size_wl if self.design.beams[self.number].masks else 1 / _WIDEST_STEP
+        return np.unique(np.linspace(low, high, max(math.ceil(per_ratio * (high - low)) + 1, 3))).tolist()
+
     def _measured(self, theta_deg: float, phi_deg: float) -> ScanPoint:
-        raise NotImplementedError
+        planes_deg = "all" if self.beam.planes_deg == "all" else (phi_deg,)
+        beam = self.beam.replace(steer_deg=self._aim_deg(theta_deg, phi_deg), planes_deg=planes_deg, zero_phase=False)
+        found, radiates = [], True
+        for case in (Case(self.number, ratio, beam.steer_deg) for ratio in self._ratios):
+            if self.checkpoint:
+                self.checkpoint()
+            aperture = (
+                Antenna.of(self.design, None, case.frequency_ratio).for_beam(beam).driven(self.design.weights_in(case))
+            )
+            got = measure_beam(aperture, beam, 0, False, self.checkpoint)
+            sll_db, excess_db = self._levels(aperture, beam, got)
+            found.append((sll_db, got.hpbw_deg, got.directivity_dbi, got.pointing_loss_db, excess_db))
+            radiates &= got.radiates
+        sll_db, hpbw_deg, directivity_dbi, loss_db, worst_excess_db = (
+            worst((each for each in column if each is not None and math.isfinite(each)), default=None)
+            for worst, column in zip((max, max, min, max, max), zip(*found, strict=True), strict=True)
+        )
+        bounds = (sll_db, beam.sll_db), (worst_excess_db, 0), (loss_db, beam.most_pointing_loss_db)
+        holds = radiates and all(figure is None or figure <= most + SLACK_DB for figure, most in bounds)
+        return ScanPoint(
+            theta_deg, round(phi_deg, 2), holds, sll_db, hpbw_deg, directivity_dbi, loss_db, worst_excess_db
+        )
+
+    def _delays_run_out(self, point: ScanPoint) -> bool:
+        aimed = self.beam.model_copy(update={"steer_deg": self._aim_deg(point.theta_deg, point.phi_deg)})
+        return bool(short_range_text(replace(self.design.wiring, beams=[aimed]), 0))
 
     def worst_at(self, theta_deg: float) -> ScanPoint:
         points = [self._measured(theta_deg, phi_deg) for phi_deg in self._azimuths_at(theta_deg)]
@@ -144,7 +194,13 @@ class _Scanner:
         else:
             limit_deg = points[-1].theta_deg
         return ScanRange(
-            self.beam.name, self.beam.sll_db, limit_deg if failed else None, tuple(points), self.design.sky == "whole"
+            self.beam.name,
+            self.beam.sll_db,
+            limit_deg if failed else None,
+            tuple(points),
+            self.design.sky == "whole",
+            self.beam.most_pointing_loss_db,
+            any(map(self._delays_run_out, [point for point in points if not point.holds][:1])),
         )
 
 
@@ -186,20 +242,6 @@ class _SphereScanner(_Scanner):
         aim_theta_deg, aim_phi_deg = vector_deg(circle.towards(np.array([theta_deg]))[:, 0, 0])
         return float(aim_theta_deg), float(aim_phi_deg)
 
-    def _measured(self, theta_deg: float, phi_deg: float) -> ScanPoint:
-        if self.checkpoint:
-            self.checkpoint()
-        planes_deg = "all" if self.beam.planes_deg == "all" else (phi_deg,)
-        beam = self.beam.replace(steer_deg=self._aim_deg(theta_deg, phi_deg), planes_deg=planes_deg)
-        weights = self.design.weights_in(Case(self.number, steer_deg=beam.steer_deg))
-        got = measure_beam(Antenna.of(self.design).for_beam(beam).driven(weights), beam, 0, False, self.checkpoint)
-        excess_db = _if_in_sight(max((each for each in got.masks_db if each is not None), default=-math.inf))
-        limits = (got.sll_db, beam.sll_db), (excess_db, 0), (got.pointing_loss_db, beam.most_pointing_loss_db)
-        holds = got.radiates and all(figure is None or figure <= most + SLACK_DB for figure, most in limits)
-        return ScanPoint(
-            theta_deg, phi_deg, holds, got.sll_db, got.hpbw_deg, got.directivity_dbi, got.pointing_loss_db, excess_db
-        )
-
 
 class _FlatScanner(_Scanner):
     def __init__(self, design: Design, number: int, plane_deg: float | None, checkpoint: Checkpoint | None) -> None:
@@ -219,7 +261,7 @@ class _FlatScanner(_Scanner):
             and (design.feed.phase.bits or design.feed.phase.per != "element")
         )
         only_shifts = design.element.is_round and design.layout.z_wl is None and not (design.coupling or is_rounded)
-        if self._rays and (self.masks or not only_shifts):
+        if self._rays and (self.masks or design.band_hz or design.feed.delay or not only_shifts):
             self.azimuths_deg = list(_FIXED_AZIMUTHS_DEG)
 
     def _sidelobes_on_rays(self) -> tuple[Aperture, Floats, Floats, Floats]:
@@ -260,28 +302,12 @@ class _FlatScanner(_Scanner):
             return [0.0] if self.beam.planes_deg == "all" else self.azimuths_deg[::2]
         return self.azimuths_deg + self._suspect_deg(theta_deg)
 
-    def _measured(self, theta_deg: float, phi_deg: float) -> ScanPoint:
-        if self.checkpoint:
-            self.checkpoint()
-        planes_deg = "all" if self.beam.planes_deg == "all" else (phi_deg,)
-        beam = self.beam.replace(steer_deg=(theta_deg, phi_deg), planes_deg=planes_deg, zero_phase=False)
-        aperture = Aperture.of_beam(with_beams(self.design, [beam], [self.number]), 0)
-        got = measure_beam(aperture, beam, 0, False, self.checkpoint)
-        sll_db, excess_db = got.sll_db, None
-        if got.radiates and (self.regions or self.masks):
-            sky = Sky(aperture, beam.steer_uv)
-            if self.regions:
-                moved = [MovedRegion.of(region, self.own_aim) for region in self.regions]
-                sll_db = _if_in_sight(worst_sidelobe(sky, moved).worst_db)
-            excess_db = _if_in_sight(max((mask_excess_db(sky, mask) for mask in self.masks), default=-math.inf))
-        limits = (sll_db, beam.sll_db), (excess_db, 0), (got.pointing_loss_db, MOST_POINTING_LOSS_DB)
-        holds = got.radiates and all(figure is None or figure <= most + SLACK_DB for figure, most in limits)
-        figures = sll_db, got.hpbw_deg, got.directivity_dbi, got.pointing_loss_db, excess_db
-        return ScanPoint(theta_deg, round(phi_deg, 2), holds, *figures)
-
-
-def _if_in_sight(level_db: float) -> float | None:
-    return level_db if math.isfinite(level_db) else None
+    def _levels(self, aperture: Aperture, beam: Beam, got: BeamFigures) -> tuple[float | None, float]:
+        if not (got.radiates and (self.regions or self.masks)):
+            return got.sll_db, -math.inf
+        sky, moved = Sky(aperture, beam.steer_uv), [MovedRegion.of(region, self.own_aim) for region in self.regions]
+        sll_db = worst_sidelobe(sky, moved).worst_db if moved else got.sll_db
+        return sll_db, max((mask_excess_db(sky, mask) for mask in self.masks), default=-math.inf)
 
 
 def _between(low_deg: float, high_deg: float) -> float:

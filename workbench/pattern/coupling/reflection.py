@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.sky.direction import steering_phasors, unit_vector
@@ -14,10 +15,10 @@ from workbench.pattern.field.kinds import scattering
 MOST_SCAN_DEG = 80
 
 
-def active_reflection(design: Design, beam: int = 0) -> Complexes | None:
+def active_reflection(design: Design, beam: int = 0, frequency_ratio: float = 1.0) -> Complexes | None:
     """Each port's reflected over its incident wave; not a number where it is not driven. None without S-parameters."""
-    matrix = scattering(design)
-    return None if matrix is None else _ratio(matrix @ design.weights[beam], design.weights[beam])
+    matrix, waves = scattering(design, frequency_ratio), design.weights_in(Case(beam, frequency_ratio))
+    return None if matrix is None else _ratio(matrix @ waves, waves)
 
 
 def vswr(reflection: Complexes) -> Floats:

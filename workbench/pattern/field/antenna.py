@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.model.beam import Beam
+from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.elements.element import Element
 from workbench.model.layout.array import Layout, centred
@@ -128,8 +129,9 @@ class Aperture:
         return Aperture(own_wl, own, element, Antenna(positions_wl, element), weights)
 
     @classmethod
-    def of_beam(cls, design: Design, beam: int) -> "Aperture":
-        return Antenna.of(design).for_beam(design.beams[beam]).driven(design.weights[beam])
+    def of_beam(cls, design: Design, beam: int, frequency_ratio: float = 1.0) -> "Aperture":
+        weights = design.weights[beam] if frequency_ratio == 1 else design.weights_in(Case(beam, frequency_ratio))
+        return Antenna.of(design, None, frequency_ratio).for_beam(design.beams[beam]).driven(weights)
 
     def for_beam(self, beam: Beam) -> "Aperture":
         antenna = self.antenna.for_beam(beam)

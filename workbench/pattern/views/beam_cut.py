@@ -257,8 +257,8 @@ def sidelobe_plane_deg(beam: Beam, uv: tuple[float, float]) -> float:
     return plane_through_deg(beam, uv, among_specified=not beam.sidelobe_regions)
 
 
-def beam_cut(design: Design, beam: int, plane: NamedCut | float) -> BeamCut:
-    aperture, wanted = Aperture.of_beam(design, beam), design.beams[beam]
+def beam_cut(design: Design, beam: int, plane: NamedCut | float, frequency_ratio: float = 1.0) -> BeamCut:
+    aperture, wanted = Aperture.of_beam(design, beam, frequency_ratio), design.beams[beam]
     line, samples = cut_line(wanted, plane), 1800 * max(1, math.ceil(aperture.radius_wl / 25)) + 1
     power, phi_deg, principal = power_along(aperture, line, samples), cut_phi_deg(wanted, plane), _principal(plane)
     # A cut that runs along a null holds only rounding noise.

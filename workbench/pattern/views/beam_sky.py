@@ -45,8 +45,8 @@ class BeamSky:
     level_db: Floats
 
     @classmethod
-    def of(cls, design: Design, beam: int, least_size: int, most_size: int) -> "BeamSky":
-        aperture, aim = Aperture.of_beam(design, beam), design.beams[beam].steer_uv
+    def of(cls, design: Design, beam: int, least_size: int, most_size: int, frequency_ratio: float = 1.0) -> "BeamSky":
+        aperture, aim = Aperture.of_beam(design, beam, frequency_ratio), design.beams[beam].steer_uv
         size = min(max(round(28 * aperture.radius_wl), least_size), most_size)
         return cls(aperture, aim, *sky_map(aperture, size, aim))
 
