@@ -160,7 +160,7 @@ BOMBS = {
     "announces 1e+08 samples": lambda: b"NAME a\nHORIZONTAL 100000000\n0 0\n",
     "do not lie on a grid": lambda: ("theta,phi,gain_db\n" + rows(*[np.arange(9000) / 50] * 3, separator=",")).encode(),
     "20,001 elements": lambda: b"x_wl,y_wl\n" + b"0,0\n" * 20_001,
-    "17 beams": lambda: b"beam,x_wl,y_wl\n" + b"".join(b"b%d,0,0\n" % beam for beam in range(17)),
+    "4,097 beams": lambda: b"beam,x_wl,y_wl\n" + b"".join(b"b%d,0,0\n" % beam for beam in range(4097)),
     "longer than the limit": lambda: b"1," * 3_000_000,
     "4,000 columns": lambda: b"1," * 5000,
     "more values than": lambda: b'{"elements": [' + b"[]," * 2_000_000 + b"[]]}",

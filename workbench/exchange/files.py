@@ -8,12 +8,10 @@ from pathlib import Path
 
 from workbench.exchange.tables.decoding import unicode_text
 from workbench.model.errors import InputError
+from workbench.model.resources import RESOURCES as RESOURCES
 from workbench.model.size_limits import MOST_FILE_BYTES, MOST_OWN_FILE_BYTES
 
 FilePath = str | os.PathLike[str]
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries the resources inside the package; a checkout has them beside it.
-RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
 
 
 def read_bytes(path: FilePath, most_bytes: int = MOST_FILE_BYTES) -> bytes:

@@ -1,15 +1,17 @@
 """The two keys by which a design file says what it is."""
 
+from copy import deepcopy
 from typing import Any
 
 from workbench.model.errors import InputError
+from workbench.model.hardware.catalogue import expand_named_parts
 
 FORMAT = "array-workbench-design"
 VERSION = 1
 
 
 def without_header(data: Any) -> dict[str, Any]:
-    """The design's own keys. Raises `InputError` unless `data` is a design file that this release reads."""
+    """A design file's other keys, with its named parts written out. Raises `InputError` if it is no such file."""
     if isinstance(data, dict) and data.get("format") == "array-workbench-codebook":
         raise InputError("this is a codebook, and a design is needed here", "format")
     if not isinstance(data, dict) or data.get("format") != FORMAT:
@@ -20,4 +22,8 @@ def without_header(data: Any) -> dict[str, Any]:
     if version > VERSION:
         cause = f"{version} is newer than the {VERSION} that this release reads; upgrade Array Workbench"
         raise InputError(cause, "version")
-    return {key: value for key, value in data.items() if key not in ("format", "version")}
+    keys = {key: value for key, value in data.items() if key not in ("format", "version")}
+    if "feed" in keys:
+        keys["feed"] = deepcopy(keys["feed"])
+        expand_named_parts(keys["feed"])
+    return keys

@@ -9,6 +9,7 @@ from workbench.exchange.formats.format import Reader
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.delays import read_delays_ps
 from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.imports.orientations import read_frames
 from workbench.exchange.imports.other_coordinates import from_geodetic, from_polar
 from workbench.exchange.imports.row_order import rows_of_beams
 from workbench.exchange.imports.weight_columns import Dialect, failures, flags, weights
@@ -73,7 +74,7 @@ def read_array_table(table: Table, options: ImportOptions, dialect: Dialect | No
     }
     if xyz_wl is None and amplitude is None and phase_deg is None and failed is None and columns["delay_ps"] is None:
         raise needed("columns", "no column is called x and y, amplitude or phase; list them, such as x,y,amplitude")
-    groups = _groups(table)
+    groups, frames = _groups(table), None if xyz_wl is None else read_frames(table, options, notes)
     if (xyz_wl is None or phase_deg is not None) and amplitude is None and (gain := table.find("gain")):
         advice = "If it is the amplitude, name it so; measured gains are taken as a calibration or as a part's states"
         notes.append(f"The excitation has no amplitudes, for '{gain.text}' is not read. {advice}.")
@@ -85,6 +86,7 @@ def read_array_table(table: Table, options: ImportOptions, dialect: Dialect | No
         names,
         failed=None if failed is None else failed[rows].max(axis=0),
         groups=None if groups is None else groups[rows[0]],
+        frames=None if frames is None else frames[rows[0]],
         is_delivered=dialect.is_delivered,
         has_own_axes=dialect.title == _OWN.title or is_surveyed(table.headings),
         notes=(*notes, *table.unread_notes()),

@@ -8,17 +8,21 @@ from workbench.exchange.formats.array_table import read_array_table
 from workbench.exchange.formats.format import BEAM, Reader, Writer, doubt_comments
 from workbench.exchange.formats.source import Source
 from workbench.exchange.imports.array_file import ArrayFile, beam_number, polar, positions_m
+from workbench.exchange.imports.orientations import euler_angles_deg, euler_frames
+from workbench.exchange.imports.row_order import rows_of_beams
 from workbench.exchange.imports.weight_columns import Dialect
 from workbench.model.design import Design
 from workbench.version import __version__
 
 _COLUMNS = "Element", "X", "Y", "Z", "Magnitude", "Phase", "Phi", "Theta", "Gamma"
 _DIALECT = Dialect("CST array TSV", amplitude="linear", angle="deg", is_delivered=True)
+_TURNS = "each element faces Theta and Phi, and is then turned about its normal by Gamma"
 
 
 def cst_array(design: Design, beam: str | None = None) -> str:
     magnitudes, phases_deg = polar(design.weights[beam_number(design, beam)])
     rows = enumerate(zip(positions_m(design).tolist(), magnitudes, phases_deg, strict=True), 1)
+    turns = ["\t".join(f"{angle:z.12g}" for angle in angles) for angles in euler_angles_deg(design.layout).tolist()]
     lines = [
         f"# Created by Array Workbench {__version__}",
         "# Phases in degrees, positive leading, steering included",
@@ -27,7 +31,7 @@ def cst_array(design: Design, beam: str | None = None) -> str:
         f"# design frequency: {design.frequency_hz:.15g} Hz",
         "# " + "\t".join(_COLUMNS),
         *(
-            f"{n}\t{x:z.12g}\t{y:z.12g}\t{z:z.12g}\t{size:.12g}\t{phase:z.12g}\t0\t0\t0"
+            f"{n}\t{x:z.12g}\t{y:z.12g}\t{z:z.12g}\t{size:.12g}\t{phase:z.12g}\t{turns[n - 1]}"
             for n, ((x, y, z), size, phase) in rows
         ),
     ]
@@ -40,13 +44,13 @@ def _is_cst_array(source: Source) -> bool:
 
 def _read(source: Source) -> ArrayFile:
     table = source.table
-    turns = [each for each in table.headings if each.text.casefold() in ("phi", "theta", "gamma")]
-    turns_deg = [table.numbers(heading, {"": 0}).values for heading in turns]
-    found = read_array_table(table, source.options, _DIALECT)
-    if np.any(turns_deg):
-        note = "The file turns its elements (Phi, Theta, Gamma). That is not modelled: here all face the same way."
-        return replace(found, notes=(*found.notes, note))
-    return found
+    turns = {each.text.casefold(): each for each in table.headings if each.text.casefold() in ("phi", "theta", "gamma")}
+    turns_deg = {name: table.numbers(heading, {"": 0}).values for name, heading in turns.items()}
+    found, rows = read_array_table(table, source.options, _DIALECT), rows_of_beams(table, True, [])[1][0]
+    frames = euler_frames(*(turns_deg.get(name, np.zeros(len(table.rows)))[rows] for name in ("phi", "theta", "gamma")))
+    if frames is None:
+        return found
+    return replace(found, frames=frames, notes=(*found.notes, f"The rotations were read so that {_TURNS}."))
 
 
 READER = Reader(
@@ -55,7 +59,7 @@ READER = Reader(
     "array",
     _is_cst_array,
     _read,
-    holds="positions by `# unit:` and `# design frequency:`; linear amplitudes, degrees; rotations are not modelled",
+    holds="positions by `# unit:` and `# design frequency:`; linear amplitudes, degrees; rotations",
     checked_with="public scripts that write it; **no file saved by CST**",
 )
 WRITER = Writer(
@@ -67,4 +71,5 @@ WRITER = Writer(
     checked_with="public scripts that write it; **not tried in CST**",
     asks=(BEAM,),
     needs_frequency=True,
+    cautions=lambda design: [] if design.layout.frames is None else [f"{_TURNS}; check one element in CST"],
 )

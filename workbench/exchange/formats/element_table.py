@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.exchange.formats.format import BOM, Writer
 from workbench.exchange.imports.delivered_weights import has_real_parts, real_gains
+from workbench.exchange.imports.orientations import frame_columns
 from workbench.exchange.tables.csv_text import Cell, Row, csv_text, marked
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
@@ -65,6 +66,7 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
         columns["z_wl"] = layout.z_wl.round(9).tolist()
     if layout.z_wl is not None and design.wavelength_mm:
         columns["z_mm"] = (layout.z_wl * design.wavelength_mm).round(6).tolist()
+    columns |= {key: values.tolist() for key, values in frame_columns(layout).items()}
     if layout.group is not None:
         columns["group"] = layout.group.tolist()
     if has_real_parts(design):

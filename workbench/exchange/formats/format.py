@@ -62,6 +62,7 @@ class Writer:
     needs_frequency: bool = False
     has_codes: bool = False  # so the design's code warnings go with it
     applies: Callable[[Design], bool] = lambda _: True  # The window offers it only then.
+    cautions: Callable[[Design], list[str]] = lambda _: []  # about the format itself
     purpose: Purpose | None = None  # if `has_codes` does not settle it
     # Whether `render` takes a codebook as it is. If not, it gets one design with all the beams, or with the one asked.
     takes_book: Literal["no", "too", "only"] = "no"
@@ -85,7 +86,8 @@ class Writer:
 
     def warnings(self, design: Design) -> list[str]:
         """What must be said with this export. A doubt goes with every one."""
-        return design.code_warnings if self.has_codes else [str(doubt) for doubt in open_doubts(design)]
+        of_design = design.code_warnings if self.has_codes else [str(doubt) for doubt in open_doubts(design)]
+        return [*of_design, *self.cautions(design)]
 
 
 def doubt_comments(design: Design, mark: str) -> list[str]:

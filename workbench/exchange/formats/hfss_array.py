@@ -15,6 +15,7 @@ from workbench.model.design import Design
 from workbench.model.errors import InputError
 
 _DIALECT = Dialect("HFSS custom array", amplitude="linear", angle="rad", is_delivered=True)
+_NOT_TURNED = "this format cannot turn elements, so in HFSS all will face the same way; the CST format can"
 _COLUMNS = "x", "y", "z", "amplitude", "phase"
 
 
@@ -73,4 +74,5 @@ WRITER = Writer(
     checked_with="Ansys's description; **not tried in HFSS**",
     asks=(BEAM,),
     needs_frequency=True,
+    cautions=lambda design: [] if design.layout.frames is None else [_NOT_TURNED],
 )

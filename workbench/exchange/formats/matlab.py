@@ -15,6 +15,7 @@ from workbench.exchange.tables.numerals import LARGEST
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import banks
+from workbench.model.layout.frames import frames_of
 
 _AXES = "x_wl", "y_wl", "z_wl"
 _PREFIXES = {"amplitude": "attenuator", "phase": "phase", "switch": "switch", "delay": "delay"}
@@ -40,6 +41,9 @@ def mat_file(design: Design) -> bytes:
     if (z_wl := design.layout.z_wl) is not None:
         variables |= {"z_wl": z_wl, "convention": _CONVENTION.replace("y_wl*v", "y_wl*v + z_wl*sqrt(1-u^2-v^2)")}
         variables |= {"z_m": z_wl * design.wavelength_mm / 1000} if design.wavelength_mm else {}
+    if (frames := design.layout.frames) is not None:
+        variables |= {"facing": frames[:, 2], "axis": frames[:, 0]}
+        variables["convention"] += "; each term also has its element's pattern, turned to its facing and axis"
     if design.layout.group is not None:
         variables["group"] = design.layout.group.astype(float)
     if design.feed.delay:
@@ -87,6 +91,8 @@ def _read(source: Source) -> ArrayFile:
     groups = per_element("group").clip(0, 1e9).astype(int) if "group" in variables else None
     frequency_hz = options.frequency_hz or next(iter(stated_hz), None)
     layout = ArrayFile(READER.title, xyz_wl, frequency_hz, groups=groups, has_own_axes=True)
+    if all(np.shape(variables.get(key, ())) == (count, 3) for key in ("facing", "axis")):
+        layout = replace(layout, frames=frames_of(*(_numbers(variables, key).real for key in ("facing", "axis"))))
     if "weights" not in variables:
         return layout
     weights = _numbers(variables, "weights")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.exchange.formats.format import BOM, Writer
+from workbench.exchange.imports.orientations import frame_columns
 from workbench.exchange.tables.csv_text import Row, csv_text, marked
 from workbench.model.design import Design
 from workbench.model.edits.revision import positions_wl
@@ -16,6 +17,7 @@ _DIGITS = 6
 # Layers, with their colours' numbers in AutoCAD's table.
 _LAYERS = {"ELEMENTS": 5, "ELEMENTS_OFF": 8, "CENTERS": 7, "NUMBERS": 3, "OUTLINE": 7, "KEEP_OUT": 1}
 _MILLIMETRES = 4
+_NOT_TURNED = "the drawing does not show how the elements are turned; the table of positions does"
 Tag = tuple[int, str | int | float]
 
 
@@ -29,6 +31,7 @@ def position_table(design: Design, bom: bool = False) -> str:
     layout, xyz_mm = design.layout, (positions_wl(design.layout) * _wavelength_mm(design)).round(_DIGITS)
     columns = {"element": np.arange(1, len(layout) + 1), "x_mm": xyz_mm[:, 0], "y_mm": xyz_mm[:, 1]}
     columns |= {} if layout.z_wl is None else {"z_mm": xyz_mm[:, 2]}
+    columns |= frame_columns(layout)
     columns |= {"ring": layout.ring} if layout.ring.any() else {}
     columns |= {} if layout.group is None else {"group": layout.group}
     columns |= {"on": design.settings.on.any(axis=0).astype(int)} if design.feed.switch else {}
@@ -121,6 +124,7 @@ DRAWING_WRITER = Writer(
     drawing,
     holds="a circle, a point and a number for each element, and the placement's outline and keep-outs, in millimetres",
     checked_with="ezdxf's reader and audit; **not tried in a CAD program**",
+    cautions=lambda design: [] if design.layout.frames is None else [_NOT_TURNED],
     needs_frequency=True,
     purpose="layout",
 )

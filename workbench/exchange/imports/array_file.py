@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.model.codebook import MOST_BOOK_BEAMS
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.layout.array import check_size
-from workbench.model.size_limits import MOST_BEAMS
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 
 
@@ -29,6 +29,7 @@ class ArrayFile:
     has_own_axes: bool = False  # The file says that z is the array's normal, however the elements lie.
     notes: tuple[str, ...] = ()
     delay_ps: Floats | None = None  # on top of the phases
+    frames: Floats | None = None  # [element, (own x, y, z), 3]
 
     def __post_init__(self) -> None:
         check_counts(*self.shape)
@@ -57,8 +58,8 @@ class ArrayFile:
 
 
 def check_counts(beams: int, elements: int) -> None:
-    if beams > MOST_BEAMS:
-        raise InputError(f"{beams:,} beams are more than the limit of {MOST_BEAMS}", "beam")
+    if beams > MOST_BOOK_BEAMS:
+        raise InputError(f"{beams:,} beams are more than a codebook's limit of {MOST_BOOK_BEAMS:,}", "beam")
     if not beams or not elements:
         raise InputError("holds no elements")
     check_size(elements, 0, "")

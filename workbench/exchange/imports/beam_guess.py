@@ -6,7 +6,15 @@ import numpy as np
 
 from workbench.model.elements.element import Isotropic
 from workbench.model.hardware.feed import wrap_deg
-from workbench.model.sky.direction import direction_deg, direction_uv, front_vectors, steering_phase_deg
+from workbench.model.sky.direction import (
+    direction_deg,
+    direction_uv,
+    front_vectors,
+    steering_phase_deg,
+    steering_phasors,
+    unit_vector,
+    vector_deg,
+)
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.measure.pointing import strongest_uv
@@ -18,6 +26,9 @@ _DEEP_NULL = 10 ** (-15 / 10)
 _COHERENT = 0.97  # of the field with every element in phase
 # In units of 1/(2π·rms aperture), a difference beam's lobes are about 2 apart and a pencil's first sidelobe is 2.6 out.
 _TWIN_REACH, _TWIN_SAMPLES = 4, 81
+_MOST_SCANNED = 400  # of a curved array's elements: the strongest are enough to find the main lobe
+_SAMPLES_PER_WL2 = 100  # over the sphere, for each square wavelength of the aperture's width: about three across a lobe
+_GOLDEN_DEG = 137.508
 
 
 def line_plane(xy_wl: Floats) -> dict[str, Any]:
@@ -29,8 +40,10 @@ def line_plane(xy_wl: Floats) -> dict[str, Any]:
     return {"planes_deg": [_axis_deg(along)]}
 
 
-def beam_of(positions_wl: Floats, weights: Complexes) -> dict[str, Any]:
-    """The shape and aim of a pencil or a difference beam."""
+def beam_of(positions_wl: Floats, weights: Complexes, facing: Floats | None = None) -> dict[str, Any]:
+    """The shape and aim of a pencil or a difference beam. With each element's `facing`, a pencil on the sphere."""
+    if facing is not None:
+        return {"shape": "pencil", "steer_deg": _peak_on_sphere_deg(positions_wl, weights, facing)}
     aperture = Aperture.of(positions_wl, weights, Isotropic())
     peak = np.array(strongest_uv(aperture))
     if (twin := _twin_uv(aperture, peak)) is None:
@@ -59,6 +72,32 @@ def ideal_aims_deg(positions_wl: Floats, steering_deg: Floats) -> list[tuple[flo
         if np.abs(miss_deg(phases_deg, np.array(direction_uv(aims_deg[-1])))).max() > 1e-3:
             return None
     return aims_deg if steering_deg.any() else None
+
+
+def _peak_on_sphere_deg(positions_wl: Floats, weights: Complexes, facing: Floats) -> tuple[float, float]:
+    """Where the elements are most nearly in phase, among the directions that they face."""
+    from scipy.optimize import minimize
+
+    if not weights.any():
+        return 0.0, 0.0
+
+    def strength(towards: Floats, chosen: Any = slice(None), softness: float = 1) -> Floats:
+        seen = np.maximum(towards.T @ facing[chosen].T, 0) ** softness
+        return np.abs((seen * steering_phasors(positions_wl[chosen], towards).conj()) @ weights[chosen])
+
+    strongest = np.argsort(-np.abs(weights), kind="stable")[:_MOST_SCANNED]
+    count = int(np.clip(_SAMPLES_PER_WL2 * np.ptp(positions_wl[strongest], axis=0).max() ** 2, 4000, 100_000))
+    spiral_deg = np.array([np.degrees(np.arccos(np.linspace(1, -1, count))), np.arange(count) * _GOLDEN_DEG % 360])
+    coarse = np.concatenate([strength(unit_vector(some), strongest) for some in np.array_split(spiral_deg, 50, axis=1)])
+    # The elements' own patterns would pull the peak a little away from where the phases point.
+    found = minimize(
+        lambda angles_deg: -strength(unit_vector(angles_deg)[:, None], softness=0.02)[0] / np.abs(weights).sum(),
+        start := spiral_deg[:, coarse.argmax()],
+        method="Nelder-Mead",
+        options={"initial_simplex": start + np.array([[0, 0], [1, 0], [0, 1]]), "xatol": 1e-3},
+    )
+    theta_deg, phi_deg = (round(float(each), 2) for each in vector_deg(unit_vector(found.x)))
+    return (theta_deg, phi_deg % 360) if theta_deg else (0.0, 0.0)
 
 
 def _rounded_deg(uv: Floats) -> tuple[float, float]:

@@ -18,7 +18,7 @@ from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, RESTING, ControlName, wrap_deg
 from workbench.model.hardware.wiring import Wiring
 from workbench.model.layout.spacings import candidate_spacings_wl
-from workbench.model.size_limits import MOST_ELEMENTS
+from workbench.model.size_limits import MOST_BEAMS, MOST_ELEMENTS
 from workbench.model.value import Booleans, Floats, Integers
 
 _POSITION_TOLERANCE_WL = 1e-3
@@ -93,6 +93,31 @@ def fit_excitation(found: ArrayFile, design: Design, options: ImportOptions) -> 
     return FittedExcitation(excitation, steering_deg, tuple((np.flatnonzero(failed) + 1).tolist()), tuple(notes))
 
 
+def snapped_excitation(
+    found: ArrayFile, design: Design, options: ImportOptions
+) -> tuple[Excitation, tuple[int, ...], list[str]]:
+    """A design holds only what its feed can make, so the file's settings are snapped to that.
+
+    Gives the excitation, the failed elements and notes.
+    """
+    fitted = fit_excitation(found, design, options)
+    wanted, notes = fitted.excitation, list(fitted.notes)
+    wiring = design.wiring_at(wanted.spacing_wl)
+    phase_deg = wanted.phase_deg + wrap_deg(fitted.steering_deg - wiring.steering_deg()).round(6)
+    wanted = wanted.with_settings({"phase": phase_deg})
+    made = wiring.snap(wanted)
+    if faults := list(wiring.faults(wanted)):
+        amplitude, turn_deg = np.abs(made.amplitude - wanted.amplitude), np.abs(wrap_deg(made.phase_deg - phase_deg))
+        notes.append(
+            f"The feed cannot make the file's excitation ({'; '.join(faults[:3])}). The nearest that it can make "
+            f"differs by up to {amplitude.max():.3f} in amplitude and {turn_deg.max():.1f}°, and in "
+            f"{np.count_nonzero(made.on != wanted.on)} switch setting(s)."
+        )
+        if late_ps := np.abs(made.delay_ps - wanted.delay_ps).max():
+            notes.append(f"Its delays differ by up to {late_ps:,.4g} ps.")
+    return made, fitted.failed_elements, notes
+
+
 def _explain_dark_elements(
     values: dict[ControlName, Floats], known: Booleans, failed: Booleans, base: Excitation, wiring: Wiring
 ) -> dict[ControlName, Booleans]:
@@ -125,7 +150,8 @@ def _matched_beams(found: ArrayFile, design: Design, beam: str | None) -> tuple[
         spelt = {name_key(name): name for name in names}
         listed = [spelt.get(name_key(name), name) for name in listed]
     if sorted(listed) != sorted(names):
-        raise InputError(f"the table has {listed or found.shape[0]}, but the design has {names}", "beam")
+        has = listed if 0 < len(listed) <= MOST_BEAMS else found.shape[0]
+        raise InputError(f"the table has {has}, but the design has {names}", "beam")
     return [listed.index(name) for name in names], list(range(len(names)))
 
 
@@ -142,6 +168,8 @@ def _matched_elements(
                 f"has {count:,} elements, but the design has {len(design.layout):,}; is it that design's file?"
             )
         return design.wiring, np.arange(count)
+    if design.layout.frames is not None and count == len(design.layout):
+        return design.wiring, _order(found.xyz_wl, design.layout.xyz_wl, notes)
     # A design with heights may slope, and its exports are in its own axes.
     is_in_place = count == len(design.layout) and np.allclose(
         found.xyz_wl[:, :2], design.layout.xy_wl, 0, _POSITION_TOLERANCE_WL

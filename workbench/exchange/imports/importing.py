@@ -15,17 +15,19 @@ from workbench.exchange.formats.recognition import read_content
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.beam_guess import STARTING_BEAM
 from workbench.exchange.imports.element_pattern import element_of, gain_doubts
-from workbench.exchange.imports.excitation_table import fit_excitation
+from workbench.exchange.imports.excitation_table import snapped_excitation
 from workbench.exchange.imports.far_field import FarField
 from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.imports.imported_codebook import imported_codebook
 from workbench.exchange.imports.imported_design import new_design, points_of
+from workbench.model.codebook import Codebook
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts, with_doubts
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_array, with_frequency
 from workbench.model.errors import InputError
-from workbench.model.hardware.feed import wrap_deg
-from workbench.model.size_limits import MOST_NAME_LENGTH
+from workbench.model.generators.curved import SHADING_NOTE, is_curved
+from workbench.model.size_limits import MOST_BEAMS, MOST_NAME_LENGTH
 from workbench.pattern.field.antenna import Aperture
 
 Take = str
@@ -46,6 +48,7 @@ class Imported:
     notes: tuple[str, ...]  # everything that was assumed, moved or left out
     had_heights: bool = False  # in the file, whether or not they were kept
     own_summary: str = ""  # of what is neither a layout, an excitation nor an element
+    codebook: Codebook | None = None  # if the file has more beams than a design holds; `design` is then its first
 
     @property
     def doubts(self) -> list[str]:
@@ -66,7 +69,10 @@ class Imported:
         if design.frequency_hz and design.wavelength_mm:
             size_m = size_wl * design.wavelength_mm / 1000
             text += " ({:.4g} × {:.4g} m at {:.7g} GHz)".format(*size_m, design.frequency_hz / 1e9)
-        text += f", {len(design.failed_elements):,} failed" * bool(design.failed_elements)
+        if design.failed_elements:
+            text += f", {len(design.failed_elements):,} failed"
+        if self.codebook:
+            return f"{text}, a codebook. {self.codebook.verdict_text}."
         return text + (f", {len(design.beams)} beam(s)." if self.taken == "excitation" else ", positions only.")
 
 
@@ -76,7 +82,8 @@ def import_file(
     """Read any supported file as a new design, or `take` its `layout`, `excitation` or `element` pattern `into` one.
 
     A folder or a list of files gives `into` a pattern for each port (`ports`), and a Touchstone file its
-    `s-parameters`. Measured parts are taken as `attenuator-states`, `shifter-states` or `calibration`.
+    `s-parameters`. Measured parts are taken as `attenuator-states`, `shifter-states` or `calibration`. A file of
+    more than 16 beams gives a `codebook`.
 
     The options answer what a file may leave open: `frequency_hz`, `unit`, `amplitude`, `angle`, `columns`, `decimal`,
     `encoding`, `sheet`, `beam`, `block`, `variables`, `phase_origin`, `port_order`, `holds`, `states_by`,
@@ -141,15 +148,23 @@ def _with_array_file(
         if found.xyz_wl is None:
             raise needed("take", "the file has no positions, so only its excitation can be taken")
         found = replace(found, beams=None, amplitude=None, phase_deg=None, steering_deg=None, on=None, delay_ps=None)
+    if found.shape[0] > MOST_BEAMS:
+        book, notes = imported_codebook(found, into, name, options)
+        return Imported(book.design_of(0), found.kind, take, (*found.notes, *notes), codebook=book)
     if into is None:
         design, notes = new_design(found, name, options)
     elif take == "layout":
         array, notes = points_of(found, options)
         design = with_doubts(with_array(with_frequency(into, found.frequency_hz or into.frequency_hz), array), "layout")
+        if is_curved(design.layout):
+            notes.append(SHADING_NOTE)
+            if design.sky != "whole":
+                notes.append("Only the front half of the sky is judged. Make the design's sky whole to judge the rest.")
         notes += losses(into, design)
         design = design if found.failed is None else design.replace(failed_elements=found.failed_elements)
     else:
-        design, notes = _with_excitation(into, replace(found, notes=()), options)
+        excitation, failed_elements, notes = snapped_excitation(replace(found, notes=()), into, options)
+        design = into.replace(excitation=excitation, failed_elements=failed_elements, found_by=None)
     had_heights = found.xyz_wl is not None and np.ptp(found.xyz_wl[:, 2]) > 0 and (into is None or take == "layout")
     return Imported(design, found.kind, take, (*found.notes, *notes), bool(had_heights))
 
@@ -169,23 +184,3 @@ def _with_pattern(design: Design | None, found: FarField, name: str, options: Im
         fields = {"name": name, "array": array, "element": element.replace(name=name), "beams": [STARTING_BEAM]}
         design = Design.parse(fields | {"frequency_hz": wanted_hz or found.frequency_hz})
     return Imported(with_doubts(design, "element", doubts), found.kind, "element", (*found.notes, *notes))
-
-
-def _with_excitation(design: Design, found: ArrayFile, options: ImportOptions) -> tuple[Design, list[str]]:
-    """A design holds only what its feed can make, so the file's settings are snapped to that."""
-    fitted = fit_excitation(found, design, options)
-    wanted, notes = fitted.excitation, list(fitted.notes)
-    wiring = design.wiring_at(wanted.spacing_wl)
-    phase_deg = wanted.phase_deg + wrap_deg(fitted.steering_deg - wiring.steering_deg()).round(6)
-    wanted = wanted.with_settings({"phase": phase_deg})
-    made = wiring.snap(wanted)
-    if faults := list(wiring.faults(wanted)):
-        amplitude, turn_deg = np.abs(made.amplitude - wanted.amplitude), np.abs(wrap_deg(made.phase_deg - phase_deg))
-        notes.append(
-            f"The feed cannot make the file's excitation ({'; '.join(faults[:3])}). The nearest that it can make "
-            f"differs by up to {amplitude.max():.3f} in amplitude and {turn_deg.max():.1f}°, and in "
-            f"{np.count_nonzero(made.on != wanted.on)} switch setting(s)."
-        )
-        if late_ps := np.abs(made.delay_ps - wanted.delay_ps).max():
-            notes.append(f"Its delays differ by up to {late_ps:,.4g} ps.")
-    return design.replace(excitation=made, failed_elements=fitted.failed_elements, found_by=None), notes

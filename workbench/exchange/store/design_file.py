@@ -2,7 +2,6 @@
 
 from workbench.exchange.files import FilePath, read_text, write_atomically
 from workbench.exchange.store.json_file import json_text, parse_json
-from workbench.exchange.store.parts_catalogue import expand_named_parts
 from workbench.model.design import Design
 from workbench.model.design_header import FORMAT, VERSION, without_header
 from workbench.model.errors import InputError
@@ -22,9 +21,7 @@ def save(design: Design, path: FilePath) -> None:
 
 
 def design_from_text(text: str) -> Design:
-    data = without_header(parse_json(text))
-    expand_named_parts(data.get("feed"))
-    return Design.parse(data)
+    return Design.parse(without_header(parse_json(text)))
 
 
 def design_to_text(design: Design) -> str:

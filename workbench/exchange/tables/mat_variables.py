@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.model.codebook import MOST_BOOK_BEAMS
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_BEAMS, MOST_ELEMENTS, MOST_FILE_BYTES
 
@@ -106,7 +107,7 @@ def _matrix(content: memoryview, is_member: bool = False) -> tuple[str, Any]:
         np.frombuffer(dimensions[:64], "<i4").tolist(),
         bytes(name_bytes[:64]).decode("latin-1"),
     )
-    if kind == _CELL_CLASS and not is_member and len(parts) <= MOST_BEAMS:
+    if kind == _CELL_CLASS and not is_member and len(parts) <= MOST_BOOK_BEAMS:
         members = [_matrix(part, True)[1] for _, part in parts if part]
         return name, members if all(isinstance(member, str) for member in members) else None
     if kind == _STRUCT_CLASS and not is_member and shape == [1, 1]:

@@ -28,5 +28,5 @@ def show_dialog(window: MainWindow) -> "CodebookDialog":
     return dialog
 
 
-def _open_book(window: MainWindow, book: Codebook, path: Path) -> None:
+def _open_book(window: MainWindow, book: Codebook, path: Path | None) -> None:
     show_dialog(window).open_book(book, path)

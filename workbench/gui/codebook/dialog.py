@@ -129,10 +129,10 @@ class CodebookDialog(QDialog):
         if self._stopping:
             self._stopping.set()
 
-    def open_book(self, book: Codebook, path: Path) -> None:
+    def open_book(self, book: Codebook, path: Path | None) -> None:
         self.unless_unsaved(partial(self._take_book, book, path))
 
-    def _take_book(self, book: Codebook, path: Path) -> None:
+    def _take_book(self, book: Codebook, path: Path | None) -> None:
         """Any run is given up; its finished beams are kept."""
         self.cancel()
         self._end(self._stopping, "")
@@ -140,8 +140,9 @@ class CodebookDialog(QDialog):
         self.banner.hide()
         self.view.show_book(book)
         self.view.select(0)
-        self._window.files.remember(path)
-        self.status.setText(f"Opened {path}")
+        if path:
+            self._window.files.remember(path)
+        self.status.setText(f"Opened {path}" if path else "Imported, and not yet saved.")
         self._show_state()
 
     def present(self) -> None:

@@ -11,6 +11,7 @@ from workbench.exchange.coupling.takes import natural_order
 from workbench.exchange.formats.registry import READERS, suffixes_read
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.dialogs import show_once
+from workbench.model.codebook import Codebook
 
 _Mode = QFileDialog.FileMode
 _TOUCHSTONE = ".s*p", ".ts"
@@ -64,7 +65,13 @@ class ExchangeCommands(QObject):
 
         self._workspace.folder = paths[0].absolute().parent
         open_new = partial(self._window.files.open_design, modified=True)
-        show_once(ImportDialog(self._window, self._workspace, list(paths), open_new, take))
+        dialog = ImportDialog(self._window, self._workspace, list(paths), open_new, take)
+        dialog.accepted.connect(lambda: self._open_book(dialog.imported and dialog.imported.codebook))
+        show_once(dialog)
+
+    def _open_book(self, book: Codebook | None) -> None:
+        if book:
+            self._window.files.open_book(book, None)
 
     def ask_to_export(self) -> None:
         from workbench.gui.files.export_dialog import DesignExportDialog

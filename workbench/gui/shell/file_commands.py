@@ -40,7 +40,7 @@ class FileCommands:
         self.openers: dict[str, Callable[[Path], object]] = {}
         # Given several files, a folder or a Touchstone file.
         self.import_paths: Callable[..., object] = lambda *paths: self._read(paths[0])
-        self.open_book: Callable[[Codebook, Path], object] = lambda book, _: self.open_design(book.design_of(0))
+        self.open_book: Callable[[Codebook, Path | None], object] = lambda book, _: self.open_design(book.design_of(0))
         self.work: list[Work] = [self]
 
     @property
