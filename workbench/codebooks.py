@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
-from workbench.exchange.codebook.directions_file import read_directions
+from workbench.exchange.codebook.directions_file import AzEl, read_directions
 from workbench.exchange.files import FilePath
 from workbench.exchange.store.codebook_file import check_book_size
 from workbench.exchange.store.journal import FileJournal
@@ -30,6 +30,7 @@ def make_codebook(
     workers: int | None = None,
     executor: Executor | None = None,
     resume: bool = True,
+    az_el: AzEl | None = None,
     on_progress: Callable[[int, int], object] | None = None,
 ) -> Codebook:
     """Aim the design's first beam in each direction, and search for each beam's settings. Raises `InputError`.
@@ -37,11 +38,12 @@ def make_codebook(
     `directions` is a directions file, a mapping of names to (θ, φ), or what `grid_directions` or `lattice_directions`
     gives. The budget is `seconds` for the whole book, or `beam_seconds` or `generations` for each beam. The searches go
     to `executor`, or to a process on each core. An interrupted call keeps its finished beams, and the same call goes on
-    from them. `on_progress` gets the number of finished beams and of all.
+    from them. `on_progress` gets the number of finished beams and of all. With `az_el="compass"`, a file's angles are
+    the compass azimuth and the elevation above the horizon.
     """
     aims: list[Any]
     if isinstance(directions, str | os.PathLike):
-        aims = read_directions(directions)
+        aims = read_directions(directions, is_whole=design.sky == "whole", az_el=az_el)
     elif isinstance(directions, Mapping):
         aims = [{"name": name, "steer_deg": steer_deg} for name, steer_deg in directions.items()]
     else:

@@ -169,3 +169,17 @@ def test_wildcards_are_expanded_in_natural_order(tmp_path):
     assert found[:, 0] - found[0, 0] == pytest.approx(DB - DB[0], abs=1e-4)
     with pytest.raises(InputError, match=r"q\*.s2p: matches no file"):
         import_file(folder / "q*.s2p", line_of(4), "calibration")
+
+
+def test_directions_by_the_compass(tmp_path):
+    rows = "zenith,0,90\nnorth,0,60\neast,90,60\nwest,270,30\n"
+    wanted = np.array([[0, 0], [0, 0.5], [0.5, 0], [-(0.75**0.5), 0]])
+    (path := tmp_path / "sky.csv").write_text("name,azimuth,elevation\n" + rows)
+    with pytest.raises(InputError, match="--az-el: is needed"):
+        read_directions(path)
+    assert np.array([aim.uv for aim in read_directions(path, az_el="compass")]) == pytest.approx(wanted)
+    for head in "name,bearing_deg,el_deg", "name,Az (deg),Altitude (deg)", "name,compass azimuth,elevation":
+        path.write_text(f"{head}\n{rows}")
+        assert np.array([aim.uv for aim in read_directions(path)]) == pytest.approx(wanted)
+    path.write_text("name,az_deg,el_deg\nup,0,60\n")
+    assert read_directions(path)[0].uv == pytest.approx((0, 0.75**0.5))

@@ -8,13 +8,14 @@ import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import get_args
 
 from workbench.cli.batches import check_outputs
 from workbench.cli.books import book_text, status_of_book
 from workbench.cli.commands.optimize import add_optimizer_arguments, chosen_optimizer
 from workbench.cli.progress import progress_bar
 from workbench.cli.status import INTERRUPTED
-from workbench.exchange.codebook.directions_file import read_directions
+from workbench.exchange.codebook.directions_file import AzEl, read_directions
 from workbench.exchange.files import check_not_source
 from workbench.exchange.store.codebook_file import check_book_size, save_codebook
 from workbench.exchange.store.design_file import load
@@ -48,6 +49,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="RANGE",
         help="likewise (default of each: 0). For whole-sky rings and domes, both are by the compass",
     )
+    tip = (
+        "compass: azimuth from north (y) towards east (x), and elevation above the horizon, for an array that looks up"
+    )
+    add("--az-el", choices=get_args(AzEl), help=tip)
     add("--crossover", metavar="DB", type=float, help="cover the sector with beams that cross at most this far down")
     group = parser.add_argument_group(
         "budget", f"(default: {DEFAULT_BEAM_SECONDS:g} s of one core a beam; more for a large array)"
@@ -119,12 +124,21 @@ def _aims(design: Design, options: Namespace) -> list[Aim]:
         raise InputError("give either --directions, or --azimuth and --elevation with or without --crossover")
     if options.directions is not None:
         return read_directions(
-            options.directions, lambda note: print(f"Note: {note}", file=sys.stderr), design.sky == "whole"
+            options.directions,
+            lambda note: print(f"Note: {note}", file=sys.stderr),
+            design.sky == "whole",
+            options.az_el,
         )
     is_grid = options.crossover is None
     azimuth, elevation = (_range(name, getattr(options, name) or "0", is_grid) for name in ("azimuth", "elevation"))
+    chart = Chart.of(design)
+    if options.az_el and (options.az_el == "compass") != chart.is_compass:
+        if not is_grid:
+            raise InputError("cannot be changed for a sector; give a grid or a file", "--az-el")
+        # A plain list has no sector, which would be judged in the design's own angles.
+        return list(stepped_directions(azimuth, elevation, Chart(not chart.is_compass, is_whole=True)))
     if is_grid:
-        return stepped_directions(azimuth, elevation, Chart.of(design))
+        return stepped_directions(azimuth, elevation, chart)
     return lattice_directions(design, azimuth[:2], elevation[:2], options.crossover)
 
 

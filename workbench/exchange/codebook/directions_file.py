@@ -3,11 +3,13 @@
 import re
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal, get_args
 
 from workbench.exchange.files import FilePath, read_bytes
 from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.import_options import ImportOptions
+from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.bare_units import read_directions_deg
 from workbench.exchange.tables.csv_text import from_text
 from workbench.exchange.tables.header import find_header, is_row
@@ -15,10 +17,14 @@ from workbench.exchange.tables.headings import Heading, name_key
 from workbench.exchange.tables.numerals import is_number
 from workbench.exchange.tables.sheet import Sheet
 from workbench.exchange.tables.table import Table, find_table
-from workbench.exchange.tables.units import ANGLE_UNITS
+from workbench.exchange.tables.units import ANGLE_UNITS, unit_named
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim
 from workbench.model.errors import InputError
+from workbench.model.sky.direction_systems import COMPASS
 
+AzEl = Literal["boresight", "compass"]
+_BY_COMPASS = re.compile(r"compass|bearing|horizon|(?<![a-z])alt(itude)?(?![a-z])")
+_HIGH_DEG = 45  # Beams that are all this far up are seldom meant for a panel that looks at the horizon.
 _SYSTEMS = {("theta", "phi"): (90, 360), ("azimuth", "elevation"): (90, 90)}  # with how far each angle may go
 _MOST_ON_WHOLE_SKY = {"theta": 180, "azimuth": 360}
 _NAME_HEADINGS = "name", "beam", "beam name", "beam_name", "label", "id"
@@ -27,14 +33,21 @@ _COLUMNS = "name, az_deg, el_deg or name, theta_deg, phi_deg"
 
 
 def read_directions(
-    path: FilePath, on_note: Callable[[str], object] = warnings.warn, is_whole: bool = False
+    path: FilePath, on_note: Callable[[str], object] = warnings.warn, is_whole: bool = False, az_el: AzEl | None = None
 ) -> list[Aim]:
-    """Without a column of names, the beams are numbered from 1. `on_note` is told what was assumed or left out."""
+    """Without a column of names, the beams are numbered from 1. `on_note` is told what was assumed or left out.
+
+    `az_el` says whether azimuth and elevation are from the boresight, or by the compass and above the horizon.
+    """
+    if az_el not in (None, *get_args(AzEl)):
+        raise InputError(f"should be boresight or compass, not '{az_el!s:.40}'", "az_el")
     options = ImportOptions.parse({})
     try:
         source = Source(read_bytes(path), Path(path).suffix.lower(), options, _is_header)
-        aims = _aims(table := _table(source.sheet, options), options, is_whole)
+        aims = _aims(table := _table(source.sheet, options), options, is_whole, az_el)
     except InputError as error:
+        if error.field == "--az-el":
+            raise error.in_file(path) from None
         # The table reader offers the import command's options, which are no answer here.
         cause = re.sub(r"^is needed: |[;,] or name the columns with --columns", "", error.cause)
         cause = cause.replace("choose from deg, rad", "end its heading in _deg or _rad")
@@ -44,8 +57,21 @@ def read_directions(
     return aims
 
 
+def _understood(heading: Heading) -> Heading:
+    """A bearing is an azimuth, and an altitude an elevation."""
+    if not (match := _BY_COMPASS.search(text := name_key(heading.text))):
+        return heading
+    role = "azimuth" if re.search("bearing|az", text) else "elevation" if match[0] != "compass" else heading.role
+    units = (
+        unit
+        for word in re.findall(r"\w+|°", f"{text.replace('_', ' ')} {heading.unit}")
+        if (unit := unit_named(word)) in ANGLE_UNITS
+    )
+    return heading._replace(role=role, unit=next(units, ""))
+
+
 def _is_header(headings: list[Heading]) -> bool:
-    return any(set(system) <= {heading.role for heading in headings} for system in _SYSTEMS)
+    return any(set(system) <= {_understood(heading).role for heading in headings} for system in _SYSTEMS)
 
 
 def _table(sheet: Sheet, options: ImportOptions) -> Table:
@@ -56,6 +82,7 @@ def _table(sheet: Sheet, options: ImportOptions) -> Table:
         if is_row(line):  # It would pass for a title.
             raise InputError(f"'{line.cells[0]:.40}' has no direction", f"line {line.number}")
     table = find_table(sheet, options, _is_header)
+    table = replace(table, headings=list(map(_understood, table.headings)))
     for line in sheet.lines:
         # A beam called #1 must not pass for a comment, nor a row that was put aside for a beam.
         is_like_row = len(line.cells) == len(table.headings) and sum(map(is_number, line.cells)) > 1
@@ -67,20 +94,39 @@ def _table(sheet: Sheet, options: ImportOptions) -> Table:
     return table
 
 
-def _aims(table: Table, options: ImportOptions, is_whole: bool) -> list[Aim]:
+def _aims(table: Table, options: ImportOptions, is_whole: bool, az_el: AzEl | None) -> list[Aim]:
     names, lines = _names(table), [row.number for row in table.rows]
-    found = []
+    found: list[list[Aim]] = []
     for system, ranges_deg in _SYSTEMS.items():
-        headings = [heading for role in system if (heading := table.find(role))]
-        if len(headings) == 2:
-            columns = _angles(
-                table, headings, (_MOST_ON_WHOLE_SKY[system[0]], ranges_deg[1]) if is_whole else ranges_deg, options
-            )
-            found.append([_aim(system[0], *row) for row in zip(lines, names, *columns, strict=True)])
+        headings, role = [heading for role in system if (heading := table.find(role))], system[0]
+        if len(headings) != 2:
+            continue
+        if role == "azimuth" and _is_by_compass(table, headings, az_el, is_settled=bool(found)):
+            role, ranges_deg = "compass", (360, 90)
+        elif is_whole:
+            ranges_deg = _MOST_ON_WHOLE_SKY[role], ranges_deg[1]
+        columns = _angles(table, headings, ranges_deg, options)
+        found.append([_aim(role, *row) for row in zip(lines, names, *columns, strict=True)])
     for line, first, second in zip(lines, found[0], found[-1], strict=True):
         if abs(first.vector - second.vector).max() > _AGREEMENT_UV:
             raise InputError("θ and φ point elsewhere than azimuth and elevation; keep one pair", f"line {line}")
     return found[0]
+
+
+def _is_by_compass(table: Table, headings: list[Heading], az_el: AzEl | None, is_settled: bool) -> bool:
+    """`az_deg, el_deg` are the format's own names for angles from the boresight. Other names may mean either."""
+    if az_el:
+        return az_el == "compass"
+    if any(_BY_COMPASS.search(name_key(each.text)) for each in headings):
+        return True
+    if is_settled or [name_key(each.text) for each in headings] == ["az_deg", "el_deg"]:
+        return False
+    azimuth_deg, elevation_deg = _angles(table, headings, (360, 90), ImportOptions())
+    is_beyond = max(azimuth_deg) > 90 and min(azimuth_deg) >= 0 and max(elevation_deg) > 0
+    if min(elevation_deg) >= 0 and (is_beyond or sum(elevation_deg) > _HIGH_DEG * len(elevation_deg)):
+        why = "the elevations look like those above the horizon; choose compass if 90° is broadside, or else boresight"
+        raise needed("az-el", why)
+    return False
 
 
 def _angles(
@@ -111,6 +157,8 @@ def _names(table: Table) -> list[str]:
 
 def _aim(first_role: str, line: int, name: str, first_deg: float, second_deg: float) -> Aim:
     try:
+        if first_role == "compass":
+            return Aim.parse({"name": name, "steer_deg": COMPASS.direction(first_deg, second_deg)})
         if first_role == "azimuth":
             return Aim.at(name, first_deg, second_deg)
         return Aim.parse({"name": name, "steer_deg": (first_deg, second_deg)})

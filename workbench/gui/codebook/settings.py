@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from workbench.exchange.codebook.directions_file import read_directions
+from workbench.exchange.codebook.directions_file import AzEl, read_directions
 from workbench.exchange.store.codebook_file import check_book_size
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_open
@@ -22,6 +22,7 @@ from workbench.synthesis.codebook.shared_settings import has_common_choices
 _KINDS = {"lattice": "Cover a sector", "grid": "Azimuth/elevation grid", "file": "From a file"}
 _UNITS = {"beam_seconds": "seconds per beam", "seconds": "seconds in total", "generations": "generations"}
 _FIRST_BUDGETS = {"beam_seconds": None, "seconds": 60, "generations": 40}
+_AZ_EL = {None: "As the file says", "boresight": "From the boresight", "compass": "Compass, above the horizon"}
 _AXES = "azimuth", "elevation"
 
 
@@ -43,6 +44,8 @@ class BookSettings(Form):
         add("Crossover", tip, crossover=NumberField("dB", 0.5))
         tip = "A table of name, az_deg, el_deg or name, theta_deg, phi_deg"
         add("File", tip, file=TextField(), browse=button("Browse…", tip, self._ask_for_file))
+        tip = "By the compass, azimuth runs from north (y) to east (x), and an elevation of 90° is broadside"
+        add("Angles", tip, az_el=ChoiceField(_AZ_EL))
         self.add_heading("search_heading", "Search")
         tip = "A core's seconds for each beam, the clock's for the whole book, or generations, which are repeatable"
         add("Budget", tip, budget=NumberField(empty="automatic", start=1))
@@ -76,7 +79,7 @@ class BookSettings(Form):
             )
         )
         self.set_rows_visible(kind != "file", *_AXES)
-        for key, its_kind in ("azimuth_step", "grid"), ("crossover", "lattice"), ("file", "file"):
+        for key, its_kind in ("azimuth_step", "grid"), ("crossover", "lattice"), ("file", "file"), ("az_el", "file"):
             self.set_rows_visible(kind == its_kind, key)
         self.set_rows_visible(self._can_keep_shared, "keep_shared")
 
@@ -108,14 +111,19 @@ class BookSettings(Form):
         if (kind := self.entered("directions")) == "file":
             if not self.entered("file"):
                 raise InputError("choose a file of directions", "file")
-            return partial(
-                read_directions, self._workspace.folder / self.entered("file"), self.notes.append, design.sky == "whole"
-            )
+            path, az_el = self._workspace.folder / self.entered("file"), self.entered("az_el")
+            return partial(self._read, path, design.sky == "whole", az_el)
         azimuth, elevation = ((self.entered(axis), self.entered(f"{axis}_last")) for axis in _AXES)
         if kind == "lattice":
             return partial(lattice_directions, design, azimuth, elevation, self.entered("crossover"))
         steps = [self.entered(f"{axis}_step") for axis in _AXES]
         return partial(stepped_directions, (*azimuth, steps[0]), (*elevation, steps[1]), Chart.of(design))
+
+    def _read(self, path: Path, is_whole: bool, az_el: AzEl | None) -> list[Aim]:
+        try:
+            return read_directions(path, self.notes.append, is_whole, az_el)
+        except InputError as error:
+            raise (InputError(error.cause, "az_el") if error.field == "--az-el" else error) from None
 
     def _ask_for_file(self) -> None:
         def take(path: Path) -> None:

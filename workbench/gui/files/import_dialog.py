@@ -70,7 +70,9 @@ class ImportDialog(FormDialog):
         if (imported := self.imported) is None:
             return
         super().accept()
-        if self.form.fields["take"].value() is None:
+        if imported.codebook:
+            pass  # Whoever opened this dialog shows the book.
+        elif self.form.fields["take"].value() is None:
             self._open_new(imported.design)
         else:
             self.workspace.document.edit(f"Import {imported.taken}", imported.design)
