@@ -121,7 +121,7 @@ def test_advice_names_a_value_that_works():
     needed_deg = 2 * np.degrees(
         np.arcsin(2 / np.pi * np.arccos(np.cos(np.pi / 22) / np.cosh(np.arccosh(10**1.25) / 11)))
     )
-    assert needed_deg <= float(evaluation.advice.split()[2].rstrip("°")) < needed_deg + 1.3
+    assert needed_deg <= float(evaluation.advice.partition("With ≤ ")[2].partition("°")[0]) < needed_deg + 1.3
     assert evaluation.advice in evaluation.obstacle_text
 
 
@@ -129,7 +129,10 @@ def test_a_lone_miss_is_advised_at_the_value_that_the_result_has():
     beam = pencil(sll_db=-10, directivity_dbi=12)
     evaluation = optimize(design_of(grid(12), beam, feed={"amplitude": SHARED}), generations=5).evaluation
     # No taper beats the uniform line's 10·log 12 = 10.79 dBi.
-    assert evaluation.advice == "With ≥ 10.70 dBi for the directivity of 'pencil', everything else can be met."
+    assert evaluation.advice == (
+        "The search found no design that meets it all, which does not prove that there is none. "
+        "With ≥ 10.70 dBi for the directivity of 'pencil', everything else can be met."
+    )
 
 
 @pytest.mark.thorough

@@ -15,7 +15,7 @@ from workbench.model.excitation import Excitation
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.analyses.builds import Builds, simulate_builds
 from workbench.pattern.field.antenna import Antenna, decibels
-from workbench.pattern.measure import verdict
+from workbench.pattern.measure import obstacles, verdict
 from workbench.pattern.measure.band import BeamInBand
 from workbench.pattern.measure.checks import FIGURE_TITLES, Check, check_beam
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
@@ -100,7 +100,7 @@ class Evaluation:
     @cached_property
     def obstacle_text(self) -> str:
         """What stands between this design and its specification; empty if nothing does."""
-        obstacle = verdict.obstacle_text(self.design, self.beams, self.checks)
+        obstacle = obstacles.obstacle_text(self.design, self.beams, self.checks)
         return " ".join(filter(None, [obstacle, self.steering_advice, self.advice]))
 
     @property

@@ -1,13 +1,13 @@
-"""When a specification is missed: find one limit that, eased, lets all the rest be met, and how far it must give."""
+"""When a specification is missed: find each limit that, eased, lets all the rest be met, and how far it must give."""
 
 from collections.abc import Generator
 
-from workbench.model.beam_limits import Limit, beam_limits, with_limit
-from workbench.model.design import Design
+from workbench.model.beam_limits import beam_limits, with_limit
 from workbench.model.errors import InputError
 from workbench.pattern.measure.checks import Check
 from workbench.pattern.measure.evaluation import Evaluation
-from workbench.pattern.measure.verdict import FIXED_KEYS, eased_text, pressing_limits
+from workbench.pattern.measure.obstacles import eased_text, pressing_limits
+from workbench.pattern.measure.verdict import FIXED_KEYS
 from workbench.synthesis.auto.work import SLICE_SECONDS, Work, Working
 from workbench.synthesis.problem.ranking import violation_db
 from workbench.synthesis.runs.lane import Lane, Method
@@ -21,32 +21,24 @@ _SHARE_PER_TRIAL = 0.2  # of what is left; a slice often takes twice its estimat
 
 def advise(lane: Lane, method: Method, missed: Evaluation) -> Working:
     """Each value that is advised has been met by a real design, which is also offered to the run."""
-    design, failed = lane.design, [check for check in missed.checks if not check.passed]
+    failed = [check for check in missed.checks if not check.passed]
     # The run itself is finding how far a lone miss must give.
     failed = [check for check in failed if check.is_limit and len(failed) > 1]
-    suspects = sorted(failed, key=lambda check: (check.key == "sll_db", -violation_db(check))) + pressing_limits(
-        missed.checks
-    )
-    for check in [check for check in suspects if check.beam and check.key not in FIXED_KEYS][:_MOST_SUSPECTS]:
-        number = [beam.name for beam in design.beams].index(check.beam)
-        limit = next(
-            each
-            for each in beam_limits(design.beams[number])
-            if (each.key, each.at_least) == (check.key, check.at_least)
-        )
-        failing, working = check.wanted, None
-        wanted = _furthest(check)
-        for _ in range(_HALVINGS + 1):
-            if (yield from _is_met(lane, method, design, number, limit, wanted)):
-                working = wanted
-                lane.host.advise(eased_text(check, wanted))
-            elif working is None:
-                break
-            else:
-                failing = wanted
-            wanted = round((failing + working) / 2, 1)
-        if working is not None:
-            return
+    failed.sort(key=lambda check: (check.key == "sll_db", -violation_db(check)))
+    suspects = [
+        check for check in failed + pressing_limits(missed.checks) if check.beam and check.key not in FIXED_KEYS
+    ]
+    # By suspect: the nearest value that is known to fail, and the nearest that works.
+    between: dict[Check, tuple[float, float]] = {}
+    for halving in range(_HALVINGS + 1):
+        for check in list(between) if halving else suspects[:_MOST_SUSPECTS]:
+            failing, working = between.get(check, (check.wanted, None))
+            wanted = _furthest(check) if working is None else round((failing + working) / 2, 1)
+            if (yield from _is_met(lane, method, check, wanted)):
+                between[check] = failing, wanted
+                lane.host.advise(" ".join(eased_text(each, ends[1]) for each, ends in between.items()))
+            elif working is not None:
+                between[check] = wanted, working
 
 
 def _furthest(check: Check) -> float:
@@ -57,10 +49,12 @@ def _furthest(check: Check) -> float:
     return round(start + sign * (_GAIN_DB if check.at_least or check.key == "ripple_db" else _LEVEL_DB), 1)
 
 
-def _is_met(
-    lane: Lane, method: Method, design: Design, number: int, limit: Limit, wanted: float
-) -> Generator[Work, None, bool]:
-    beams = list(design.beams)
+def _is_met(lane: Lane, method: Method, check: Check, wanted: float) -> Generator[Work, None, bool]:
+    design, beams = lane.design, list(lane.design.beams)
+    number = [beam.name for beam in beams].index(check.beam)
+    limit = next(
+        each for each in beam_limits(beams[number]) if (each.key, each.at_least) == (check.key, check.at_least)
+    )
     try:
         beams[number] = with_limit(beams[number], limit, wanted)
     except InputError:

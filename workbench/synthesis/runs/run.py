@@ -13,8 +13,7 @@ from typing import Any
 from workbench.model.design import Design, Provenance
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
-from workbench.pattern.measure.evaluation import Evaluation, evaluate, measure
-from workbench.pattern.measure.verdict import lone_miss_text
+from workbench.pattern.measure.evaluation import Evaluation, evaluate, measure, with_main_beams
 from workbench.synthesis.compiling.compiler import COMPILER, core_count
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.problem.bound import Bound
@@ -22,6 +21,7 @@ from workbench.synthesis.problem.ranking import SLACK_USED, Rank, rank
 from workbench.synthesis.problem.search_size import affordable_workers
 from workbench.synthesis.runs.blas import single_threaded_blas
 from workbench.synthesis.runs.budget import DEFAULT_SECONDS, Budget
+from workbench.synthesis.runs.closing_advice import closing_advice
 from workbench.synthesis.runs.lane import POLL_SECONDS, Lane, Method, Stopped
 from workbench.version import __version__
 
@@ -134,9 +134,9 @@ class Run:
         design = self.best.design if self.best else self.design
         design = self._solved(design, design.settings if self.best else self.start or design.settings)
         has_every_figure = not design.coupling and all(b.planes_deg == "all" and b.has_widths for b in design.beams)
-        evaluation = self.best.evaluation if self.best and has_every_figure else evaluate(design)
-        advice = "" if evaluation.meets_spec else self._advice
-        advice = advice or ("" if evaluation.feed_faults else lone_miss_text(evaluation.checks))
+        quick = self.best.evaluation if self.best and has_every_figure else None
+        evaluation = with_main_beams(quick, design.settings) if quick else evaluate(design)
+        advice = closing_advice(evaluation, self.bound, self._advice)
         return self._result(design, replace(evaluation, design=design, advice=advice))
 
     def complete(self, on_tick: Callable[[], None] | None = None) -> Result:
