@@ -4,12 +4,21 @@ import numpy as np
 
 from workbench.model.value import Booleans, Floats
 
+_TERMS_PER_BATCH = 100_000
+
 
 def in_polygon(corners: Floats, x: Floats, y: Floats) -> Booleans:
-    inside = np.zeros(np.shape(x), bool)
-    for (x1, y1), (x2, y2) in zip(corners, np.roll(corners, -1, axis=0), strict=True):
-        if y1 != y2:
-            inside ^= ((y1 > y) != (y2 > y)) & (x < x1 + (y - y1) * (x2 - x1) / (y2 - y1))
+    """By the number of sides that a ray towards +x crosses. Only points in the polygon's box need that count."""
+    x, y = np.broadcast_arrays(x, y)
+    (left, bottom), (right, top) = np.min(corners, axis=0), np.max(corners, axis=0)
+    inside = np.asarray((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
+    x, y, is_odd = x[inside], y[inside], np.zeros(np.count_nonzero(inside), bool)
+    sides = np.hstack([corners, np.roll(corners, -1, axis=0)])
+    sides = sides[sides[:, 1] != sides[:, 3]]
+    for some in np.array_split(sides, len(sides) * len(x) // _TERMS_PER_BATCH + 1):
+        x1, y1, x2, y2 = some.T[..., None]
+        is_odd ^= np.logical_xor.reduce(((y1 > y) != (y2 > y)) & (x < x1 + (y - y1) * (x2 - x1) / (y2 - y1)))
+    inside[inside] = is_odd
     return inside
 
 

@@ -9,6 +9,7 @@ from workbench.model.value import Complexes, Floats
 
 # Above this many terms a non-uniform FFT is quicker than the plain sum.
 _MOST_DIRECT_TERMS = 60_000
+_LEAST_GRID_TERMS, _MOST_GRID_CELLS = 4000, 600  # between these, a grid is summed by its rows sooner than either
 _MOST_MATRIX_TERMS = 3e7
 _MOST_SPACE_CELLS = 3e7  # of a three-dimensional FFT's grid
 _TERMS_PER_BATCH = 500_000
@@ -40,6 +41,8 @@ def phasors(positions_wl: Floats, towards: Floats) -> Complexes:
 def array_factor(positions_wl: Floats, weights: Complexes, towards: Floats) -> Complexes:
     """At `towards[axis, direction]`. Good to about -180 dB; never holds a large elements-by-directions matrix."""
     count = towards.shape[1]
+    if len(towards) == 2 and len(weights) * count > _LEAST_GRID_TERMS and (grid := _as_grid(positions_wl, weights)):
+        return np.concatenate([_grid_factor(*grid, towards[:, some]) for some in batches(count, 16 * len(grid[2]))])
     cells = np.prod(4 * np.ptp(positions_wl, axis=0) + 20) if len(weights) else 0
     if len(weights) * count <= _MOST_DIRECT_TERMS or count <= 8 or (len(towards) == 3 and cells > _MOST_SPACE_CELLS):
         turns = (positions_wl @ towards[:, some] for some in batches(count, len(weights)))
@@ -49,6 +52,36 @@ def array_factor(positions_wl: Floats, weights: Complexes, towards: Floats) -> C
     transform = finufft.nufft2d3 if len(towards) == 2 else finufft.nufft3d3
     sources, targets = np.ascontiguousarray(2 * np.pi * positions_wl.T), np.ascontiguousarray(towards)
     return transform(*sources, weights.astype(complex), *targets, isign=1, eps=1e-9, nthreads=1)
+
+
+def _as_grid(xy_wl: Floats, weights: Complexes) -> tuple[Floats, Floats, Complexes] | None:
+    """(the first place, the pitch, weights[x, y]) of a small array whose elements lie on an even grid."""
+    if not 1 < len(weights) <= _MOST_GRID_CELLS:
+        return None
+    ordered_wl = np.sort(xy_wl, axis=0)
+    gaps_wl, size_wl = np.diff(ordered_wl, axis=0), ordered_wl[-1] - ordered_wl[0]
+    steps = np.rint(size_wl / np.where(gaps_wl > 1e-9, gaps_wl, np.inf).min(axis=0))
+    pitch_wl = np.where(steps > 0, size_wl / np.maximum(steps, 1), 1.0)
+    place = (xy_wl - ordered_wl[0]) / pitch_wl
+    if np.prod(steps + 1) > _MOST_GRID_CELLS or np.abs(place - np.rint(place)).max() > 1e-11:
+        return None
+    table = np.zeros((steps + 1).astype(int), complex)
+    np.add.at(table, tuple(np.rint(place).astype(int).T), weights)
+    return ordered_wl[0], pitch_wl, table
+
+
+def _grid_factor(first_wl: Floats, pitch_wl: Floats, table: Complexes, uv: Floats) -> Complexes:
+    """A polynomial in the phase step along each axis, so that a direction needs three exponentials."""
+    step_u, step_v = np.exp(2j * np.pi * pitch_wl[:, None] * uv)
+    powers = np.empty((len(table), uv.shape[1]), complex)
+    powers[0] = np.exp(2j * np.pi * (first_wl @ uv))
+    for row in range(1, len(powers)):
+        np.multiply(powers[row - 1], step_u, out=powers[row])
+    total, *others = (table.T @ powers)[::-1]
+    for row in others:
+        total *= step_v
+        total += row
+    return total
 
 
 class PlannedFactor:

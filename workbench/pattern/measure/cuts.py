@@ -82,22 +82,21 @@ def cut_power(aperture: Aperture, lines: Lines, samples: int) -> Floats:
         coarse = aperture.factor(*lines.uv(cut_angles_deg(nodes)))
         parts = np.stack([coarse.real, coarse.imag])
         is_small = nodes * samples <= _MOST_MATRIX_ENTRIES
-        field = parts @ _interpolator(nodes, samples) if is_small else _interpolated(parts, samples)
+        field = _folded_product(parts, samples) if is_small else _interpolated(parts, samples)
     else:  # With heights the far side of the circle differs, and the series has sines too.
         round_deg = np.arange(2 * nodes) * 180 / nodes - 90
         towards = np.array([*lines.uv(round_deg), np.outer(lines.radius, np.cos(np.radians(round_deg)))])
         coarse = array_factor(aperture.positions_wl, aperture.weights, towards.reshape(3, -1)).reshape(len(lines), -1)
         series = np.fft.rfft(np.stack([coarse.real, coarse.imag]), norm="forward")[..., :nodes]
         field = np.fft.irfft(series, 2 * (samples - 1), norm="forward")[..., :samples]
-    power = np.einsum("pls,pls->ls", field, field)
+    power, at_nodes = np.einsum("pls,pls->ls", field, field), np.abs(coarse) ** 2
     # Rounding must not put lobes on a cut that is level, such as one across a line of elements.
-    level = np.ptp(power, axis=1) <= 1e-7 * power.max(axis=1)
+    level = np.ptp(at_nodes, axis=1) <= 1e-7 * at_nodes.max(axis=1)
     power[level] = power[level, :1]
     element = aperture.element
     if element.kind == "cosine":  # cos θ is the line's radius times the cosine of the angle along it.
-        power *= np.outer(
-            element.power(lines.offset, 0 * lines.offset), element.power(np.sin(np.radians(angle_deg)), 0 * angle_deg)
-        )
+        power *= element.power(lines.offset, 0 * lines.offset)[:, None]
+        power *= element.power(np.sin(np.radians(angle_deg)), 0 * angle_deg)
     elif element.kind != "isotropic":
         power *= element.power(*lines.uv(angle_deg))
     return power
@@ -108,10 +107,23 @@ def _interpolated(at_nodes: Floats, samples: int) -> Floats:
     return np.fft.irfft(series, 2 * (samples - 1), norm="forward")[..., :samples]
 
 
+def _folded_product(at_nodes: Floats, samples: int) -> Floats:
+    """`_interpolated` as a matrix product, which is quicker for a small aperture. Its even and odd halves go apart."""
+    (even, odd), rows = _interpolators(at_nodes.shape[-1], samples), at_nodes.reshape(-1, at_nodes.shape[-1])
+    first, last, half = rows[:, : len(even)], rows[:, ::-1][:, : len(even)], even.shape[1]
+    even, odd, field = (first + last) @ even, (first - last) @ odd, np.empty((len(rows), samples))
+    np.subtract(even, odd, out=field[:, ::-1][:, :half])
+    np.add(even, odd, out=field[:, :half])
+    return field.reshape(*at_nodes.shape[:-1], samples)
+
+
 @lru_cache(maxsize=8)
-def _interpolator(nodes: int, samples: int) -> Floats:
-    """[node, sample]: for a small aperture, one product is quicker than a transform for each line."""
-    return np.ascontiguousarray(_interpolated(np.eye(nodes), samples))
+def _interpolators(nodes: int, samples: int) -> tuple[Floats, Floats]:
+    """[node, sample], for the first half of each."""
+    matrix = _interpolated(np.eye(nodes), samples)[:, : (samples + 1) // 2]
+    even, odd = ((matrix + sign * matrix[::-1])[: (nodes + 1) // 2] / 2 for sign in (1, -1))
+    even[-1] /= 1 + nodes % 2  # A middle node is folded onto itself.
+    return even, odd
 
 
 def _splined_fields_power(aperture: PortAperture, lines: Lines, samples: int, nodes: int) -> Floats:

@@ -132,7 +132,8 @@ class Sky:
         kept = excess_db >= excess_db.max(initial=-np.inf) - within_db
         return Extremes(uv[:, kept], excess_db[kept])
 
-    def _on_edges(self, region: Region, excess: Callable[[Floats], Floats], has_kinks: bool) -> tuple[Floats, Floats]:
+    def edge_curves(self, region: Region, has_kinks: bool) -> list[Floats]:
+        """Each is [2, point]. With `has_kinks`, also where a mask's level may turn sharply."""
         per_uv = _EDGE_PER_LOBE * max(self.lobes_per_uv, 4)
         edges = list(region.edges(self.aim, per_uv))
         if has_kinks and region.off_axis_deg:  # A table of levels turns sharply at each listed angle.
@@ -141,6 +142,10 @@ class Sky:
                 edges += cone(region.centre_uv(self.aim), angle_deg, per_uv / min(math.sqrt(len(inner_deg)), 4))
         if has_kinks and region.box_keys:
             edges = [curve[:2] for curve in region.border(self.aim, per_uv, is_whole=False, with_inner=True)]
+        return edges
+
+    def _on_edges(self, region: Region, excess: Callable[[Floats], Floats], has_kinks: bool) -> tuple[Floats, Floats]:
+        edges = self.edge_curves(region, has_kinks)
         uv = np.hstack([np.empty((2, 0)), *edges])
         level, is_end = excess(uv), np.zeros(uv.shape[1], bool)
         is_end[np.cumsum([edge.shape[1] for edge in edges], dtype=int) - 1] = True
