@@ -5,7 +5,7 @@ import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design, random_job, randomly_excited, rings
 from tests.reference import assert_figures_confirmed, assert_obeys_feed, plain_cut_figures, read_elements
-from workbench import evaluate, load, load_example, optimize
+from workbench import apply_taper, evaluate, load, load_example, optimize
 from workbench.exchange.files import RESOURCES
 from workbench.exchange.formats.element_table import element_table
 from workbench.synthesis.auto import relaxation
@@ -84,18 +84,38 @@ def test_it_works_around_failed_elements():
 def test_an_impossible_limit_is_named_and_the_beam_stays_sensible():
     # The end elements alone would give 8.2°, and a grating lobe as strong as the beam.
     evaluation = optimize(design_of(grid(8), pencil(hpbw_deg=5), feed={"amplitude": SHARED}), generations=20).evaluation
-    assert evaluation.obstacle_text.startswith(
-        "In the way: the limit of 5° on the half-power width of 'pencil' is narrower"
-    )
+    assert "the half-power width of 'pencil' reached" in evaluation.obstacle_text
+    assert "The limit of 5° on the half-power width of 'pencil' cannot be met together" in evaluation.obstacle_text
     assert evaluation.beams["pencil"].sll_db < -12
 
 
 def test_an_impossible_goal_names_the_limit_that_holds_it_back():
-    design = design_of(grid(8), pencil(fnbw_deg=35, sll_db=-40), feed={"amplitude": SHARED})
+    design = design_of(grid(8), pencil(fnbw_deg=35, sll_db=-22), feed={"amplitude": SHARED})
     assert optimize(design, generations=20).evaluation.obstacle_text.endswith(
         "At their limits: first-null width of 'pencil'. "
+        "The sidelobe goal of 'pencil' cannot be met: with its limits held, no excitation gives less than -20.28 dB. "
         "With ≤ -20.20 dB for the sidelobe level of 'pencil', everything else can be met."
     )
+
+
+def test_every_missed_limit_is_named_and_the_aperture_shows_the_conflict():
+    beam = pencil(planes_deg="all", hpbw_deg=5, sll_db=-35)
+    design = design_of(grid(16, 16), beam, feed={"amplitude": SHARED}, objective="eirp")
+    text = evaluate(apply_taper(design, "chebyshev", sidelobes_db=-25)).obstacle_text
+    assert "the sidelobe level of 'pencil' reached" in text and "the half-power width of 'pencil' reached" in text
+    least_deg = float(text.partition("a width of at least ")[2].partition("°")[0])
+    dolph_deg = evaluate(apply_taper(design, "chebyshev", sidelobes_db=-35)).beams["pencil"].hpbw_deg
+    assert 0.88 * dolph_deg < least_deg < dolph_deg
+
+
+@pytest.mark.parametrize("key", ["hpbw_deg", "fnbw_deg"])
+@pytest.mark.parametrize(("count", "level_db"), [(8, -15), (8, -45), (9, -30), (16, -20), (40, -60)])
+def test_the_aperture_rules_out_nothing_that_dolph_meets(count, level_db, key):
+    design = design_of(grid(count), pencil(sll_db=level_db), feed={"amplitude": SHARED})
+    width_deg = evaluate(apply_taper(design, "chebyshev", sidelobes_db=level_db)).beams["pencil"].value(key)
+    uniform = evaluate(design.replace(beams=[pencil(sll_db=level_db, **{key: width_deg})]))
+    assert not uniform.meets_spec
+    assert "cannot be met" not in uniform.obstacle_text
 
 
 def test_the_seed_and_not_the_workers_decides_the_result():
@@ -124,9 +144,9 @@ def test_a_large_array_stores_no_basis(monkeypatch):
     assert optimize(design, generations=45).evaluation.beams["pencil"].sll_db < -27
 
 
-@pytest.mark.parametrize("is_dense", [True, False])
+@pytest.mark.parametrize("way", ["stored", "gridded", "transformed"])
 @pytest.mark.parametrize("seed", range(400, 424))
-def test_gradients_match_differences(seed, is_dense, monkeypatch):
+def test_gradients_match_differences(seed, way, monkeypatch):
     from workbench.synthesis.auto.starts import fresh_start
     from workbench.synthesis.kernels.duals import ROUNDING_PRESSURE
     from workbench.synthesis.problem.adaptive_grid import Density
@@ -135,7 +155,10 @@ def test_gradients_match_differences(seed, is_dense, monkeypatch):
     from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
 
     for name in "_MOST_DENSE_TERMS", "_MOST_GROUPED_TERMS":
-        monkeypatch.setattr(relaxation, name, 1e9 * is_dense)
+        monkeypatch.setattr(relaxation, name, 1e9 if way == "stored" else 0)
+    monkeypatch.setattr(relaxation, "_TRANSFORM_SECONDS", 1e9)
+    if way != "gridded":
+        monkeypatch.setattr(relaxation.GriddedSamples, "serves", lambda _: False)
     design, rng = (random_job if seed % 2 else random_design)(seed), np.random.default_rng(seed)
     columns = FeedColumns(design := design.replace(feed=design.feed.replace(phase=PER_ELEMENT)))
     outline = LobeOutline.usual(len(design.beams), reach=1.6)

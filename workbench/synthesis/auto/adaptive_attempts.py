@@ -18,8 +18,8 @@ from workbench.synthesis.auto.work import Work, Working
 _TRIAL_ROUNDS, _SHAPED_TRIAL_FACTOR = ((1, 25), (3, 35), (10, 50), (30, 60)), 3
 _TRIAL_LEEWAY = 0.15  # a trial that misses by more is tried at once with a wider main lobe
 _TRIAL_SHARE_OF_REST, _LEAST_TRIAL_SHARE = 0.25, 0.1
-# For shaped beams, trials get this share of the budget before any is followed to its end.
-_RACE_SHARE = 0.25
+# For shaped beams, trials get at least this share of the time spent, once a first design holds the limits.
+_RACE_SHARE = 0.4
 # How often a trial starts from the best state. Shaped beams have many optima, far apart.
 _FROM_BEST_CHANCE, _SHAPED_FROM_BEST_CHANCE = 0.8, 0.3
 # A trial is followed only if it would lead by winning this much, or later by a little more than any descent has won.
@@ -37,7 +37,7 @@ class AdaptiveAttempts(GradientAttempts):
         self._is_shaped = any(beam.coverage_deg or beam.shape == "custom" for beam in beams)
         # One pencil with given regions and free amplitudes is a convex problem.
         self._is_convex = not (self._is_shaped or state.planner.has_choices or not feed.amplitude or len(beams) > 1)
-        self._trials, self._trial_share = 0, 0.0
+        self._trials, self._trial_seconds = 0, 0.0
         self._won_db: list[float] = []
 
     @property
@@ -47,7 +47,7 @@ class AdaptiveAttempts(GradientAttempts):
     def explore(self) -> Working:
         state, hope_db = self.state, max(self._won_db) + _EXTRA_HOPE_DB if self._won_db else _FIRST_HOPE_DB
         waiting = [each for each in state.pool if not each.is_settled and each.score <= state.pool[0].score + hope_db]
-        is_racing = self._is_shaped and state.lane.progress + self._trial_share < _RACE_SHARE and not state.lane.start
+        is_racing = self._is_shaped and self.best.holds_limits and self._trial_seconds < _RACE_SHARE * state.spent
         yield from (
             self._go_on(min(waiting, key=lambda each: each.score)) if waiting and not is_racing else self._trial()
         )
@@ -59,7 +59,7 @@ class AdaptiveAttempts(GradientAttempts):
         yield from LongDescent(self.state, GoodState(0, plan, values), holds_codes=True).run(seconds)
 
     def _trial(self, wider: tuple[AttemptPlan, GoodState] | None = None) -> Working:
-        state, began = self.state, self.state.lane.progress
+        state, began = self.state, self.state.spent
         plan, relaxation, values = yield from self._trial_start(wider)
         self._trials += 1
         relaxation.load(values, self.best.min_off, sigmas=self.solvers.guards["explore"].sigmas)
@@ -76,11 +76,11 @@ class AdaptiveAttempts(GradientAttempts):
             yield from relaxation.settle(stiffness, math.ceil(evaluations * factor), pressure=pressure, refocuses=looks)
             if at in shown and relaxation.estimate.violation < _SHOWN_GUARD / 2:
                 yield from self._show_on_hardware(plan, relaxation)
-        self._trial_share = state.lane.progress - began
+        self._trial_seconds += state.spent - began
         if not looks and state.pool and score_db(relaxation) > state.pool[0].score + _FIRST_HOPE_DB / 2:
             return
         yield from relaxation.refocus()
-        is_cramped = not self._is_shaped and state.misses(relaxation.estimate, _TRIAL_LEEWAY)
+        is_cramped = not self._is_shaped and relaxation.multipliers.sidelobe_excess > _TRIAL_LEEWAY
         state.keep(GoodState(score_db(relaxation), plan, relaxation.values, False, relaxation.snapshot(), is_cramped))
         is_ahead = state.pool[0].score >= score_db(relaxation) and not self.best.holds_limits
         if is_ahead and not state.has_codes and self.best.is_promising(relaxation.estimate):
@@ -119,7 +119,7 @@ class AdaptiveAttempts(GradientAttempts):
         source.descent = source.descent or LongDescent(self.state, source, holds_codes=False).run
         relaxation = yield from source.descent(self.state.length(*_STRETCH_LENGTH))
         self.state.pool.sort(key=lambda each: each.score)
-        source.is_cramped = source.is_settled and self.state.misses(relaxation.estimate, SETTLED_LEEWAY)
+        source.is_cramped = source.is_settled and relaxation.multipliers.sidelobe_excess > SETTLED_LEEWAY
         if source.is_settled and math.isfinite(source.trial_score):
             self._won_db.append(max(source.trial_score - source.score, 0))
         if source.is_settled and (bound := (yield from dual_bound(relaxation))):

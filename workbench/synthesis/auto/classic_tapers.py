@@ -38,7 +38,8 @@ class _Screened(NamedTuple):
 
 
 def takes_tapers(design: Design) -> bool:
-    return design.feed.amplitude is not None and all(beam.shape in ("pencil", "difference") for beam in design.beams)
+    has_shapes = all(beam.shape in ("pencil", "difference") for beam in design.beams)
+    return has_shapes and design.feed.amplitude is not None and not design.is_spherical
 
 
 def try_classic_tapers(state: LaneState) -> Working:

@@ -79,7 +79,7 @@ class GradientAttempts:
         )
         if source:
             source.is_settled = True
-        is_cramped = state.misses(relaxation.estimate, SETTLED_LEEWAY)
+        is_cramped = relaxation.multipliers.sidelobe_excess > SETTLED_LEEWAY
         state.keep(GoodState(score, plan, relaxation.values, is_settled, is_cramped=is_cramped))
         if is_first and not state.has_codes:
             yield from self.best.confirm(plan, relaxation.values)

@@ -11,7 +11,7 @@ from workbench.synthesis.auto.plan import AttemptPlan, Planner
 from workbench.synthesis.auto.relaxation import Relaxation, Snapshot
 from workbench.synthesis.auto.solver_cache import Purpose, SolverCache
 from workbench.synthesis.auto.variables import Variables
-from workbench.synthesis.auto.work import DB_PER_NEPER, SLICE_SECONDS, Estimate, Work
+from workbench.synthesis.auto.work import SLICE_SECONDS, Estimate, Work
 from workbench.synthesis.runs.lane import Lane
 
 _POOL_SIZE = 6
@@ -44,7 +44,7 @@ class GoodState:
     values: Floats
     is_settled: bool = True
     snapshot: Snapshot | None = None
-    is_cramped: bool = False  # whether it misses the specification, and has not been tried with a wider main lobe
+    is_cramped: bool = False  # whether it misses its sidelobe goal, and has not been tried with a wider main lobe
     trial_score: float = 0.0  # before its long descent
     descent: Callable[[float], Generator[Work, None, Relaxation]] | None = None  # goes on with it for some seconds
 
@@ -77,16 +77,11 @@ class LaneState:
         return self.planner.vary(known[self.rng.integers(len(known))])
 
     def wider_start(self) -> tuple[AttemptPlan, GoodState] | None:
-        """The best state, with room for a wider main lobe, if it misses the specification for want of that."""
+        """The best state, with room for a wider main lobe, if it misses its sidelobe goal for want of that."""
         if not (self.pool and (source := self.pool[0]).is_cramped):
             return None
         source.is_cramped, plan = False, self.planner.widened(source.plan)
         return None if plan == source.plan else (plan, source)
-
-    def misses(self, estimate: Estimate, leeway: float) -> bool:
-        """Whether a state is short of the specification by more than a relative amplitude."""
-        excess = 0 if self.solvers.problem.gain_weight else estimate.shortfall_db / DB_PER_NEPER
-        return max(excess, estimate.violation) > leeway
 
     def length(self, share: float, least_seconds: float) -> float:
         """Estimated seconds for the next attempt. They grow with the run, and still end before it does."""

@@ -83,6 +83,11 @@ class Multipliers:
         return self.state.pull[: len(self.state.size)] != 0
 
     @property
+    def sidelobe_excess(self) -> float:
+        """Of the highest sidelobe over its goal, as a relative amplitude."""
+        return float(self.state.numbers[WORST] * self.state.numbers[LEVEL] - 1)
+
+    @property
     def estimate(self) -> Estimate:
         numbers = self.state.numbers
         nepers = -self.table.gain_weight * numbers[GAIN]

@@ -15,11 +15,13 @@ from workbench.synthesis.kernels import duals, relaxed
 from workbench.synthesis.kernels.quasi_newton import new_lbfgs, restart
 from workbench.synthesis.kernels.table import UNIT, norm_term
 from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH
+from workbench.synthesis.problem.gridded_field import GriddedSamples, no_gridded_field
 from workbench.synthesis.problem.sampling import SampledProblem
 from workbench.synthesis.problem.transform import Transform
 
 # Up to these sizes a stored basis is quicker than a transform, which must also sum the elements of each column.
 _MOST_DENSE_TERMS, _MOST_GROUPED_TERMS = 300_000, 8_000_000
+_TRANSFORM_SECONDS, _TRANSFORMED_SAMPLE_SECONDS = 4e-4, 1.2e-7  # roughly, before one is planned
 _LEAST_CARTESIAN_COLUMNS = 25
 # At either end of its range a variable has no gradient, so a free one starts this far inside.
 _INSET = 0.003
@@ -41,7 +43,7 @@ class Relaxation:
 
     def __init__(self, sampled: SampledProblem) -> None:
         self.sampled, self.table, self.columns = sampled, sampled.table, sampled.columns
-        columns, samples, cases = self.columns, len(sampled), len(sampled.table.goal)
+        columns, cases = self.columns, len(sampled.table.goal)
         self.variables = Variables(columns)
         control, count = self.variables.control, len(self.variables)
         self.feed = relaxed.RelaxedFeed(
@@ -65,20 +67,44 @@ class Relaxation:
         self.multipliers = Multipliers(sampled)
         self.state, self.field = self.multipliers.state, self.multipliers.field
         self.descent = new_lbfgs(np.zeros(count), 40 if count < 300 else 25 if count < 5000 else 12)
-        terms = columns.count * (samples * columns.polarizations + columns.count * cases * len(self.table.forms))
-        has_heights = columns.antenna.is_separable and columns.antenna.positions_wl.shape[1] == 3
-        is_grouped = 8 * columns.count < len(columns.xy_wl) or columns.are_rings or has_heights
         self._unfocused_seconds = math.inf
         self.transform: Transform | None = None
-        if columns.antenna.ports or terms <= (_MOST_GROUPED_TERMS if is_grouped else _MOST_DENSE_TERMS):
-            basis, forms = sampled.basis(float), sampled.forms()
-            self.seconds_per_evaluation = (
-                1e-6 + terms * (5e-10 if terms < 6e4 else 1e-9) + samples * 6e-9 + count * 7e-8
+        self.gridded: GriddedSamples | None = None
+        self.seconds_per_evaluation = self._choose_field()
+        is_stored = not (self.transform or self.gridded)
+        basis = sampled.basis(float) if is_stored else np.zeros((0, 0, 0))
+        forms = sampled.forms() if is_stored else np.zeros((0, 0, 0, 0), complex)
+        fed = (
+            [columns.in_case(case).incident(case.beam) for case in sampled.cases] if self.gridded else np.zeros((0, 0))
+        )
+        grid = self.gridded.build() if self.gridded else no_gridded_field()
+        formed = np.zeros(forms.shape[:3], complex)
+        self.stored = relaxed.StoredField(basis, forms, formed, self.field, grid, np.array(fed))
+        # About what it took to lay the samples and to prepare their field.
+        self.building_seconds = 0.004 + (60 if is_stored else 20) * self.seconds_per_evaluation
+
+    def _choose_field(self) -> float:
+        """The quickest of a stored basis, gridding and a transform. Returns the seconds of an evaluation."""
+        sampled, columns = self.sampled, self.columns
+        forms = len(sampled.cases) * len(self.table.forms)
+        terms = columns.count * (len(sampled) * columns.polarizations + columns.count * forms)
+        has_heights = columns.antenna.is_separable and columns.antenna.positions_wl.shape[1] == 3
+        is_grouped = 8 * columns.count < len(columns.xy_wl) or columns.are_rings or has_heights
+        can_store = columns.antenna.ports or terms <= (_MOST_GROUPED_TERMS if is_grouped else _MOST_DENSE_TERMS)
+        stored_seconds = terms * (5e-10 if terms < 6e4 else 1e-9)
+        other_seconds = 1e-6 + len(sampled) * 6e-9 + len(self.variables) * 7e-8
+        if GriddedSamples.serves(sampled):
+            gridded = GriddedSamples(sampled)
+            rival_seconds = (
+                stored_seconds if can_store else _TRANSFORM_SECONDS + _TRANSFORMED_SAMPLE_SECONDS * len(sampled)
             )
-        else:
-            basis, forms, self.transform = np.zeros((0, 0, 0)), np.zeros((0, 0, 0, 0), complex), Transform(sampled)
-            self.seconds_per_evaluation = self.transform.seconds_per_evaluation
-        self.stored = relaxed.StoredField(basis, forms, np.zeros(forms.shape[:3], complex), self.field)
+            if gridded.seconds_per_evaluation < rival_seconds:
+                self.gridded = gridded
+                return gridded.seconds_per_evaluation + other_seconds
+        if can_store:
+            return stored_seconds + other_seconds
+        self.transform = Transform(sampled)
+        return self.transform.seconds_per_evaluation
 
     def _has_free_weights(self) -> bool:
         """Whether any complex weights can be had, at some scale that no condition minds."""
@@ -94,7 +120,7 @@ class Relaxation:
 
     @property
     def size_bytes(self) -> float:
-        return 400 * len(self.sampled) if self.transform else self.stored.basis.nbytes + self.stored.forms.nbytes
+        return 600 * len(self.sampled) + self.stored.basis.nbytes + self.stored.forms.nbytes
 
     def load(self, values: Floats, min_off: int, is_free: Booleans | bool = True, sigmas: float = 0.0) -> None:
         """Start afresh from a state. Settings that are not free stay exactly as they are."""
@@ -194,7 +220,9 @@ class Relaxation:
             yield Work(self.sampled.refocus_seconds, 1)
 
     def _follow(self, moved: Floats) -> None:
-        if not self.transform:
+        if self.gridded:
+            self.gridded.aim(moved)
+        elif not self.transform:
             self.sampled.fill_basis(self.stored.basis, moved)
         elif len(moved):
             self.transform.aim()

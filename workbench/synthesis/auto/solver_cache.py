@@ -73,7 +73,7 @@ class SolverCache:
         key = self._key(plan, "explore" if self.is_adaptive else purpose)
         is_new = key not in self._kept
         relaxation = self._keep(key, lambda: Relaxation(self._sampled(plan, purpose)), lambda built: built.size_bytes)
-        yield Work(0.004 + (20 if relaxation.transform else 60) * relaxation.seconds_per_evaluation if is_new else 0)
+        yield Work(relaxation.building_seconds if is_new else 0)
         return relaxation
 
     def annealer(self, plan: AttemptPlan) -> Generator[Work, None, Annealer | None]:

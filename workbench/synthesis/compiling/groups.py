@@ -33,6 +33,15 @@ def _relaxation() -> None:
     Relaxation(_sampled()).load(np.ones((3, 3)), 0)
 
 
+def _crests() -> None:
+    from workbench.pattern.field.antenna import Antenna
+    from workbench.pattern.measure.sky import WHOLE_SKY
+    from workbench.synthesis.problem.quick_sky import QuickSky, SkyLattice
+
+    antenna = Antenna.of(Design.parse(_SMALLEST))
+    QuickSky(SkyLattice(antenna), antenna.driven(np.ones(3, complex)), (0.0, 0.0)).above(WHOLE_SKY)
+
+
 def _field_cost() -> None:
     from workbench.synthesis.auto.multipliers import Multipliers
     from workbench.synthesis.kernels.lagrangian import field_cost
@@ -88,7 +97,8 @@ class Group(NamedTuple):
 
 # The most often needed come first.
 GROUPS = {
-    "relaxation": Group("relaxed", _relaxation, 32),
+    "relaxation": Group("relaxed", _relaxation, 46),
+    "crests": Group("crests", _crests, 20),
     "annealing": Group("annealing", _annealing, 52),
     "candidates": Group("candidates", _candidates, 62),
     "evolution": Group("evolution", _evolution, 72),

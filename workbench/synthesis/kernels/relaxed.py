@@ -5,13 +5,14 @@ import math
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 from workbench.synthesis.kernels import inner_kernel, kernel
 from workbench.synthesis.kernels.duals import COST, LEVEL, ROUNDING_PRESSURE, STIFFNESS, Lagrangian, next_dual, norm_at
+from workbench.synthesis.kernels.gridded import GriddedField, gridded_field, gridded_pull
 from workbench.synthesis.kernels.lagrangian import cost_of_field
 from workbench.synthesis.kernels.quasi_newton import Lbfgs, advance
 from workbench.synthesis.kernels.records import Record
 from workbench.synthesis.kernels.stages import AMPLITUDE, PHASE, SWITCH
-from workbench.synthesis.kernels.table import ConditionTable
+from workbench.synthesis.kernels.table import INCIDENT, RADIATED, ConditionTable
 
-# The stages of one evaluation. Where there is no stored basis, Python does SUM and PULL.
+# The stages of one evaluation. Where the field is neither stored nor gridded, Python does SUM and PULL.
 SPREAD, SUM, JUDGE, PULL, GATHER, ADVANCE = range(6)
 
 
@@ -126,6 +127,8 @@ class StoredField(Record):
     forms: Complexes  # [case, form, column, column]: w*·form·w is the square of a norm
     formed: Complexes  # [case, form, column]: form·w
     field: Floats  # [2·polarization (+ 1: its imaginary part), sample]
+    grid: GriddedField  # in place of the matrices
+    incident: Floats  # [case, column]: the power that each is fed at unit weight; empty unless the field is gridded
 
 
 @inner_kernel
@@ -178,6 +181,30 @@ def _pull_weights(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, s
             feed.weight_pull[case, column] = pull
 
 
+@inner_kernel
+def _sum_gridded(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, stored: StoredField) -> None:
+    for case in range(len(feed.weights)):
+        start, stop, weights, fed = table.case_samples[case, 0], table.case_samples[case, 1], feed.weights[case], 1e-30
+        radiated = gridded_field(stored.grid, case, weights, start, stop, stored.field)
+        for column in range(len(weights)):
+            fed += stored.incident[case, column] * (weights[column].real ** 2 + weights[column].imag ** 2)
+        state.amplitude[norm_at(state, case, RADIATED)] = math.sqrt(max(radiated, 1e-30))
+        state.amplitude[norm_at(state, case, INCIDENT)] = math.sqrt(fed)
+
+
+@inner_kernel
+def _pull_gridded(feed: RelaxedFeed, table: ConditionTable, state: Lagrangian, stored: StoredField) -> None:
+    for case in range(len(feed.weights)):
+        start, stop, pull = table.case_samples[case, 0], table.case_samples[case, 1], feed.weight_pull[case]
+        radiated, fed = norm_at(state, case, RADIATED), norm_at(state, case, INCIDENT)
+        for column in range(len(pull)):
+            share = state.pull[fed] / state.amplitude[fed] * stored.incident[case, column]
+            pull[column] = share * feed.weights[case, column]
+        gridded_pull(
+            stored.grid, case, stored.field, start, stop, state.pull[radiated] / state.amplitude[radiated], pull
+        )
+
+
 @kernel
 def run_stages(
     descent: Lbfgs,
@@ -192,14 +219,19 @@ def run_stages(
     tolerance: float,
 ) -> int:
     """The evaluations used: fewer than allowed if the descent has converged. To advance, `point` is its trial."""
+    is_gridded = len(stored.incident) > 0
     for used in range(evaluations):
         if first <= SPREAD:
             _spread(feed, point)
-        if first <= SUM <= last:
+        if first <= SUM <= last and is_gridded:
+            _sum_gridded(feed, table, state, stored)
+        elif first <= SUM <= last:
             _sum_field(feed, table, state, stored)
         if first <= JUDGE <= last:
             state.numbers[COST] = cost_of_field(table, state, stored.field)
-        if first <= PULL <= last:
+        if first <= PULL <= last and is_gridded:
+            _pull_gridded(feed, table, state, stored)
+        elif first <= PULL <= last:
             _pull_weights(feed, table, state, stored)
         if first <= GATHER <= last:
             state.numbers[COST] += _gather(feed, table, state)

@@ -26,16 +26,18 @@ class Auto(Method):
 
     def kernel_groups(self, design: Design | None, budget: Budget | None) -> list[str]:
         if design is None or budget is None:
-            return ["relaxation", "annealing", *EVOLVING_GROUPS, "field_cost", "descent"]
+            return ["relaxation", "crests", "annealing", *EVOLVING_GROUPS, "field_cost", "descent"]
         limits = {limit.kind for beam in design.beams for limit in beam_limits(beam)} - {"sll_db", "pointing_loss_db"}
         controls = design.feed.controls().values()
+        is_placed_on_table = design.placement and (limits or controls or design.objective in ("directivity", "eirp"))
         needed = {
             "relaxation": controls,
+            "crests": controls or is_placed_on_table,
             "annealing": any(control.word_bits for control in controls),
             # Against the clock a run does without evolution, which it seldom needs, rather than wait for it.
             **dict.fromkeys(EVOLVING_GROUPS, controls and not budget.seconds),
             "descent": design.placement,
-            "field_cost": design.placement and (limits or controls or design.objective in ("directivity", "eirp")),
+            "field_cost": is_placed_on_table,
         }
         return [group for group, is_needed in needed.items() if is_needed]
 

@@ -74,8 +74,8 @@ class FeedColumns:
         self.least_amplitude = self.amplitudes.least
         self.is_measured = any(stage.is_measured for stage in self.stages)
         # Plain columns have only their geometry: what follows from its symmetry may be relied on.
-        is_flat = self.antenna.is_separable and layout.z_wl is None and not self.antenna.is_whole_sky
-        self.is_plain = is_flat and not (design.calibration or self.is_measured)
+        self.is_flat = self.antenna.is_separable and layout.z_wl is None and not self.antenna.is_spherical
+        self.is_plain = self.is_flat and not (design.calibration or self.is_measured)
         self.are_rings = self.count < len(layout) and self.is_plain and all(c.per == "ring" for c in free.values())
         self._in_cases: dict[Case, FeedColumns] = {}
         self._antennas: dict[int, Antenna] = {}

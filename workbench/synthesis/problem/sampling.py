@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.model.cases import Case
 from workbench.model.value import Booleans, Complexes, Floats, Integers
+from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.measure.sky import Sky
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
 from workbench.synthesis.kernels.vectors import aligned_zeros
@@ -16,6 +17,7 @@ from workbench.synthesis.problem.columns import FeedColumns, as_vectors
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.edges import LobeDemands
 from workbench.synthesis.problem.main_lobe import MainLobe, needs_cuts
+from workbench.synthesis.problem.quick_sky import QuickSky, SkyLattice
 from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, TableBuilder
 
 _TERMS_PER_BATCH = 500_000
@@ -58,6 +60,7 @@ class SampledProblem:
         self.frequencies_hz = [columns.in_case(case).frequency_hz for case in self.cases]
         self.trackers: list[CrestTracker] = []
         self._case_of_tracker: list[int] = []
+        self._lattices: dict[int, SkyLattice] = {}
         self.demands: list[LobeDemands] = []
         for number, case in enumerate(self.cases):
             firsts = builder.count, len(builder.lists["peak"]), len(builder.lists["row_terms"])
@@ -145,6 +148,8 @@ class SampledProblem:
     def refocus_seconds(self) -> float:
         """Estimated, as all work is."""
         lobes, cases = (2 * self.columns.radius_wl + 1) ** 2, len(set(self._case_of_tracker))
+        if self.columns.is_flat:
+            return cases * (1e-3 + 4e-6 * lobes) + len(self.trackers) * (5e-4 + 1e-6 * lobes)
         return (
             cases * (1e-3 + 2e-5 * lobes) + len(self.trackers) * (5e-3 + 1e-5 * lobes)
         ) * self.columns.polarizations**2
@@ -164,7 +169,7 @@ class SampledProblem:
                 if not len(aperture.weights):
                     continue
                 own = aperture if tracker.polarization is None else aperture.polarized(tracker.polarization)
-                skies[key] = Sky(own or aperture, self.columns.design.beams[case.beam].steer_uv)
+                skies[key] = self._sky(number, own or aperture)
             found = tracker.find(skies[key])
             homes = tracker.home(found) if tracker.home else np.zeros(found.shape[1], int)
             for at, spares in enumerate(tracker.spares):
@@ -176,6 +181,14 @@ class SampledProblem:
         samples = np.unique(np.concatenate(moved))
         self._fill_in(samples)
         return samples
+
+    def _sky(self, case: int, aperture: Aperture) -> Sky:
+        aim = self.columns.design.beams[self.beam_of_case[case]].steer_uv
+        if not self.columns.is_flat:
+            return Sky(aperture, aim)
+        if case not in self._lattices:
+            self._lattices[case] = SkyLattice(aperture.antenna)
+        return QuickSky(self._lattices[case], aperture, aim)
 
     def move_spares(self, towards: Floats) -> Integers:
         """To where those of a like problem are. Returns the samples that moved."""
@@ -189,15 +202,13 @@ class SampledProblem:
 
     def _take(self, spares: Integers, towards: Floats, keeps_used: bool) -> Integers:
         if keeps_used and towards.size:
-            from scipy.spatial import KDTree
-
             axes = 2 if self.columns.is_plain else 3
             same = _SAME_PLACE_LOBES / (2 * self.columns.radius_wl + 1)
             cells = np.rint(towards[:axes].T / (4 * same)) @ [1, 1j, np.pi * 1e-6][:axes]
             towards = towards[:, np.sort(np.unique(cells, return_index=True)[1])]
-            distance, nearest = KDTree(self.towards[:axes, spares].T).query(towards[:axes].T)
-            self._last_used[spares[nearest[distance < same]]] = self._round
-            towards, spares = towards[:, distance >= same], spares[self._last_used[spares] < self._round]
+            nearest = _near_twins(self.towards[:axes, spares], towards[:axes], same)
+            self._last_used[spares[nearest[nearest >= 0]]] = self._round
+            towards, spares = towards[:, nearest < 0], spares[self._last_used[spares] < self._round]
             spares = spares[np.argsort(self._last_used[spares], kind="stable")]
         taken = spares[: towards.shape[1]]
         self.towards[:, taken], self._last_used[taken] = towards[:, : len(taken)], self._round
@@ -211,3 +222,13 @@ class SampledProblem:
         for case, own in self._by_case(samples) if self._error else ():
             powers = self.columns.in_case(case).element_powers(case.beam, self.towards[:, own])
             self.table.noise[own] = self._error * np.sqrt((powers * self.counted_parts(own)).sum(axis=0))
+
+
+def _near_twins(known: Floats, points: Floats, within: float) -> Integers:
+    """For each point, a known one that lies within a tiny distance, or -1. It is sought among the next in a sorting."""
+    slant = np.array([0.8, 0.53, 0.28])[: len(known)]  # along no axis that a pattern is symmetric about
+    order = np.argsort(slant @ known)
+    place = np.searchsorted((slant @ known)[order], slant @ points)
+    near = order[(place + np.arange(-3, 3)[:, None]).clip(0, len(order) - 1)]
+    squared = ((known[:, near] - points[:, None]) ** 2).sum(axis=0)
+    return np.where(squared.min(axis=0) < within**2, near[squared.argmin(axis=0), np.arange(len(place))], -1)

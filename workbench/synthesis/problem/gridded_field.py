@@ -1,0 +1,97 @@
+"""A flat array's field at a problem's samples by gridding, which kernels evaluate without coming back to Python."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from workbench.model.elements.element import Element
+from workbench.model.value import Floats, Integers
+from workbench.pattern.field.quadrature import sphere_quadrature
+from workbench.synthesis.kernels.gridded import GriddedField
+from workbench.synthesis.kernels.lattice import TAPS
+from workbench.synthesis.kernels.table import RADIATED, REFLECTED
+from workbench.synthesis.problem.gridding import POINTS_PER_LOBE, Gridding, gridding_of, stored_taps
+from workbench.synthesis.problem.sampling import SampledProblem
+
+_SECONDS_PER_SAMPLE = 1e-8
+
+
+class GriddedSamples:
+    """For one thread. Another frequency is the same array factor, read further out or further in."""
+
+    def __init__(self, sampled: SampledProblem) -> None:
+        self.sampled, columns = sampled, sampled.columns
+        self._columns = [columns.in_case(case) for case in sampled.cases]
+        self._ratios = [each.frequency_ratio / columns.frequency_ratio for each in self._columns]
+        self._gridding = gridding_of(columns.xy_wl, max(self._ratios))
+        self._sines, self._has_mean = self._gridding.sines(POINTS_PER_LOBE), RADIATED in sampled.table.forms
+        lattices = [self._sines, self._gridding.node_sines][: 1 + self._has_mean]
+        self.seconds_per_evaluation = _SECONDS_PER_SAMPLE * len(sampled) + 2 * len(sampled.cases) * sum(
+            map(self._gridding.seconds, lattices)
+        )
+
+    @staticmethod
+    def serves(sampled: SampledProblem) -> bool:
+        return sampled.columns.is_flat and REFLECTED not in sampled.table.forms
+
+    def build(self) -> GriddedField:
+        sampled, beams = self.sampled, self.sampled.beam_of_case
+        node_weights = [
+            _node_weights(self._gridding, each.antenna.element, each.radius_wl, ratio)
+            for each, ratio in zip(self._columns, self._ratios, strict=True)
+            if self._has_mean
+        ]
+        self.field = _record(
+            self._gridding,
+            self._sines,
+            sampled.columns.column_of,
+            np.array([each.gains[beam] for each, beam in zip(self._columns, beams, strict=True)]),
+            len(sampled),
+            np.array(node_weights) if node_weights else np.zeros((0, 0)),
+        )
+        self.aim(np.arange(len(sampled)))
+        return self.field
+
+    def aim(self, moved: Integers) -> None:
+        """At some samples as they now lie; they rise."""
+        ends = np.searchsorted(moved, self.sampled.table.case_samples)
+        for columns, ratio, (start, stop) in zip(self._columns, self._ratios, ends, strict=True):
+            own = moved[start:stop]
+            towards = self.sampled.towards[:, own]
+            u, v = ratio * towards[:2]
+            self.field.first[own], taps = stored_taps(self._sines, u, v)
+            scale = columns.antenna.element.strength(towards) * self._gridding.correction(u, v)
+            taps[:, 0] *= (scale * self.sampled.is_real[own])[:, None]
+            self.field.taps[own] = taps
+
+
+def no_gridded_field() -> GriddedField:
+    """For a kernel that gets its field in another way."""
+    gridding = gridding_of(np.zeros((1, 2)), 1.0)
+    return _record(gridding, gridding.node_sines, np.zeros(1), np.zeros((0, 1), complex), 0, np.zeros((0, 0)))
+
+
+def _record(
+    gridding: Gridding, sines: list[Floats], column_of: Integers, gains: Floats, samples: int, node_weights: Floats
+) -> GriddedField:
+    cells, lattice = gridding.cells(), gridding.lattice(sines)
+    return GriddedField(
+        column_of=column_of.astype(np.uint64),
+        gains=gains,
+        weights=np.zeros(len(column_of), complex),
+        cells=cells,
+        cell_pull=cells.values.copy(),
+        lattice=lattice,
+        first=np.zeros(samples, np.uint64),
+        taps=np.zeros((samples, 2, TAPS)),
+        nodes=gridding.lattice(gridding.node_sines, is_interpolated=False) if len(node_weights) else lattice,
+        node_weights=node_weights,
+        radiated=np.zeros((len(node_weights), *cells.values.shape)),
+    )
+
+
+@lru_cache(maxsize=16)
+def _node_weights(gridding: Gridding, element: Element, radius_wl: float, ratio: float) -> Floats:
+    """In the order of a lattice's values."""
+    uv, weight = sphere_quadrature(radius_wl, element)
+    return np.tile(gridding.node_weights(ratio * uv, weight), 2).ravel()

@@ -1,0 +1,210 @@
+"""Gridding: a flat array's factor on an even lattice in (u, v), from which any direction is interpolated.
+
+It is a non-uniform FFT whose taps are stored, and whose transforms are matrix products. Elements on a regular grid are
+its cells; others are spread over cells first.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.model.value import Floats, Integers
+from workbench.pattern.field.sums import batches
+from workbench.synthesis.kernels.lattice import TAPS, Cells, Lattice, Pass
+from workbench.synthesis.kernels.vectors import aligned_zeros
+
+POINTS_PER_LOBE = 4.0  # of a lattice, across the narrowest lobe that the array can make
+_ON_GRID_WL = 1e-7
+_DEGREE = 7  # of the polynomial that gives each tap
+
+
+class Window(NamedTuple):
+    """Interpolation over `width` points, at a multiple of the Nyquist rate. The taps are fitted by least squares."""
+
+    width: int
+    oversampling: float
+    shape: float  # of the Kaiser-Bessel window whose transform is divided out
+
+    def emphasis(self, turns: Floats) -> Floats:
+        """What a wave of so many turns a step must be multiplied by, to be interpolated at its own size."""
+        root = np.sqrt(np.maximum(self.shape**2 - (np.pi * self.width * turns) ** 2, 1.0))
+        return root / np.sinh(root) * math.sinh(self.shape) / self.shape
+
+    def taps(self, offset: Floats) -> Floats:
+        """[point, tap], at offsets from midway between the two inner taps."""
+        return np.vander(offset, _DEGREE + 1) @ tap_polynomials(self).T
+
+
+# Each errs by about 2e-5: the first of the pattern's level nearby, and the second of its peak.
+LATTICE_WINDOW, _CELL_WINDOW = Window(TAPS, POINTS_PER_LOBE, 9.4), Window(6, 1.8, 13.1)
+
+
+@cache
+def tap_polynomials(window: Window) -> Floats:
+    """[tap, power], the highest power first."""
+    offsets, turns = 0.5 * np.cos(np.linspace(0, np.pi, 16)), np.linspace(0, 0.5 / window.oversampling, 24)
+
+    def fitted(offset: float) -> Floats:
+        waves = np.exp(2j * np.pi * np.outer(turns, _about_zero(window.width, 1) - offset))
+        waves *= window.emphasis(turns)[:, None]
+        return np.linalg.lstsq(np.vstack([waves.real, waves.imag]), np.repeat([1.0, 0.0], len(turns)), rcond=None)[0]
+
+    return np.ascontiguousarray(np.polyfit(offsets, [fitted(each) for each in offsets], _DEGREE).T)
+
+
+def _about_zero(count: int, step: float) -> Floats:
+    return (np.arange(count) - (count - 1) / 2) * step
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The cells along x or y. `middle_wl` is where their middle lies."""
+
+    count: int
+    pitch_wl: float
+    middle_wl: float
+    is_spread: bool
+
+    @classmethod
+    def of(cls, places_wl: Floats, reach: float) -> "Axis":
+        """`reach` is the largest u or v that will be asked for."""
+        size_wl, middle_wl = float(np.ptp(places_wl)), float(places_wl.max() + places_wl.min()) / 2
+        pitch_wl, gaps_wl = 0.5 / (_CELL_WINDOW.oversampling * reach), np.diff(np.sort(places_wl))
+        spread = cls(math.ceil(size_wl / pitch_wl) + _CELL_WINDOW.width, pitch_wl, middle_wl, True)
+        if not (gaps_wl > _ON_GRID_WL).any():
+            return cls(1, 1.0, middle_wl, False)
+        steps = round(size_wl / gaps_wl[gaps_wl > _ON_GRID_WL].min())
+        on_grid = cls(steps + 1, size_wl / steps, middle_wl, False)
+        position = on_grid.position(places_wl)
+        is_regular = np.abs(position - position.round()).max() < _ON_GRID_WL
+        return on_grid if is_regular and on_grid.count <= 2 * spread.count else spread
+
+    @property
+    def size_wl(self) -> float:
+        return (self.count - 1) * self.pitch_wl
+
+    def position(self, places_wl: Floats) -> Floats:
+        return (places_wl - self.middle_wl) / self.pitch_wl + (self.count - 1) / 2
+
+    def correction(self, sines: Floats) -> Floats:
+        """What undoes the spreading, at each u or v."""
+        return _CELL_WINDOW.emphasis(sines * self.pitch_wl) if self.is_spread else np.ones(np.shape(sines))
+
+    def shares(self, places_wl: Floats, width: int) -> tuple[Integers, Floats]:
+        """(each element's first cell, [element, cell])"""
+        position = self.position(places_wl)
+        if not self.is_spread:
+            first = np.minimum(position.round(), self.count - width)
+            return first, 1.0 * (first[:, None] + np.arange(width) == position.round()[:, None])
+        first = np.clip(np.ceil(position - width / 2), 0, self.count - width)
+        return first, _CELL_WINDOW.taps(position - first - (width - 1) / 2)
+
+
+class Gridding:
+    """The factor's phase refers to the middle of the cells, which changes no power."""
+
+    def __init__(self, xy_wl: Floats, reach: float = 1.0) -> None:
+        self.reach, axes = reach, [Axis.of(places_wl, reach) for places_wl in xy_wl.T]
+        width = _CELL_WINDOW.width if any(axis.is_spread for axis in axes) else 1
+        # Cells are added to both ends of a short axis, so that an element's square fits.
+        self.axes = [
+            Axis(
+                axis.count + 2 * math.ceil(max(width - axis.count, 0) / 2),
+                axis.pitch_wl,
+                axis.middle_wl,
+                axis.is_spread,
+            )
+            for axis in axes
+        ]
+        first, shares = zip(
+            *(axis.shares(own, width) for axis, own in zip(self.axes, xy_wl.T, strict=True)), strict=True
+        )
+        self._first, self._shares = np.stack(first, axis=1).astype(np.uint64), np.stack(shares, axis=1)
+
+    def cells(self) -> Cells:
+        return Cells(self._first, self._shares, aligned_zeros(self.axes[1].count, 2 * self.axes[0].count, dtype=float))
+
+    def sines(self, per_lobe: float, least_size_wl: float = 0.5, margin: int = TAPS // 2) -> list[Floats]:
+        """The u and the v of a lattice that reaches some points beyond the horizon."""
+        steps = [1 / (per_lobe * max(axis.size_wl, least_size_wl)) for axis in self.axes]
+        return [_about_zero(4 * math.ceil((self.reach / step + margin) / 2), step) for step in steps]
+
+    def lattice(self, sines: list[Floats], is_interpolated: bool = True) -> Lattice:
+        across, (us, vs) = self.axes[0].count, map(len, sines)
+        passes = []
+        for axis, own, entries in zip(self.axes, sines, (2 * vs, 2 * across), strict=True):
+            places_wl = _about_zero(axis.count, axis.pitch_wl)
+            phasors = np.exp(2j * np.pi * np.outer(own, places_wl))
+            if is_interpolated:
+                phasors *= LATTICE_WINDOW.emphasis(places_wl * (own[1] - own[0]))
+            passes.append((_pass(phasors, entries), _pass(phasors.conj().T, entries)))
+        (to_u, to_x), (to_v, to_y) = passes
+        by_v, by_x, values = (
+            aligned_zeros(*shape, dtype=float) for shape in ((vs, 2 * across), (across, 2 * vs), (us, 2 * vs))
+        )
+        return Lattice(to_v, to_u, to_x, to_y, by_v, by_x, values, values.reshape(-1))
+
+    def correction(self, u: Floats, v: Floats) -> Floats:
+        return self.axes[0].correction(u) * self.axes[1].correction(v)
+
+    def seconds(self, sines: list[Floats]) -> float:
+        """From the elements to a lattice, or back; roughly."""
+        (across, up), (us, vs) = (axis.count for axis in self.axes), map(len, sines)
+        return 2e-6 + vs * (across * (up + us) * 6e-11 + us * 1e-9) + self._shares.size * self._shares.shape[2] * 5e-10
+
+    @property
+    def node_sines(self) -> list[Floats]:
+        """A lattice over one period of the cells' pattern, just fine enough to give its power everywhere."""
+        return [_about_zero(2 * axis.count, 0.5 / (axis.count * axis.pitch_wl)) for axis in self.axes]
+
+    def node_weights(self, uv: Floats, weight: Floats) -> Floats:
+        """[u, v]: what gives, from the power at `node_sines`, the same sum as a quadrature does."""
+        weight, lags = weight * self.correction(*uv) ** 2, [np.arange(1 - axis.count, axis.count) for axis in self.axes]
+
+        def harmonics(at: int, sines: Floats) -> Floats:
+            turn = np.exp(2j * np.pi * self.axes[at].pitch_wl * sines)
+            rising = np.cumprod(np.broadcast_to(turn, (self.axes[at].count - 1, len(sines))), axis=0)
+            return np.vstack([rising[::-1].conj(), np.ones(len(sines)), rising])
+
+        parts = batches(len(weight), max(map(len, lags)))
+        by_lag = sum((harmonics(0, uv[0, some]) * weight[some]) @ harmonics(1, uv[1, some]).T for some in parts)
+        along_u, along_v = (harmonics(at, own).conj() / len(own) for at, own in enumerate(self.node_sines))
+        return (along_u.T @ by_lag @ along_v).real
+
+
+def gridding_of(xy_wl: Floats, reach: float) -> Gridding:
+    """The same one for the same array, so that what rests on it is kept from one search to the next."""
+    return _kept_gridding(xy_wl.astype(float).tobytes(), reach)
+
+
+@lru_cache(maxsize=8)
+def _kept_gridding(places: bytes, reach: float) -> Gridding:
+    return Gridding(np.frombuffer(places).reshape(-1, 2), reach)
+
+
+def _pass(phasors: Floats, entries: int) -> Pass:
+    """Of the matrix [target, source]."""
+    targets, sources = ((count + 1) // 2 for count in phasors.shape)
+    corner = phasors[::-1, ::-1][:targets, :sources].copy()
+    corner[:, -1] /= 1 + phasors.shape[1] % 2  # A middle row is folded onto itself.
+    matrices = np.zeros((2, targets + targets % 2, sources + -sources % 4))
+    matrices[:, :targets, :sources] = corner.real, corner.imag
+    return Pass(
+        matrices, aligned_zeros(2, matrices.shape[2], entries, dtype=float), aligned_zeros(2, 2, entries, dtype=float)
+    )
+
+
+def positions(sines: list[Floats], u: Floats, v: Floats) -> Floats:
+    """[2, direction], in a lattice's steps."""
+    return np.array([(at - own[0]) / (own[1] - own[0]) for at, own in zip((u, v), sines, strict=True)])
+
+
+def stored_taps(sines: list[Floats], u: Floats, v: Floats) -> tuple[Integers, Floats]:
+    """(the corner of each direction's taps in `Lattice.flat`, [direction, (u, v), tap])"""
+    position = positions(sines, u, v).T
+    before = np.clip(position.astype(int), 1, [len(own) - 3 for own in sines])
+    taps = LATTICE_WINDOW.taps((position - before - 0.5).ravel()).reshape(-1, 2, TAPS)
+    return (before - 1) @ [2 * len(sines[1]), 1], taps
