@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import to_rgba
 
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, RULE, Pages
-from workbench.exchange.report.plots import colour_bar, floor_db
+from workbench.exchange.report.plots import colour_bar, draw_layout, floor_db
 from workbench.model.design import Design
 from workbench.model.edits.region_edits import regions_of
 from workbench.pattern.field.antenna import decibels
@@ -15,7 +15,7 @@ from workbench.pattern.views.balloon import camera
 from workbench.pattern.views.circle_cut import CircleCut, circle_cut, home_ways, is_z_up
 from workbench.pattern.views.sphere_map import QUANTITY_TITLES, SphereMap, SphereView
 
-_MAP_HEIGHT, _CUT_HEIGHT = 140.0, 95.0
+_MAP_HEIGHT, _CUT_HEIGHT, _ARRAY_SIZE = 130.0, 95.0, 105.0
 _BROKEN_COLOUR, _MASK_COLOUR, _CROSS_COLOUR = "#ff2d2d", "#ffc9f0", "#e69f00"
 _MOST_NORMALS = 400
 
@@ -23,11 +23,13 @@ _MOST_NORMALS = 400
 def add_sphere_plots(pages: Pages, design: Design, beam: int, figures: BeamFigures) -> None:
     if (view := SphereView.of(design, beam)) is None:
         return
-    least_db = floor_db(view.beam, figures)
+    crosses_db = [np.min(mask.cross_at_most_db) for mask in view.beam.masks if mask.cross_at_most_db is not None]
+    least_db = min(floor_db(view.beam, figures), 10 * np.floor(min(crosses_db, default=0) / 10 - 0.5))
     pages.keep_together(_MAP_HEIGHT + 55)
     pages.top += 20
     _draw_map(pages, SphereMap.of(view), least_db)
-    draw_array(pages, pages.width - _MAP_HEIGHT - 20, _MAP_HEIGHT - 10, design, beam)
+    draw = draw_array if design.sky == "whole" and design.layout.z_wl is not None else draw_layout
+    draw(pages, pages.width - _ARRAY_SIZE - 34, _ARRAY_SIZE, design, beam)
     pages.top += _MAP_HEIGHT + 30
     for way in home_ways(design, beam):
         pages.keep_together(_CUT_HEIGHT + 45)

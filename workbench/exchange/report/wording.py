@@ -50,11 +50,14 @@ def model_limits(design: Design) -> list[str]:
         others = parts if measured else "Their phase states are taken as exact."
         parts = f"The chips' gain law is assumed, not measured. {others}"
     parts += " A switch that is off is silent. Gains count the attenuators' settings, but no loss in dividers or lines."
+    sky = "over the whole sphere" if design.sky == "whole" else "in front of the array"
+    wanted = "; gains and least levels are of the wanted one" if any(beam.polarization for beam in design.beams) else ""
     return [
         coupled,
         parts,
-        "One frequency and the far field. Levels are of the total power, in both polarizations together.",
-        "Sidelobes are measured in front of the array. Confirm the design in a full-wave solver, and check the parts' "
+        f"{'The band' if design.band_hz else 'One frequency'} and the far field. Levels are of the total power, in "
+        f"both polarizations together{wanted}.",
+        f"Sidelobes are measured {sky}. Confirm the design in a full-wave solver, and check the parts' "
         "logic and phase sign against their data sheets, before building it.",
     ]
 
