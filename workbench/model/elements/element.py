@@ -14,7 +14,12 @@ from workbench.model.value import Complexes, Floats, Name, Number, Value
 
 ElementPolarization = Literal["linear", "rhcp", "lhcp"]
 _POLARIZATION_TITLES = {"linear": "linear along its axis", "rhcp": "right-hand circular", "lhcp": "left-hand circular"}
-_CURRENTS = {"linear": (1.0, 0.0), "rhcp": (0.5**0.5, -1j * 0.5**0.5), "lhcp": (0.5**0.5, 1j * 0.5**0.5)}
+Term = tuple[tuple[complex, complex, complex], Complexes]
+_CURRENTS: dict[str, tuple[complex, complex]] = {
+    "linear": (1.0, 0.0),
+    "rhcp": (0.5**0.5, -1j * 0.5**0.5),
+    "lhcp": (0.5**0.5, 1j * 0.5**0.5),
+}
 
 
 class _Element(Value):
@@ -57,13 +62,18 @@ class _Element(Value):
         """The size of the field, for unit vectors `towards[3, ...]`."""
         raise NotImplementedError
 
-    def vector(self, towards: Floats) -> Complexes:
-        """[3, ...]: the field of a polarized element. What lies along the direction itself does not count."""
+    def terms(self, towards: Floats) -> list[Term]:
+        """The field of a polarized element, as fixed vectors that each have a pattern."""
         (x, y, z), (along_x, along_y) = towards, _CURRENTS[self.polarization or "linear"]
         # Ludwig's third definition. Behind the element, 1 + z is written so that it keeps its digits.
-        lean = (along_x * x + along_y * y) / np.maximum(np.where(z > 0, 1 + z, (x * x + y * y) / (1 + abs(z))), 1e-30)
         strength = self.strength(towards)
-        return np.array([along_x * strength, along_y * strength, -lean * strength])
+        lean = strength / np.maximum(np.where(z > 0, 1 + z, (x * x + y * y) / (1 + abs(z))), 1e-30)
+        terms: list[Term] = [((along_x, along_y, 0), strength), ((0, 0, -along_x), lean * x)]
+        return [*terms, ((0, 0, -along_y), lean * y)] if along_y else terms
+
+    def vector(self, towards: Floats) -> Complexes:
+        """[3, ...]: the sum of the terms. What lies along the direction itself does not count."""
+        return np.sum([np.multiply.outer(vector, pattern) for vector, pattern in self.terms(towards)], axis=0)
 
     def power(self, u: Floats, v: Floats) -> Floats:
         """In front."""
@@ -129,14 +139,12 @@ class Dipole(_Element):
     def at_frequency(self, ratio: float) -> Self:
         return self.model_copy(update={"ground_wl": self.ground_wl * ratio}) if self.ground_wl else self
 
-    def vector(self, towards: Floats) -> Complexes:
-        image = np.ones_like(towards[2])
-        if self.ground_wl:
-            image = np.sin(2 * np.pi * self.ground_wl * np.maximum(towards[2], 0))
-        arms = [current * image for current in _CURRENTS[self.polarization]]
-        if self.length == "half_wave":
-            arms = [arm * half_wave_factor(along) for arm, along in zip(arms, towards, strict=False)]
-        return np.array([*arms, np.zeros_like(image)])
+    def terms(self, towards: Floats) -> list[Term]:
+        (x, y, z), (along_x, along_y) = towards, _CURRENTS[self.polarization]
+        image = np.sin(2 * np.pi * self.ground_wl * np.maximum(z, 0)) if self.ground_wl else np.ones_like(z)
+        if self.length == "short":
+            return [((along_x, along_y, 0), image)]
+        return [((along_x, 0, 0), image * half_wave_factor(x)), ((0, along_y, 0), image * half_wave_factor(y))]
 
     def strength(self, towards: Floats) -> Floats:
         vector = self.vector(towards)

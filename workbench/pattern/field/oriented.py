@@ -20,6 +20,7 @@ _DIGITS = 7  # Frames and offsets that agree this far are the same.
 _MOST_SPARSENESS = 64  # groups × offsets over elements: beyond this, grouping saves nothing
 _LEAST_FACE = 200  # elements in a group, on average, from which a transform for each group is quickest
 _MOST_KEPT_VALUES = 80_000_000  # of a plan, at 8 bytes each; the rest are worked out anew each time
+_CACHED = 16  # Batches this much smaller than usual stay in the processor's cache.
 _TERM_S = 4e-8
 _PATTERN_DETAIL_WL = 3  # An element's horizon is a kink, which needs as many samples as this much more radius.
 
@@ -45,6 +46,7 @@ class OrientedFields(PortFields):
             first, self._group, self._offset = np.arange(count), np.arange(count), np.zeros(count, int)
             kept, offsets_wl = first[:1], 0 * xyz_wl
         self._frames, self._anchors_wl, self._offsets_wl = frames[first], xyz_wl[first], offsets_wl[kept]
+        self._rows = np.ascontiguousarray(self._frames.swapaxes(0, 1), np.float32)  # [own axis, group, 3]
         self._is_faceted = len(kept) > _LEAST_FACE and count > _LEAST_FACE * len(first)
         self.radius_wl = float(np.linalg.norm(xyz_wl, axis=1).max()) + element.reach_wl
         self.polarization = (polarization or _own_polarization(element, frames)) if element.is_polarized else None
@@ -52,18 +54,25 @@ class OrientedFields(PortFields):
     def resolved(self, polarization: str) -> PortFields:
         return OrientedFields(*self._given, polarization)
 
+    def _terms(self, towards: Floats) -> list[tuple[Complexes, Complexes]]:
+        """Each is (vector[group, axis], pattern[group, direction]). A scalar field has one axis."""
+        own = self._rows @ towards.astype(np.float32)
+        if self.polarization is None:
+            return [(np.ones((len(self._frames), 1), np.complex64), self._element.strength(own))]
+        terms = self._element.terms(own)
+        return [((np.array(vector) @ self._frames).astype(np.complex64), pattern) for vector, pattern in terms]
+
+    def _axes(self, towards: Floats) -> Complexes:
+        """[part, axis, direction]"""
+        if self.polarization is None:
+            return np.ones((1, 1, towards.shape[1]), np.complex64)
+        return polarization_axes(self.polarization, towards).astype(np.complex64)
+
     def _patterns(self, towards: Floats) -> Complexes:
         """[part, group, direction], with the phase of each group's first element."""
-        rows = self._frames.swapaxes(0, 1).astype(np.float32)  # [own axis, group, 3]
-        own, anchors = rows @ towards.astype(np.float32), phasors(self._anchors_wl, towards)
-        if self.polarization is None:
-            return (anchors * self._element.strength(own).astype(np.float32, copy=False))[None]
-        vector, axes = self._element.vector(own), polarization_axes(self.polarization, towards)
-        axes = axes.astype(np.complex64) if axes.imag.any() else axes.real.astype(np.float32)
-        parts = [
-            sum(along * (row @ axis) for along, row in zip(vector, rows, strict=True) if along.any()) for axis in axes
-        ]
-        return np.array([anchors * part for part in parts], np.complex64)
+        axes = self._axes(towards)
+        patterns = sum(vector @ axes * pattern for vector, pattern in self._terms(towards))
+        return (patterns * phasors(self._anchors_wl, towards)).astype(np.complex64, copy=False)
 
     def basis(self, towards: Floats) -> Complexes:
         basis = np.empty((self.parts, len(self._group), towards.shape[1]), np.complex64)
@@ -93,16 +102,18 @@ class OrientedFields(PortFields):
         stacked = self._stacked(weights)
 
         def summed(towards: Floats) -> Complexes:
+            """[axis, direction]"""
+            factors = phasors(self._anchors_wl, towards)
             if self._is_faceted:
-                factors = np.array([array_factor(at, weights[own], seen) for own, at, seen in self._faces(towards)])
+                factors *= np.array([array_factor(at, weights[own], seen) for own, at, seen in self._faces(towards)])
             else:
-                factors = stacked @ phasors(self._offsets_wl, towards)
-            return (self._patterns(towards) * factors).sum(axis=1, dtype=complex)
+                factors *= stacked @ phasors(self._offsets_wl, towards) if self._offsets_wl.any() else stacked
+            return np.sum([vector.T @ (factors * pattern) for vector, pattern in self._terms(towards)], axis=0)
 
         def field(towards: Floats) -> Complexes:
-            flat, rows = towards.reshape(3, -1), len(stacked) if self._is_faceted else 4 * sum(stacked.shape)
-            found = np.hstack([summed(flat[:, some]) for some in batches(flat.shape[1], rows)])
-            return found.reshape(self.parts, *towards.shape[1:])
+            flat, rows = towards.reshape(3, -1), len(stacked) if self._is_faceted else _CACHED * sum(stacked.shape)
+            vectors = np.hstack([summed(flat[:, some]) for some in batches(flat.shape[1], rows)])
+            return (self._axes(flat) * vectors).sum(axis=1, dtype=complex).reshape(self.parts, *towards.shape[1:])
 
         return field
 

@@ -32,7 +32,9 @@ def cosines(u: Floats, v: Floats, axes: int) -> Floats:
 def phasors(positions_wl: Floats, towards: Floats) -> Complexes:
     """[element, direction]. Single-precision sines are many times quicker, and good to -130 dB without whole turns."""
     turns = positions_wl @ towards
-    angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+    turns -= np.rint(turns)
+    angle = turns.astype(np.float32)
+    angle *= np.float32(2 * np.pi)
     terms = np.empty(angle.shape, np.complex64)
     terms.real, terms.imag = np.cos(angle), np.sin(angle)
     return terms
