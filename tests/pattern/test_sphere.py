@@ -127,6 +127,7 @@ def test_a_ring_in_its_own_plane_has_the_lobes_of_a_bessel_function():
 
     assert got.sll_db == pytest.approx(20 * np.log10(-j0(3.8317)), abs=0.01)
     assert (got.hpbw_deg, got.fnbw_deg) == pytest.approx((width_deg(1.1264), width_deg(2.4048)), abs=0.02)
+    assert evaluation.verdict_text.startswith("Spec met in the horizon cut only")
     assert home_ways(design, 0) == ["horizon", 200]
     cut = circle_cut(SphereView.of(design, 0), "horizon")
     assert cut.angle_deg[cut.levels["total"].argmax()] == pytest.approx(-160) and not cut.violations()

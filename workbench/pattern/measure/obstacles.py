@@ -41,8 +41,8 @@ def obstacle_text(design: Design, beams: Mapping[str, BeamFigures], checks: Sequ
         return ""
     for beam in design.beams:
         figures = beams[beam.name]
-        if figures.peak_uv and (figures.pointing_loss_db or 0) > ASTRAY_DB:
-            where, loss = _pointing_text(beam, figures.peak_uv), figure_text("loss_db", figures.pointing_loss_db)
+        if figures.peak_towards and (figures.pointing_loss_db or 0) > ASTRAY_DB:
+            where, loss = _pointing_text(beam, figures.peak_towards), figure_text("loss_db", figures.pointing_loss_db)
             return f"In the way: '{beam.name}' points at {where}, and loses {loss} at its aim."
     # A missed yield follows from any other miss.
     failed = [check for check in failed if check.beam] or failed
@@ -134,9 +134,9 @@ def _uniform_text(design: Design, checks: Sequence[Check]) -> str:
     return ""
 
 
-def _pointing_text(beam: Beam, uv: tuple[float, float]) -> str:
+def _pointing_text(beam: Beam, towards: tuple[float, ...]) -> str:
     """In a listed plane, θ has a sign."""
-    if beam.planes_deg == "all" or len(beam.planes_deg) > 1:
-        return direction_text(*uv)
-    theta_deg = math.degrees(math.asin(Lines.through(beam.planes_deg).nearest_sine(uv)[0]))
+    if beam.planes_deg == "all" or len(beam.planes_deg) > 1 or towards[2] < 0:
+        return direction_text(*towards)
+    theta_deg = math.degrees(math.asin(Lines.through(beam.planes_deg).nearest_sine((towards[0], towards[1]))[0]))
     return f"θ = {theta_deg:z.1f}° in the plane φ = {beam.planes_deg[0]:g}°"

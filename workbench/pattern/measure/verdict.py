@@ -40,14 +40,25 @@ def _where_text(design: Design, beams: Mapping[str, BeamFigures]) -> str:
         level
         for beam in design.beams
         if (level := beams[beam.name].sky_sll_db) is not None
-        and level > max(beam.sll_db, beams[beam.name].sll_db or -1e9) + (SLACK_DB if _planes_deg(beam) else 0.5)
+        and level
+        > max(beam.sll_db, beams[beam.name].sll_db or -1e9)
+        + (SLACK_DB if _planes_deg(beam) or _round_cut(beam) else 0.5)
     ]
-    if not planes and not elsewhere:
+    cuts = list(dict.fromkeys(cut for beam in design.beams if (cut := _round_cut(beam))))
+    if not planes and not cuts and not elsewhere:
         return ""
     where = "its regions" if not planes else f"{len(planes)} planes"
     if 0 < len(planes) <= _MOST_PLANES_NAMED:
         where = f"the plane{'s' * (len(planes) > 1)} φ = " + ", ".join(f"{plane:g}°" for plane in planes)
+    where = " and ".join([where, *cuts] if planes or not cuts else cuts)
     return f" in {where} only" + (f"; {max(elsewhere):z.1f} dB elsewhere" if elsewhere else "")
+
+
+def _round_cut(beam: Beam) -> str:
+    """Empty unless the sidelobes are judged on one circle, or on arcs, alone."""
+    if not beam.sidelobe_regions:
+        return f"the {beam.cut} cut" if beam.cut else ""
+    return "its arcs" if all(region.is_arc for region in beam.sidelobe_regions) and not _planes_deg(beam) else ""
 
 
 def _planes_deg(beam: Beam) -> list[float]:
