@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 import workbench
@@ -24,24 +23,25 @@ def user(start, monkeypatch):
     return user
 
 
-def peak(cut):
-    return cut.angle_deg[cut.level_db.argmax()], cut.level_db.max()
+def peak(page, key):
+    shown = page.plots.comparison
+    return shown.angle_deg[shown.levels_db[key].argmax()], shown.levels_db[key].max()
 
 
 def test_the_practice_bench_from_a_scrambled_beam_to_switching_beams(user):
     page = user.dialog(CalibrationPage)
-    assert "simulated" in page.plots.caption.text() and peak(page.plots.cuts["before"])[1] < -4
+    assert "simulated" in page.plots.caption.text() and peak(page, "before")[1] < -4
     user.click(page.read)
     assert "sign is still unknown" in page.doubts.text() and page.form.entered("theta") == 20
-    assert peak(page.plots.cuts["after"])[0] == pytest.approx(-25, abs=2)  # This bench's shifters lag.
+    assert peak(page, "after")[0] == pytest.approx(-25, abs=2)  # This bench's shifters lag.
     user.click(page.read)
     assert "lag" in page.summary.text() and user.design.calibration is None
     user.click(page.use)
     user.await_runs()
     assert user.design.found_by and "simulated" in " ".join(user.design.code_warnings)
+    assert "Spec met, with a doubt" in page.step.text()
     for name in "ab":
-        cut = page.plots.cuts["after"]
-        assert cut.beam.name == name and peak(cut)[0] == pytest.approx(25, abs=3) and cut.sll_db < -14
+        assert page.plots.comparison.beam.name == name and peak(page, "after")[0] == pytest.approx(25, abs=3)
         user.click(page.plots.next_beam)
     user.command("Undo")
     user.command("Undo")
@@ -82,5 +82,13 @@ def test_live_readings_borrow_the_link_and_give_it_back(user, tmp_path):
         wait_until(lambda: len(receiver.beams) == len(page.session.plan) + 2)
         assert receiver.beams[-1] == receiver.beams[0]
         link.turn_off()
-    assert rig.rms_deg(page.session.fit.design) < 1.5 and np.isfinite(page.plots.cuts["after"].level_db).all()
+    assert rig.rms_deg(page.session.fit.design) < 1.5 and peak(page, "after")[1] > -1
     assert not any(b"127.0.0.1" in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file())
+
+
+def test_a_ring_is_shown_all_round(start):
+    array = {"kind": "rings", "rings": [{"count": 16, "radius": 1.3}]}
+    beam = {"name": "west", "shape": "pencil", "steer_deg": [90, 150], "sll_db": -5, "cut": "horizon"}
+    user = start(panel(array=array, sky="whole", beams=[beam]))
+    user.command("Calibrate")
+    assert peak(user.dialog(CalibrationPage), "intended") == pytest.approx((150, 0), abs=0.5)

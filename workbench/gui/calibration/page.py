@@ -55,6 +55,8 @@ class CalibrationPage(QDialog):
         self._poll.timeout.connect(self._show_progress)
         self._lay_out()
         self.session.changed.connect(self._redraw)
+        self.workspace.searches.changed.connect(self._redraw)
+        self.workspace.measurement.changed.connect(self._redraw)
         self.workspace.document.opened.connect(self.start_over)
         self.workspace.document.edited.connect(self._follow_design)
         self.start_over()
@@ -136,6 +138,8 @@ class CalibrationPage(QDialog):
             self.start_over()
 
     def _redraw(self) -> None:
+        if not self.isVisible():
+            return
         session, form, bench = self.session, self.form, self.form.entered("bench")
         plan, fit, feed = session.plan, session.fit, self.workspace.shown.feed
         if (directions := len(fit.probes) if fit else 0) != self._directions:
@@ -165,7 +169,7 @@ class CalibrationPage(QDialog):
         else:
             self.step.say(self._next_step(bench), "")
         self.summary.say(
-            "\n".join([fit.summary, *fit.notes]) if fit else "Nothing is fitted yet.", "" if fit else "muted"
+            "\n• ".join([fit.summary, *fit.notes]) if fit else "Nothing is fitted yet.", "" if fit else "muted"
         )
         self.doubts.say("\n".join(f"Warning: {each}." for each in fit.doubts) if fit else "")
         (self._poll.start if session.is_reading else self._poll.stop)()
@@ -175,6 +179,9 @@ class CalibrationPage(QDialog):
         session = self.session
         if session.is_busy:
             return "Reading…" if session.is_reading else "Fitting…" if session.plan else "Planning…"
+        if session.fit and session.fit.design.calibration == self.workspace.shown.calibration:
+            evaluation = None if self.workspace.searches.running else self.workspace.measurement.evaluation
+            return "The calibration is in the design. " + (f"{evaluation.verdict_text}." if evaluation else "Solving…")
         if session.fit and session.fit.design.feed.phase and len(session.fit.probes) == 1:
             act = "add those readings" if bench == "table" else "press Read"
             return f"Now move the probe about 20°, and {act}. That shows the shifters' sign and checks the wiring."

@@ -13,8 +13,13 @@ from workbench.gui.widgets.text import Label, shortened
 from workbench.model.calibration.shifters import is_same_hardware, with_channels_of
 from workbench.model.design import Design
 from workbench.model.value import Floats
-from workbench.pattern.calibration.before_after import CUT_TITLES, before_and_after, roughly_calibrated, turned_back
-from workbench.pattern.views.beam_cut import BeamCut
+from workbench.pattern.calibration.before_after import (
+    CUT_TITLES,
+    Comparison,
+    before_and_after,
+    roughly_calibrated,
+    turned_back,
+)
 
 _BELOW_GOAL_DB = 20
 _LEAST_TO_GUESS = 8  # readings
@@ -25,8 +30,8 @@ class CalibrationPlots(QWidget):
         super().__init__()
         self._workspace, self._session = workspace, session
         self.before: Design | None = None  # once the calibration is in use, the design as it was
-        self.cuts: dict[str, BeamCut] = {}
-        self._cutting = Latest[dict[str, BeamCut]](workspace.jobs, lambda cuts, _: self._draw_beam(cuts))
+        self.comparison: Comparison | None = None
+        self._cutting = Latest[Comparison](workspace.jobs, lambda found, _: self._draw_beam(found))
         titles = "The beam before and after", "Readings that were held back", "Channel gains", "Channel phases"
         self._all = [Canvas(title, workspace.theme) for title in titles]
         self.beam, self.held_back, self.gains, self.phases = self._all
@@ -54,10 +59,10 @@ class CalibrationPlots(QWidget):
         self.next_beam.setVisible(len(shown.beams) > 1 or self._workspace.sequence is not None)
         if not (plan and real and is_same_hardware(real, shown)):
             self._cutting.cancel()
-            self._draw_beam({})
+            self._draw_beam(None)
             return
 
-        def cut() -> dict[str, BeamCut]:
+        def cut() -> Comparison:
             if old and shown.calibration != old.calibration:
                 before = old if old.beams == shown.beams else turned_back(shown, with_channels_of(shown, old))
                 return before_and_after(real, before, shown, beam)
@@ -66,26 +71,23 @@ class CalibrationPlots(QWidget):
 
         self._cutting.request(cut)
 
-    def _draw_beam(self, cuts: dict[str, BeamCut]) -> None:
-        self.cuts, sketch, theme = cuts, self.beam.sketch, self._workspace.theme
+    def _draw_beam(self, shown: Comparison | None) -> None:
+        self.comparison, sketch, theme = shown, self.beam.sketch, self._workspace.theme
         sketch.clear()
         source = "On the simulated practice bench" if self._session.bench else "As the fit predicts it"
-        self.caption.say(f"{source}: {shortened(cuts['intended'].beam.name, 40)}" if cuts else "")
-        if not cuts:
+        self.caption.say(f"{source}: {shortened(shown.beam.name, 40)}" if shown else "")
+        if not shown:
             sketch.veil("The beam is shown here, before and after, once the readings are fitted.")
             return
-        looks = {
-            "intended": (theme.muted, DASHED),
-            "before": (theme.series[1], SOLID),
-            "after": (theme.series[0], SOLID),
-        }
-        for key, cut in cuts.items():
-            sketch.line(cut.angle_deg, cut.level_db, looks[key][0], 1.0 if key == "intended" else 1.6, looks[key][1])
-        sketch.legend([(CUT_TITLES[key], *looks[key]) for key in cuts])
-        cut = cuts["intended"]
-        self.beam.set_axis_titles(f"{cut.angle_title} (°), {cut.title}", "Against the intended peak (dB)")
-        floor_db = 10 * round((max(cut.beam.sll_db, -100) - _BELOW_GOAL_DB) / 10)
-        self.beam.set_home((cut.angle_deg[0], cut.angle_deg[-1]), (floor_db, 5))
+        looks = dict(
+            zip(CUT_TITLES, [(theme.muted, DASHED), (theme.series[1], SOLID), (theme.series[0], SOLID)], strict=True)
+        )
+        for key, level_db in shown.levels_db.items():
+            sketch.line(shown.angle_deg, level_db, looks[key][0], 1.0 if key == "intended" else 1.6, looks[key][1])
+        sketch.legend([(CUT_TITLES[key], *looks[key]) for key in shown.levels_db])
+        self.beam.set_axis_titles(shown.axis_title, "Against the intended peak (dB)")
+        floor_db = 10 * round((max(shown.beam.sll_db, -100) - _BELOW_GOAL_DB) / 10)
+        self.beam.set_home((shown.angle_deg[0], shown.angle_deg[-1]), (floor_db, 5))
 
     def _draw_fit(self) -> None:
         fit = self._session.fit

@@ -44,6 +44,9 @@ class CalibrationPlan(Codebook):
         )
         return cls(hardware, tuple(beams), target=target, states=states, on=on, amplitude=amplitude)
 
+    def __post_init__(self) -> None:
+        """It may have more states than a codebook has beams, and `of` names them."""
+
     def __repr__(self) -> str:
         return f"<CalibrationPlan '{self.name}': {len(self):,} states>"
 

@@ -1,34 +1,51 @@
 """A beam on the array as it really is: with the codes from before a calibration, and with those from after."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.model.beam import Beam
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Reading
 from workbench.model.calibration.shifters import sent_to
 from workbench.model.design import Design
-from workbench.model.sky.direction import unit_vector
+from workbench.model.sky.direction import front_vectors
+from workbench.model.value import Floats
 from workbench.pattern.calibration.one_probe import rough_fields
 from workbench.pattern.calibration.paths import channel_paths
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.views.beam_cut import BeamCut, beam_cut
+from workbench.pattern.views.circle_cut import CircleCut, circle_cut, home_ways
+from workbench.pattern.views.sphere_map import SphereView
 
 CUT_TITLES = {"intended": "Intended", "before": "Before", "after": "After"}
 
 
-def before_and_after(real: Design, before: Design, after: Design | None, beam: int) -> dict[str, BeamCut]:
-    """What the `real` array makes of each design's codes. Levels are against the peak that `before` counted on."""
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One cut. Its levels are against the peak that the design counted on before it was calibrated."""
+
+    beam: Beam
+    axis_title: str
+    angle_deg: Floats
+    levels_db: dict[str, Floats]  # by the keys of `CUT_TITLES`
+
+
+def before_and_after(real: Design, before: Design, after: Design | None, beam: int) -> Comparison:
+    """What the `real` array makes of each design's codes."""
     designs = {"intended": before, "before": sent_to(real, before)} | ({"after": sent_to(real, after)} if after else {})
-    cuts, peaks_db = {key: beam_cut(design, beam, "own") for key, design in designs.items()}, {}
-    for key, cut in cuts.items():
-        aperture, top = Aperture.of_beam(designs[key], beam), int(np.nan_to_num(cut.level_db, nan=-np.inf).argmax())
-        power = aperture.power_at(unit_vector(cut.direction_at(cut.angle_deg[top]))[:, None])
-        peaks_db[key] = decibels(power * aperture.scale**2).item() - cut.level_db[top]
-    return {
-        key: replace(cut, level_db=cut.level_db + peaks_db[key] - peaks_db["intended"]) for key, cut in cuts.items()
-    }
+    cut: BeamCut | CircleCut
+    if before.is_spherical and (view := SphereView.of(before, beam)):
+        cut = circle_cut(view, home_ways(before, beam)[0])
+        towards = cut.circle.towards(cut.angle_deg)[:, 0]
+    else:
+        cut = beam_cut(before, beam, "own")
+        towards = front_vectors(*(each.ravel() for each in cut.line.uv(cut.angle_deg)))
+    apertures = {key: Aperture.of_beam(design, beam) for key, design in designs.items()}
+    power = {key: aperture.power_at(towards) * aperture.scale**2 for key, aperture in apertures.items()}
+    levels_db = {key: decibels(each / max(power["intended"].max(), 1e-30)) for key, each in power.items()}
+    return Comparison(before.beams[beam], f"{cut.angle_title} (°), {cut.title}", cut.angle_deg, levels_db)
 
 
 def turned_back(before: Design, calibrated: Design) -> Design:

@@ -20,7 +20,7 @@ _MOST_ERROR = 0.15  # likewise: a channel that is known worse than this could be
 _POOR_DEG = 3.0
 _STUCK = 0.35  # of a channel's field
 _TO_DB = 20 / np.log(10)
-SIMULATED = "it comes from the simulated practice bench, and holds for no real array"
+SIMULATED = "the calibration comes from the simulated practice bench, and holds for no real array"
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ def _doubts(plan: CalibrationPlan, estimate: Estimate, phase_error_deg: float) -
             "stuck shifter, which looks dead but radiates, or leakage past the array"
         )
     if plan.target.band_hz:
-        doubts.append("it was taken at one frequency, and the channels are assumed to be the same across the band")
+        doubts.append("the readings are of one frequency, and the channels are assumed to be the same across the band")
     return doubts
 
 
