@@ -1,5 +1,6 @@
 """Whose port a pattern is, where its phases refer to, and which axes it has."""
 
+import csv
 import json
 
 import numpy as np
@@ -18,7 +19,7 @@ from tests.coupled import (
     xyz_of,
 )
 from tests.designs import design_of, grid, pencil, randomly_excited
-from workbench import InputError, evaluate, import_file
+from workbench import InputError, evaluate, export, import_file
 from workbench.pattern.field.kinds import scattering
 
 PANEL = randomly_excited(design_of(grid(2, 3), pencil(steer_deg=[15, 90]), feed=FEED, frequency_hz=HERTZ), 1)
@@ -76,6 +77,19 @@ def test_the_list_counts_beside_named_files_and_can_give_the_layout(hfss):
     whole = import_file(hfss, PANEL).design
     assert import_file(sorted(hfss.glob("*.ffd")), PANEL, phase_origin="element").design == whole
     assert xyz_of(import_file(hfss).design) == pytest.approx(XYZ[Y_FASTEST], abs=1e-5)
+
+
+@pytest.mark.parametrize("template", [None, "feed{port}"])
+def test_exports_name_each_elements_port(template, hfss, tmp_path):
+    design = import_file(hfss, PANEL).design
+    export(design, path := tmp_path / "sources.csv", "hfss-sources", **({"template": template} if template else {}))
+    head, *lines = path.read_text().splitlines()
+    assert lines[1].startswith("feed4," if template else '"A[2,1]P:1",')
+    path.write_text("\n".join([head, *sorted(lines)]))
+    assert import_file(path, design.replace(excitation=None)).design.weights == pytest.approx(design.weights)
+    export(design, path, "elements")
+    assert [row["port"] for row in csv.DictReader(path.read_text().splitlines())][:2] == ["A[1,1]P:1", "A[2,1]P:1"]
+    assert import_file(path, design.replace(excitation=None)).design.weights == pytest.approx(design.weights)
 
 
 def test_a_list_that_does_not_fit_is_refused(hfss):

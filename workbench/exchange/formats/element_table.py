@@ -71,6 +71,8 @@ def element_columns(design: Design, beam: int) -> dict[str, list[Cell]]:
         columns["group"] = layout.group.tolist()
     if has_real_parts(design):
         columns["real_gain_db"], columns["real_phase_deg"] = response_cells(real_gains(design, beam))
+    if design.coupling and (ports := design.coupling.imported) and ports.port_numbers:
+        columns["port"] = list(ports.port_names or ports.numbers.tolist())
     if design.failed_elements:
         columns["failed"] = (1 - design.working(len(layout))).astype(int).tolist()
     return columns
