@@ -100,6 +100,11 @@ def test_a_list_that_does_not_fit_is_refused(hfss):
         import_file(hfss, PANEL)
 
 
+def test_a_list_that_cannot_be_read_leaves_a_doubt(hfss):
+    (hfss / "exportelement.txt").write_text("Source Name File Name X Y Z\n")
+    assert "exportelement.txt does not give a position" in import_file(hfss, PANEL).doubts[0]
+
+
 def test_pyaedts_list_gives_the_incident_power(hfss):
     (hfss / "exportelement.txt").unlink()
     ports = {

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from workbench.exchange.coupling.position_list import PositionList, file_key, find_list
+from workbench.exchange.coupling.position_list import PositionList, file_key, find_list, seems_a_list
 from workbench.exchange.coupling.takes import (
     check_count,
     files_in,
@@ -31,6 +31,7 @@ class PortFiles:
     names: list[str]
     listed: PositionList | None  # with its rows in the order of `ports`
     networks: list[Path]
+    unread_lists: list[Path]
     is_in_own_order: bool  # as the user listed them, against their names
 
     @property
@@ -80,7 +81,8 @@ def port_files(paths: Sequence[Path], count: int | None, options: ImportOptions,
     if not (listed and listed.files) and (gap := numbering_gap(firsts)):
         notes.append(f"There is a file for each element, but by their numbers {gap}.")
     names = (listed and listed.names) or [printable(_without_frequency(path)) for path in firsts]
-    return PortFiles(ports, names, listed, networks, firsts != natural_order(firsts) and not paths[0].is_dir())
+    unread = [] if listed else [path for path in everything if path not in used and seems_a_list(path)]
+    return PortFiles(ports, names, listed, networks, unread, firsts != natural_order(firsts) and not paths[0].is_dir())
 
 
 def _list_of(

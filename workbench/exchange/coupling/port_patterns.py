@@ -140,6 +140,9 @@ class _Reading:
                 gathering = self._gather(order := better, None, common_wl)
         if not self.doubts:
             self.doubts += phase_centres.astray_doubts(gathering.offsets_wl, self._xyz_wl, self._is_whole, order + 1)
+        if self.files.unread_lists and self.origin == "element" and self.options.port_order is None:
+            cause = f"{self.files.unread_lists[0].name} does not give a position for each file, so their order counts"
+            self.doubts.append(f"{cause}; mend it, or import again with --port-order listed")
         return gathering, order
 
     @cached_property

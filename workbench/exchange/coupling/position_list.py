@@ -67,6 +67,12 @@ def find_list(candidates: Iterable[Path], files: Sequence[Path], options: Import
     return max(filter(None, found), key=lambda each: (bool(each.files), bool(each.incident_w)), default=None)
 
 
+def seems_a_list(path: Path) -> bool:
+    """By its name."""
+    is_table = path.suffix.lower() in set(_SUFFIXES) - {".json", ".xml"}
+    return is_table and bool(re.search(r"element|position|location|layout|coord|list", path.stem, re.IGNORECASE))
+
+
 def file_key(name: str) -> str:
     """A list may give a path, on any system, and in another case."""
     return re.split(r"[\\/]", name.strip())[-1].casefold()
@@ -91,6 +97,8 @@ def _from_table(
     rows = [line for line in lines if not line.is_comment and any(map(_is_length, line.cells))]
     start = next((at for at, line in enumerate(lines) if _axes(line)), None)
     header = None if start is None else lines[start]
+    if header and has_blanks and rows and len(_axes(header)) < min(sum(map(_is_length, rows[-1].cells)) - 1, 2):
+        header = None  # It is damaged, and its columns cannot be counted.
     rows = [row for row in rows if header is None or row.number > header.number]
     if not rows or (
         header is None and not any(file_key(cell) in keys and not is_number(cell) for cell in rows[-1].cells)
@@ -100,11 +108,13 @@ def _from_table(
     # Between blanks a heading may be two words, as HFSS's "Source Name" is, so the columns are counted from the right.
     shift = width - len(header.cells) if header and has_blanks else 0
     axes = {each.role: each._replace(place=each.place + shift) for each in _axes(header)} if header else {}
+    if shift and not all(_is_length("".join(rows[0].cells[each.place :][:1])) for each in axes.values()):
+        axes = {}
     if not axes:
         rows = [row for row in rows if len(row.cells) == width]
         places = [at for at, cell in enumerate(rows[-1].cells) if _is_length(cell)][-3:]
         axes = {role: Heading(at, role, role, "") for role, at in zip("xyz", places, strict=False)}
-    if not axes or min(each.place for each in axes.values()) < 0:
+    if len(axes) < (1 if header else 2) or min(each.place for each in axes.values()) < 0:
         return None
     others = [at for at in range(width) if at not in {each.place for each in axes.values()}]
     columns = [[row.cells[at] if at < len(row.cells) else "" for row in rows] for at in others]
