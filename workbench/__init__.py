@@ -37,6 +37,7 @@ _HOMES = {
     "compare_correction": "synthesis.correction",
     "scan_range": "pattern.analyses.scan_range",
     "grating_lobes": "pattern.analyses.grating_lobes",
+    "s_curves": "pattern.analyses.monopulse",
     "add_mask": "exchange.imports.masks",
     "apply_taper": "model.generators.tapers",
     "Optimizer": "synthesis.optimizers.optimizer",

@@ -30,6 +30,7 @@ _COMMANDS = {
     "calibrate": ("calibrate", "Plan states to measure on a real array, and fit its channels to the readings."),
     "band": ("band", "Give a design a band of frequencies to hold over, and fit delay lines."),
     "scan": ("scan", "Steer each pencil beam, and find how far it goes before its goal fails."),
+    "s-curve": ("s_curve", "Give a monopulse's S-curves: each difference over the sum, against angle."),
     "tolerance": ("tolerance", "Estimate the yield under amplitude, phase and position errors and failures."),
     "sweep": ("sweep", "Measure a design across a band, steered by phase and by time delay."),
     "codebook": ("codebook", "Make a table of many beams from a design's first beam."),

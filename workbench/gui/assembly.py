@@ -38,9 +38,11 @@ from workbench.gui import (
     codebook,
     coupling,
     files,
+    follow,
     hardware,
     link,
     manual,
+    monopulse,
     placement,
     research,
     start,
@@ -50,7 +52,23 @@ from workbench.gui.shell.window import MainWindow
 from workbench.model.design import Design
 
 # In the order of their commands in the menus.
-_PARTS = start, menus, files, codebook, hardware, band, chips, coupling, calibration, placement, research, link, manual
+_PARTS = (
+    start,
+    menus,
+    follow,
+    monopulse,
+    files,
+    codebook,
+    hardware,
+    band,
+    chips,
+    coupling,
+    calibration,
+    placement,
+    research,
+    link,
+    manual,
+)
 
 
 def build_window(design: Design, preferences_folder: Path, path: Path | None = None) -> MainWindow:

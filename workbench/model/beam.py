@@ -30,7 +30,7 @@ SHAPE_KEYS: dict[Shape, tuple[str, ...]] = {
     "flat_top": (*_WIDTHS, "coverage_deg", "ripple_db"),
     "cosecant": (*_WIDTHS, "coverage_deg", "ripple_db"),
     "custom": (),
-    "difference": ("axis_deg", "boresight_db"),
+    "difference": ("axis_deg", "boresight_db", "comparator"),
 }
 
 
@@ -75,6 +75,7 @@ class Beam(Value):
     pointing_loss_db: Number | None = Field(None, gt=0, le=MOST_SQUINT_LOSS_DB)
     axis_deg: Phi | None = None
     boresight_db: Level | None = None
+    comparator: Flag | None = None  # whether a fixed network subtracts one half of the array from the other
     directivity_dbi: Number | None = Field(None, ge=-100, le=100)
     eirp_db: Number | None = Field(None, ge=-200, le=20)
     coverage_dbi: Number | None = Field(None, ge=-100, le=100)

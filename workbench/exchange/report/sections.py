@@ -7,6 +7,7 @@ from workbench.exchange.report import (
     chips_section,
     code_tables,
     coupling_section,
+    monopulse_section,
     overview,
     placement_section,
 )
@@ -19,6 +20,7 @@ SECTIONS: tuple[Callable[[Pages, Evaluation], None], ...] = (
     placement_section.add_section,
     overview.add_parts,
     beam_section.add_beams,
+    monopulse_section.add_section,
     beam_section.add_yield,
     coupling_section.add_section,
     overview.add_reproduction,

@@ -131,6 +131,8 @@ def beam_text(beam: Beam) -> str:
         text += ", covering {:g}° to {:g}°".format(*beam.coverage_deg)
     if beam.axis_deg is not None:
         text += f", with its two lobes along φ = {beam.axis_deg:g}°"
+    if beam.comparator:
+        text += ", formed by a comparator that subtracts one half of the array from the other"
     planes = "every plane" if beam.planes_deg == "all" else "φ = " + _listed([f"{phi:g}°" for phi in beam.planes_deg])
     if beam.cut:
         planes = f"the {beam.cut} cut"

@@ -47,7 +47,7 @@ _HEADINGS = {
     "delay_code": _Heading("Delay code", "The code that the delay line is sent", 0, "delay"),
     "real_gain_db": _Heading("Real gain (dB)", f"The gain {_REAL}", 2),
     "real_phase_deg": _Heading("Real phase (°)", f"The phase {_REAL}", 2),
-    "steering_deg": _Heading("Steering (°)", "The phase that the ideal steering network adds", 2),
+    "steering_deg": _Heading("Steering (°)", "The phase that the ideal steering network or a comparator adds", 2),
     "x_wl": _Heading("x (λ)", "To the right, seen from the front"),
     "y_wl": _Heading("y (λ)", "Upward"),
     "z_wl": _Heading("z (λ)", "The height, towards the viewer"),

@@ -21,7 +21,7 @@ class Pin:
 class Document(QObject):
     """`design` is what is saved. `shown` is what is on screen: `design`, or a running search's best so far.
 
-    `confirmed` is `shown`, but never a running search's result.
+    `confirmed` is `shown`, but never a running search's result, nor an edit that is still being solved for.
     """
 
     changed = Signal()  # anything: the design, what is shown, the pins or the path
@@ -39,6 +39,10 @@ class Document(QObject):
         # Passed on, because the stack also signals as it is destroyed, when it can no longer be asked.
         self.undo_stack.cleanChanged.connect(self.modified_changed)
         self._last_edit: _Edit | None = None
+        # Given a change's designs before and after, and whether it goes on with a gesture. If it returns a design, that
+        # is taken instead, and stays provisional until `confirm`.
+        self.follow: Callable[[Design, Design, bool], Design | None] = lambda *_: None
+        self.is_provisional = False
 
     @property
     def is_modified(self) -> bool:
@@ -69,19 +73,34 @@ class Document(QObject):
         """
         last = self._last_edit
         if last and gesture is not None and last.gesture == gesture and self.is_modified:
-            last.after = revise(last.start)
-            self._take(last.after)
+            followed = self.follow(last.start, revised := revise(last.start), True)
+            last.after = followed or revised
+            self._take(last.after, followed is not None)
             self.revised.emit(last.start, last.after)
         elif (revised := revise(self.shown)) is not self.shown and revised != self.design:
             before = self.shown
-            self._push(_Edit(self, text, revised, gesture))
+            followed = self.follow(before, revised, False)
+            self._push(_Edit(self, text, followed or revised, gesture, followed is not None))
             self.revised.emit(before, revised)
+
+    def amend(self, design: Design) -> None:
+        """Put a better design in place of the provisional one, within the same undo step."""
+        assert self.is_provisional and self._last_edit
+        self._last_edit.after = design
+        if not self.is_modified:  # It was saved meanwhile.
+            self.undo_stack.resetClean()
+        self._take(design, True)
+
+    def confirm(self) -> None:
+        if self.is_provisional:
+            self.is_provisional, self.confirmed = False, self.design
+            self.changed.emit()
 
     def preview(self, design: Design | None, confirmed: bool = False) -> None:
         """Show a design in place of the open one, until the next edit."""
         if (design or self.design) is not self.shown:
             self.shown = design or self.design
-            self.confirmed = self.shown if confirmed else self.design
+            self.confirmed, self.is_provisional = self.shown if confirmed else self.design, False
             self.changed.emit()
 
     def mark_saved(self, path: Path) -> None:
@@ -102,20 +121,24 @@ class Document(QObject):
         self._last_edit = edit
         self.undo_stack.push(edit)
 
-    def _take(self, design: Design) -> None:
-        self.design = self.shown = self.confirmed = design
+    def _take(self, design: Design, is_provisional: bool = False) -> None:
+        self.design = self.shown = design
+        self.confirmed, self.is_provisional = self.confirmed if is_provisional else design, is_provisional
         self.edited.emit()
         self.changed.emit()
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, document: Document, text: str, after: Design, gesture: object) -> None:
+    def __init__(
+        self, document: Document, text: str, after: Design, gesture: object, is_provisional: bool = False
+    ) -> None:
         super().__init__(text)
-        self.document, self.gesture = document, gesture
+        self.document, self.gesture, self._is_provisional = document, gesture, is_provisional
         self.before, self.start, self.after = document.design, document.shown, after
 
     def redo(self) -> None:
-        self.document._take(self.after)
+        is_provisional, self._is_provisional = self._is_provisional, False
+        self.document._take(self.after, is_provisional)
 
     def undo(self) -> None:
         self.document._last_edit = None

@@ -124,7 +124,7 @@ class Menus(QObject):
         bar.setMovable(False)
         bar.setIconSize(QSize(18, 18))
         bar.toggleViewAction().setVisible(False)
-        for group in ("New", "Open", "Save", "Export"), ("Undo", "Redo"), ("Optimize", "Stop"):
+        for group in ("New", "Open", "Save", "Export"), ("Undo", "Redo"), ("Optimize", "Stop", "Follow"):
             bar.addActions([self.actions[key] for key in group])
             bar.addSeparator()
         bar.addWidget(BeamBar(self._workspace))
@@ -135,7 +135,7 @@ class Menus(QObject):
         dwell.setVisible(False)
         cycle.changed.connect(lambda: dwell.setVisible(cycle.isChecked() and cycle.isVisible()))
         bar.addAction(cycle)
-        for key in "New", "Export", "Optimize", "Stop", "Cycle Beams":
+        for key in "New", "Export", "Optimize", "Stop", "Follow", "Cycle Beams":
             button = bar.widgetForAction(self.actions[key])
             assert isinstance(button, QToolButton)
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)

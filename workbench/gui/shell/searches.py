@@ -140,6 +140,7 @@ class Searches(QObject):
         self.forget(*self.all[:-MOST_KEPT])
         self._jobs.spawn(self._drive(search, search.run), search.run.stop)
         self._frames.start()
+        self._document.confirm()
         self.began.emit()
         self.changed.emit()
         return search
@@ -153,7 +154,7 @@ class Searches(QObject):
     def keep_best(self) -> None:
         """Make the best so far that is on screen the design's own. The runs go on."""
         held, best = self._document.design, self._document.shown
-        if best is self._document.confirmed:
+        if best is held or best is self._document.confirmed:
             return
         evaluation = self._measurement.known(best)
         self._document.edit("Optimize", best)
@@ -163,6 +164,7 @@ class Searches(QObject):
 
     def hold(self) -> Callable[[], None]:
         """Keep the best so far, and leave the screen as it is until the returned function is called."""
+        self._document.confirm()
         self.keep_best()
         self._holds += 1
 

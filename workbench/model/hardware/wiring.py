@@ -10,10 +10,11 @@ from workbench.model.cases import Case
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, RESTING, ControlName, Feed, wrap_deg
 from workbench.model.layout.array import Layout
-from workbench.model.sky.direction import steering_phase_deg, unit_vector
+from workbench.model.sky.direction import direction_uv, steering_phase_deg, unit_vector
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 
 _TOLERANCE: dict[ControlName, float] = {"amplitude": 1e-6, "phase": 1e-4, "switch": 0.5, "delay": 1e-4}
+_ON_THE_DIVIDE_WL = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +70,20 @@ class Wiring:
     def feed_steers(self) -> bool:
         return self.shifters_steer or self.delays_steer
 
+    def comparator_deg(self) -> Floats:
+        """[beam, element]: half a turn on the half of the array that a beam's comparator subtracts."""
+        phase_deg = np.zeros(self.shape)
+        for at, beam in enumerate(self.beams):
+            if beam.comparator:
+                along_wl = self.layout.xy_wl @ direction_uv((90, beam.axis_deg or 0))
+                phase_deg[at] = -180.0 * (along_wl < (along_wl.min() + along_wl.max()) / 2 - _ON_THE_DIVIDE_WL)
+        return phase_deg
+
     def steering_deg(self, frequency_ratio: float = 1.0) -> Floats:
-        """[beam, element]: the phase that the ideal steering network adds, if there is one. It is a true delay."""
+        """[beam, element]: the phase of the fixed networks: any comparator's, and ideal steering, a true delay."""
         if self.feed.steering != "ideal":
-            return np.zeros(self.shape)
-        return wrap_deg(self.pointing_phase_deg() * frequency_ratio)
+            return self.comparator_deg()
+        return wrap_deg(self.pointing_phase_deg() * frequency_ratio + self.comparator_deg())
 
     def weights(self, excitation: Excitation, frequency_ratio: float = 1.0) -> Complexes:
         """Through each stage in turn. A setting that has no control acts as it says; `faults` tells of it."""

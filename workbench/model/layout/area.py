@@ -1,4 +1,4 @@
-"""The part of the plane where elements may stand. Lengths are in wavelengths, and refer to the elements' centres."""
+"""The part of the plane where elements may stand. Lengths are in wavelengths."""
 
 import math
 from collections.abc import Iterator
@@ -67,6 +67,11 @@ class Area(Value):
         return self
 
     @property
+    def clearance(self) -> float:
+        """How far a centre must stay from a polygon's outline and from the keep-outs."""
+        return 0.0
+
+    @property
     def line_axis(self) -> int | None:
         """0 or 1 if the elements lie along x or y."""
         return int(self.box_wl[0] == 0) if self.box_wl and 0 in self.box_wl else None
@@ -91,13 +96,14 @@ class Area(Value):
             depth_wl = depth_wl if side_wl else depth_wl + np.abs(xy_wl[:, axis])
             yield Trespass("outside the box", depth_wl, np.sign(xy_wl) * np.eye(2)[axis])
         if self.outline_wl:
-            yield Trespass("outside the outline", *_beyond_polygon(xy_wl, self.outline_wl))
+            depth_wl, slope = _beyond_polygon(xy_wl, self.outline_wl)
+            yield Trespass("outside the outline", depth_wl + self.clearance, slope)
         for number, each in enumerate(self.keep_outs, 1):
             if each.polygon_wl:
                 depth_wl, slope = _beyond_polygon(xy_wl, each.polygon_wl)
             else:
                 depth_wl, slope = _beyond_circle(xy_wl - each.center_wl, each.radius_wl or 0)
-            yield Trespass(f"in keep-out {number}", -depth_wl, -slope)
+            yield Trespass(f"in keep-out {number}", self.clearance - depth_wl, -slope)
 
     def depth_wl(self, xy_wl: Floats) -> Floats:
         """How far each point is outside the area, at least; negative inside."""

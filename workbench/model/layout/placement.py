@@ -196,6 +196,19 @@ class Placement(Area):
                 return
 
 
+class CentreRules(Placement):
+    """A placement as it holds for the centres of elements that have a size. Its disc and box are shrunk already."""
+
+    clearance_wl: Length
+
+    @property
+    def clearance(self) -> float:
+        return self.clearance_wl
+
+    def room_text(self) -> str:
+        return f"the room left for the centres, {super().room_text().rstrip(',')},"
+
+
 @lru_cache(maxsize=16)
 def _has_room_for_twins(rules: Placement) -> bool:
     return _has_room_for_images(rules, rules.images(), 0)

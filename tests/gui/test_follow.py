@@ -1,0 +1,86 @@
+"""With Follow on, the window solves again as the specification is dragged."""
+
+import numpy as np
+import pytest
+from PySide6.QtTest import QTest
+
+from tests.gui.samples import grid
+from tests.gui.user import LEFT, PLAIN, turn_events, wait_until
+from workbench.gui.follow.following import Following
+from workbench.model.edits.hand_edits import with_settings
+from workbench.model.edits.revision import with_beam
+from workbench.pattern.measure.evaluation import evaluate
+
+FEED = {
+    "amplitude": {"per": "element", "shared": True, "bits": 6, "step_db": 0.5},
+    "phase": {"per": "element", "shared": False, "bits": 6},
+    "steering": "phase_shifters",
+}
+BEAM = {"name": "pencil", "shape": "pencil", "planes_deg": [0], "sll_db": -13, "steer_deg": [10, 0]}
+
+
+@pytest.fixture
+def user(start):
+    user = start(grid(16, 1, feed=FEED, beams=[BEAM], objective="eirp"))
+    user.command("Follow")
+    return user
+
+
+def await_following(user):
+    wait_until(lambda: not user.window.findChild(Following).is_busy)
+    user.settle()
+
+
+def level_db(design, theta_deg):
+    def field(theta_deg):
+        return np.abs(
+            np.exp(2j * np.pi * np.outer(np.sin(np.radians(theta_deg)), design.layout.xy_wl[:, 0])) @ design.weights[0]
+        )
+
+    return 20 * np.log10(field(theta_deg) / field(np.linspace(-90, 90, 3601)).max())
+
+
+def test_a_drag_is_solved_for_is_one_undo_step_and_reaches_hardware_once(user):
+    before, heard, plot = user.design, [], user.panel("Cut")
+    user.workspace.beam_chosen.connect(lambda design, _: heard.append(design))
+    measurement, shown = user.workspace.measurement, []
+    for signal in user.workspace.changed, measurement.changed:
+        signal.connect(lambda: measurement.evaluation and shown.append((user.workspace.shown, measurement.evaluation)))
+    QTest.mousePress(plot.canvas.viewport(), LEFT, PLAIN, user.pixel(plot, -60, -13))
+    for goal_db in -18, -22, -26:
+        QTest.mouseMove(plot.canvas.viewport(), user.pixel(plot, -60, goal_db))
+        turn_events()
+        wait_until(lambda: measurement.evaluation and measurement.evaluation.meets_spec)
+    assert heard == [] and user.design.beams[0].sll_db == pytest.approx(-26, abs=0.3)
+    QTest.mouseRelease(plot.canvas.viewport(), LEFT, PLAIN, user.pixel(plot, -60, -26))
+    await_following(user)
+    assert heard == [solved := user.design] and level_db(solved, np.linspace(-90, -5, 500)).max() < -25.7
+    for design, figures in shown[:: len(shown) // 8 + 1]:
+        assert figures.beams["pencil"].sll_db == pytest.approx(evaluate(design).beams["pencil"].sll_db, abs=1e-6)
+    assert user.document.undo_stack.count() == 1
+    user.command("Undo")
+    assert user.design is before
+    user.command("Redo")
+    assert user.design is solved is heard[-1] and not user.window.findChild(Following).is_busy
+
+
+def test_a_quiet_sector_is_followed_through_moves_that_come_faster_than_results(user):
+    gesture = object()
+    for first_deg in range(-50, -29):
+        mask = {"plane_deg": 0, "theta_deg": [first_deg, first_deg + 6], "at_most_db": -35}
+        user.document.change("Drag mask", lambda design, mask=mask: with_beam(design, 0, masks=[mask]), gesture)
+        turn_events()
+    await_following(user)
+    assert level_db(user.design, np.linspace(-30, -24, 61)).max() < -34.98 and user.document.undo_stack.count() == 1
+
+
+@pytest.mark.parametrize("interruption", ["Undo", "Follow", "Export", "by hand"])
+def test_a_late_result_never_replaces_what_the_user_did_meanwhile(user, interruption):
+    user.document.change("Change beam", lambda design: with_beam(design, 0, sll_db=-25))
+    if interruption == "by hand":
+        user.document.change("Edit", lambda design: with_settings(design, 0, "amplitude", 3, 0.5))
+    else:
+        user.window.commands.actions[interruption].trigger()
+    kept = user.design
+    await_following(user)
+    assert user.design is kept is user.document.confirmed
