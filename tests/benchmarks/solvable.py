@@ -1,7 +1,7 @@
 """The share of random solvable jobs that `auto` solves. A job ends as soon as it is met.
 
 python -m tests.benchmarks.solvable [--first SEED] [--jobs N] [--seeds A,B] [--with TRAIT] [--generations N]
-                                    [--objective] [--keep FOLDER] [--processes N]
+                                    [--kind flat|wideband|curved] [--objective] [--keep FOLDER] [--processes N]
 """
 
 import argparse
@@ -14,12 +14,15 @@ from functools import partial
 from pathlib import Path
 
 from tests.solvable.jobs import solvable_job
+from tests.solvable.wide import curved_job, wideband_job
 from workbench import make_optimizer, save
+
+KINDS = {"flat": solvable_job, "wideband": wideband_job, "curved": curved_job}
 
 
 def attempt(options, seed):
     """(the job's traits, whether it was solved, processor seconds); None if the job is not one that was asked for."""
-    job = solvable_job(seed)
+    job = KINDS[options.kind](seed)
     if options.trait and options.trait not in job.traits:
         return None
     is_done = job.is_matched_by if options.objective else lambda evaluation: evaluation.meets_spec
@@ -40,6 +43,7 @@ def attempt(options, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--kind", choices=KINDS, default="flat")
     parser.add_argument("--first", type=int, default=1)
     parser.add_argument("--jobs", type=int, default=500)
     parser.add_argument("--seeds", type=lambda text: [int(each) for each in text.split(",")])

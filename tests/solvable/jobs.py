@@ -69,14 +69,14 @@ def solvable_job(seed):
     for attempt in count():
         dice = Dice([seed, attempt])
         try:
-            witness = _specified(dice, _witnessed(dice, SHAPES[seed // 2 % len(SHAPES) if seed % 2 else 0]))
+            witness = specified(dice, witnessed(dice, SHAPES[seed // 2 % len(SHAPES) if seed % 2 else 0]))
         except InputError:  # What was drawn contradicts itself.
             continue
         if witness and witness.meets_spec:
             return Job(seed, witness)
 
 
-def _witnessed(dice, shape):
+def witnessed(dice, shape):
     """A design with an excitation, and limits that are still placeholders."""
     shapes = [shape, *(["pencil"] if dice.chance(0.2) else [])]
     design = draw_hardware(dice, shape != "pencil", len(shapes))
@@ -102,7 +102,7 @@ def _witnessed(dice, shape):
     return design.replace(excitation=excitation)
 
 
-def _specified(dice, design):
+def specified(dice, design):
     """The witness's evaluation, against limits that it just holds; None if it is no sensible beam."""
     objectives = "margin", "margin", "directivity", "eirp", *["fewest_elements"] * (3 if design.feed.switch else 0)
     design = design.replace(objective=dice.one_of(*objectives))

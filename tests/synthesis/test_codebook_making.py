@@ -20,7 +20,7 @@ from workbench.synthesis.codebook.directions import grid_directions, lattice_dir
 from workbench.synthesis.codebook.ordering import neighbours, spread
 from workbench.synthesis.codebook.plan import BookPlan, Pace
 from workbench.synthesis.codebook.resteering import resteered
-from workbench.synthesis.codebook.shared_settings import SharedSettings, one_beam
+from workbench.synthesis.codebook.shared_settings import SharedSettings
 
 AIMS = grid_directions([-30, -20, -10, 0, 10, 20, 30])
 
@@ -103,7 +103,7 @@ def test_a_start_is_the_neighbours_real_weights_turned():
 def test_the_searched_design_radiates_what_the_books_beam_will(seed):
     design = random_design(seed)
     template = design.replace(beams=design.beams[:1])
-    common = SharedSettings(template, one_beam(randomly_excited(template, seed).settings, 0))
+    common = SharedSettings(template, randomly_excited(template, seed).settings.of_beam(0))
     searched = common.searched(template.beams[0])
     assert not any(control.shared for control in searched.feed.controls().values())
     searched = randomly_excited(searched, seed + 1)

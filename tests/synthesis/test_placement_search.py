@@ -150,13 +150,16 @@ def test_the_whole_costs_slope_is_its_own():
     design = movable(
         grid(3, 3), beyond(45, steer_deg=(20, 30)), fields=fields | {"element": {"kind": "cosine", "exponent": 1}}
     )
-    drive, rng = Drive(design, design.settings, False), np.random.default_rng(0)
+    drive, rng = (
+        Drive(design, design.settings, False, Problem.of(design).cases + Problem.of(design).cases_between),
+        np.random.default_rng(0),
+    )
     cost = FullCost(design, design.layout.xy_wl, LimitGuards(design, Problem.of(design), 1.0), 1.0)
     point = np.append(design.layout.xy_wl, drive.start) + rng.normal(0, 0.05, 36)
 
     def function(point):
         weights, back = drive.weights(point[18:])
-        value, by_place, by_weight = cost(point[:18].reshape(9, 2), weights, drive.aims_uv)
+        value, by_place, by_weight = cost(point[:18].reshape(9, 2), weights, drive.steering_uv)
         return value, np.append(by_place, back(by_weight))
 
     for step in rng.normal(0, 3e-4, (3, 36)):

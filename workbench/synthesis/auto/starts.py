@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.model.value import Complexes, Floats
+from workbench.synthesis.auto.curved_starts import View
 from workbench.synthesis.problem import sky_samples
 from workbench.synthesis.problem.columns import AMPLITUDE, DELAY, PHASE, SWITCH, FeedColumns
 
@@ -26,6 +27,8 @@ def _places_wl(columns: FeedColumns) -> Floats:
 
 def _radius_squared(columns: FeedColumns) -> Floats:
     """Of each column, on the ellipse that fits the array: 1 at the edge of a disc, 1.5 at the corner of a rectangle."""
+    if columns.antenna.is_spherical:
+        return View(columns, 0).radius_squared
     xy, spread = _places_wl(columns), columns.xy_wl.T @ columns.xy_wl / len(columns.xy_wl)
     return ((xy @ np.linalg.pinv(spread, rcond=1e-6)) * xy).sum(axis=1) / 4
 
@@ -48,16 +51,25 @@ def fresh_start(
     if taper is None:
         taper = np.exp(-_USUAL_TAPER * (1 + wildness * rng.uniform(-1, 1)) * _radius_squared(columns))
     noise = wildness * (1 if columns.count <= _FEW_COLUMNS else 0.3)
-    values = columns.no_values()
+    values, first_taper = columns.no_values(), taper
     for beam in rng.permutation(len(columns.design.beams)):
+        if view := View(columns, beam) if columns.antenna.is_spherical else None:
+            order = np.argsort(radius_squared := _radius_squared(columns))
+            taper = np.interp(view.radius_squared, radius_squared[order], first_taper[order])
         density = taper ** (0.3 if columns.settings[AMPLITUDE] or columns.are_rings else 1)
+        if view:
+            density = view.is_useful * (1.0 if columns.settings[AMPLITUDE] else density) + 1e-9
         density = density * min((len(columns.xy_wl) - min_off) / float(density @ columns.size), 0.95)
-        weights = _plain_weights(columns, beam, taper, rng, wildness)
+        weights = _plain_weights(columns, beam, taper, rng, wildness, view)
         wanted = [
             np.clip(np.abs(weights) + 0.3 * noise * rng.normal(size=len(xy)), columns.least_amplitude, 1),
             np.angle(weights) + 2 * noise**2 * rng.normal(size=len(xy)),
             np.clip(density + 0.3 * noise * rng.normal(size=len(xy)), 0.02, 0.98),
         ]
+        if view:  # Attenuators that the beams share must serve each beam's own sector.
+            wanted[AMPLITUDE] = np.maximum(
+                wanted[AMPLITUDE], np.append(values[AMPLITUDE], 0)[columns.index[AMPLITUDE, beam]]
+            )
         for control in AMPLITUDE, PHASE, SWITCH:
             index = columns.index[control, beam]
             values[control, index[index >= 0]] = wanted[control][index >= 0]
@@ -81,17 +93,24 @@ def _set_delays(columns: FeedColumns, number: int, phase_rad: Floats, values: Fl
 
 
 def _plain_weights(
-    columns: FeedColumns, number: int, taper: Floats, rng: np.random.Generator, wildness: float
+    columns: FeedColumns, number: int, taper: Floats, rng: np.random.Generator, wildness: float, view: View | None
 ) -> Complexes:
     """[column], at most 1. They make up for each channel's own gain and phase."""
     beam, xy = columns.design.beams[number], _places_wl(columns)
     has_phases = columns.has_phases(number)
     pointed = np.ones(len(xy))
-    if has_phases and not columns.are_rings:
+    if view:
+        pointed = view.matched()
+    elif has_phases and not columns.are_rings:
         aimed = columns.basis(number, *beam.aim)[..., 0]
         pointed = np.exp(-1j * np.angle(aimed[np.linalg.norm(aimed, axis=1).argmax()]))
     if beam.shape == "custom" and has_phases:
-        weights = _template_transform(columns, number, rng, wildness) * taper**0.5
+        spread = _USUAL_SPREAD + wildness * (rng.uniform(0, _MOST_SPREAD, 2) - _USUAL_SPREAD)
+        spread[1] *= -1 if rng.random() < wildness / 2 else 1
+        if view:  # On a curve, a phase that bends one way is no longer as good as one that bends the other.
+            weights = view.spread(spread * (-1 if rng.random() < wildness / 2 else 1)) * taper**0.5
+        else:
+            weights = _template_transform(columns, number, spread) * taper**0.5
     elif beam.shape == "difference":
         along = xy @ [np.cos(np.radians(beam.axis_deg or 0)), np.sin(np.radians(beam.axis_deg or 0))]
         is_shared = len(columns.design.beams) > 1 and (control := columns.design.feed.amplitude) and control.shared
@@ -106,7 +125,7 @@ def _plain_weights(
     return weights / max(np.abs(weights).max(), 1e-30) * taper.max()
 
 
-def _template_transform(columns: FeedColumns, number: int, rng: np.random.Generator, wildness: float) -> Complexes:
+def _template_transform(columns: FeedColumns, number: int, spread: Floats) -> Complexes:
     """The weights whose pattern is nearest to the masks' templates, given a little quadratic phase."""
     beam, points, levels = columns.design.beams[number], [], []
     for mask in (mask for mask in beam.masks if mask.is_coverage):
@@ -117,8 +136,6 @@ def _template_transform(columns: FeedColumns, number: int, rng: np.random.Genera
         levels.append(10 ** (mask.level_db(key, uv[0], uv[1], beam.steer_uv) / 20))
     uv, level = np.hstack(points), np.concatenate(levels)
     offset = uv - np.average(uv, axis=1, weights=level**2)[:, None]
-    spread = _USUAL_SPREAD + wildness * (rng.uniform(0, _MOST_SPREAD, 2) - _USUAL_SPREAD)
-    spread[1] *= -1 if rng.random() < wildness / 2 else 1
     curvature = np.pi * spread * np.abs(columns.xy_wl).max(axis=0) / np.maximum(np.abs(offset).max(axis=1), 1e-3)
     wanted = level * np.exp(1j * curvature @ offset**2) / np.maximum(columns.element_field(*uv) ** 2, 0.05)
     basis = columns.basis(number, *uv)

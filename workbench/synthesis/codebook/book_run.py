@@ -17,7 +17,7 @@ from workbench.model.excitation import Excitation
 from workbench.pattern.codebook.measuring import with_joint_yield
 from workbench.synthesis.codebook.ordering import NO_NEIGHBOUR, neighbours, spread
 from workbench.synthesis.codebook.plan import BookPlan, Pace
-from workbench.synthesis.codebook.shared_settings import SharedSettings, has_common_choices, has_own_choices, one_beam
+from workbench.synthesis.codebook.shared_settings import SharedSettings, has_common_choices, has_own_choices
 from workbench.synthesis.codebook.tasks import BeamTask, SolvedBeam, SolvedTogether, TogetherTask, WarmUp
 from workbench.synthesis.experiments.dispatch import Dispatch, Journal, dispatching
 from workbench.synthesis.experiments.executors import Tell
@@ -47,7 +47,7 @@ class CodebookRun:
         self._together: SolvedTogether | None = None
         self._common: SharedSettings | None = None
         if plan.keep_shared or not has_common_choices(plan.design):
-            self._common = SharedSettings(plan.template.replace(placement=None), one_beam(plan.design.settings, 0))
+            self._common = SharedSettings(plan.template.replace(placement=None), plan.design.settings.of_beam(0))
 
     @property
     def done(self) -> int:
@@ -180,7 +180,7 @@ class CodebookRun:
         aims = self.plan.aims
         if place in self._first:
             together = self._together
-            return (aims[place], one_beam(together.excitation, self._first.index(place))) if together else None
+            return (aims[place], together.excitation.of_beam(self._first.index(place))) if together else None
         earlier = []
         while (place := self._neighbour[place]) != NO_NEIGHBOUR and (solved := self.solved[place]):
             earlier.append((aims[place], solved.excitation))
@@ -192,7 +192,7 @@ class CodebookRun:
         if len(together.excitation.on) != len(self._first):
             raise InputError("is not of this book")
         template = self.plan.template.replace(array=together.array, placement=None)
-        settings = template.replace(excitation=one_beam(together.excitation, 0)).settings
+        settings = template.replace(excitation=together.excitation.of_beam(0)).settings
         self._together, self._common = together, SharedSettings(template, settings)
 
     def _checked(self, solved: SolvedBeam) -> SolvedBeam:

@@ -74,7 +74,3 @@ class SharedSettings:
     def with_shared(self, excitation: Excitation) -> Excitation:
         shared = {name: self.settings.setting(name) for name in shared_controls(self.template)}
         return replace(excitation.with_settings(shared), spacing_wl=self.settings.spacing_wl)
-
-
-def one_beam(excitation: Excitation, beam: int) -> Excitation:
-    return excitation.of_beam(beam)

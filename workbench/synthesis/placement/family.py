@@ -106,7 +106,9 @@ class Family:
         moved, batch = self.design.replace(array=self.array(variables)), variables[None]
         wiring, amplitude = moved.wiring, self.amplitude(batch, self.channel(batch))[0]
         tapered = np.broadcast_to(amplitude[:, : len(moved.layout)], wiring.shape)
-        return moved, wiring.snap(Excitation(tapered, wiring.uniform().phase_deg, np.ones(wiring.shape, bool)))
+        return moved, wiring.snap(
+            wiring.uniform().with_settings({"amplitude": tapered, "switch": np.ones(wiring.shape)})
+        )
 
 
 def least_amplitude(attenuator: AmplitudeControl | None) -> float:

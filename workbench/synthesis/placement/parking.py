@@ -6,6 +6,7 @@ from scipy.spatial.distance import pdist
 
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
+from workbench.model.hardware.feed import CONTROL_NAMES
 from workbench.model.layout.placement import Placement
 from workbench.model.value import Floats
 
@@ -22,10 +23,9 @@ def with_spares(design: Design, moved: Design, excitation: Excitation) -> tuple[
     if (xy_wl := _filled(design.placement, moved.layout.xy_wl, len(design.layout))) is None:
         return None
     filled = design.replace(array={"kind": "points", "positions": xy_wl.tolist()})
-    amplitude, phase_deg = (
-        np.pad(each, ((0, 0), (0, spare)), "edge") for each in (excitation.amplitude, excitation.phase_deg)
-    )
-    return filled, Excitation(amplitude, phase_deg, np.pad(excitation.on, ((0, 0), (0, spare))))
+    padding = (0, 0), (0, spare)
+    settings = {name: np.pad(excitation.setting(name), padding, "edge") for name in CONTROL_NAMES}
+    return filled, Excitation.of(settings | {"switch": np.pad(excitation.on, padding)})
 
 
 def _filled(rules: Placement, xy_wl: Floats, count: int) -> Floats | None:

@@ -95,14 +95,14 @@ class Refiner:
         seconds_allowed: float,
     ) -> Generator[Work, None, Refined | None]:
         family, moved = self.family, self.design.replace(array=self.family.array(variables))
-        drive, count, size = Drive(moved, excitation, holds_codes), len(moved.layout), family.size
         cost = FullCost(self.design, moved.layout.xy_wl, self.guards, reach)
+        drive, count, size = Drive(moved, excitation, holds_codes, cost.sampled.cases), len(moved.layout), family.size
         crowding = Crowding(family.rules, family.present(variables[None]))
 
         def function(point: Floats) -> tuple[Floats, Floats]:
             (xy_wl, back), (weights, drive_back) = family.place(point), drive.weights(point[0, size:])
             (value, by_place, by_weight), (squares, slope) = (
-                cost(xy_wl[0, :count], weights, drive.aims_uv),
+                cost(xy_wl[0, :count], weights, drive.steering_uv),
                 crowding(xy_wl),
             )
             slope *= (firmness := _CROWDING * stiffness * max(cost.table.gain_weight, 1) / count)
@@ -119,7 +119,7 @@ class Refiner:
         steps = int(np.clip((seconds_allowed / len(rounds) - refocus.seconds) / work.seconds, _LEAST_STEPS, _STEPS))
         descent = Descent(function, point, LONGEST_STEP_WL)
         for stiffness in rounds:
-            cost.refocus(family.place(point).xy_wl[0, :count], drive.weights(point[0, size:])[0], drive.aims_uv)
+            cost.refocus(family.place(point).xy_wl[0, :count], drive.weights(point[0, size:])[0], drive.steering_uv)
             yield refocus
             cost.stiffen(stiffness)
             descent.begin_again()

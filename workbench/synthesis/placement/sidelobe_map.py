@@ -15,6 +15,7 @@ from workbench.model.sky.direction import direction_uv
 from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Floats
 from workbench.synthesis.placement.sizing import main_lobe_uv
+from workbench.synthesis.problem.band_cases import whole_cases
 
 _WHOLE_SKY = Region(off_axis_deg=(0.0, 180.0))
 _NEGLIGIBLE = 1e-3  # of the largest weight
@@ -49,9 +50,14 @@ class SidelobeMap:
             for beam in design.beams
             if not (beam.sidelobe_regions and beam.shape == "pencil")
         }
-        self._zones = [(beam, region) for beam in design.beams for region in _regions(beam)]
+        # The factor grows about the aim with the frequency. The search that follows allows for a squint.
+        self._zones = [
+            (design.beams[case.beam], region, case.frequency_ratio)
+            for case in whole_cases(design)
+            for region in _regions(design.beams[case.beam])
+        ]
         self._samples: dict[tuple[int, int], Samples] = {}
-        self.reach_uv = 1 + np.abs([beam.steer_uv for beam in design.beams]).max(axis=0)
+        self.reach_uv = design.band_ratios[1] * (1 + np.abs([beam.steer_uv for beam in design.beams]).max(axis=0))
 
     def samples(self, size_wl: Floats, per_lobe: float) -> Samples:
         """For layouts of this width and height."""
@@ -119,9 +125,9 @@ class SidelobeMap:
 
     def _weight(self, offset_u: Floats, offset_v: Floats) -> Floats:
         weight = np.zeros(np.shape(offset_u))
-        for beam, region in self._zones:
+        for beam, region, ratio in self._zones:
             for sign in (1, -1) if region.plane_deg is None else ():
-                u, v = beam.steer_uv[0] + sign * offset_u, beam.steer_uv[1] + sign * offset_v
+                u, v = beam.steer_uv[0] + sign / ratio * offset_u, beam.steer_uv[1] + sign / ratio * offset_v
                 inside = u * u + v * v <= 1
                 inside[inside] = region.contains(u[inside], v[inside], beam.steer_uv)
                 weight[inside] = np.maximum(weight[inside], self._zone_weight(beam, region, u[inside], v[inside]))
@@ -139,7 +145,7 @@ class SidelobeMap:
     def _edges(self, per_uv: float, only_planes: bool = False) -> tuple[Floats, Floats]:
         """(offsets[2, point], weights[point]), each offset once."""
         found = [np.zeros((3, 0))]
-        for beam, region in self._zones:
+        for beam, region, ratio in self._zones:
             if only_planes and region.plane_deg is None:
                 continue
             aim = np.array(beam.steer_uv)[:, None]
@@ -147,7 +153,7 @@ class SidelobeMap:
             if beam.name in self._main_lobes_uv and not isinstance(region, Mask):
                 rim = aim + _rim(self._main_lobes_uv[beam.name], region, per_uv)
                 uv = np.hstack([uv, rim[:, (np.hypot(*rim) <= 1) & region.contains(rim[0], rim[1], beam.steer_uv)]])
-            found.append(np.vstack([uv - aim, self._zone_weight(beam, region, *uv)]))
+            found.append(np.vstack([ratio * (uv - aim), self._zone_weight(beam, region, *uv)]))
         table = np.hstack(found)
         table = table[:, np.argsort(-table[2], kind="stable")[: np.count_nonzero(table[2])]]
         rounded = table[:2].round(7)

@@ -50,7 +50,9 @@ def is_plain(design: Design) -> bool:
     has_one_taper = not feed.amplitude or (
         not feed.amplitude.measured and (feed.amplitude.shared or len(design.beams) == 1)
     )
-    is_ideal = not (feed.phase or feed.switch or design.tolerances or design.calibration or design.failed_elements)
+    is_ideal = not (
+        feed.phase or feed.switch or feed.delay or design.tolerances or design.calibration or design.failed_elements
+    )
     asks_sidelobes = design.objective in ("margin", "fewest_elements") and kinds <= {"sll_db", "pointing_loss_db"}
     return asks_sidelobes and is_ideal and has_one_taper and all(beam.shape == "pencil" for beam in design.beams)
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from workbench.model.value import Floats, Integers
 from workbench.pattern.measure.sky import Sky
+from workbench.pattern.measure.sphere import Sphere
 
 
 class Density(NamedTuple):
@@ -24,7 +25,7 @@ class CrestTracker:
     """`find` gives directions, the worst first. `home` says which of the `spares` each point belongs to."""
 
     beam: int
-    find: Callable[[Sky], Floats]
+    find: Callable[[Sky | Sphere], Floats]
     spares: list[range]
     home: Callable[[Floats], Integers] | None = None
     polarization: int | None = None

@@ -38,4 +38,4 @@ def cases_between(design: Design) -> tuple[Case, ...]:
 
 
 def _has_narrow_limits(beam: Beam) -> bool:
-    return bool(beam.nulls or beam.masks)
+    return bool(beam.nulls or beam.masks or beam.front_to_back_db)

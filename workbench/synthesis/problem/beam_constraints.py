@@ -6,15 +6,16 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from workbench.model.beam import Beam
-from workbench.model.sky.direction import front_vectors
+from workbench.model.sky.box import frame_about
+from workbench.model.sky.direction import front_vectors, unit_vector
 from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Floats
+from workbench.pattern.field.ports import CO_POLAR
 from workbench.pattern.measure.cuts import Lines
-from workbench.pattern.measure.difference import axis_line, difference_lobes, other_lobes
 from workbench.pattern.measure.sky import WHOLE_SKY, Sky
+from workbench.pattern.measure.sphere import Sphere
 from workbench.synthesis.kernels.table import NORMS, peak_term
-from workbench.synthesis.problem import sky_samples
+from workbench.synthesis.problem import difference_samples, sky_samples, sphere_samples
 from workbench.synthesis.problem.adaptive_grid import CrestTracker, Density
 from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.edges import LobeDemands, extent_wl
@@ -23,12 +24,8 @@ from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, Profil
 # A coverage is held within a dB or so, and what hides between its samples must be well under that.
 _COVERAGE_DENSITY_FACTOR = 1.6
 # Crests this far under the worst of a region may be the worst after the next round.
-_TRACKED_WITHIN_DB = 2.5
-_PEAK_SPARES, _NULL_LINE_SAMPLES = 24, 16
-# A crest this strong is half of a main lobe that has split, and holding it down would flatten the lobe.
-_HIGHEST_SIDELOBE_DB = -6.0
-# In units of 1/(the array's length), a tapered difference beam has its tops here, and its sidelobes from here on.
-_DIFFERENCE_TOP, _DIFFERENCE_REACH = 0.85, 2.0
+TRACKED_WITHIN_DB = 2.5
+_PEAK_SPARES = 24
 # Many rows over one region are together as stiff as this many single ones.
 _ROWS_AT_FULL_STIFFNESS = 100
 Level = Callable[[Floats], Floats]  # dB at towards[3, direction]
@@ -55,26 +52,22 @@ class BeamConstraints:
         reach: float,
         is_between: bool = False,
     ) -> None:
-        self.builder, self.trackers, self.columns, self.number, self.density = (
-            builder,
-            trackers,
-            columns,
-            number,
-            density,
-        )
+        self.builder, self.trackers, self.columns = builder, trackers, columns
+        self.number, self.density, self.is_spherical = number, density, columns.antenna.is_spherical
         self.beam = beam = columns.design.beams[number]
         self.goal, self.lobe = amplitude_ratio(beam.sll_db), LobeDemands()
         self._in_region: dict[tuple[Region, int | None], tuple[range, range]] = {}
         self._sky_cut: int | None = None
-        self.regions = beam.sidelobe_regions or (self._around_difference(reach) if beam.shape == "difference" else ())
-        if is_between:
-            self.regions = ()
+        self.wanted = CO_POLAR if beam.polarization else None  # the part that counts as gain; None for the whole
+        self.regions = () if is_between else beam.sidelobe_regions
+        if beam.shape == "difference" and not (self.regions or is_between):
+            self.regions = difference_samples.sidelobe_regions(beam, columns.xy_wl, reach)
         if self.regions or beam.masks or beam.cross_polar_db is not None or not beam.has_widths:
             self._lay_sky()
 
     @cached_property
     def aim(self) -> int:
-        return self.add_direction(self.beam.aim)
+        return self.add_direction(self.beam.aim, self.wanted)
 
     @property
     def has_sky(self) -> bool:
@@ -93,11 +86,22 @@ class BeamConstraints:
     @cached_property
     def full_field(self) -> float:
         """At the aim, with every element at full amplitude and in phase."""
-        basis = self.columns.antenna.basis(front_vectors(*self.beam.steer_uv))
+        antenna = self.columns.antenna_of(self.number)
+        basis = antenna.basis(self.beam.aim)[: 1 if self.beam.polarization else None]
         return max(float(np.linalg.norm(basis, axis=0).sum()) * self.columns.unit_gain, 1e-9)
 
-    def add_direction(self, towards: Floats) -> int:
-        return self.builder.add(np.reshape(towards, (3, 1))).start
+    def gain_directions(self) -> Floats:
+        """[3, direction]: where the gain may be taken. A custom beam's peak is somewhere in its coverage."""
+        beam, density = self.beam, self.density.on_sky
+        coverages = [] if beam.has_widths else [mask for mask in beam.masks if mask.is_coverage]
+        found = [sphere_samples.in_region(self.columns, mask, beam.aim, density)[0] for mask in coverages]
+        return np.hstack(found or [beam.aim[:, None]])
+
+    def add_direction(self, towards: Floats, polarization: int | None = None) -> int:
+        return self.add(np.reshape(towards, (3, 1)), polarization).start
+
+    def add(self, directions: Floats, polarization: int | None = None) -> range:
+        return self.builder.add(directions, polarization=BOTH_POLARIZATIONS if polarization is None else polarization)
 
     def samples_in(
         self, region: Region, sign: int, level: Level | None = None, polarization: int | None = None
@@ -105,11 +109,13 @@ class BeamConstraints:
         """Samples of a region, some of which go where the pattern is most above (+1) or below a level."""
         samples, spares = self._region(region, polarization)
 
-        def find(sky: Sky) -> Floats:
-            uv, excess_db = (sky.above if sign > 0 else sky.below)(
-                region, level and (lambda u, v: level(front_vectors(u, v))), _TRACKED_WITHIN_DB
-            )
-            return sky_samples.folded(uv[:, np.argsort(-excess_db)], self._is_halved(region))
+        def limit(*cosines: Floats) -> Floats:
+            assert level
+            return level(front_vectors(*cosines) if len(cosines) == 2 else np.array(cosines))
+
+        def find(sky: Sky | Sphere) -> Floats:
+            places, excess_db = (sky.above if sign > 0 else sky.below)(region, level and limit, TRACKED_WITHIN_DB)
+            return sky_samples.folded(places[:, np.argsort(-excess_db)], self._is_halved(region))
 
         if spares:
             self.trackers.append(CrestTracker(self.number, find, [spares], polarization=polarization))
@@ -157,33 +163,41 @@ class BeamConstraints:
         for region in self.regions:
             self.samples_in(region, 1)
         if beam.shape == "difference" and beam.planes_deg == "all":
-            self._lay_between_lobes()
+            builder.add(across := difference_samples.null_line(beam, self.columns.xy_wl))
+            if self.density.is_adaptive and not beam.sidelobe_regions:
+                self._track(partial(difference_samples.lobes_within, beam, self.regions), across)
         sidelobes, self._in_region = (first, builder.pad()), {}
         aim = self.aim
         if beam.shape == "difference":
-            self._lay_difference_tops()
+            self.difference_tops = builder.add(difference_samples.usual_tops(beam, self.columns.xy_wl))
+            if self.density.is_adaptive:
+                find = partial(difference_samples.found_tops, beam)
+                self.trackers.append(CrestTracker(self.number, find, [self.difference_tops], keeps_used=False))
         for mask in beam.masks:
             if mask.is_coverage:
-                self._region(mask, None)
+                self._region(mask, self.wanted)
         builder.add(self._elsewhere())
         if self.density.is_adaptive:
-            spares = builder.add(np.tile(np.array([beam.steer_uv]).T, _PEAK_SPARES))
-            self.trackers.append(CrestTracker(self.number, _highest_crests, [spares]))
+            self._track(_highest_crests, beam.aim[:, None])
         self._sky_cut = builder.add_cut(sidelobes, range(aim, builder.count))
+
+    def _track(self, find: Callable[[Sky | Sphere], Floats], waiting: Floats) -> None:
+        spares = self.builder.add(sky_samples.spread_copies(waiting, _PEAK_SPARES))
+        self.trackers.append(CrestTracker(self.number, find, [spares]))
 
     def _region(self, region: Region, polarization: int | None) -> tuple[range, range]:
         """(all its samples, the spare ones)"""
         if (key := (region, polarization)) not in self._in_region:
             per_lobe = self.density.on_sky * (_COVERAGE_DENSITY_FACTOR if getattr(region, "is_coverage", False) else 1)
-            uv, lobes = sky_samples.in_region(
-                self.columns, region, self.beam.steer_uv, per_lobe, self._is_halved(region), self._ring_beam(region)
-            )
-            spares = (
-                sky_samples.spare_count(lobes * (2 if getattr(region, "ripple_db", None) else 1))
-                * self.density.is_adaptive
-            )
-            selected = BOTH_POLARIZATIONS if polarization is None else polarization
-            samples = self.builder.add(np.hstack([uv, sky_samples.spread_copies(uv, spares)]), polarization=selected)
+            if self.is_spherical:
+                points, lobes = sphere_samples.in_region(self.columns, region, self.beam.aim, per_lobe)
+            else:
+                points, lobes = sky_samples.in_region(
+                    self.columns, region, self.beam.steer_uv, per_lobe, self._is_halved(region), self._ring_beam(region)
+                )
+            lobes *= 2 if getattr(region, "ripple_db", None) else 1
+            spares = sky_samples.spare_count(lobes) if self.density.is_adaptive else 0
+            samples = self.add(np.hstack([points, sky_samples.spread_copies(points, spares)]), polarization)
             self._in_region[key] = samples, samples[len(samples) - spares :]
         return self._in_region[key]
 
@@ -202,6 +216,8 @@ class BeamConstraints:
         """Directions that could hold the peak, beside the aim and the coverages."""
         beam, aim = self.beam, self.beam.steer_uv
         near = [np.empty((2, 0))]
+        if self.is_spherical:
+            return self._elsewhere_on_sphere()
         if beam.coverage_deg:
             lines = (
                 Lines.through(np.arange(0, 180, 30), aim)
@@ -222,56 +238,20 @@ class BeamConstraints:
             covered |= region.contains(u, v, aim)
         return np.hstack([*near, np.array([u, v])[:, ~covered]])
 
-    def _lay_between_lobes(self) -> None:
-        """The null must run right across the axis, or else a ring about it would pass for two lobes."""
-        beam, line = self.beam, Lines.through((self.beam.axis_deg or 0) + 90, self.beam.steer_uv)
-        offsets = np.linspace(-1, 1, _NULL_LINE_SAMPLES) * _DIFFERENCE_REACH / extent_wl(self.columns.xy_wl, line)
-        across = np.vstack(line.uv(np.degrees(np.arcsin((line.nearest_sine(beam.steer_uv) + offsets).clip(-1, 1)))))
-        self.builder.add(across)
-        if self.density.is_adaptive and not beam.sidelobe_regions:  # Lobes may rise inside the outline too.
-            spares = self.builder.add(sky_samples.spread_copies(across, _PEAK_SPARES))
-            self.trackers.append(CrestTracker(self.number, partial(_lobes_within, beam, self.regions), [spares]))
-
-    def _lay_difference_tops(self) -> None:
-        line = axis_line(self.beam)
-        sines = line.nearest_sine(self.beam.steer_uv) + np.array([-1, 1]) * _DIFFERENCE_TOP / extent_wl(
-            self.columns.xy_wl, line
-        )
-        self.difference_tops = self.builder.add(np.vstack(line.uv(np.degrees(np.arcsin(sines.clip(-1, 1))))))
-        if self.density.is_adaptive:
-            beam, tops = self.beam, [self.difference_tops]
-            self.trackers.append(
-                CrestTracker(self.number, lambda sky: difference_lobes(sky, beam).tops_uv, tops, keeps_used=False)
-            )
-
-    def _around_difference(self, reach: float) -> tuple[Region, ...]:
-        """Where the sidelobes of a difference beam are taken to be: beyond both lobes, as far out as `reach` says."""
-        beam, is_everywhere = self.beam, self.beam.planes_deg == "all"
-        lines = (
-            Lines.through(np.arange(0, 180, 7.5), beam.steer_uv) if is_everywhere else Lines.through(beam.planes_deg)
-        )
-        half = reach * _DIFFERENCE_REACH / extent_wl(self.columns.xy_wl, lines) / np.maximum(lines.radius, 1e-3)
-        sines = lines.nearest_sine(beam.steer_uv)[:, None] + half[:, None] * [-1, 1]
-        if is_everywhere:
-            regions = [sky_samples.beyond(lines, sines)]
-        else:
-            regions = [
-                Region.model_construct(
-                    plane_deg=math.degrees(phi), theta_deg=tuple(sorted((horizon, math.degrees(math.asin(end)))))
-                )
-                for phi, ends in zip(lines.phi_rad, sines, strict=True)
-                for horizon, end in zip((-90, 90), ends, strict=True)
-                if abs(end) < 1
-            ]
-        return tuple(region for region in regions if region.some_points(beam.steer_uv).size)
+    def _elsewhere_on_sphere(self) -> Floats:
+        """The peak is that of the total power, which the samples of a wanted polarization do not show."""
+        beam, off_axis_deg = self.beam, math.degrees(0.25 / (2 * self.columns.radius_wl + 1))
+        near = frame_about(beam.aim).T @ unit_vector((off_axis_deg * (np.arange(9) > 0), np.arange(9) * 45))
+        near = near[:, self.columns.antenna.is_whole_sky | (near[2] >= 0)]
+        coverages = [mask for mask in beam.masks if mask.is_coverage]
+        points = sphere_samples.lattice(self.columns, self.density.on_sky)
+        is_open = np.full(points.shape[1], bool(self.regions))
+        for region in *self.regions, *coverages:
+            is_open &= ~region.holds(points, beam.aim)
+        totals = [sphere_samples.in_region(self.columns, mask, beam.aim, self.density.on_sky)[0] for mask in coverages]
+        return np.hstack([near, points[:, is_open], *(totals if beam.polarization else ())])
 
 
-def _highest_crests(sky: Sky) -> Floats:
+def _highest_crests(sky: Sky | Sphere) -> Floats:
     uv, level_db = sky.above(WHOLE_SKY, None, 1.0)
     return uv[:, np.argsort(-level_db)[: _PEAK_SPARES // 3]]
-
-
-def _lobes_within(beam: Beam, regions: Sequence[Region], sky: Sky) -> Floats:
-    uv, level_db = other_lobes(sky, difference_lobes(sky, beam).tops_uv)
-    is_covered = np.any([region.contains(uv[0], uv[1], sky.aim) for region in regions], axis=0)
-    return uv[:, ~is_covered.astype(bool) & (level_db < _HIGHEST_SIDELOBE_DB)]

@@ -74,6 +74,8 @@ class CandidateProblem:
         beam, highest = self.design.beams[number], self.design.band_ratios[1] / self.layouts[0].frequency_ratio
         across_wl = 2 * highest * max(layout.radius_wl for layout in self.layouts) + 1
         few = len(self.layouts) == 1 and self.layouts[0].count <= 64
+        if self.design.sky == "whole":  # Its cuts are circles, which the table holds.
+            return _NO_CUTS
         if not beam.has_widths or (beam.sidelobe_regions and not (beam.hpbw_deg or beam.fnbw_deg or beam.ripple_db)):
             return _NO_CUTS
         if beam.planes_deg != "all":

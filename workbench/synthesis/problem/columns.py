@@ -92,9 +92,12 @@ class FeedColumns:
         return self._in_cases[key]
 
     def antenna_of(self, beam: int) -> Antenna:
-        """With the beam's wanted polarization as its first part."""
+        """Its first part is the beam's wanted polarization or, for an axial ratio alone, the stronger hand."""
         if beam not in self._antennas:
-            self._antennas[beam] = self.antenna.for_beam(self.design.beams[beam])
+            self._antennas[beam] = self.antenna.for_beam(wanted := self.design.beams[beam])
+            if wanted.axial_ratio_db is not None and wanted.polarization is None:
+                hands = [replace(self.antenna, polarization=hand) for hand in ("rhcp", "lhcp")]
+                self._antennas[beam] = max(hands, key=lambda each: np.abs(each.basis(wanted.aim)[0]).sum())
         return self._antennas[beam]
 
     @property

@@ -14,11 +14,11 @@ from workbench.model.beam_limits import Limit, beam_limits, raised_figures
 from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.sky.direction import unit_vector
-from workbench.pattern.field.ports import CROSS_POLAR
+from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
 from workbench.pattern.measure.sky import WHOLE_SKY
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED, REFLECTED, UNIT, norm_term
 from workbench.synthesis.problem.band_cases import cases_between, whole_cases
-from workbench.synthesis.problem.beam_constraints import BeamConstraints, Level
+from workbench.synthesis.problem.beam_constraints import BeamConstraints, Level, amplitude_ratio
 
 # About how many dB of sidelobes a dB of each gain costs. It puts every objective on the scale of the margin.
 _GAIN_WEIGHTS = {"directivity": 10.0, "eirp": 3.0}
@@ -94,6 +94,8 @@ class Pointing(Condition):
         if constraints.beam.sidelobe_regions:
             # Errors move the peak and the aim alike.
             constraints.band(range(constraints.aim, constraints.aim + 1), -self.limit.wanted, bears_errors=False)
+        elif constraints.beam.polarization and not constraints.beam.has_listed_cuts:
+            constraints.bound([constraints.add_direction(constraints.beam.aim)], constraints.aim, self.limit.wanted)
 
 
 class NullDepth(Condition):
@@ -116,7 +118,11 @@ class Gain(Condition):
             over, wanted_db = norm_term(UNIT), wanted_db + 20 * math.log10(constraints.full_field)
         places = [[constraints.gain_term]]
         if self.limit.kind == "coverage_dbi":
-            places = [list(constraints.samples_in(mask, -1)) for mask in constraints.beam.masks if mask.is_coverage]
+            places = [
+                list(constraints.samples_in(mask, -1, None, constraints.wanted))
+                for mask in constraints.beam.masks
+                if mask.is_coverage
+            ]
         for terms in places:
             constraints.bound(terms, over, wanted_db, at_least=True, is_objective=self.is_raised)
 
@@ -136,19 +142,21 @@ class MaskLevels(Condition):
         def level(key: str, shift_db: float) -> Level:
             return lambda towards: mask.level_at(key, towards, constraints.beam.aim) + shift_db
 
-        for key, over in ("at_most_db", constraints.sky_peak), ("at_most_dbi", norm_term(RADIATED)):
+        wanted, peak = constraints.wanted, constraints.sky_peak
+        ceilings = ("at_most_db", peak, None), ("at_most_dbi", norm_term(RADIATED), None)
+        for key, over, part in *ceilings, ("cross_at_most_db", peak, CROSS_POLAR):
             if getattr(mask, key) is not None:
-                constraints.bound(constraints.samples_in(mask, 1, level(key, 0)), over, level(key, ease_db))
+                constraints.bound(constraints.samples_in(mask, 1, level(key, 0), part), over, level(key, ease_db))
         if mask.at_least_db is not None:
-            constraints.band(constraints.samples_in(mask, -1, level("at_least_db", 0)), level("at_least_db", -ease_db))
+            samples = constraints.samples_in(mask, -1, level("at_least_db", 0), wanted)
+            constraints.band(samples, level("at_least_db", -ease_db))
         if mask.ripple_db is not None:
             ripple_db, template = max(mask.ripple_db + ease_db, mask.ripple_db / 2), level("template_db", 0)
-            constraints.samples_in(mask, 1, template)
-            constraints.band(
-                samples := constraints.samples_in(mask, -1, template), level("template_db", -ripple_db), template
-            )
+            constraints.samples_in(mask, 1, template, wanted)
+            samples = constraints.samples_in(mask, -1, template, wanted)
+            constraints.band(samples, level("template_db", -ripple_db), template)
             if np.max(mask.template_db or 0) < 0:  # Then the peak, which counts as on the template, is not on it.
-                constraints.bound(samples, constraints.sky_peak, level("template_db", ripple_db))
+                constraints.bound(samples, peak, level("template_db", ripple_db))
 
 
 class Boresight(Condition):
@@ -172,6 +180,31 @@ class CrossPolar(Condition):
         constraints.bound(
             constraints.samples_in(WHOLE_SKY, 1, None, CROSS_POLAR), constraints.sky_peak, self.limit.wanted
         )
+
+
+class AxialRatio(Condition):
+    """The search's two parts are then the two hands, whose ratio sets the shape of the ellipse."""
+
+    kinds, first_guard = ("axial_ratio_db",), 0.005
+
+    def tightened(self, amount: float) -> Condition:
+        return super().tightened(min(amount, 0.9 * self.limit.wanted))
+
+    def lay(self, constraints: BeamConstraints) -> None:
+        if constraints.columns.antenna_of(constraints.number).fields.polarization in ("rhcp", "lhcp"):
+            ratio = float(amplitude_ratio(self.limit.wanted))
+            for towards in constraints.gain_directions().T:
+                wanted, unwanted = (constraints.add_direction(towards, part) for part in (CO_POLAR, CROSS_POLAR))
+                constraints.bound([unwanted], wanted, 20 * math.log10(max((ratio - 1) / (ratio + 1), 1e-4)))
+
+
+class FrontToBack(Condition):
+    kinds, first_guard, most_learnt_db, is_narrow = ("front_to_back_db",), 0.05, 3.0, True
+
+    def lay(self, constraints: BeamConstraints) -> None:
+        back = constraints.add(-constraints.gain_directions())
+        front = constraints.add_direction(constraints.beam.aim) if constraints.beam.has_widths else constraints.sky_peak
+        constraints.bound(back, front, -self.limit.wanted)
 
 
 class Reflected(Condition):

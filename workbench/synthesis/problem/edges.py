@@ -10,9 +10,9 @@ from workbench.model.value import Floats
 from workbench.pattern.measure.cuts import Lines
 
 # A well-tapered lobe reaches its sidelobe level at about this multiple of its half-power width.
-_SKIRT_PER_HALF_POWER = 2.4
+SKIRT_PER_HALF_POWER = 2.4
 # In units of 1/(the array's extent): the skirt of a pencil with sidelobes at the usual level, and of a shaped beam.
-_PENCIL_SKIRT, _SHAPED_SKIRT, _USUAL_LEVEL_DB = 1.3, 2.2, -25.0
+PENCIL_SKIRT, _SHAPED_SKIRT, _USUAL_LEVEL_DB = 1.3, 2.2, -25.0
 _LEAST_STRETCH = 0.9  # a uniform beam's
 # A width limit binds on the cut where the array is shortest. On the others a lobe gains nothing beyond this much more.
 _ROOM_BESIDE_TIGHTEST = 1.4
@@ -76,7 +76,7 @@ def pencil_stretch(beam: Beam, demands: LobeDemands, lines: Lines, across_wl: Fl
     stretch = level_stretch(beam.sll_db)
     if lowers_sidelobes and (demands.width_range_deg("hpbw_deg")[1] or demands.width_range_deg("fnbw_deg")[1]):
         allowed = find_edges(beam, replace(demands, stretch=1e6), lines, across_wl, 1, 0).sidelobes
-        tightest = (np.ptp(allowed, axis=1) / 2 * across_wl * lines.radius).min() / _PENCIL_SKIRT
+        tightest = (np.ptp(allowed, axis=1) / 2 * across_wl * lines.radius).min() / PENCIL_SKIRT
         return max(stretch, _ROOM_BESIDE_TIGHTEST * float(tightest))
     return stretch
 
@@ -102,11 +102,11 @@ def find_edges(beam: Beam, demands: LobeDemands, lines: Lines, across_wl: Floats
 
     lobe = 1 / (across_wl * np.maximum(lines.radius, 1e-3))
     if beam.coverage_deg is None:
-        skirt = _PENCIL_SKIRT * demands.stretch * lobe
+        skirt = PENCIL_SKIRT * demands.stretch * lobe
         if half_most is not None:
-            skirt = np.minimum(skirt, _SKIRT_PER_HALF_POWER * np.ptp(half_most, axis=1) / 2)
+            skirt = np.minimum(skirt, SKIRT_PER_HALF_POWER * np.ptp(half_most, axis=1) / 2)
         if half_least is not None:
-            skirt = np.maximum(skirt, _SKIRT_PER_HALF_POWER * np.ptp(half_least, axis=1) / 2)
+            skirt = np.maximum(skirt, SKIRT_PER_HALF_POWER * np.ptp(half_least, axis=1) / 2)
     else:
         skirt = _SHAPED_SKIRT * lobe if null_most is None else np.full(len(lines), np.inf)
     outward = np.array([-1, 1])

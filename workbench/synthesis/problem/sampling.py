@@ -9,6 +9,7 @@ from workbench.model.cases import Case
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.measure.sky import Sky
+from workbench.pattern.measure.sphere import Sphere
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
 from workbench.synthesis.kernels.vectors import aligned_zeros
 from workbench.synthesis.problem.adaptive_grid import CrestTracker, Density
@@ -18,6 +19,8 @@ from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.edges import LobeDemands
 from workbench.synthesis.problem.main_lobe import MainLobe, needs_cuts
 from workbench.synthesis.problem.quick_sky import QuickSky, SkyLattice
+from workbench.synthesis.problem.quick_sphere import SphereNodes
+from workbench.synthesis.problem.round_lobe import RoundLobe
 from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, TableBuilder
 
 _TERMS_PER_BATCH = 500_000
@@ -61,6 +64,7 @@ class SampledProblem:
         self.trackers: list[CrestTracker] = []
         self._case_of_tracker: list[int] = []
         self._lattices: dict[int, SkyLattice] = {}
+        self._sphere_nodes: dict[int, SphereNodes] = {}
         self.demands: list[LobeDemands] = []
         for number, case in enumerate(self.cases):
             firsts = builder.count, len(builder.lists["peak"]), len(builder.lists["row_terms"])
@@ -75,7 +79,9 @@ class SampledProblem:
             later = [each for each in conditions if not (each.shapes_lobe or constraints.has_sky)]
             for condition in (each for each in conditions if each not in later):
                 condition.lay(constraints)
-            if needs_cuts(constraints) and not (own_cuts or is_between):
+            if needs_cuts(constraints) and not is_between and columns.antenna.is_whole_sky:
+                RoundLobe(constraints, outline.reach[beam]).lay()
+            elif needs_cuts(constraints) and not (own_cuts or is_between):
                 MainLobe(constraints, outline.reach[beam], outline.skew[beam]).lay()
             for condition in later:
                 condition.lay(constraints)
@@ -159,7 +165,7 @@ class SampledProblem:
         self._round += 1
         if is_used is not None:
             self._last_used[is_used] = self._round
-        skies: dict[tuple[int, int | None], Sky] = {}
+        skies: dict[tuple[int, int | None], Sky | Sphere] = {}
         moved = [np.empty(0, int)]
         for number, tracker in zip(self._case_of_tracker, self.trackers, strict=True):
             self.columns.checkpoint()
@@ -168,8 +174,13 @@ class SampledProblem:
                 aperture = self.columns.in_case(case).aperture(case.beam, weights[number])
                 if not len(aperture.weights):
                     continue
-                own = aperture if tracker.polarization is None else aperture.polarized(tracker.polarization)
-                skies[key] = self._sky(number, own or aperture)
+                if self.columns.antenna.is_spherical:
+                    whole = skies[number, None] = skies.get((number, None)) or self._sphere(number, aperture)
+                    assert isinstance(whole, Sphere)
+                    skies[key] = whole if tracker.polarization is None else whole.part(tracker.polarization)
+                else:
+                    own = aperture if tracker.polarization is None else aperture.polarized(tracker.polarization)
+                    skies[key] = self._sky(number, own or aperture)
             found = tracker.find(skies[key])
             homes = tracker.home(found) if tracker.home else np.zeros(found.shape[1], int)
             for at, spares in enumerate(tracker.spares):
@@ -189,6 +200,11 @@ class SampledProblem:
         if case not in self._lattices:
             self._lattices[case] = SkyLattice(aperture.antenna)
         return QuickSky(self._lattices[case], aperture, aim)
+
+    def _sphere(self, case: int, aperture: Aperture) -> Sphere:
+        if case not in self._sphere_nodes:
+            self._sphere_nodes[case] = SphereNodes(aperture.antenna)
+        return self._sphere_nodes[case].sphere(aperture, self.columns.design.beams[self.beam_of_case[case]].aim)
 
     def move_spares(self, towards: Floats) -> Integers:
         """To where those of a like problem are. Returns the samples that moved."""

@@ -10,7 +10,7 @@ from workbench.model.value import Floats
 from workbench.pattern.measure.cuts import Lines
 from workbench.synthesis.problem.columns import FeedColumns
 
-_EDGE_DENSITY_FACTOR = 2  # a region's edge is often where the pattern is steepest
+EDGE_DENSITY_FACTOR = 2  # a region's edge is often where the pattern is steepest
 # Spare samples for each lobe of a region: its crest now, and where it was in the rounds before.
 _SPARES_PER_LOBE, _LEAST_SPARES = 3, 16
 
@@ -46,23 +46,23 @@ def in_region(
 
     `ring_beam` is the number of a broadside beam of plain ring columns, if the region is a cone about it.
     """
-    per_uv = density * _EDGE_DENSITY_FACTOR * (2 * columns.radius_wl + 1)
+    per_uv = density * EDGE_DENSITY_FACTOR * (2 * columns.radius_wl + 1)
     edges, inside = np.hstack([np.empty((2, 0)), *region.edges(aim, per_uv)]), np.empty((2, 0))
     if ring_beam is not None:  # Ring columns are alike in most directions about their beam.
-        around = circles(columns, ring_beam, 0.0, density * _EDGE_DENSITY_FACTOR)
+        around = circles(columns, ring_beam, 0.0, density * EDGE_DENSITY_FACTOR)
         inside, edges = (
             around[:, region.contains(around[0], around[1], aim)],
             _distinct(columns, ring_beam, edges, density),
         )
         uv = np.hstack([inside, edges])
-        return uv, uv.shape[1] / (density * _EDGE_DENSITY_FACTOR) ** 2
+        return uv, uv.shape[1] / (density * EDGE_DENSITY_FACTOR) ** 2
     if region.plane_deg is None:
         inside = lattice(columns, density, with_horizon=False)
         inside = inside[:, region.contains(inside[0], inside[1], aim)]
     if is_halved:
         edges, inside = edges[:, edges[1] >= -1e-9], inside[:, inside[1] >= -1e-9]
     uv = np.hstack([inside, edges]) if inside.size or edges.size else region.some_points(aim)
-    return uv, inside.shape[1] / density**2 + edges.shape[1] / (density * _EDGE_DENSITY_FACTOR)
+    return uv, inside.shape[1] / density**2 + edges.shape[1] / (density * EDGE_DENSITY_FACTOR)
 
 
 def spare_count(lobes: float) -> int:
