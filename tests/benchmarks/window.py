@@ -1,4 +1,4 @@
-"""How quick the window is: `python -m tests.benchmarks.window`. It uses the display if there is one.
+"""How quick the window is: `python -m tests.benchmarks.window [follow]`. It uses the display if there is one.
 
 The comparison of sky maps needs the `peers` extra.
 """
@@ -20,8 +20,10 @@ import numpy as np
 import qasync
 from PySide6.QtCore import Qt, QTimer
 
+from workbench.exchange.starters import ScanningPanel
 from workbench.exchange.store.examples import OPENING_EXAMPLE, load_example
 from workbench.gui.assembly import build_window
+from workbench.gui.follow.following import Following
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.shell.application import prepare_application, settle_memory
 from workbench.gui.shell.panel import Panel
@@ -31,7 +33,7 @@ from workbench.model.edits.revision import with_array, with_beam, with_beams
 from workbench.pattern.field.antenna import Aperture, sky_map
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.run import core_count
+from workbench.synthesis.runs.run import core_count, optimize
 
 HEARTBEAT_MS = 10
 FIRST_PAINT = """
@@ -156,6 +158,43 @@ async def time_stalls(window, design, optimizer):
     )
 
 
+async def time_following(window, what):
+    """A drag of 20° in two seconds, at 60 moves a second, on a 16 × 16 panel of 6-bit parts with a quiet sector."""
+
+    def moved(design, by_deg):
+        sector = {"around_deg": (-20 - by_deg * (what == "sector"), 0), "off_axis_deg": (0, 4), "at_most_db": -40}
+        return with_beam(design, 0, masks=[sector], steer_deg=(30 - by_deg * (what == "aim"), 0))
+
+    document, following = window.document, window.findChild(Following)
+    start = moved(ScanningPanel().design(), 0)
+    document.open((await window.workspace.jobs.call(partial(optimize, start, generations=40))).design)
+    await settled(window)
+    following.turn(True)
+    results, gesture, take = [], object(), following._take
+    following._take = lambda result: (results.append((time.perf_counter(), result)), take(result))
+    cut_paints.clear()
+    with Heartbeat() as heartbeat:
+        began = time.perf_counter()
+        while (seconds := time.perf_counter() - began) < 2:
+            document.change("Drag", partial(moved, by_deg=round(10 * seconds, 1)), gesture)
+            await asyncio.sleep(max(began + seconds + 1 / 60 - time.perf_counter(), 0))
+        let_go, frames_ms = time.perf_counter(), 1000 * np.diff([at for at, _ in cut_paints])
+        while following.is_busy:
+            await asyncio.sleep(0.005)
+    settle_s = time.perf_counter() - let_go
+    del following._take
+    following.turn(False)
+    await settled(window)
+    during = [result.evaluation for at, result in results if at < let_go]
+    quiet_db = np.median([-40 + each.beams["pencil"].masks_db[0] for each in during] or [np.nan])
+    print(
+        f"following the {what}: frames median {np.median(frames_ms):.0f} ms, 99th percentile "
+        f"{np.percentile(frames_ms, 99):.0f} ms; {heartbeat}; {len(during) / 2:.1f} results a second, "
+        f"{sum(each.meets_spec for each in during)} of {len(during)} met, sector median {quiet_db:.1f} dB; "
+        f"settled {settle_s:.2f} s after letting go: {window.workspace.measurement.evaluation.verdict_text}"
+    )
+
+
 def time_sky_map(design, size=257):
     try:
         from phased_array import array_factor_uv
@@ -182,27 +221,35 @@ def time_sky_map(design, size=257):
     )
 
 
-async def time_window(window):
+async def time_window(window, only_following):
     window.resize(1366, 768)
     window.reset_docks()
     window.show()
     settle_memory()
+    for what in "sector", "aim":
+        await time_following(window, what)
+    if not only_following:
+        await time_edits_and_runs(window)
+    await window.workspace.jobs.shut_down()
+
+
+async def time_edits_and_runs(window):
     opening, thousand = load_example(OPENING_EXAMPLE), panel(40, 25)
     for design, repeats in (opening, 40), (thousand, 40), (panel(160, 125), 6):
         await time_redraws(window, design, repeats)
     for optimizer in dict.fromkeys(("de", DEFAULT_OPTIMIZER)):
         for design in opening, thousand:
             await time_stalls(window, design, optimizer)
-    await window.workspace.jobs.shut_down()
 
 
 if __name__ == "__main__":
     application, collector = prepare_application()
     print(f"{platform.platform()}, {core_count()} cores, Qt platform {application.platformName()}")
-    time_start()
+    if not (only_following := sys.argv[1:] == ["follow"]):
+        time_start()
     Canvas.paintEvent = note_paint
     with tempfile.TemporaryDirectory() as folder, qasync.QEventLoop(application) as loop:
         asyncio.set_event_loop(loop)
-        loop.run_until_complete(time_window(build_window(load_example(OPENING_EXAMPLE), Path(folder))))
-    for design in load_example(OPENING_EXAMPLE), panel(40, 25):
+        loop.run_until_complete(time_window(build_window(load_example(OPENING_EXAMPLE), Path(folder)), only_following))
+    for design in () if only_following else (load_example(OPENING_EXAMPLE), panel(40, 25)):
         time_sky_map(design)

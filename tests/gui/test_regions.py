@@ -26,7 +26,7 @@ def pick(user, menu, text):
 def test_each_shape_shows_its_own_fields_and_figures(start):
     user = start(grid(beams=[PENCIL]))
     panel = user.fill("Beam", least_hpbw_deg=10, eirp_db=-3)
-    assert panel.fields["hpbw_deg"].text() == "" and user.figures()["Half-power width, narrowest cut"][0] == "≥ 10.00°"
+    assert panel.fields["hpbw_deg"].text() == "" and user.figures()["HPBW, narrowest"][0] == "≥ 10.00°"
     assert [handle.key for handle in user.panel("Cut").handles].count("hpbw_deg") == 2
     assert user.figures()["EIRP vs full array"] == ("≥ -3.00 dB", "0.00 dB", "pass")
     user.fill("Beam", shape="difference", axis_deg=90, boresight_db=-40)

@@ -14,6 +14,10 @@ from workbench.pattern.measure.main_beam import PEAK_KEYS, WIDTH_KEYS
 
 PENDING = "…"
 _SHORT_TITLES = {
+    "hpbw_deg": "HPBW",
+    "fnbw_deg": "FNBW",
+    "azimuth_width_deg": "Azimuth width",
+    "elevation_width_deg": "Elevation width",
     "deviation_db": "Deviation Δ",
     "sky_sll_db": "Sidelobes, all sky",
 }
@@ -36,7 +40,7 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
     rows = [
         FigureRow(
             check.key,
-            check.title + _which_cut(beam, check.key, check.at_least),
+            _SHORT_TITLES.get(check.key, check.title) + _which_cut(beam, check.key, check.at_least),
             check.wanted_text,
             check.obtained_text,
             check.passed,
@@ -73,7 +77,7 @@ def _which_cut(beam: Beam, key: str, is_least: bool = False) -> str:
         return ""
     if beam.cut or (beam.planes_deg != "all" and len(beam.planes_deg) == 1):
         return f", {beam.cut}" if beam.cut else f", φ = {beam.planes_deg[0]:g}°"
-    return ", narrowest cut" if is_least else ", widest cut"
+    return ", narrowest" if is_least else ", widest cut"
 
 
 def _unmeasured(design: Design, beam: Beam) -> Evaluation:

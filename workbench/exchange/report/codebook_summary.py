@@ -26,13 +26,13 @@ _LEFT, _BAR = 38.0, 48.0  # room for the axis and the colour bar
 _MAP_HEIGHTS = 110.0, 270.0  # least and most
 _PLOT_HEIGHT = 140.0
 _MOST_FLAGGED, _MOST_BEAMS = 100, 300  # that are listed: a page of table takes a second to draw
-_PLOTTED = "scan_loss_db", "sll_db", "pointing_error_deg", "eirp_db"
+_PLOTTED = "scan_loss_db", "sll_db", "pointing_error_deg", "net_gain_dbi"
 _LISTED = {
-    "gain_dbi": "Gain",
+    "net_gain_dbi": "Gain",
     "scan_loss_db": "Scan loss",
     "sll_db": "Sidelobes",
     "pointing_error_deg": "Pointing",
-    "eirp_db": "EIRP",
+    "directivity_dbi": "Directivity",
 }
 
 

@@ -17,10 +17,10 @@ from workbench.pattern.measure.verdict import scope_text
 _LAYOUT_SIZE = 230.0
 _SUMMARY_TITLES = {
     "sll_db": "Sidelobes",
-    "hpbw_deg": "Half power",
+    "net_gain_dbi": "Gain",
     "directivity_dbi": "Directivity",
-    "eirp_db": "EIRP vs full",
-    "taper_efficiency_percent": "Taper eff.",
+    "azimuth_width_deg": "Az. width",
+    "elevation_width_deg": "El. width",
 }
 
 
@@ -30,9 +30,13 @@ def add_verdict(pages: Pages, evaluation: Evaluation) -> None:
     pages.paragraph(f"Array design report, {date.today().isoformat()}", colour=MUTED)
     pages.top += 6
     verdict = f"met{scope_text(design, evaluation.beams)}" if is_met else evaluation.verdict_text.removeprefix("Spec ")
-    margin = f" Sidelobe margin: {figure_text('margin_db', evaluation.margin_db)}." * (evaluation.margin_db is not None)
+    headline = {"net_gain_dbi": "Gain", "eirp_dbm": "EIRP", "margin_db": "Sidelobe margin"}
+    known = {key: value for key in headline if (value := getattr(evaluation, key)) is not None}
+    figures_text = "".join(f" {headline[key]}: {figure_text(key, value)}." for key, value in known.items())
+    if len(design.beams) > 1 and known:
+        figures_text += " Each is the least over the beams."
     colour = GOOD if is_met and not open_doubts(design) else BAD
-    pages.paragraph(f"The specification is {verdict}.{margin}", 10.5, colour, "bold")
+    pages.paragraph(f"The specification is {verdict}.{figures_text}", 10.5, colour, "bold")
     if design.excitation is None:
         pages.paragraph(
             "The design is not solved: these are the figures and codes of a uniform excitation.", colour=BAD

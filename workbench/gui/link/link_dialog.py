@@ -18,7 +18,7 @@ from workbench.model.errors import InputError
 
 _ABOUT = (
     "While the link is on, the device follows the current beam through every switch, cycle and edit. "
-    "Results are not sent while a search runs or a drag goes on."
+    "A search's result is sent once the search has ended."
 )
 _NEEDS = (
     "The device must speak Array Workbench's own serial protocol: it takes framed codes with a checksum, and answers "
