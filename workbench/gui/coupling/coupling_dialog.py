@@ -14,6 +14,7 @@ from workbench.gui.widgets.parts import button, scrolled, strip
 from workbench.gui.widgets.text import Label, readout, sentence
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.frequencies import frequency_text
 from workbench.pattern.field.kinds import port_fields
 
 
@@ -64,7 +65,10 @@ class CouplingDialog(QDialog):
             return
         self.data.redraw()
         page, design, beam = self.pages[self.tabs.currentIndex()], self._workspace.shown, self._workspace.view.beam
-        self._beam.setText(f"Beam: {design.beams[beam].name}" + " (not solved: uniform)" * (design.excitation is None))
+        ratio, title = self._workspace.frequency_ratio, f"Beam: {design.beams[beam].name}"
+        if design.band_hz and design.frequency_hz:
+            title += f", at {frequency_text(ratio * design.frequency_hz)}"
+        self._beam.setText(title if design.excitation else f"{title} (not solved: uniform)")
         try:
             values = {title: field.value() for title, field in page.fields.items()}
         except InputError as error:
@@ -75,7 +79,7 @@ class CouplingDialog(QDialog):
         def outcome() -> _Outcome:
             fields = port_fields(design)
             return _Outcome(
-                page, design, beam, work(design, beam, values.get("Plane")), fields.warnings if fields else ()
+                page, design, beam, work(design, beam, values.get("Plane"), ratio), fields.warnings if fields else ()
             )
 
         self._work.request(outcome)

@@ -62,7 +62,7 @@ class Page(QWidget):
         return bool(design.coupling and design.coupling.has_scattering)
 
     @staticmethod
-    def work(design: Design, beam: int, plane_deg: float | None) -> Any:
+    def work(design: Design, beam: int, plane_deg: float | None, frequency_ratio: float) -> Any:
         raise NotImplementedError
 
     def draw(self, design: Design, beam: int, found: Any) -> None:
@@ -89,8 +89,8 @@ class PortsPage(Page):
         self.table.hide()
 
     @staticmethod
-    def work(design: Design, beam: int, plane_deg: float | None) -> Complexes | None:
-        return active_reflection(design, beam)
+    def work(design: Design, beam: int, plane_deg: float | None, frequency_ratio: float) -> Complexes | None:
+        return active_reflection(design, beam, frequency_ratio)
 
     def draw(self, design: Design, beam: int, found: Complexes) -> None:
         xy_wl, sketch, level_db = design.layout.xy_wl, self.canvas.sketch, decibels(np.abs(found) ** 2)

@@ -32,11 +32,13 @@ class PolarizedCut:
         return float(np.clip(10 * np.floor(top_db / 10) - 20, -80, -60)), min(max(top_db, 0), 60) + 3
 
 
-def polarized_cut(design: Design, beam: int, phi_deg: float | None = None) -> PolarizedCut | None:
+def polarized_cut(
+    design: Design, beam: int, phi_deg: float | None = None, frequency_ratio: float = 1.0
+) -> PolarizedCut | None:
     """By default through the cross-polar peak, which a principal plane usually misses. None if nothing is radiated."""
     if not design.has_polarizations:
         raise InputError("has no polarizations: import port patterns, or use dipoles", "coupling")
-    aperture, wanted = Aperture.of_beam(design, beam), design.beams[beam]
+    aperture, wanted = Aperture.of_beam(design, beam, frequency_ratio), design.beams[beam]
     co, cross = aperture.polarized(CO_POLAR), aperture.polarized(CROSS_POLAR)
     if co is None or cross is None:
         return None

@@ -58,16 +58,24 @@ def level_range_db(level_db: Floats) -> tuple[float, float]:
     return float(np.clip(2 * np.floor(known_db.min() / 2), high - 40, high - 4)), high
 
 
-def scan_reflection(design: Design, beam: int = 0, plane_deg: float | None = None) -> ReflectionScan:
+def scan_reflection(
+    design: Design, beam: int = 0, plane_deg: float | None = None, frequency_ratio: float = 1.0
+) -> ReflectionScan:
     """The beam's weights, turned by exact phases to each angle of a plane: by default, that of its aim."""
-    antenna, aim_deg = Antenna.of(design).for_beam(design.beams[beam]), design.beams[beam].steer_deg
+    antenna = Antenna.of(design, None, frequency_ratio).for_beam(design.beams[beam])
+    aim_deg, xyz_wl = design.beams[beam].steer_deg, design.layout.xyz_wl * frequency_ratio
     if antenna.scattering is None or antenna.ports is None:
         raise InputError("has no S-parameters: import them, or use dipoles", "coupling")
     plane_deg = aim_deg[1] if plane_deg is None else plane_deg
     theta_deg = np.arange(-MOST_SCAN_DEG, MOST_SCAN_DEG + 1.0)
     towards = unit_vector((theta_deg, plane_deg))
-    unsteered = design.weights[beam] * np.exp(-1j * np.radians(design.wiring.pointing_phase_deg()[beam]))
-    waves = unsteered * steering_phasors(design.layout.xyz_wl, towards)
+    # Delays point by a phase that grows with the frequency, and shifters by one that does not.
+    is_delayed = design.feed.steering == "ideal" or design.feed.delay
+    pointing_deg = design.wiring.pointing_phase_deg()[beam] * (
+        frequency_ratio if is_delayed else design.wiring.middle_ratio
+    )
+    unsteered = design.weights_in(Case(beam, frequency_ratio)) * np.exp(-1j * np.radians(pointing_deg))
+    waves = unsteered * steering_phasors(xyz_wl, towards)
     returned = waves @ antenna.scattering.T
     incident = np.linalg.norm(unsteered) ** 2
     share = _ratio((np.abs(returned) ** 2).sum(axis=1), incident)
