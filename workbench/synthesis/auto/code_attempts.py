@@ -10,11 +10,11 @@ from workbench.synthesis.auto.annealer import Annealer
 from workbench.synthesis.auto.gradient_attempts import MANY_COLUMNS, ROUGH_ROUNDS, GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState, Length
 from workbench.synthesis.auto.plan import AttemptPlan
-from workbench.synthesis.auto.rounding import common_turn_rad, dithered, fix, on_hardware, round_gradually
+from workbench.synthesis.auto.rounding import dithered, fix, on_hardware, rescaled, round_gradually
 from workbench.synthesis.auto.starts import fresh_start
 from workbench.synthesis.auto.variables import Variables
 from workbench.synthesis.auto.work import Estimate, Working
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH
+from workbench.synthesis.problem.columns import AMPLITUDE, SWITCH
 
 # Starting temperatures, as shares of the melting point: after rounding, from the best design, and after a switch.
 _AFTER_ROUNDING, _REHEATS, _AFTER_SWITCH = (0.15, 0.4), (0.25, 0.5), (0.2, 0.4)
@@ -29,7 +29,6 @@ _MOVES_PER_VARIABLE, _LEAST_USEFUL_MOVES, _MOVES_AFTER_SWITCH = 300, 50, 800
 # With samples that follow the crests, the last cooling is in this many parts, with a look at the crests after each.
 _REFOCUSES = 4
 _MOST_STAGES, _STAGE_EVALUATIONS = 80, (6, 120)
-_LEAST_SCALE = 0.9  # a taper is rounded at some scale from here to 1, as each rounds differently
 # Annealing leaves continuous settings in coarse steps, which a polish can win this much back from.
 _POLISH_GAIN_DB, _POLISH_LEEWAY = 1.0, 0.1
 # The walk over switches returns to the best design when it is this far behind, or by this chance.
@@ -95,7 +94,7 @@ class CodeAttempts:
             if len(variables) > MANY_COLUMNS
             else 0.0
         )
-        values, anchors = self._rescaled(source.values, variables)
+        values, anchors = rescaled(source.values, variables, self.rng)
         relaxation.load(values, min_off, sigmas=self.solvers.guards["anneal" if annealer else "explore"].sigmas)
         if source.snapshot:
             relaxation.restore(source.snapshot)
@@ -193,7 +192,7 @@ class CodeAttempts:
                 yield from relaxation.settle(stiffness, evaluations)
             if relaxation.estimate.score > walker.score + _WALK_TEMPERATURE_DB:
                 return
-            relaxation.load(self._rescaled(relaxation.values, variables)[0], 0, variables.control != SWITCH, sigmas)
+            relaxation.load(rescaled(relaxation.values, variables, self.rng)[0], 0, variables.control != SWITCH, sigmas)
             yield from round_gradually(relaxation, 0, 8, 30)
             values, warmth, seconds = relaxation.values, min(_AFTER_SWITCH), seconds / 2
         yield from self._anneal(walker.plan, annealer, values, warmth, seconds, np.arange(len(variables)) == thrown)
@@ -260,18 +259,3 @@ class CodeAttempts:
             yield from state.submit(plan, annealer.values, annealer.estimate, "anneal")
         elif best.is_promising(annealer.estimate, _POLISH_GAIN_DB, _POLISH_LEEWAY):
             yield from self.gradients.polish(plan, annealer.values)
-
-    def _rescaled(self, values: Floats, variables: Variables) -> tuple[Floats, Booleans]:
-        """The same pattern, at another common gain and phase: each rounds differently. Also the anchors."""
-        columns, minds_scale = (
-            variables.columns,
-            any(beam.eirp_db is not None for beam in variables.columns.design.beams),
-        )
-        share = 1.0 if minds_scale or columns.design.objective == "eirp" else self.rng.uniform(_LEAST_SCALE, 1)
-        settings, anchors = variables.at_full_scale(variables.settings(values), share)
-        if (
-            columns.phases
-            and ((columns.index[PHASE] >= 0).all(axis=1) == (columns.index[PHASE] >= 0).any(axis=1)).all()
-        ):
-            settings = settings + common_turn_rad(variables, settings, self.rng)
-        return variables.values(settings), anchors

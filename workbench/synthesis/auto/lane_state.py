@@ -53,9 +53,11 @@ class LaneState:
     def __init__(self, lane: Lane) -> None:
         self.lane, self.rng, self.solvers = lane, lane.rng, SolverCache(lane)
         self.best, self.planner = BestDesign(lane, self.solvers), Planner(lane.design, lane.rng)
-        self.first_plan = self.planner.first((lane.start or lane.design.settings).spacing_wl)
+        self.start = lane.start or (lane.warm_start.excitation if lane.warm_start else None)
+        self.first_plan = self.planner.first((self.start or lane.design.settings).spacing_wl)
         self.pool: list[GoodState] = []  # with every setting continuous; the best is first
         self.spent = 0.0
+        self.quick_guard: float | None = None  # how far inside the limits a quick rounding must aim
         self._began_at = time.monotonic()
         variables = Variables(self.solvers.columns(self.first_plan.spacing_wl))
         self.has_codes, self.has_continuous = bool(variables.is_quantized.any()), not variables.is_quantized.all()

@@ -61,7 +61,9 @@ class LongDescent:
         source, relaxation = self.source, (yield from self.state.solvers.relaxation(self.source.plan))
         min_off, is_free = (0, ~relaxation.variables.is_quantized) if self.holds_codes else (self.best.min_off, True)
         relaxation.load(source.values, min_off, is_free, self.guards.sigmas)
-        if not (source.snapshot and relaxation.restore(source.snapshot)):
+        if source.snapshot:
+            relaxation.restore(source.snapshot)
+        else:
             for stiffness, evaluations in _WARM_UP_ROUNDS:
                 yield from relaxation.settle(stiffness, evaluations)
         return relaxation

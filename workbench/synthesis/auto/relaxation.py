@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from workbench.synthesis.auto.work import SLICE_SECONDS, Estimate, Work, Working
 from workbench.synthesis.kernels import duals, relaxed
 from workbench.synthesis.kernels.quasi_newton import new_lbfgs, restart
 from workbench.synthesis.kernels.table import UNIT, norm_term
+from workbench.synthesis.problem.active_set import ActiveSet, Slots
 from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH
 from workbench.synthesis.problem.gridded_field import GriddedSamples, no_gridded_field
 from workbench.synthesis.problem.sampling import SampledProblem
@@ -36,6 +37,7 @@ class Snapshot(NamedTuple):
     numbers: Floats
     multipliers: Floats
     towards: Floats
+    active: ActiveSet
 
 
 class Relaxation:
@@ -136,24 +138,35 @@ class Relaxation:
             self.cost(self.descent.point)
             self.multipliers.rescale()
 
-    def snapshot(self) -> Snapshot:
-        return Snapshot._make(
-            each.copy()
-            for each in (self.descent.point, self.state.numbers, self.state.multipliers, self.sampled.towards)
-        )
+    @cached_property
+    def _slots(self) -> Slots:
+        return Slots(self.table)
 
-    def restore(self, snapshot: Snapshot) -> bool:
-        """After `load`. False if the snapshot is of a problem with other samples."""
-        if (
-            snapshot.multipliers.shape != self.state.multipliers.shape
-            or snapshot.towards.shape != self.sampled.towards.shape
-        ):
-            return False
+    def snapshot(self) -> Snapshot:
+        state, towards = self.state, self.sampled.towards
+        point, numbers, multipliers = (each.copy() for each in (self.descent.point, state.numbers, state.multipliers))
+        return Snapshot(point, numbers, multipliers, towards.copy(), self._slots.active(multipliers, towards))
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """After `load`. The snapshot may be of a problem with other guards, and so other samples."""
         sigmas = self.state.numbers[duals.SIGMAS]
-        self._follow(self.sampled.move_spares(snapshot.towards))
-        self.descent.point[:], self.state.numbers[:], self.state.multipliers[:] = snapshot[:3]
+        if (snapshot.multipliers.shape, snapshot.towards.shape) == (
+            self.state.multipliers.shape,
+            self.sampled.towards.shape,
+        ):
+            self._follow(self.sampled.move_spares(snapshot.towards))
+            self.state.multipliers[:] = snapshot.multipliers
+        else:
+            self._follow(self.sampled.refocus(self.feed.weights))
+            self.adopt(snapshot.active, np.zeros((len(self.columns.design.beams), 3)))
+        self.descent.point[:], self.state.numbers[:] = snapshot.point, snapshot.numbers
         self.state.numbers[duals.SIGMAS], self._unfocused_seconds = sigmas, 0.0
-        return True
+
+    def adopt(self, active: ActiveSet, moves: Floats) -> None:
+        """After `refocus`: take over a like problem's multipliers. `moves[beam, 3]` is how far its aims have moved."""
+        self.state.multipliers[:] = self._slots.multipliers(
+            active, self.sampled.towards, moves[self.sampled.beam_of_case]
+        )
 
     def place(self, settings: Floats, which: Booleans) -> None:
         """Move some variables to the given values."""

@@ -17,6 +17,7 @@ _THINNING_POWER = 2.5
 _FIRST_STIFFNESS, _LAST_STIFFNESS, _SWITCH_STIFFNESS = 10, 60, (2, 20)
 _FIRST_PRESSURE, _LAST_PRESSURE = 0.7, 14
 _ALIGNING_CHANCE = 2.5  # times how well the phases agree with the states, from 0 to 1
+_LEAST_SCALE = 0.9  # a taper is rounded at some scale from here to 1, as each rounds differently
 _NEAR_CODES = np.mgrid[-2:3, -3:4].reshape(2, -1, 1)
 
 
@@ -87,7 +88,20 @@ def at_measured_states(
     return settings, chosen
 
 
-def common_turn_rad(variables: Variables, settings: Floats, rng: np.random.Generator) -> Floats:
+def rescaled(values: Floats, variables: Variables, rng: np.random.Generator) -> tuple[Floats, Booleans]:
+    """The same pattern, at another common gain and phase: each rounds differently. Also the anchors."""
+    columns, minds_scale = (
+        variables.columns,
+        any(beam.eirp_db is not None for beam in variables.columns.design.beams),
+    )
+    share = 1.0 if minds_scale or columns.design.objective == "eirp" else rng.uniform(_LEAST_SCALE, 1)
+    settings, anchors = variables.at_full_scale(variables.settings(values), share)
+    if columns.phases and ((columns.index[PHASE] >= 0).all(axis=1) == (columns.index[PHASE] >= 0).any(axis=1)).all():
+        settings = settings + _common_turn_rad(variables, settings, rng)
+    return variables.values(settings), anchors
+
+
+def _common_turn_rad(variables: Variables, settings: Floats, rng: np.random.Generator) -> Floats:
     """[variable]: a phase to add to all of a beam's shifters, which changes no pattern but changes how they round.
 
     Some aims put every phase near a state, and then the turn usually keeps them there. Otherwise it is left to chance.

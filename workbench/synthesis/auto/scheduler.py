@@ -1,8 +1,8 @@
 """One lane of `auto`: it shares its time between the attempts that suit the feed, and favours the one that leads."""
 
+import math
 from collections.abc import Callable, Generator
-
-import numpy as np
+from functools import partial
 
 from workbench.model.value import Floats
 from workbench.synthesis.auto.adaptive_attempts import AdaptiveAttempts
@@ -10,8 +10,9 @@ from workbench.synthesis.auto.bounding import prove_bound
 from workbench.synthesis.auto.classic_tapers import takes_tapers, try_classic_tapers
 from workbench.synthesis.auto.code_attempts import CodeAttempts
 from workbench.synthesis.auto.gradient_attempts import GradientAttempts
-from workbench.synthesis.auto.lane_state import GoodState, LaneState
+from workbench.synthesis.auto.lane_state import LaneState
 from workbench.synthesis.auto.plan import AttemptPlan
+from workbench.synthesis.auto.refining import can_refine, inherited, optimum_of, refine
 from workbench.synthesis.auto.rounding import on_hardware
 from workbench.synthesis.auto.starts import fresh_start
 from workbench.synthesis.auto.variables import Variables
@@ -32,6 +33,7 @@ _MINOR_HANDICAP, _EVOLVING_HANDICAP = 0.2, 0.1
 _ROUGH_WIDTH_GUARD = 0.025
 # One lane tries the classic tapers: after the attempts that usually beat them, unless little time is left.
 _TAPERS_AFTER_SECONDS, _TAPERS_BEFORE_SECONDS = 0.25, 0.6
+_QUICK_EVALUATION_SECONDS = 6e-4
 
 
 class Scheduler:
@@ -40,6 +42,7 @@ class Scheduler:
         self.best, self.solvers = self.state.best, self.state.solvers
         self.gradients = (AdaptiveAttempts if self.solvers.is_adaptive else GradientAttempts)(self.state)
         self.codes = CodeAttempts(self.state, self.gradients)
+        lane.optimum = partial(optimum_of, self.state)
 
     def run(self) -> Working:
         state, best, lane, explore, evolve = self.state, self.best, self.lane, self.gradients.explore, self.codes.evolve
@@ -54,11 +57,10 @@ class Scheduler:
         used[evolve] = _EVOLVING_HANDICAP
         owes_tapers = lane.number == lane.count - 1 and takes_tapers(lane.design)
         while True:
-            if owes_tapers and (state.spent > _TAPERS_AFTER_SECONDS or state.seconds_left < _TAPERS_BEFORE_SECONDS):
+            is_short = state.seconds_left < _TAPERS_BEFORE_SECONDS and not lane.warm_start
+            if owes_tapers and (state.spent > _TAPERS_AFTER_SECONDS or is_short):
                 owes_tapers = False
-                for work in try_classic_tapers(state):
-                    state.spent += work.seconds
-                    yield work
+                yield from self._counted(try_classic_tapers(state))
             if self.solvers.can_evolve:
                 shares[evolve] = total * _EVOLVING_SHARES[not best.holds_limits]
             factor = (
@@ -90,16 +92,33 @@ class Scheduler:
             self.lane.host.prove(bound)
 
     def _begin(self) -> Working:
-        """Show something at once: the excitation to continue from, or a plain taper."""
-        plan, lane = self.state.first_plan, self.lane
+        """Go on from a start or from a neighbour's optimum. Without one, show a plain taper if the search is slow."""
+        state, lane = self.state, self.lane
+        plan, start, optimum = state.first_plan, state.start, lane.warm_start.optimum if lane.warm_start else None
         columns = self.solvers.columns(plan.spacing_wl)
-        if lane.start:
-            yield from self.best.confirm(plan, values := columns.values(lane.start))
-            score = np.inf if self.solvers.is_adaptive else self.best.shortfall_db
-            self.state.pool.append(GoodState(score, plan, Variables(columns).relaxed(values), is_settled=False))
-        elif lane.number == 0:
+        if start or optimum:
+            refines = lane.number == 0 and can_refine(state)
+            state.pool.append(source := inherited(state, start, optimum))
+            if start and (lane.start or not can_refine(state)):
+                yield from self.best.confirm(plan, columns.values(start))
+                source.score = math.inf if self.solvers.is_adaptive else self.best.shortfall_db
+            if refines:
+                yield from self._counted(refine(state, source, start, optimum))
+        elif lane.number == 0 and not (yield from self._is_quick()):
             values = fresh_start(columns, columns.min_off, lane.rng, 0)
             yield from self.best.confirm(plan, on_hardware(Variables(columns), values, self.best.min_off, lane.rng))
+
+    def _is_quick(self) -> Generator[Work, None, bool]:
+        """Whether a first real result comes so soon that measuring a plain taper would only hold it up."""
+        if not can_refine(self.state) or self.state.seconds_left < _TAPERS_BEFORE_SECONDS:
+            return False
+        relaxation = yield from self.solvers.relaxation(self.state.first_plan)
+        return relaxation.seconds_per_evaluation < _QUICK_EVALUATION_SECONDS
+
+    def _counted(self, attempt: Working) -> Working:
+        for work in attempt:
+            self.state.spent += work.seconds
+            yield work
 
     def _shares(self) -> Generator[Work, None, dict[Attempt, float]]:
         """Of the time, for each attempt that applies. The first goes first."""

@@ -15,6 +15,7 @@ from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.compiling.compiler import COMPILER
 from workbench.synthesis.problem.bound import Bound
 from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.runs.warm_start import Optimum, WarmStart
 
 POLL_SECONDS = 0.05
 Built = TypeVar("Built")
@@ -92,6 +93,9 @@ class Lane:
         self.design, self.start = host.design, host.start
         self.rng = np.random.default_rng([seed, number])
         self.generations = self.evaluations = self.offers = 0
+        self.warm_start: WarmStart | None = None
+        self.optimum: Callable[[], Optimum | None] = lambda: None  # what the method has to leave to a neighbour
+        self.on_checkpoint: Callable[[], None] | None = None
 
     @property
     def seconds_left(self) -> float:
@@ -120,6 +124,8 @@ class Lane:
 
     def checkpoint(self) -> None:
         """Call at least every few tens of milliseconds."""
+        if self.on_checkpoint:
+            self.on_checkpoint()
         if self.host.stopping.is_set() or self.seconds_left <= 0:
             raise Stopped
 

@@ -3,10 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -23,6 +23,7 @@ from workbench.synthesis.runs.blas import single_threaded_blas
 from workbench.synthesis.runs.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.runs.closing_advice import closing_advice
 from workbench.synthesis.runs.lane import POLL_SECONDS, Lane, Method, Stopped
+from workbench.synthesis.runs.warm_start import Optimum, WarmStart
 from workbench.version import __version__
 
 MOST_WORKERS = 256
@@ -39,6 +40,7 @@ class Result:
     evaluations: int
     fitness: float | None = None  # the exact value of a paper's function, if the run minimised one
     bound: Bound | None = None
+    optimum: Optimum | None = field(default=None, compare=False, repr=False)  # for `near`, once the run has ended
 
     @property
     def bound_text(self) -> str:
@@ -53,7 +55,8 @@ class Result:
 class Run:
     """`on_update` gets each improvement, on a worker's thread and without the whole-sky figures.
 
-    With `resume`, the search starts from the design's excitation and never returns a worse one.
+    With `resume`, the search starts from the design's excitation and never returns a worse one. `near` makes no such
+    promise, and so need not measure its start.
     """
 
     # Gets a population's best point between improvements, for a study's curves. It has no effect on the result.
@@ -68,6 +71,7 @@ class Run:
         workers: int | None = None,
         resume: bool = False,
         on_update: Callable[[Result], None] | None = None,
+        near: WarmStart | None = None,
     ) -> None:
         workers = core_count() if workers is None else workers
         if not 1 <= workers <= MOST_WORKERS:
@@ -85,6 +89,8 @@ class Run:
         self.deadline, self.stopping = math.inf, threading.Event()
         count = self.method.lane_count(workers, budget)
         self.lanes = [Lane(self, number, count, seed) for number in range(count)]
+        for lane in self.lanes:
+            lane.warm_start = near and near.for_design(design)
         self.tasks = [partial(self._work, self.lanes[first::workers]) for first in range(min(workers, count))]
         self.best: Result | None = None
         self.bound: Bound | None = None
@@ -123,6 +129,11 @@ class Run:
     def evaluations(self) -> int:
         return sum(lane.evaluations for lane in self.lanes)
 
+    @property
+    def optimum(self) -> Optimum | None:
+        """Of the lane that leads. Not while another thread works on it."""
+        return self.lanes[min(max(self._best_order[1], 0), len(self.lanes) - 1) if self._best_order else 0].optimum()
+
     def stop(self) -> None:
         """Ask the tasks to end soon. Safe from any thread."""
         self.stopping.set()
@@ -134,10 +145,13 @@ class Run:
         design = self.best.design if self.best else self.design
         design = self._solved(design, design.settings if self.best else self.start or design.settings)
         has_every_figure = not design.coupling and all(b.planes_deg == "all" and b.has_widths for b in design.beams)
-        quick = self.best.evaluation if self.best and has_every_figure else None
+        quick = self.best.evaluation if self.best and has_every_figure and not design.tolerances else None
         evaluation = with_main_beams(quick, design.settings) if quick else evaluate(design)
         advice = closing_advice(evaluation, self.bound, self._advice)
-        return self._result(design, replace(evaluation, design=design, advice=advice))
+        optimum = self.optimum
+        for lane in self.lanes:  # That frees the lanes' solvers.
+            lane.optimum = lambda: optimum
+        return replace(self._result(design, replace(evaluation, design=design, advice=advice)), optimum=optimum)
 
     def complete(self, on_tick: Callable[[], None] | None = None) -> Result:
         """Run the tasks on threads of their own and wait for them, calling `on_tick` ten times a second."""
@@ -152,6 +166,17 @@ class Run:
             for future in futures:
                 future.result()
         return self.result()
+
+    def steps(self, checkpoint: Callable[[], None] | None = None) -> Iterator[None]:
+        """In place of the tasks: search on this thread, a slice at a time. `checkpoint` may raise to give up."""
+        for lane in self.lanes:
+            lane.on_checkpoint = checkpoint
+        self.shared("begin", self._begin)
+        turns, has_ended = self._turns(self.lanes), self.stopping.is_set()
+        while not has_ended:
+            with single_threaded_blas():
+                has_ended = not next(turns, False)
+            yield
 
     def shared(self, key: Hashable, build: Callable[[], Any]) -> Any:
         with self._build_lock:
@@ -229,7 +254,8 @@ class Run:
                 if not self.preparing:
                     break
         while self.preparing and not self.stopping.wait(POLL_SECONDS):
-            pass
+            if checkpoint := self.lanes[0].on_checkpoint:
+                checkpoint()
         if not self.budget.seconds:  # A counted run must end as it would have without the wait.
             self._best_order = None
 
@@ -238,12 +264,12 @@ class Run:
             if not self.stopping.is_set():
                 self.shared("begin", self._begin)
                 with single_threaded_blas():
-                    self._take_turns(lanes)
+                    all(self._turns(lanes))
         except BaseException:
             self.stop()
             raise
 
-    def _take_turns(self, lanes: list[Lane]) -> None:
+    def _turns(self, lanes: list[Lane]) -> Iterator[bool]:
         searches = {lane: self.method.drive(lane) for lane in lanes}
         while searches:
             for lane, search in list(searches.items()):
@@ -255,6 +281,7 @@ class Run:
                 except (Stopped, StopIteration):
                     # Closing lets the search offer what it has not shown yet.
                     searches.pop(lane).close()
+                yield True
 
 
 def optimize(
@@ -268,9 +295,14 @@ def optimize(
     workers: int | None = None,
     resume: bool = False,
     on_update: Callable[[Result], None] | None = None,
+    near: Result | None = None,
 ) -> Result:
-    """Search for the design's excitation, for ten seconds unless another budget is given."""
+    """Search for the design's excitation, for ten seconds unless another budget is given.
+
+    `near` is the result for a slightly different design. `auto` then goes on from where that search ended.
+    """
     if seconds is None and generations is None and evaluations is None:
         seconds = DEFAULT_SECONDS
     budget = Budget.parse({"seconds": seconds, "generations": generations, "evaluations": evaluations})
-    return Run(design, optimizer, budget, seed, workers, resume, on_update).complete()
+    warm_start = WarmStart(design.excitation, near.optimum) if near else None
+    return Run(design, optimizer, budget, seed, workers, resume, on_update, warm_start).complete()

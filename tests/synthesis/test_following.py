@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from tests.designs import PER_ELEMENT, design_of, grid, pencil
+from tests.synthesis.test_ordinary_jobs import on_parts
+from workbench import evaluate, optimize
+from workbench.model.edits.revision import with_beam
+from workbench.synthesis.following import Follower
+
+
+def quiet(theta_deg):
+    return [{"around_deg": [theta_deg, 0], "off_axis_deg": [0, 4], "at_most_db": -42}]
+
+
+EDITS = {
+    "aim": lambda design: with_beam(design, 0, steer_deg=(22, 0)),
+    "goal": lambda design: with_beam(design, 0, sll_db=-26),
+    "mask": lambda design: with_beam(design, 0, masks=quiet(-33)),
+    "failure": lambda design: design.replace(failed_elements=[31]),
+}
+
+
+@pytest.fixture(scope="module")
+def solved():
+    panel = on_parts(grid(12, 12), "directivity", sll_db=-25, steer_deg=[20, 0], masks=quiet(-30))
+    return optimize(panel, generations=12, workers=1)
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_a_few_generations_from_a_neighbour_match_a_search_from_scratch(solved, edit):
+    design = EDITS[edit](solved.design)
+    found = Follower(solved, generations=8).solve(design)
+    assert found.evaluation.meets_spec and found.evaluation.checks == evaluate(found.design).checks
+    assert found.evaluation.gain_db > optimize(design, generations=12, workers=1).evaluation.gain_db - 0.1
+
+
+def test_a_counted_drag_repeats_and_survives_being_abandoned(solved):
+    class Moved(Exception):
+        pass
+
+    def drag():
+        follower, calls = Follower(solved, generations=8), iter(range(5))
+
+        def checkpoint():
+            if next(calls, None) is None:
+                raise Moved
+
+        with pytest.raises(Moved):
+            list(follower.step(with_beam(solved.design, 0, masks=quiet(-32)), checkpoint))
+        return follower.solve(with_beam(solved.design, 0, masks=quiet(-34)))
+
+    assert drag().design == drag().design
+
+
+def test_a_neighbour_of_another_array_is_ignored(solved):
+    line = design_of(grid(10), pencil(sll_db=-20, fnbw_deg=40), feed={"amplitude": PER_ELEMENT})
+    near, alone = (optimize(line, generations=4, **more).design for more in ({"near": solved}, {}))
+    np.testing.assert_array_equal(near.settings.amplitude, alone.settings.amplitude)

@@ -1,0 +1,127 @@
+"""From a neighbour's result to this design's: a short descent that keeps its multipliers, and a quick rounding."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from workbench.model.excitation import Excitation
+from workbench.model.value import Floats
+from workbench.synthesis.auto.lane_state import GoodState, LaneState
+from workbench.synthesis.auto.long_descent import score_db
+from workbench.synthesis.auto.plan import AttemptPlan
+from workbench.synthesis.auto.relaxation import Relaxation
+from workbench.synthesis.auto.rounding import fix, rescaled, round_gradually
+from workbench.synthesis.auto.variables import Variables
+from workbench.synthesis.auto.work import Estimate, Work, Working
+from workbench.synthesis.problem.columns import PHASE, SWITCH
+from workbench.synthesis.runs.warm_start import Optimum
+
+# (stiffness, evaluations) of each round. It ends early once a round holds the limits and wins less than this.
+_ROUNDS, _LEAST_GAIN_DB = ((20, 30), (40, 30), (60, 35), (60, 45), (60, 60), (100, 60), (100, 80), (100, 100)), 0.05
+_ROUNDS_WITHOUT_MULTIPLIERS = ((5, 25),)
+_STAGES, _STAGE_EVALUATIONS, _MOST_TRIES = 10, 14, 3
+# How far inside the limits it aims, as a relative amplitude: with continuous settings, and before a first rounding.
+_CONTINUOUS_GUARD, _FIRST_GUARD = 0.003, 0.018
+_LEAST_GUARD, _MOST_GUARD_STEP, _GUARD_DECAY = 0.008, 0.02, 0.9
+_HOPELESS_VIOLATION, _CRAMPED_EXCESS = 0.15, 0.02
+_LEAST_STATES = 16  # coarser codes need annealing
+
+
+def can_refine(state: LaneState) -> bool:
+    return state.solvers.is_adaptive and not state.solvers.columns(state.first_plan.spacing_wl).settings[SWITCH]
+
+
+def inherited(state: LaneState, start: Excitation | None, optimum: Optimum | None) -> GoodState:
+    """The neighbour's optimum turned to this design's aims; without one, the start's settings."""
+    plan = AttemptPlan(optimum.spacing_wl, optimum.outline) if optimum else state.first_plan
+    columns = state.solvers.columns(plan.spacing_wl)
+    if optimum is None:
+        assert start
+        return GoodState(math.inf, plan, Variables(columns).relaxed(columns.values(start)), is_settled=False)
+    values, index, no_delays = optimum.values.copy(), columns.index[PHASE], np.zeros(columns.wiring.shape)
+    before, now = (each.wiring_at(plan.spacing_wl) for each in (optimum.design, columns.design))
+    turn_deg = (now.shifter_pointing_deg(no_delays) - before.shifter_pointing_deg(no_delays))[:, columns.first_element]
+    values[PHASE, index[index >= 0]] += np.radians(turn_deg[index >= 0])
+    return GoodState(math.inf, plan, values, is_settled=False)
+
+
+def optimum_of(state: LaneState) -> Optimum | None:
+    """What the lane has to leave to a neighbour."""
+    source, sigmas = min(state.pool, key=lambda each: each.score, default=None), state.solvers.guards["explore"].sigmas
+    if source is None or source.score == math.inf:
+        return None
+    active, plan = source.snapshot.active if source.snapshot else None, source.plan
+    return Optimum(state.lane.design, plan.spacing_wl, source.values, plan.outline, active, state.quick_guard, sigmas)
+
+
+def refine(state: LaneState, source: GoodState, start: Excitation | None, optimum: Optimum | None) -> Working:
+    """It keeps `source` up to date, and confirms the better of its result and the start."""
+    guards, is_rounded = state.solvers.guards["explore"], _has_fine_codes(state)
+    if optimum and optimum.design.tolerances == state.lane.design.tolerances:
+        guards.sigmas = optimum.sigmas
+    guard = ((optimum and optimum.rounding_guard) or _FIRST_GUARD) if state.has_codes else _CONTINUOUS_GUARD
+    relaxation = yield from state.solvers.relaxation(source.plan)
+    relaxation.load(source.values, 0, sigmas=guards.sigmas)
+    yield from relaxation.refocus()
+    if optimum and optimum.active:
+        moves = [
+            now.aim - before.aim for before, now in zip(optimum.design.beams, state.lane.design.beams, strict=True)
+        ]
+        relaxation.adopt(optimum.active, np.array(moves))
+    rounds = _ROUNDS if optimum and optimum.active else _ROUNDS_WITHOUT_MULTIPLIERS + _ROUNDS
+    for tries_left in reversed(range(_MOST_TRIES)):
+        yield from _descend(relaxation, source, rounds, guard)
+        if is_rounded:
+            yield from _round(relaxation, state)
+        values, estimate = relaxation.values, relaxation.estimate
+        if state.has_codes:
+            change = min(estimate.violation, _MOST_GUARD_STEP) if estimate.violation else (_GUARD_DECAY - 1) * guard
+            guard = state.quick_guard = max(guard + change, _LEAST_GUARD) if is_rounded else guard
+        if not (is_rounded and tries_left and 0 < estimate.violation < _HOPELESS_VIOLATION):
+            break
+        assert source.snapshot
+        relaxation.load(source.values, 0, sigmas=guards.sigmas)
+        relaxation.restore(source.snapshot)
+        rounds = _ROUNDS[2:3]
+    if start and state.best.found is None:
+        kept = relaxation.columns.values(start)
+        is_unfinished = state.has_codes and not is_rounded
+        if is_unfinished or (yield from _estimate_of(relaxation, kept, guards.sigmas)).score < estimate.score:
+            yield from state.best.confirm(source.plan, kept)
+            return
+    if is_rounded or not state.has_codes:
+        yield from state.submit(source.plan, values, estimate, "explore")
+
+
+def _has_fine_codes(state: LaneState) -> bool:
+    stages = state.solvers.columns(state.first_plan.spacing_wl).stages
+    return not state.has_continuous and all(len(states) >= _LEAST_STATES for states in stages if states.control)
+
+
+def _descend(relaxation: Relaxation, source: GoodState, rounds: tuple[tuple[int, int], ...], guard: float) -> Working:
+    relaxation.multipliers.set_guard(guard)
+    before_db = math.inf
+    for stiffness, evaluations in rounds:
+        yield from relaxation.settle(stiffness, evaluations, refocuses=False)
+        yield from relaxation.refocus()
+        source.score, source.values, source.snapshot = score_db(relaxation), relaxation.values, relaxation.snapshot()
+        if abs(before_db - source.score) < _LEAST_GAIN_DB and relaxation.estimate.violation == 0:
+            break
+        before_db = source.score
+    source.is_cramped = relaxation.multipliers.sidelobe_excess > _CRAMPED_EXCESS
+
+
+def _round(relaxation: Relaxation, state: LaneState) -> Working:
+    variables = relaxation.variables
+    values, anchors = rescaled(relaxation.values, variables, state.rng)
+    relaxation.place(variables.settings(values), ~anchors)
+    fix(relaxation, variables.settings(values), anchors)
+    yield from round_gradually(relaxation, 0, _STAGES, _STAGE_EVALUATIONS)
+    yield from relaxation.refocus()
+
+
+def _estimate_of(relaxation: Relaxation, values: Floats, sigmas: float) -> Generator[Work, None, Estimate]:
+    relaxation.load(values, 0, False, sigmas)
+    yield from relaxation.refocus()
+    return relaxation.estimate
