@@ -157,25 +157,6 @@ def test_the_yield_of_a_null_follows_rayleigh():
     assert not evaluation.meets_spec
 
 
-@pytest.mark.parametrize(
-    "fields",
-    [
-        {"planes_deg": [0], "hpbw_deg": 17.3},
-        {"planes_deg": "all"},
-        {"sidelobe_regions": [{"off_axis_deg": [22, 180]}], "masks": [{"off_axis_deg": [0, 4], "at_least_db": -0.66}]},
-    ],
-)
-@pytest.mark.thorough
-def test_the_quick_yield_is_that_of_exact_trials(fields):
-    design = design_of(
-        grid(6, 6),
-        pencil(sll_db=-11.7, **fields),
-        tolerances={"amplitude_db": 0.5, "phase_deg": 5, "yield_percent": 90},
-    )
-    low, high = analyse_tolerances(design, trials=60 if fields.get("planes_deg") == "all" else 120).yield_interval
-    assert 0.1 < low - 0.03 < evaluate(design).yield_percent / 100 < high + 0.03 < 0.99
-
-
 def test_the_tolerance_plot_opens_where_builds_fail():
     design = design_of(grid(12, 4), pencil(planes_deg=[0, 90], sll_db=-11.5))
     assert analyse_tolerances(design, trials=30).bands[0].nominal.phi_deg == 90

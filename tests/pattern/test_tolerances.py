@@ -6,7 +6,8 @@ from scipy.stats import binomtest, ncx2
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, tapered
 from tests.reference import plain_cut_figures, plain_power
 from workbench import InputError, analyse_tolerances, evaluate, optimize
-from workbench.pattern.analyses.tolerances import Tolerances, built_array
+from workbench.pattern.analyses.tolerances import Tolerances
+from workbench.pattern.measure.built_arrays import built_arrays
 
 pytestmark = pytest.mark.filterwarnings("ignore:This window is not suitable")
 NO_ERRORS = {"amplitude_db": 0, "phase_deg": 0}
@@ -48,17 +49,17 @@ def test_the_bands_follow_the_rician_distribution():
 
 def test_two_percent_of_256_elements_are_five():
     design, tolerances = design_of(grid(16, 16)), Tolerances.parse({"failed_percent": 2})
-    failed = [np.flatnonzero(built_array(design, tolerances, trial)[1] == 0).tolist() for trial in range(4)]
+    failed = [np.flatnonzero(each == 0).tolist() for each in built_arrays(design, tolerances, 256, range(4), 1).gains]
     assert [len(each) for each in failed] == [5] * 4 and failed[0] != failed[1]
 
 
 def test_the_yield_is_the_share_of_built_arrays_that_meet_the_specification():
     design = tapered(grid(12), windows.chebwin(12, 30), pencil(sll_db=-25))
     result = analyse_tolerances(design, trials=30, position_wl=0.005)
-    built = [built_array(design, result.tolerances, trial) for trial in range(30)]
+    built = built_arrays(design, result.tolerances, 12, range(30), 1)
     levels_db = [
         plain_cut_figures(xy, gain * design.weights[0], design.beams[0], 0, step_deg=0.05)["sll_db"]
-        for xy, gain in built
+        for xy, gain in zip(design.layout.xy_wl + built.shifts_wl[..., :2], built.gains, strict=True)
     ]
     assert result.spreads[0].obtained == pytest.approx(levels_db, abs=0.02)
     passed = sum(level_db <= -24.99 for level_db in levels_db)

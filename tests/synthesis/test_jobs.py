@@ -99,13 +99,13 @@ def test_a_difference_beam_without_regions(phase):
     assert evaluation.beams["pencil"].lobe_offset_deg < 5.5
 
 
-def test_the_wanted_yield_is_confirmed_by_exact_trials():
+def test_the_wanted_yield_is_confirmed_by_other_builds():
     tolerances = {"amplitude_db": 0.4, "phase_deg": 4, "yield_percent": 85}
     design = design_of(grid(24), pencil(sll_db=-22), feed={"amplitude": SHARED}, objective="directivity")
     tight, eased = (optimize(each, generations=80).design for each in (design, design.replace(tolerances=tolerances)))
     assert analyse_tolerances(tight, amplitude_db=0.4, phase_deg=4, trials=50).yield_share < 0.1
     assert evaluate(eased).meets_spec
-    assert 0.76 < analyse_tolerances(eased, trials=150).yield_share < 0.95
+    assert 0.85 < analyse_tolerances(eased, trials=2000, seed=9).yield_share < 0.95
 
 
 def test_advice_names_a_value_that_works():

@@ -21,8 +21,8 @@ def summary_text(evaluation: Evaluation) -> str:
         for key in evaluation.unchecked_keys(name):
             where = f"{'':19} at {frequency_text(figures.worst_hz[key])}" if key in figures.worst_hz else ""
             lines.append(f"  {FIGURE_TITLES[key]:26} {figure_text(key, getattr(figures, key)):>10}{where}")
-    if builds := evaluation.builds:
-        lines += ["", f"{builds.count:,} builds with random errors", f"  {_check_line(evaluation.checks[-1])}"]
+    if (builds := evaluation.builds) and (goal := evaluation.design.tolerances):
+        lines += ["", f"With {goal.text}:", builds.estimate.sentence(goal.yield_percent)]
     lines += ["", *(f"Warning: {warning}" for warning in evaluation.warnings)]
     lines += [f"Fault: {fault}" for fault in evaluation.faults]
     lines += filter(None, [evaluation.obstacle_text])

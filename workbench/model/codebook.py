@@ -29,6 +29,7 @@ from workbench.model.sky.direction import (
 )
 from workbench.model.sky.sector import Sector
 from workbench.model.value import Flag, Floats, Name, Number, Value
+from workbench.model.yield_goal import YieldEstimate
 
 MOST_BOOK_BEAMS = 4096
 _MOST_NAMED = 8
@@ -202,9 +203,19 @@ class Codebook:
         return [beam for beam in self.beams if beam.is_flagged]
 
     @property
+    def yield_estimate(self) -> YieldEstimate | None:
+        if self.yield_percent is None:
+            return None
+        return (
+            YieldEstimate(self.yield_percent, self.yield_builds)
+            if self.yield_builds
+            else YieldEstimate(self.yield_percent, 1, 0)
+        )
+
+    @property
     def misses_yield(self) -> bool:
-        goal = self.design.tolerances
-        return goal is not None and (self.yield_percent or 0) < goal.yield_percent - 0.01
+        goal, found = self.design.tolerances, self.yield_estimate
+        return goal is not None and not (found and found.holds(goal.yield_percent))
 
     @property
     def meets_spec(self) -> bool:
@@ -216,9 +227,8 @@ class Codebook:
         if flagged:
             return f"{flagged:,} of {count:,} beams {'misses' if flagged == 1 else 'miss'} the specification"
         if self.misses_yield:
-            return (
-                f"Each beam meets the specification, but all at once in only {self.yield_percent or 0:.1f}% of builds"
-            )
+            found = self.yield_estimate.text if self.yield_estimate else "not counted yet"
+            return f"Each beam meets the specification, but the yield of all at once is {found}"
         met = "The beam meets the specification" if count == 1 else f"All {count:,} beams meet the specification"
         return met + estimate_text(self.design.coupling) + self._scope_text + doubt_text(self.design)
 

@@ -261,6 +261,8 @@ class Design(Value):
                 raise InputError("needs S-parameters: import them, or use dipoles", f"beams[{number}].reflected_db")
         if coupling is None:
             return
+        if self.tolerances:
+            self.tolerances.check_for(coupling, "tolerances.position_wl")
         for field, moves in ("placement", self.placement), ("feed.spacing", self.feed.spacing):
             if moves:
                 cause = "moves the elements, but port patterns and coupling hold only where they were found"

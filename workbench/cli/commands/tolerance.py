@@ -19,7 +19,7 @@ _HELP = {
     "phase_deg": "standard deviation of each element's phase",
     "position_wl": "standard deviation of each element's x and y",
     "failed_percent": "share of the elements that fail in each trial",
-    "trials": "how many arrays to build",
+    "trials": "how many arrays to build; without it, as many as it takes to judge the yield",
     "seed": "the same seed gives the same result",
     "plane_deg": "φ of the saved bands; without it, where each beam fails most",
 }
@@ -29,38 +29,33 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_analysis_arguments(parser, "the percentile bands of each beam's cut")
     for name, text in _HELP.items():
         default = Tolerances.model_fields[name].default
-        own = "the design's, or " * (name in YieldGoal.model_fields)
-        text += f" (default: {own}{default})" * (default is not None)
+        own = "the design's, or " if name in YieldGoal.model_fields else ""
         parser.add_argument(
             f"--{name.replace('_', '-')}",
             metavar="N",
-            type=int if isinstance(default, int) else float,
-            help=text,
+            type=int if name in ("trials", "seed") else float,
+            help=text if default is None else f"{text} (default: {own}{default})",
         )
     parser.add_argument(
         "--least-yield",
         metavar="PERCENT",
         type=float,
-        help="exit with status 1 below this (default: the design's yield_percent, or 0)",
+        help="exit with status 1 unless the whole interval reaches this (default: the design's yield_percent, or 0)",
     )
 
 
 def run(options: Namespace) -> int:
     design = design_to_analyse(options)
-    least_percent = options.least_yield
-    if least_percent is None:
-        least_percent = design.tolerances.yield_percent if design.tolerances else 0
-    if not 0 <= least_percent <= 100:
+    if not 0 <= (options.least_yield or 0) <= 100:
         raise InputError("should be from 0 to 100", "--least-yield")
     with progress_bar("Trials") as progress:
         given = {name: value for name in _HELP if (value := getattr(options, name)) is not None}
-        result = analyse_tolerances(design, progress=progress, **given)
+        result = analyse_tolerances(design, yield_percent=options.least_yield, progress=progress, **given)
     if options.output:
         write_atomically(options.output, csv_text(band_rows(result)))
     note_if_unsolved(design)
     print(_json(result) if options.json else _text(result))
-    is_met = all(spread.nominal.passed for spread in result.spreads)
-    return DONE if is_met and result.yield_share >= least_percent / 100 else SPEC_NOT_MET
+    return DONE if result.holds(result.tolerances.yield_percent or 0) else SPEC_NOT_MET
 
 
 def _json(result: ToleranceResult) -> str:

@@ -32,23 +32,27 @@ def add_beams(pages: Pages, evaluation: Evaluation) -> None:
 
 def add_yield(pages: Pages, evaluation: Evaluation) -> None:
     builds, errors = evaluation.builds, evaluation.design.tolerances
+    pages.heading("Yield", 110 if builds else 50)
     if builds is None or errors is None:
+        pages.paragraph(
+            "The yield was not assessed: the design states no tolerances. Every figure in this report is that of an "
+            "array without random errors, and a built one will differ."
+        )
         return
-    pages.heading("Yield", 110)
     pages.paragraph(
-        f"{builds.count:,} builds were simulated, with independent normal errors of {errors.amplitude_db:g} dB and "
-        f"{errors.phase_deg:g}° (standard deviations) at each element. A build counts if it holds every line below.",
+        f"Builds were simulated with independent normal {errors.text}. A build counts if it holds every line below. "
+        "No search is tuned on these builds, and the goal is held only if the whole interval reaches it.",
         colour=MUTED,
     )
     rows: list[Cells] = []
-    for (name, limit), excess in builds.excess.items():
+    for name, limit in builds.excess:
         wanted = Check(name, limit.key, limit.wanted, None, limit.at_least).wanted_text
-        rows.append([name, figure_title(limit.key), wanted, figure_text("held_percent", 100 * (excess <= 0).mean())])
+        held = figure_text("held_percent", 100 * builds.holding((name, limit)).mean())
+        rows.append([name, figure_title(limit.key), wanted, held])
     columns = [TableColumn("Beam", 0.3), TableColumn("Figure", 0.3)]
     pages.table([*columns, TableColumn("Wanted", 0.18, True), TableColumn("Builds that hold it", 0.22, True)], rows)
-    for check in evaluation.checks:
-        if not check.beam:
-            pages.paragraph(check_text(check), colour=GOOD if check.passed else BAD, weight="bold")
+    colour = GOOD if builds.estimate.holds(errors.yield_percent) else BAD
+    pages.paragraph(builds.estimate.sentence(errors.yield_percent), colour=colour, weight="bold")
 
 
 def _add_figures(pages: Pages, evaluation: Evaluation, number: int) -> None:

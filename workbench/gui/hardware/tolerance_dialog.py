@@ -12,7 +12,7 @@ from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import blended
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.table import Column, Table
-from workbench.pattern.analyses.tolerances import Bands, Spread, Tolerances, analyse_tolerances, stated_errors
+from workbench.pattern.analyses.tolerances import Bands, Spread, Tolerances, analyse_tolerances
 from workbench.pattern.measure.checks import figure_text
 
 _ABOUT = (
@@ -35,14 +35,18 @@ class ToleranceDialog(AnalysisDialog):
             "This share fails in each trial, beside those that are marked",
             failed_percent=NumberField("%"),
         )
-        add("Trials", "How many arrays to build", trials=NumberField(step=100, whole=True))
+        add(
+            "Trials",
+            "How many arrays to build. Left empty, there are as many as it takes to judge the design's yield.",
+            trials=NumberField(step=100, whole=True, empty="as needed"),
+        )
         add("Seed", "The same seed gives the same result", seed=NumberField(whole=True))
         add(
             "Plane φ",
             "The cut that is drawn. The yield counts every specified plane and region.",
             plane_deg=NumberField("°", 15, empty="fails most"),
         )
-        self.form.set_values(**Tolerances.parse({}).model_dump())
+        self.form.set_values(**Tolerances.parse({}).model_dump(exclude={"yield_percent"}))
         self._stated: dict[str, object] = {}
         self._follow_design()
         workspace.changed.connect(self._follow_design)
@@ -58,9 +62,7 @@ class ToleranceDialog(AnalysisDialog):
         self.table.setVisible(self.result_shown is not None)
         if (result := self.result_shown) is None:
             return
-        goal = result.design.tolerances
-        wanted = f" The design asks for {goal.yield_percent:g}%." if goal else ""
-        self.headline.say(result.summary + wanted, "good" if result.yield_share >= self._wanted_share else "caution")
+        self.headline.say(result.summary, "good" if result.holds(100 * self._wanted_share) else "caution")
         bands = result.bands[self.beam.value()]
         self._draw_bands(bands)
         self._list([spread for spread in result.spreads if spread.nominal.beam == bands.nominal.beam.name])
@@ -76,7 +78,8 @@ class ToleranceDialog(AnalysisDialog):
 
     def _follow_design(self) -> None:
         """The errors are the design's own, until the user types others."""
-        if (stated := stated_errors(self.workspace.shown)) != self._stated:
+        goal = self.workspace.shown.tolerances
+        if (stated := goal.model_dump(exclude={"yield_percent"}) if goal else {}) != self._stated:
             self._stated = stated
             self.form.set_values(**stated)
 
@@ -106,7 +109,7 @@ class ToleranceDialog(AnalysisDialog):
         masks = [each for each in cut.limits if each.limit.place.key == "masks"]
         for each in masks:
             sketch.line(each.angle_deg, each.limit_db, theme.bad, 1.6)
-        sketch.legend(legend + [("Mask", theme.bad, SOLID)] * bool(masks))
+        sketch.legend(legend + ([("Mask", theme.bad, SOLID)] if masks else []))
 
     def _list(self, spreads: list[Spread]) -> None:
         theme, shares = self.workspace.theme, [float(spread.passed.mean()) for spread in spreads]

@@ -20,6 +20,8 @@ _FIRST_BUDGETS = {"seconds": DEFAULT_SECONDS, "generations": 1000, "evaluations"
 _MOST_SEED = 2**32 - 1
 _FOLDED = "seed", "workers", "resume", "method"
 
+_RARE_ERRORS = "position_wl", "failed_percent"
+
 
 class SearchEditor(Editor):
     def __init__(self, workspace: Workspace) -> None:
@@ -63,19 +65,23 @@ class SearchEditor(Editor):
         goal = self.workspace.shown.tolerances
         self.form.set_values(has_tolerances=goal is not None, **(goal.model_dump() if goal else {}))
         self.form.set_rows_visible(goal is not None, *USUAL_TOLERANCES)
+        for key in _RARE_ERRORS:  # A file can state these, and nothing may act on the verdict unseen.
+            self.form.set_rows_visible(bool(goal and getattr(goal, key)), key)
 
     def _add_yield_rows(self) -> None:
         add, tip = self.form.add_row, "The standard deviation at each element"
         add("", "Leave the slack that random errors will use up", has_tolerances=FlagField("Allow for build errors"))
         add("Amplitude error", tip, amplitude_db=NumberField("dB", 0.1))
         add("Phase error", tip, phase_deg=NumberField("°"))
+        add("Position error", tip, position_wl=NumberField("λ", 0.005))
+        add("Failed elements", "This share fails in each build", failed_percent=NumberField("%"))
         add("Yield", "The share of builds that must hold the goal and the limits", yield_percent=NumberField("%"))
         self.bind(
             "has_tolerances",
             "Change tolerances",
             lambda design, is_on: design.replace(tolerances=USUAL_TOLERANCES if is_on else None),
         )
-        for key in USUAL_TOLERANCES:
+        for key in *USUAL_TOLERANCES, *_RARE_ERRORS:
             self.bind(key, "Change tolerances", partial(_with_tolerance, key))
 
     def _bind_recipe(self, key: str, part: str, convert: Callable[[Any], Any]) -> None:

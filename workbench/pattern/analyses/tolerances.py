@@ -1,39 +1,42 @@
-"""Will it work when built? Many arrays with random errors, each measured exactly against the specification."""
+"""Will it work when built? The Monte Carlo of the yield, with any errors, each figure's spread, and a cut's bands."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from pydantic import Field
 
 from workbench.model.beam import Beam
+from workbench.model.beam_limits import beam_limits
 from workbench.model.design import Design
-from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_TRIALS
-from workbench.model.value import Booleans, Complexes, Floats, Number, Value, Whole
-from workbench.pattern.field.antenna import Antenna, Aperture, decibels
+from workbench.model.sky.direction import front_vectors
+from workbench.model.value import Booleans, Floats, Number, Whole
+from workbench.model.yield_goal import BuildErrors, YieldEstimate
+from workbench.pattern.field.antenna import Aperture, decibels
+from workbench.pattern.measure.band import designed_cases
+from workbench.pattern.measure.built_aperture import BuiltAperture
+from workbench.pattern.measure.built_arrays import built_arrays, failing_count
 from workbench.pattern.measure.checks import Check, check_beam
-from workbench.pattern.measure.cuts import cut_power
-from workbench.pattern.measure.figures import BeamFigures, measure_beam
+from workbench.pattern.measure.evaluation import measure
+from workbench.pattern.measure.monte_carlo import VERDICT_SEED, Builds, simulate_builds
 from workbench.pattern.measure.survey import Checkpoint
 from workbench.pattern.views.beam_cut import BeamCut, beam_cut, home_plane_deg, region_plane_deg, sidelobe_plane_deg
 
 PERCENTILES = 5, 25, 50, 75, 95
-_MOST_STORED_LEVELS = 60_000_000
+_MOST_BUILDS_IN_BANDS, _MOST_WEIGHTS_IN_BANDS = 1000, 4_000_000
 _PLANE_BIN_DEG = 5
-_Z_95 = 1.959964
 
 
-class Tolerances(Value):
-    """Standard deviations of independent normal errors at each element; the position's applies to x and to y."""
+class Tolerances(BuildErrors):
+    """Without `trials`, there are as many as it takes to judge `yield_percent`."""
 
     amplitude_db: Number = Field(0.5, ge=0, le=20)
     phase_deg: Number = Field(5.0, ge=0, le=180)
-    position_wl: Number = Field(0.0, ge=0, le=1)
-    failed_percent: Number = Field(0.0, ge=0, le=100)
-    trials: Whole = Field(200, ge=1, le=MOST_TRIALS)
-    seed: Whole = Field(1, ge=0)
+    yield_percent: Number | None = Field(None, ge=0, le=100)
+    trials: Whole | None = Field(None, ge=1, le=MOST_TRIALS)
+    seed: Whole = Field(VERDICT_SEED, ge=0)
     plane_deg: Number | None = Field(None, ge=-360, le=360)  # of the bands; None is where each beam fails most
 
 
@@ -62,10 +65,11 @@ class Spread:
 @dataclass(frozen=True, eq=False)
 class ToleranceResult:
     design: Design
-    tolerances: Tolerances
+    tolerances: Tolerances  # with the number of trials that there were
     failing: int  # elements in each trial, beside those that are marked as failed
     bands: tuple[Bands, ...]
     spreads: tuple[Spread, ...]
+    estimate: YieldEstimate
 
     @property
     def yield_share(self) -> float:
@@ -75,129 +79,107 @@ class ToleranceResult:
     @property
     def yield_interval(self) -> tuple[float, float]:
         """Wilson's 95% confidence interval."""
-        share, pull = self.yield_share, _Z_95**2 / self.tolerances.trials
-        centre, half = share + pull / 2, math.sqrt(pull * share * (1 - share) + pull**2 / 4)
-        return max((centre - half) / (1 + pull), 0.0), min((centre + half) / (1 + pull), 1.0)
+        low, high = self.estimate.interval_percent
+        return low / 100, high / 100
+
+    def holds(self, yield_percent: float) -> bool:
+        """Whether the design meets its specification, and the whole interval of its yield reaches this goal."""
+        return all(spread.nominal.passed for spread in self.spreads) and self.estimate.holds(yield_percent)
 
     @property
     def summary(self) -> str:
-        low, high = self.yield_interval
-        trials = f"{self.tolerances.trials:,} trials"
-        text = f"Yield {self.yield_share:.1%} in {trials} (95% confidence: {low:.1%} to {high:.1%})."
-        text += f" {self.failing:,} element(s) fail in each." * bool(self.tolerances.failed_percent)
-        missing = dict.fromkeys(f"'{each.nominal.beam}'" for each in self.spreads if not each.nominal.passed)
-        return text + f" Even without errors the specification is missed, by {', '.join(missing)}." * bool(missing)
-
-
-def failing_count(design: Design, failed_percent: float) -> int:
-    """Of the elements that are not marked as failed already."""
-    return math.floor(design.working(len(design.layout)).sum() * failed_percent / 100 + 0.5)
-
-
-def built_array(design: Design, tolerances: Tolerances, trial: int) -> tuple[Floats, Complexes]:
-    """(positions, each element's complex gain) of one built array. All its beams share these."""
-    rng, count = np.random.default_rng([tolerances.seed, trial]), len(design.layout)
-    level, turn, *shift = rng.standard_normal((4, count))
-    gain = 10 ** (tolerances.amplitude_db * level / 20) * np.exp(1j * np.radians(tolerances.phase_deg * turn))
-    gain[rng.permutation(np.flatnonzero(design.working(count)))[: failing_count(design, tolerances.failed_percent)]] = 0
-    return design.layout.xy_wl + tolerances.position_wl * np.column_stack(shift), gain
+        sentences = [self.estimate.sentence(self.tolerances.yield_percent, "trials")]
+        if self.tolerances.failed_percent:
+            sentences.append(f"{self.failing:,} element(s) fail in each.")
+        if missing := dict.fromkeys(f"'{each.nominal.beam}'" for each in self.spreads if not each.nominal.passed):
+            sentences.append(f"Even without errors the specification is missed, by {', '.join(missing)}.")
+        return " ".join(sentences)
 
 
 def analyse_tolerances(
     design: Design,
     *,
+    amplitude_db: float | None = None,
+    phase_deg: float | None = None,
+    position_wl: float | None = None,
+    failed_percent: float | None = None,
+    yield_percent: float | None = None,
+    trials: int | None = None,
+    seed: int = VERDICT_SEED,
+    plane_deg: float | None = None,
     progress: Callable[[float], object] | None = None,
     checkpoint: Checkpoint | None = None,
-    **errors: object,
 ) -> ToleranceResult:
-    """A seeded Monte Carlo. `errors` are the fields of `Tolerances`; the design's own `tolerances` are the defaults.
+    """A seeded Monte Carlo. What is left out is taken from the design's `tolerances`, so the yield is its verdict's.
 
-    `progress` gets the share that is done. `checkpoint` is called often, and may raise to give up.
+    The errors are standard deviations at each element; without any, they are 0.5 dB and 5°. Unless `trials` is given,
+    there are as many as it takes to judge `yield_percent`. `plane_deg` is the cut of the bands, by default where each
+    beam fails most. `progress` gets the share that is done. `checkpoint` is called often, and may raise to give up.
     """
-    tolerances, antenna = Tolerances.parse(stated_errors(design) | errors), Antenna.of(design)
-    if tolerances.position_wl and antenna.ports:
-        raise InputError("must be 0: port patterns hold only at the positions that they were found for", "position_wl")
-    samples = sum(len(beam_cut(design, beam, 0).angle_deg) for beam in range(len(design.beams)))
-    if tolerances.trials > (most := _MOST_STORED_LEVELS // samples):
-        raise InputError(f"at most {most:,} fit in memory for this design", "trials")
-
-    def built(trial: int) -> list[Aperture]:
-        xy_wl, gain = built_array(design, tolerances, trial)
-        moved = replace(antenna, positions_wl=np.hstack([xy_wl, antenna.positions_wl[:, 2:]]))
-        return [moved.driven(weights * gain) for weights in design.weights]
-
-    def measured(apertures: list[Aperture]) -> list[BeamFigures]:
-        if checkpoint:
-            checkpoint()
-        return [measure_beam(*pair, 0, False, checkpoint) for pair in zip(apertures, design.beams, strict=True)]
-
-    def checks(figures: list[BeamFigures]) -> list[Check]:
-        return [check for pair in zip(design.beams, figures, strict=True) for check in check_beam(*pair, True)]
-
-    trials, lobes = [], []
-    for trial in range(tolerances.trials):
-        figures = measured(built(trial))
-        trials.append(checks(figures))
-        lobes.append([_failing_planes_deg(*pair) for pair in zip(design.beams, figures, strict=True)])
-        if progress:
-            progress((trial + 1) / tolerances.trials)
-    designed = [antenna.driven(weights) for weights in design.weights]
-    spreads = tuple(
-        Spread(nominal, np.array([each.passed for each in own]), np.array([each.obtained for each in own], float))
-        for nominal, *own in zip(checks(measured(designed)), *trials, strict=True)
+    given = {"amplitude_db": amplitude_db, "phase_deg": phase_deg, "position_wl": position_wl}
+    given |= {"failed_percent": failed_percent, "yield_percent": yield_percent}
+    given |= {"trials": trials, "seed": seed, "plane_deg": plane_deg}
+    stated = design.tolerances.model_dump() if design.tolerances else {}
+    asked = Tolerances.parse(stated | {key: value for key, value in given.items() if value is not None})
+    asked.check_for(design.coupling)
+    nominal = measure(design.replace(tolerances=None), design.settings, whole_sky=False, checkpoint=checkpoint).beams
+    builds = simulate_builds(
+        design,
+        asked,
+        designed_cases(design, nominal, checkpoint),
+        asked.yield_percent or None,
+        trials=asked.trials,
+        seed=asked.seed,
+        progress=progress,
+        checkpoint=checkpoint,
     )
-    cuts = [
-        beam_cut(design, at, _failing_plane_deg(beam, own) if tolerances.plane_deg is None else tolerances.plane_deg)
-        for at, (beam, own) in enumerate(zip(design.beams, zip(*lobes, strict=True), strict=True))
-    ]
-    powers = [np.full((tolerances.trials, len(cut.angle_deg)), np.nan, np.float32) for cut in cuts]
-    peaks = [
-        _cut_power(aperture, cut).max() / 10 ** (cut.peak_db / 10) for aperture, cut in zip(designed, cuts, strict=True)
-    ]
-    for trial in range(tolerances.trials):
-        if checkpoint:
-            checkpoint()
-        for aperture, cut, power, peak in zip(built(trial), cuts, powers, peaks, strict=True):
-            power[trial] = _cut_power(aperture, cut) / peak if cut.lobes else np.nan
-    bands = tuple(map(_bands, cuts, powers))
-    return ToleranceResult(design, tolerances, failing_count(design, tolerances.failed_percent), bands, spreads)
+    tolerances, bands, spreads = asked.model_copy(update={"trials": builds.count}), [], []
+    for number, beam in enumerate(design.beams):
+        for limit, check in zip(beam_limits(beam), check_beam(beam, nominal[beam.name], True), strict=True):
+            excess = builds.excess[beam.name, limit]
+            obtained = np.where(np.isfinite(excess), limit.wanted + (-excess if limit.at_least else excess), np.nan)
+            spreads.append(Spread(check, builds.holding((beam.name, limit)), obtained))
+        cut = beam_cut(design, number, _failing_plane_deg(beam, builds) if plane_deg is None else asked.plane_deg)
+        bands.append(_bands(design, tolerances, Aperture.of_beam(design, number), cut, checkpoint))
+    failing = failing_count(int(design.working(len(design.layout)).sum()), asked.failed_percent)
+    return ToleranceResult(design, tolerances, failing, tuple(bands), tuple(spreads), builds.estimate)
 
 
-def stated_errors(design: Design) -> dict[str, object]:
-    return design.tolerances.model_dump(exclude={"yield_percent"}) if design.tolerances else {}
-
-
-def _failing_planes_deg(beam: Beam, got: BeamFigures) -> list[float]:
-    """The planes of one build's worst sidelobe and of its masks, where these fail."""
-    planes_deg = [
-        region_plane_deg(beam, mask)
-        for mask, excess_db in zip(beam.masks, got.masks_db, strict=True)
-        if (excess_db or 0) > 0
-    ]
-    if got.sidelobe_uv and got.sll_db is not None and got.sll_db > beam.sll_db:
-        planes_deg.append(sidelobe_plane_deg(beam, got.sidelobe_uv))
+def _failing_planes_deg(beam: Beam, builds: Builds) -> list[float]:
+    """The planes of each build's worst sidelobe and of its masks, where these fail."""
+    failed = {limit: ~builds.holding((beam.name, limit)) for limit in beam_limits(beam)}
+    towards = builds.sidelobe_towards[beam.name][:, next(iter(failed.values()))]
+    planes_deg = [sidelobe_plane_deg(beam, (u, v)) for u, v, _ in towards.T if np.isfinite(u)]
+    for limit, has_failed in failed.items():
+        if limit.kind == "mask":
+            planes_deg += [region_plane_deg(beam, beam.masks[limit.number - 1])] * has_failed.sum()
     return planes_deg
 
 
-def _failing_plane_deg(beam: Beam, of_builds: Sequence[list[float]]) -> float:
+def _failing_plane_deg(beam: Beam, builds: Builds) -> float:
     """The plane in which the most builds fail; if none does, the beam's own."""
-    planes_deg = np.concatenate(of_builds)
-    if not len(planes_deg):
+    if not len(planes_deg := np.array(_failing_planes_deg(beam, builds))):
         return home_plane_deg(beam)
-    tried_deg = np.unique(planes_deg.round() if beam.planes_deg == "all" else planes_deg)
-    apart_deg = np.abs((planes_deg - tried_deg[:, None] + 90) % 180 - 90)
-    worst_deg = float(tried_deg[np.maximum(1 - apart_deg / _PLANE_BIN_DEG, 0).sum(axis=1).argmax()])
+    tried_deg, counts = np.unique(planes_deg.round(0 if beam.planes_deg == "all" else 6), return_counts=True)
+    apart_deg = np.abs((tried_deg - tried_deg[:, None] + 90) % 180 - 90)
+    worst_deg = float(tried_deg[(np.maximum(1 - apart_deg / _PLANE_BIN_DEG, 0) @ counts).argmax()])
     if beam.planes_deg != "all":
         return worst_deg
     # Of a plane's two names, the one that shows the beam on the same side as its own cut does.
     return home_plane_deg(beam) + math.remainder(worst_deg - home_plane_deg(beam), 180)
 
 
-def _cut_power(aperture: Aperture, cut: BeamCut) -> Floats:
-    """On the weights' own scale, so that a loss of gain shows."""
-    return cut_power(aperture, cut.line, len(cut.angle_deg))[0] * aperture.scale**2
-
-
-def _bands(cut: BeamCut, power: Floats) -> Bands:
+def _bands(
+    design: Design, tolerances: Tolerances, designed: Aperture, cut: BeamCut, checkpoint: Checkpoint | None
+) -> Bands:
+    """At the design's own frequency, from the first of the trials."""
+    elements, power = len(designed.given), np.full((1, len(cut.angle_deg)), np.nan)
+    count = min(tolerances.trials or 1, _MOST_BUILDS_IN_BANDS, _MOST_WEIGHTS_IN_BANDS // elements)
+    if cut.lobes:
+        built = built_arrays(design, tolerances, elements, range(count), tolerances.seed)
+        aperture = BuiltAperture.like(designed, built, 1.0, False, checkpoint or (lambda: None))
+        towards = front_vectors(*cut.line.uv(cut.angle_deg))
+        peak = designed.power_at(towards).max() * designed.scale**2 / 10 ** (cut.peak_db / 10)
+        power = aperture.power_at(towards) / np.float32(peak)
     levels_db = decibels(np.percentile(power, PERCENTILES, axis=0).astype(float))
     return Bands(cut, decibels(power.mean(axis=0, dtype=float)), dict(zip(PERCENTILES, levels_db, strict=True)))

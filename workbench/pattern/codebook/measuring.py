@@ -13,11 +13,12 @@ from workbench.model.codebook import Aim, AimedBeam, BeamRecord, BookBeam, Codeb
 from workbench.model.design import Design, Provenance
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
-from workbench.pattern.analyses.builds import simulate_builds
-from workbench.pattern.field.antenna import Antenna, Aperture
+from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.field.sums import cosines
-from workbench.pattern.measure.checks import Check, figure_text
+from workbench.pattern.measure.band import designed_cases
+from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
+from workbench.pattern.measure.monte_carlo import simulate_builds
 from workbench.pattern.measure.sky import Sky
 
 Made = TypeVar("Made")
@@ -86,8 +87,8 @@ def figure_ranges(book: Codebook) -> dict[str, str]:
         if np.isfinite(values := book_figure(book, key)).any():
             least, most = (figure_text(key, float(each)) for each in (np.nanmin(values), np.nanmax(values)))
             ranges[title.rpartition(" (")[0]] = least if least == most else f"{least} to {most}"
-    if book.yield_percent is not None:
-        ranges["Yield, all at once"] = figure_text("yield_percent", book.yield_percent)
+    if book.yield_estimate:
+        ranges["Yield, all at once"] = book.yield_estimate.text
     return ranges
 
 
@@ -99,7 +100,8 @@ def measured_book(
 
 
 def with_joint_yield(book: Codebook) -> Codebook:
-    return replace(book, yield_percent=evaluate_codebook(book).yield_percent) if book.design.tolerances else book
+    builds = evaluate_codebook(book).builds if book.design.tolerances else None
+    return replace(book, yield_percent=builds.yield_percent, yield_builds=builds.count) if builds else book
 
 
 def evaluate_codebook(book: Codebook) -> Evaluation:
@@ -114,9 +116,8 @@ def evaluate_codebook(book: Codebook) -> Evaluation:
     beams = {name: figures for one in each for name, figures in one.beams.items()}
     checks, builds = [check for one in each for check in one.checks], None
     if goal := whole.tolerances:
-        apertures = map(Antenna.of(whole).driven, whole.weights)
-        builds = simulate_builds(goal, list(zip(whole.beams, apertures, beams.values(), strict=True)))
-        checks.append(Check("", "yield_percent", goal.yield_percent, builds.yield_percent, at_least=True))
+        builds = simulate_builds(whole, goal, designed_cases(whole, beams), goal.yield_percent)
+        checks.append(builds.check(goal.yield_percent))
     faults = tuple(whole.wiring.faults(whole.settings))
     return replace(each[0], design=whole, beams=beams, checks=tuple(checks), feed_faults=faults, builds=builds)
 

@@ -14,6 +14,7 @@ from workbench.model.sky.direction import Direction, as_vector, front_vectors
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field import kinds
 from workbench.pattern.field.ideal import IdealFields
+from workbench.pattern.field.levels import plain
 from workbench.pattern.field.oriented import OrientedFields, element_fields
 from workbench.pattern.field.ports import CO_POLAR, Field, PlannedField, PortFields
 from workbench.pattern.field.quadrature import sphere_quadrature
@@ -27,7 +28,7 @@ def decibels(power: Floats | float) -> Floats:
 
 
 def _column(direction: Direction) -> Floats:
-    return as_vector(direction)[:, None]
+    return as_vector(direction).reshape(3, -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,9 +188,9 @@ class Aperture:
 
     def directivity_dbi(self, direction: Direction) -> float | None:
         """None if nothing is radiated."""
-        if self.mean_power <= 1e-20:
+        if np.max(self.mean_power) <= 1e-20:
             return None
-        return float(decibels(self.wanted.power_towards(direction) / self.mean_power))
+        return plain(decibels(self.wanted.power_towards(direction) / self.mean_power))
 
     def eirp_db(self, direction: Direction) -> float:
         """Relative to every element at full amplitude and in phase."""
@@ -201,7 +202,8 @@ class Aperture:
         """Of the incident power, for all ports together; None if the S-parameters are not known."""
         if self.antenna.scattering is None:
             return None
-        return float((np.linalg.norm(self.antenna.scattering @ self.given) / np.linalg.norm(self.given)) ** 2)
+        reflected, incident = np.linalg.norm([self.given @ self.antenna.scattering.T, self.given], axis=-1)
+        return plain((reflected / np.maximum(incident, 1e-30)) ** 2)
 
     def realized_gain_dbi(self, direction: Direction) -> float | None:
         """None for ideal elements that state no gain. Without an absolute scale, the only loss is the mismatch."""
@@ -258,8 +260,8 @@ class PortAperture(Aperture):
 
     def eirp_db(self, direction: Direction) -> float:
         each = self.ports.basis(_column(direction))[self.antenna.wanted_parts]
-        full = max(np.linalg.norm(each, axis=0).sum(), 1e-30)
-        return float(decibels(self.wanted.power_towards(direction) * (self.scale / full) ** 2))
+        full = np.maximum(np.linalg.norm(each, axis=0).sum(axis=0, dtype=float), 1e-30).squeeze()
+        return plain(decibels(self.wanted.power_towards(direction) * (self.scale / full) ** 2))
 
     def polarized(self, part: int) -> "Aperture | None":
         if self.ports.parts == 1:

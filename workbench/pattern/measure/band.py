@@ -7,9 +7,10 @@ crest that the samples show is then closed in on.
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,15 @@ _MORE_IS_BETTER = "least_", "directivity", "coverage", "realized_gain", "net_gai
 _GOES_WITH = {"sidelobe_": "sll_db", "cut_sll": "sll_db", "sky_sidelobe": "sky_sll_db", "peak_": "pointing_loss_db"}
 _GOES_WITH |= {"cut_deviation": "deviation_db", "sky_envelope": "sky_sll_db"}
 _NUMBERS = re.compile(r"-?\d[\d.,]*")
+
+
+class Designed(NamedTuple):
+    """A beam at one frequency, without errors."""
+
+    beam: Beam
+    aperture: Aperture
+    figures: BeamFigures
+    frequency_ratio: float = 1.0
 
 
 class BeamInBand:
@@ -90,13 +100,13 @@ class BeamInBand:
             self._take({ratio for key in quick_keys for ratio in _near_crests(quick | full, key, passing)}, quick)
         return _worst_figures(full, quick, self.design.frequency_hz or 1)
 
-    def for_builds(self, worst: BeamFigures) -> list[tuple[Beam, Aperture, BeamFigures]]:
+    def for_builds(self, worst: BeamFigures) -> list[Designed]:
         """The frequencies at which a build with errors must hold: those that are worst as designed, and a spread."""
         rate = self.lobes_per_ratio[0 if self.beam.masks or self.beam.nulls else 1]
         found_hz = (worst.worst_hz.get(limit.worst_key) for limit in beam_limits(self.beam))
         ratios = {round(each / (self.design.frequency_hz or 1), 12) for each in found_hz if each}
         self._take(ratios := ratios | set(self._evenly(_PER_LOBE_IN_BUILDS * rate, _LEAST_WITH_CUTS)), self._full)
-        return [(self.beam, self.aperture(ratio), self._full[ratio]) for ratio in sorted(ratios)]
+        return [Designed(self.beam, self.aperture(ratio), self._full[ratio], ratio) for ratio in sorted(ratios)]
 
     def _evenly(self, per_ratio: float, least: int) -> list[float]:
         """An odd number, the band's ends among them."""
@@ -109,6 +119,18 @@ class BeamInBand:
             if self.checkpoint:
                 self.checkpoint()
             into[ratio] = measure_beam(self.aperture(ratio), self.beam, off, whole_sky, self.checkpoint, with_cuts)
+
+
+def designed_cases(
+    design: Design, figures: Mapping[str, BeamFigures], checkpoint: Checkpoint | None = None
+) -> list[Designed]:
+    """All in which a build of a measured design must hold."""
+    if design.band_hz:
+        beams = (BeamInBand(design, design.settings, at, 1.0, checkpoint) for at in range(len(design.beams)))
+        return [case for each in beams for case in each.for_builds(figures[each.beam.name])]
+    antenna = Antenna.of(design)
+    pairs = zip(design.beams, design.weights, strict=True)
+    return [Designed(beam, antenna.for_beam(beam).driven(weights), figures[beam.name]) for beam, weights in pairs]
 
 
 def _near_crests(samples: Samples, key: str, rate: float) -> Iterator[float]:

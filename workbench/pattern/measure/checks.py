@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits
 from workbench.model.frequencies import frequency_text
+from workbench.model.yield_goal import SLACK_PERCENT, YieldEstimate
 from workbench.pattern.measure.figures import BeamFigures
 from workbench.pattern.measure.region_figures import MaskLimit
 
@@ -65,6 +66,10 @@ def figure_title(key: str) -> str:
     return FIGURE_TITLES.get(key) or _NUMBERED_TITLES[key.split("_")[0]].format(key.split("_")[1])
 
 
+def slack_of(key: str) -> float:
+    return SLACK_DEG if key.endswith("deg") else SLACK_PERCENT if key.endswith("percent") else SLACK_DB
+
+
 @dataclass(frozen=True)
 class Check:
     beam: str  # empty for the yield, which is the whole design's
@@ -76,6 +81,7 @@ class Check:
     met_if_undefined: bool = False
     worst_hz: float | None = None  # where in a band the figure is worst
     mask_limit: MaskLimit | None = None  # A mask's figure is its excess over this, but it is told as a level.
+    estimate: YieldEstimate | None = None  # A yield is judged by the lower end of its interval.
 
     @property
     def title(self) -> str:
@@ -84,15 +90,20 @@ class Check:
         return figure_title(self.key)
 
     @property
+    def assured(self) -> float | None:
+        """The value that is held against the limit."""
+        return self.estimate.interval_percent[0] if self.estimate else self.obtained
+
+    @property
     def excess(self) -> float:
         """How far the figure is on the wrong side; negative if there is room."""
-        if self.obtained is None:
+        if self.assured is None:
             return -math.inf if self.met_if_undefined else math.inf
-        return self.wanted - self.obtained if self.at_least else self.obtained - self.wanted
+        return self.wanted - self.assured if self.at_least else self.assured - self.wanted
 
     @property
     def slack(self) -> float:
-        return SLACK_DEG if self.key.endswith("deg") else SLACK_DB
+        return slack_of(self.key)
 
     @property
     def passed(self) -> bool:
@@ -104,6 +115,8 @@ class Check:
 
     @property
     def obtained_text(self) -> str:
+        if self.estimate:
+            return self.estimate.text
         return _NO_SIGNAL if self.is_dark else self._text(self.obtained)
 
     @property
@@ -137,7 +150,7 @@ class Check:
     def __str__(self) -> str:
         obtained = f"not measurable ({self.obtained_text})" if self.obtained is None else f"{self.obtained:z.3f}"
         side = "least" if self.at_least else "most"
-        obtained += self.where_text
+        obtained += f" ({self.assured:z.2f} with confidence)" if self.estimate else self.where_text
         return f"{self.beam or 'tolerances'}: {self.key} is {obtained}, and should be at {side} {self.wanted:g}"
 
 

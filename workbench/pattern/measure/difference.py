@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.model.beam import Beam
-from workbench.model.value import Floats
+from workbench.model.value import Floats, Integers
 from workbench.pattern.field.antenna import decibels
 from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
 from workbench.pattern.measure.lobes import difference_tops
@@ -31,10 +31,16 @@ def axis_line(beam: Beam) -> Lines:
     return Lines.through(beam.axis_deg or 0.0, beam.steer_uv)
 
 
+def lobe_balance(level: Floats, lines: Lines, beam: Beam) -> tuple[Integers, Floats]:
+    """For cuts along the axis, as shares of the peak: ([cut, 2] samples of the tops, the lower top below the peak)."""
+    tops = np.column_stack(difference_tops(level, lines, beam.steer_uv))
+    return tops, np.maximum(-decibels(np.take_along_axis(level, tops, 1).min(axis=1)), 0.0)
+
+
 def difference_lobes(sky: Sky, beam: Beam) -> DifferenceLobes:
     line, angle_deg = axis_line(beam), cut_angles_deg(_SAMPLES)
     level = cut_power(sky.aperture, line, _SAMPLES) / sky.peak_power
-    tops = np.concatenate(difference_tops(level, line, beam.steer_uv))
+    (tops,), (imbalance_db,) = lobe_balance(level, line, beam)
     aim_deg = math.degrees(math.asin(line.nearest_sine(beam.steer_uv)[0]))
     # Near a null the power is depth + (slope · angle)², however far the null is filled or moved.
     step_deg = min(math.degrees(0.01 / sky.lobes_per_uv), (90.001 - abs(aim_deg)) / 2)
@@ -42,7 +48,7 @@ def difference_lobes(sky: Sky, beam: Beam) -> DifferenceLobes:
     return DifferenceLobes(
         tops_uv=np.vstack(line.uv(angle_deg[tops])),
         boresight_db=float(decibels(at)),
-        imbalance_db=max(-float(decibels(level[0, tops].min())), 0.0),
+        imbalance_db=float(imbalance_db),
         lobe_offset_deg=float(np.abs(line.span_deg(np.array(aim_deg), angle_deg[tops])).mean()),
         slope_per_deg=math.sqrt(max(before - 2 * at + after, 0) / 2) / (step_deg * max(float(line.radius[0]), 1e-9)),
     )

@@ -13,13 +13,13 @@ from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
 from workbench.model.excitation import Excitation
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.analyses.builds import Builds, simulate_builds
 from workbench.pattern.field.antenna import Antenna, decibels
 from workbench.pattern.measure import obstacles, verdict
-from workbench.pattern.measure.band import BeamInBand
+from workbench.pattern.measure.band import BeamInBand, Designed
 from workbench.pattern.measure.checks import FIGURE_TITLES, Check, check_beam
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
 from workbench.pattern.measure.main_beam import main_beam_figures, main_beam_keys
+from workbench.pattern.measure.monte_carlo import Builds, simulate_builds
 from workbench.pattern.measure.squint import advice_on_steering, short_range_text
 from workbench.pattern.measure.survey import Checkpoint
 
@@ -138,7 +138,7 @@ class Evaluation:
             "eirp_db": _rounded(self.eirp_db),
             "net_gain_dbi": _rounded(self.net_gain_dbi),
             **({} if self.design.feed.channel_power_dbm is None else {"eirp_dbm": _rounded(self.eirp_dbm)}),
-            **({"yield_percent": _rounded(self.yield_percent)} if self.builds else {}),
+            **self._yield_dict(),
             "beams": {beam.name: self._figures_dict(beam) for beam in self.design.beams},
             **({"worst_at_hz": self._worst_hz_dict()} if self.design.band_hz else {}),
             "meets_spec": self.meets_spec,
@@ -153,6 +153,13 @@ class Evaluation:
             for beam in self.design.beams
             for found in [self.beams[beam.name].worst_hz]
         }
+
+    def _yield_dict(self) -> dict[str, Any]:
+        if self.builds is None:
+            return {}
+        percent, builds, _ = estimate = self.builds.estimate
+        interval = [_rounded(each) for each in estimate.interval_percent]
+        return {"yield_percent": _rounded(percent), "yield_interval_percent": interval, "yield_builds": builds}
 
     def _figures_dict(self, beam: Beam) -> dict[str, Any]:
         keys = self.shown_keys(beam.name) + [limit.key for limit in beam_limits(beam)]
@@ -181,7 +188,8 @@ def measure(
 ) -> Evaluation:
     """Measure any excitation of the design's array; what the feed could not make is reported as a fault.
 
-    `steering_deg` is a table's own steering column, which is then used in place of the feed's.
+    `steering_deg` is a table's own steering column, which is then used in place of the feed's. A search does
+    without the `whole_sky`, and its yield is then from builds of its own, which no verdict is given on.
     """
     wiring = design.wiring_at(excitation.spacing_wl)
     turn = np.ones((len(design.beams), 1))
@@ -203,7 +211,9 @@ def measure(
             measured += in_band.for_builds(got) if design.tolerances else []
         else:
             aperture, off = antenna.for_beam(beam).driven(weights[number]), np.count_nonzero(~excitation.on[number])
-            measured.append((beam, aperture, got := measure_beam(aperture, beam, int(off), whole_sky, checkpoint)))
+            measured.append(
+                Designed(beam, aperture, got := measure_beam(aperture, beam, int(off), whole_sky, checkpoint))
+            )
         if (power_dbm := design.feed.channel_power_dbm) is not None and got.net_gain_dbi is not None:
             got = replace(got, eirp_dbm=power_dbm + float(decibels(len(wiring.layout) - got.off)) + got.net_gain_dbi)
         if too_short := short_range_text(wiring, number):
@@ -212,9 +222,10 @@ def measure(
         checks += own
         steering_advice = steering_advice or advice_on_steering(design, wiring, number, np.abs(weights[number]), own)
     builds = None
-    if design.tolerances:
-        builds = simulate_builds(design.tolerances, measured, checkpoint)
-        checks.append(Check("", "yield_percent", design.tolerances.yield_percent, builds.yield_percent, at_least=True))
+    if goal := design.tolerances:
+        wanted = goal.yield_percent
+        builds = simulate_builds(design, goal, measured, wanted, is_search=not whole_sky, checkpoint=checkpoint)
+        checks.append(builds.check(wanted))
     found = design, beams, tuple(checks), tuple(faults), len(wiring.layout), builds, antenna.warnings
     evaluation = Evaluation(*found, steering_advice=steering_advice)
     return with_main_beams(evaluation, excitation, turn) if whole_sky else evaluation

@@ -9,15 +9,15 @@ from workbench.model.beam import Beam
 from workbench.model.sky.direction import front_vectors, unit_vector
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture, decibels
+from workbench.pattern.field.levels import plain
 from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
 from workbench.pattern.measure import beam_warnings, region_figures
 from workbench.pattern.measure.cuts import Lines, cut_power
 from workbench.pattern.measure.difference import axis_line, difference_lobes, other_lobes
 from workbench.pattern.measure.lobes import find_lobes, find_lobes_around
-from workbench.pattern.measure.sky import WHOLE_SKY, Sky
+from workbench.pattern.measure.sky import Sky
 from workbench.pattern.measure.sphere import Sphere, sky_of
 from workbench.pattern.measure.sphere_figures import (
-    MOST_RATIO_DB,
     Found,
     add_main_lobe_all_round,
     add_pointing_loss,
@@ -32,6 +32,7 @@ from workbench.pattern.measure.survey import (
     survey_sky,
     survey_specified,
 )
+from workbench.pattern.measure.widths import cut_widths_deg, width_figures
 
 
 @dataclass(frozen=True)
@@ -150,23 +151,31 @@ def measure_beam(
     return BeamFigures(off, **found)
 
 
-def _add_gains(found: Found, aperture: Aperture, beam: Beam, towards: Floats, whole_sky: bool) -> None:
-    power, size = aperture.wanted.power_towards(towards), np.abs(aperture.weights)
+def gain_figures(aperture: Aperture, beam: Beam, towards: Floats) -> Found:
+    """Those that can have a limit and need no search of the sky. They are arrays if the aperture is many builds."""
+    power = aperture.wanted.power_towards(towards)
     null_powers = [aperture.power_towards(unit_vector(null.direction_deg)) for null in beam.nulls]
-    found |= {
+    found: Found = {
         "directivity_dbi": aperture.directivity_dbi(towards),
-        "realized_gain_dbi": aperture.realized_gain_dbi(towards),
         "eirp_db": aperture.eirp_db(towards),
-        "taper_efficiency_percent": float(100 * size.sum() ** 2 / (len(aperture.given) * size @ size)),
-        "dynamic_range_ratio": float(1 / size.min()),
-        "nulls_db": tuple(float(decibels(each / power)) if power > 0 else None for each in null_powers),
+        "nulls_db": tuple(plain(decibels(each / power)) if np.all(power) else None for each in null_powers),
     }
     if (reflected := aperture.reflected_share) is not None:
-        found["reflected_db"] = float(decibels(reflected))
+        found["reflected_db"] = plain(decibels(reflected))
+    add_ratios(found, aperture, beam, towards)
+    return found
+
+
+def _add_gains(found: Found, aperture: Aperture, beam: Beam, towards: Floats, whole_sky: bool) -> None:
+    size = np.abs(aperture.weights)
+    found |= gain_figures(aperture, beam, towards) | {
+        "realized_gain_dbi": aperture.realized_gain_dbi(towards),
+        "taper_efficiency_percent": float(100 * size.sum() ** 2 / (len(aperture.given) * size @ size)),
+        "dynamic_range_ratio": float(1 / size.min()),
+    }
     co, cross = aperture.polarized(CO_POLAR), aperture.polarized(CROSS_POLAR)
     if co and cross and not aperture.antenna.is_spherical and (whole_sky or beam.cross_polar_db is not None):
         found["cross_polar_db"] = float(decibels(sky_of(cross, beam).peak_power / sky_of(co, beam).peak_power))
-    add_ratios(found, aperture, beam, towards)
 
 
 def _add_regions(found: Found, sky: Sky | Sphere, beam: Beam) -> None:
@@ -175,8 +184,7 @@ def _add_regions(found: Found, sky: Sky | Sphere, beam: Beam) -> None:
     found["mask_limits"] = tuple(limit for _, limit in worst_limits)
     found |= {"coverage_dbi": region_figures.coverage_dbi(sky, beam.masks)} | located("peak", sky.peak_towards)
     if isinstance(sky, Sphere) and sky.aperture.antenna.parts > 1:
-        co_db, cross_db = (sky.part(part).above(WHOLE_SKY, None, 0).worst_db for part in (CO_POLAR, CROSS_POLAR))
-        found["cross_polar_db"] = max(cross_db - co_db, -MOST_RATIO_DB)
+        found["cross_polar_db"] = region_figures.cross_polar_db(sky)
     if beam.sidelobe_regions:
         worst = region_figures.worst_sidelobe(sky, beam.sidelobe_regions)
         found |= {"sll_db": worst.worst_db, "cut_sll_db": (worst.worst_db,)} | located("sidelobe", worst.worst_towards)
@@ -203,12 +211,7 @@ def _add_main_lobe(
     found.setdefault("peak_uv", specified.peak_uv)
     found["warnings"] += beam_warnings.astray_warnings(beam, specified)
     if not (beam.is_on_horizon and _add_widths_on_horizon(found, aperture, beam, specified)):
-        # A cut through broadside that never falls to half power has no width. A shorter one is all main lobe.
-        has_width = ~lobes.past_horizon.all(axis=1) | (specified.lines.radius < 1 - 1e-9)
-        for key, ends in ("hpbw_deg", lobes.half_power_deg), ("fnbw_deg", lobes.first_null_deg):
-            widths_deg = specified.lines.span_deg(*ends.T)[has_width]
-            found[key] = float(widths_deg.max()) if has_width.all() else None
-            found[f"least_{key}"] = float(widths_deg.min()) if has_width.any() else None
+        found |= width_figures(cut_widths_deg(lobes, specified.lines))
         found["warnings"] += beam_warnings.horizon_warnings(aperture, specified)
     if whole_sky or beam.planes_deg == "all":
         sky = survey_sky(aperture, beam, specified)

@@ -82,8 +82,8 @@ def eased_text(check: Check, wanted: float) -> str:
 def lone_miss_text(checks: Sequence[Check]) -> str:
     """If one check alone fails, the value at which it would pass."""
     match [check for check in checks if not check.passed]:
-        case [check] if check.obtained is not None and check.key not in FIXED_KEYS:
-            return eased_text(check, (math.floor if check.at_least else math.ceil)(10 * check.obtained) / 10)
+        case [check] if check.assured is not None and check.key not in FIXED_KEYS:
+            return eased_text(check, (math.floor if check.at_least else math.ceil)(10 * check.assured) / 10)
     return ""
 
 

@@ -1,14 +1,17 @@
-"""The figures that a beam's regions and masks define."""
+"""The figures that a beam's regions and masks define: of one pattern, or as arrays, of many builds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.model.sky.region import Mask, Region
 from workbench.pattern.field.antenna import decibels
-from workbench.pattern.measure.sky import Extremes, Sky
+from workbench.pattern.field.levels import plain
+from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
+from workbench.pattern.measure.sky import WHOLE_SKY, Extremes, Sky
 from workbench.pattern.measure.sphere import Sphere
+from workbench.pattern.measure.sphere_figures import MOST_RATIO_DB
 
 _MASK_KEYS = "at_most_db", "at_most_dbi", "cross_at_most_db", "at_least_db", "ripple_db"
 
@@ -31,42 +34,52 @@ def _excess(sky: Sky | Sphere, mask: Mask, key: str, is_floor: bool, peak_db: fl
     if not isinstance(levels, tuple):
         return find(mask, None, 0).worst_db + (levels if is_floor else -levels) + peak_db, MaskLimit(key, levels)
     found = find(mask, level_at := sky.mask_level(mask, key), 0)
-    level_db = level_at(*found.places)[found.excess_db.argmax()] if found.excess_db.size else levels[0]
+    level_db = level_at(*found.places).flat[found.excess_db.argmax()] if found.excess_db.size else levels[0]
     return found.worst_db + peak_db, MaskLimit(key, float(level_db))
 
 
 def peak_dbi(sky: Sky | Sphere) -> float:
-    return float(decibels(sky.peak_power / sky.aperture.mean_power))
+    return plain(decibels(sky.peak_power / sky.aperture.mean_power))
 
 
 def worst_sidelobe(sky: Sky | Sphere, regions: Sequence[Region]) -> Extremes:
-    return max((sky.above(region, None, 0) for region in regions), key=lambda found: found.worst_db)
+    found = [sky.above(region, None, 0) for region in regions]
+    places, excess_db = np.hstack([each.places for each in found]), np.concatenate([each.excess_db for each in found])
+    return found[0]._replace(places=places, excess_db=excess_db)
 
 
 def mask_excess_db(sky: Sky | Sphere, mask: Mask) -> float:
     """The worst excess over any of its levels; it passes at 0 or less."""
-    return worst_limit(sky, mask)[0]
+    return plain(np.max([excess_db for excess_db, _ in _excesses(sky, mask)], axis=0))
 
 
 def worst_limit(sky: Sky | Sphere, mask: Mask) -> tuple[float, MaskLimit]:
     """The worst excess, and the limit that it is over."""
-    found = []
+    return max(_excesses(sky, mask))
+
+
+def _excesses(sky: Sky | Sphere, mask: Mask) -> Iterator[tuple[float, MaskLimit]]:
     if mask.at_most_db is not None:
-        found.append(_excess(sky, mask, "at_most_db", False))
+        yield _excess(sky, mask, "at_most_db", False)
     if mask.at_most_dbi is not None:
-        found.append(_excess(sky, mask, "at_most_dbi", False, peak_dbi(sky)))
+        yield _excess(sky, mask, "at_most_dbi", False, peak_dbi(sky))
     if mask.cross_at_most_db is not None:
         assert isinstance(sky, Sphere)
-        found.append(_excess(sky.unwanted, mask, "cross_at_most_db", False))
+        yield _excess(sky.unwanted, mask, "cross_at_most_db", False)
     if mask.at_least_db is not None:
-        found.append(_excess(sky.wanted, mask, "at_least_db", True))
+        yield _excess(sky.wanted, mask, "at_least_db", True)
     if mask.ripple_db is not None:
-        spread_db = sum(max(_excess(sky.wanted, mask, "template_db", is_floor)[0], 0) for is_floor in (False, True))
-        found.append((spread_db - mask.ripple_db, MaskLimit("ripple_db", mask.ripple_db)))
-    return max(found)
+        sides_db = [_excess(sky.wanted, mask, "template_db", is_floor)[0] for is_floor in (False, True)]
+        yield plain(np.maximum(sides_db, 0).sum(axis=0) - mask.ripple_db), MaskLimit("ripple_db", mask.ripple_db)
 
 
 def coverage_dbi(sky: Sky | Sphere, masks: Sequence[Mask]) -> float | None:
     """The least directivity in the masks that ask for a level."""
     depths_db = [sky.wanted.below(mask, None, 0).worst_db for mask in masks if mask.is_coverage]
-    return peak_dbi(sky) - max(depths_db) if depths_db else None
+    return plain(peak_dbi(sky) - np.max(depths_db, axis=0)) if depths_db else None
+
+
+def cross_polar_db(sphere: Sphere) -> float:
+    """The highest cross-polar level, below the highest co-polar one."""
+    co_db, cross_db = (sphere.part(part).above(WHOLE_SKY, None, 0).worst_db for part in (CO_POLAR, CROSS_POLAR))
+    return plain(np.maximum(cross_db - co_db, -MOST_RATIO_DB))

@@ -72,13 +72,13 @@ class Sphere:
 
     def above(self, region: Region, limit: Level | None = None, within_db: float = 3.0) -> Extremes:
         """Where the level rises furthest over a limit (by default 0 dB): every such place within dB of the worst."""
-        places, excess_db = self._extremes(region, 1, limit, within_db)
-        return Extremes(places, excess_db - self._peak.worst_db)
+        found = self._extremes(region, 1, limit, within_db)
+        return found._replace(excess_db=found.excess_db - self._peak.worst_db)
 
     def below(self, region: Region, limit: Level | None = None, within_db: float = 3.0) -> Extremes:
         """Where the level sinks furthest under a limit."""
-        places, excess_db = self._extremes(region, -1, limit, within_db)
-        return Extremes(places, excess_db + self._peak.worst_db)
+        found = self._extremes(region, -1, limit, within_db)
+        return found._replace(excess_db=found.excess_db + self._peak.worst_db)
 
     def _extremes(self, region: Region, sign: int, limit: Level | None, within_db: float) -> Extremes:
         def excess(towards: Floats, power: Floats | None = None) -> Floats:
@@ -98,7 +98,7 @@ class Sphere:
             for share, under_db, most in _CLIMBS if len(excess_db) else ():
                 top = np.argsort(-excess_db)[:most]
                 top = top[excess_db[top] >= excess_db.max() - under_db - (within_db if share > 0.3 else 0)]
-                places[:, top], excess_db[top] = _climbed(places[:, top], share * self._step, excess, holds)
+                places[:, top], excess_db[top] = climbed_on_sphere(places[:, top], share * self._step, excess, holds)
         kept = excess_db >= excess_db.max(initial=-np.inf) - within_db
         return Extremes(places[:, kept], excess_db[kept])
 
@@ -136,7 +136,7 @@ def _tops_along(curves: list[Floats], excess: Callable[[Floats], Floats]) -> tup
     return near[:, best, every], near_db[best, every]
 
 
-def _climbed(
+def climbed_on_sphere(
     places: Floats, step: float, excess: Callable[[Floats], Floats], holds: Callable[[Floats], Booleans]
 ) -> tuple[Floats, Floats]:
     """Each in the plane that touches the sphere there."""

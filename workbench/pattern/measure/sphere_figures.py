@@ -9,9 +9,11 @@ from workbench.model.sky.direction import direction_text
 from workbench.model.sky.polarization import polarization_axes
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Aperture, decibels
+from workbench.pattern.field.levels import plain
 from workbench.pattern.measure.beam_warnings import STRONGER_DB
 from workbench.pattern.measure.circles import RoundSurvey, specified_circles, survey_all_round
 from workbench.pattern.measure.sphere import Sphere
+from workbench.pattern.measure.widths import cut_widths_deg, width_figures
 
 Found = dict[str, Any]  # some fields of `BeamFigures`, with the warnings as a list
 MOST_RATIO_DB = 100.0  # stands for a linear polarization's axial ratio, and for nothing at all behind
@@ -35,17 +37,25 @@ def axial_ratio_db(aperture: Aperture, towards: Floats, field: Complexes) -> Flo
 
 def add_ratios(found: Found, aperture: Aperture, beam: Beam, towards: Floats) -> None:
     """In the direction that the beam's gain refers to."""
-    antenna, power = aperture.antenna, aperture.power_towards(towards)
-    if power > 0 and (beam.axial_ratio_db is not None or antenna.fields.polarization in ("rhcp", "lhcp")):
-        found["axial_ratio_db"] = float(axial_ratio_db(aperture, towards[:, None], aperture.field(towards[:, None]))[0])
-    if power > 0 and antenna.is_whole_sky:
-        found["front_to_back_db"] = min(
-            float(decibels(power) - decibels(aperture.power_towards(-towards))), MOST_RATIO_DB
+    antenna, power, column = aperture.antenna, aperture.power_towards(towards), towards.reshape(3, -1)
+    if np.any(power) and (beam.axial_ratio_db is not None or antenna.fields.polarization in ("rhcp", "lhcp")):
+        found["axial_ratio_db"] = plain(
+            axial_ratio_db(aperture, column, aperture.field(column)).reshape(np.shape(power))
         )
+    if np.any(power) and antenna.is_whole_sky:
+        ratio_db = decibels(power) - decibels(aperture.power_towards(-towards))
+        found["front_to_back_db"] = plain(np.minimum(ratio_db, MOST_RATIO_DB))
+
+
+def pointing_loss_db(sphere: Sphere, beam: Beam, in_cuts_db: Any) -> Any:
+    """The wanted part at the aim, below the peak: that of the cuts, if the beam is specified in some alone."""
+    wanted_db = decibels(sphere.aperture.wanted.power_towards(beam.aim))
+    if beam.has_listed_cuts:
+        return plain(in_cuts_db + decibels(sphere.aperture.power_towards(beam.aim)) - wanted_db)
+    return plain(np.maximum(decibels(sphere.peak_power) - wanted_db, 0.0))
 
 
 def add_pointing_loss(found: Found, sphere: Sphere, beam: Beam) -> None:
-    """The wanted part at the aim, below the peak: that of the cuts, if the beam is specified in some alone."""
     aperture = sphere.aperture
     total_db, wanted_db = (float(decibels(each.power_towards(beam.aim))) for each in (aperture, aperture.wanted))
     if total_db - wanted_db > beam.most_pointing_loss_db:
@@ -53,21 +63,15 @@ def add_pointing_loss(found: Found, sphere: Sphere, beam: Beam) -> None:
         found["warnings"].append(
             f"at the aim the wanted polarization is {loss} below the total, which counts as pointing loss"
         )
-    if beam.has_listed_cuts:
-        found["pointing_loss_db"] += total_db - wanted_db
-    else:
-        found["pointing_loss_db"] = max(float(decibels(sphere.peak_power)) - wanted_db, 0.0)
+    found["pointing_loss_db"] = pointing_loss_db(sphere, beam, found.get("pointing_loss_db"))
 
 
 def add_main_lobe_all_round(found: Found, sphere: Sphere, beam: Beam, whole_sky: bool) -> None:
     """A pencil's widths and sidelobes, on cuts that go right round."""
     circles = specified_circles(beam)
     specified = RoundSurvey.of(sphere.aperture, beam.aim, circles) if circles else survey_all_round(sphere)
-    lobes, has_width = specified.lobes, ~specified.lobes.past_horizon.any(axis=1)
-    for key, ends_deg in ("hpbw_deg", lobes.half_power_deg), ("fnbw_deg", lobes.first_null_deg):
-        widths_deg = np.ptp(ends_deg, axis=1)[has_width]
-        found[key] = float(widths_deg.max()) if has_width.all() else None
-        found[f"least_{key}"] = float(widths_deg.min()) if has_width.any() else None
+    lobes = specified.lobes
+    found |= width_figures(cut_widths_deg(lobes, None))
     assert lobes.pointing_loss_db is not None
     found["pointing_loss_db"] = float(lobes.pointing_loss_db.max())
     if not beam.sidelobe_regions:

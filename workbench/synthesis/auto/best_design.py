@@ -22,7 +22,7 @@ _VIOLATION_NOISE = 0.01
 _LEAST_GAIN_DB = 0.002
 # During an attempt, exact looks at its state take no more than a ninth of the time.
 _WORK_PER_LOOK, _LEAST_WAIT_SECONDS = 8, 0.1
-_YIELD_SECONDS = 0.4
+_YIELD_SECONDS = 0.3  # usually; the builds of a design that plainly fails take far less
 
 
 class Solver(Protocol):
@@ -124,7 +124,7 @@ class BestDesign:
         self.was_near_miss = guards is not None and guards.learn(evaluation)
         if self.found is None or ranked < self.found.rank:
             self.found = Confirmed(ranked, plan, values, evaluation)
-        yield Work(self.measure_seconds, 1)
+        yield Work(self.measure_seconds + (evaluation.builds.seconds - _YIELD_SECONDS if evaluation.builds else 0), 1)
 
     def choose_min_off(self) -> None:
         """After an attempt: stride on if it reached the goal, and take shorter strides if it did not."""

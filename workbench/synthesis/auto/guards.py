@@ -5,12 +5,13 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.problem.conditions import Condition, Problem
-from workbench.synthesis.problem.error_room import first_sigmas, more_sigmas
+from workbench.synthesis.problem.error_room import first_sigmas, more_sigmas, percent_with_more_sigmas
 from workbench.synthesis.problem.ranking import violation_db
 
 _GROWTH, _DECAY, _FORGOTTEN = 1.2, 0.6, 0.002
 _MOST_SIGMAS, _MOST_SIGMAS_STEP = 5.0, 0.4
-_YIELD_AIM_PERCENT = 0.4  # above what is wanted: a small change of the design moves the count by this much
+_YIELD_AIM_PERCENT = 0.4  # above what passes: a small change of the design moves the count by this much
+_SHARE_OF_FAILURES = 0.25
 # Errors move these in ways that room on the samples does not allow for.
 _UNSAMPLED_KINDS = (
     "fnbw_deg",
@@ -20,6 +21,7 @@ _UNSAMPLED_KINDS = (
     "reflected_db",
     "directivity_dbi",
     "eirp_db",
+    "axial_ratio_db",
 )
 
 
@@ -64,26 +66,28 @@ class LimitGuards:
         return has_grown
 
     def _learn_yield(self, evaluation: Evaluation) -> bool:
-        if not (evaluation.builds and (goal := self._design.tolerances)):
+        if (builds := evaluation.builds) is None:
             return False
-        aim_percent, obtained = goal.yield_percent + _YIELD_AIM_PERCENT, evaluation.builds.yield_percent
-        allowed, has_grown = max(1 - aim_percent / 100, 0) / 4, False
+        aim_percent = min(builds.least_passing_percent + _YIELD_AIM_PERCENT, 100)
+        # A limit with a guard of its own may lose a share of the builds, which falls as the room on the samples grows.
+        usual_percent = 100 - (100 - aim_percent) * _SHARE_OF_FAILURES
+        held = percent_with_more_sigmas(usual_percent, self.sigmas - first_sigmas(self._design)) / 100
+        checks, has_grown = {(check.beam, check.key, check.at_least): check for check in evaluation.checks}, False
         for number, (beam, conditions) in enumerate(zip(self._design.beams, self._plain.conditions, strict=True)):
             for condition in conditions:
-                excess = evaluation.builds.excess.get((beam.name, condition.limit))
-                if (
-                    excess is not None
-                    and condition.limit.kind in _UNSAMPLED_KINDS
-                    and (excess > 0).mean() > 1.5 * allowed
-                ):
-                    needed = float(np.quantile(np.minimum(excess, abs(condition.limit.wanted) + 1), 1 - allowed))
-                    self._for_yield[number, condition] = self._for_yield.get((number, condition), 0) + needed
-                    has_grown = True
-        step = more_sigmas(obtained, aim_percent)
-        before = self.sigmas
+                limit, excess = condition.limit, builds.excess.get((beam.name, condition.limit))
+                if excess is None or limit.kind not in _UNSAMPLED_KINDS:
+                    continue
+                worst = float(np.quantile(np.minimum(excess, abs(limit.wanted) + 1), held))
+                guard = max(worst - checks[beam.name, limit.key, limit.at_least].excess, 0)
+                is_short = (excess > 0).mean() > 1.5 * (1 - held)
+                has_grown |= is_short and guard > _GROWTH * self._for_yield.get((number, condition), 0)
+                self._for_yield[number, condition] = guard
+        before, obtained = self.sigmas, builds.yield_percent
         if not has_grown:
-            self.sigmas = min(max(before + min(max(step, -_MOST_SIGMAS_STEP), _MOST_SIGMAS_STEP), 0), _MOST_SIGMAS)
-        is_near = 0 <= obtained - goal.yield_percent <= 2 * _YIELD_AIM_PERCENT
+            step = min(max(more_sigmas(obtained, aim_percent), -_MOST_SIGMAS_STEP), _MOST_SIGMAS_STEP)
+            self.sigmas = min(max(before + step, 0), _MOST_SIGMAS)
+        is_near = evaluation.checks[-1].passed and obtained <= min(aim_percent + _YIELD_AIM_PERCENT, 100)
         return has_grown or (self.sigmas != before and not is_near)
 
     def _tightened(self) -> Problem:
