@@ -149,7 +149,16 @@ async def take_codebook(window: MainWindow) -> None:
     await shoot(window, "codebook", dialog)
 
 
-TAKES = {"window": take_window, "tutorial": take_tutorial, "codebook": take_codebook}
+async def take_band(window: MainWindow) -> None:
+    window.resize(1440, 860)
+    window.reset_docks()
+    window.document.open(load_example("wide-null"))
+    window.show_plot("Band")
+    window.workspace.look(phi_deg=175.0)  # through the quiet sector
+    await shoot(window, "band")
+
+
+TAKES = {"window": take_window, "band": take_band, "tutorial": take_tutorial, "codebook": take_codebook}
 
 
 async def take(names: list[str], folder: Path) -> None:

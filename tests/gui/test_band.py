@@ -5,6 +5,7 @@ import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench import InputError
+from workbench.exchange.starters import ScanningPanel
 from workbench.exchange.tables.typed_band import parse_band_hz
 from workbench.gui.band.band_bar import BandBar
 
@@ -33,6 +34,13 @@ def test_a_band_is_typed_in_many_ways(text):
     assert parse_band_hz(text, 10e9) == (9e9, 11e9)
     with pytest.raises(InputError, match="band_hz: should be two frequencies"):
         parse_band_hz(f"{text} or so", 10e9)
+
+
+def test_new_suits_a_panel_to_its_band():
+    narrow, wide = (ScanningPanel(band=band).design() for band in ("2%", "4 to 8"))
+    assert (narrow.frequency_hz, narrow.feed.delay, narrow.array.dx) == (10e9, None, 0.5)
+    assert (wide.frequency_hz, wide.band_hz, wide.feed.delay.per) == (6e9, (4e9, 8e9), "element")
+    assert wide.array.dx * 8 / 6 < 1 / (1 + 0.5) and wide.feed.delay.range_ps > 15 * wide.array.dx * 0.5 / 6e-3
 
 
 def test_a_typed_band_brings_its_view_and_the_slider_moves_every_plot(user):

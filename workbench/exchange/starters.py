@@ -15,7 +15,9 @@ from pydantic import Field, model_validator
 
 from workbench.exchange.chips.fitting import fit_chips
 from workbench.exchange.store.parts_catalogue import part_keys
+from workbench.exchange.tables.typed_band import parse_band_hz
 from workbench.model.design import Design
+from workbench.model.edits.band_edits import with_delay_lines
 from workbench.model.errors import InputError
 from workbench.model.generators.rings import FixedArcSpacing
 from workbench.model.hardware.feed import ControlName
@@ -43,6 +45,8 @@ _LAST_SKIRT_DEG = 80
 _GRATING_SKIRT_BEAMWIDTHS = 1.5
 SEPARATE_PARTS = "Separate parts"
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+_USUAL_GHZ = 10.0
+_MOST_SQUINT = 0.18  # beamwidths, at which a uniform aperture loses 0.5 dB on its aim
 _HalfWidth = Annotated[Number, Field(ge=2, le=50)]
 _Scan = Annotated[Number, Field(gt=0, le=60)]
 _Side = Annotated[Whole, Field(ge=4, le=100)]
@@ -50,6 +54,7 @@ _DEFAULT_TEXTS = {
     "sll_db": "The sidelobe goal is now {now:g} dB in place of {standard:g} dB, to suit this size and steering.",
     "sidelobes_from_deg": "The sidelobes now begin at {now:g}° in place of {standard:g}°, to suit this size and goal.",
     "pitch_wl": "The spacing is now {now:g} λ in place of {standard:g} λ, to keep grating lobes out of the scan.",
+    "delay_lines": "Each element now has a delay line, since with phase shifters alone the beam would squint.",
 }
 
 
@@ -57,9 +62,24 @@ class Starter(Value):
     title: ClassVar[str]
     line: ClassVar[str]
     objective: ClassVar[str] = "directivity"
-    frequency_ghz: Number = Field(10.0, ge=1e-6, le=1e6)
+    frequency_ghz: Number | None = Field(None, ge=1e-6, le=1e6)  # None takes the middle of the band
+    band: Name = ""  # as it is typed
     sll_db: Number | None = Field(None, ge=-80, le=-3)  # None takes the usual goal
     allows_for_errors: Flag = False
+
+    @property
+    def band_hz(self) -> tuple[float, float] | None:
+        return parse_band_hz(self.band, 1e9 * (self.frequency_ghz or _USUAL_GHZ))
+
+    @property
+    def usual_ghz(self) -> float:
+        return float(f"{sum(self.band_hz) / 2e9:.9g}") if self.band_hz else _USUAL_GHZ
+
+    @property
+    def band_ratios(self) -> tuple[float, float]:
+        frequency_hz = 1e9 * (self.frequency_ghz or self.usual_ghz)
+        low_hz, high_hz = sorted(self.band_hz or [frequency_hz] * 2)
+        return low_hz / frequency_hz, high_hz / frequency_hz
 
     @property
     def usual_sll_db(self) -> float:
@@ -69,7 +89,7 @@ class Starter(Value):
     @property
     def usual_answers(self) -> Keys:
         """To the questions whose default follows the other answers."""
-        return {"sll_db": self.usual_sll_db}
+        return {"sll_db": self.usual_sll_db, "frequency_ghz": self.usual_ghz}
 
     @property
     def changed_defaults(self) -> list[str]:
@@ -90,7 +110,8 @@ class Starter(Value):
 
     def design(self) -> Design:
         """Not yet solved. Raises `InputError`."""
-        keys: Keys = {"element": _PATCH, "frequency_hz": self.frequency_ghz * 1e9, "objective": self.objective}
+        keys: Keys = {"element": _PATCH, "frequency_hz": self.answer("frequency_ghz") * 1e9, "band_hz": self.band_hz}
+        keys |= {"objective": self.objective}
         keys |= self.keys()
         keys["beams"] = [beam | {"sll_db": self.answer("sll_db")} for beam in keys["beams"]]
         return Design.parse(keys | {"tolerances": USUAL_TOLERANCES if self.allows_for_errors else None})
@@ -130,7 +151,8 @@ class _WithFlatTop(_WithParts):
     @property
     def usual_answers(self) -> Keys:
         beamwidths = -(self.sll_db or self.usual_sll_db) / _SKIRT_DB_PER_BEAMWIDTH
-        sine = math.sin(math.radians(self.half_width_deg)) + beamwidths / self.width_wl
+        low, high = self.band_ratios  # The top must be wide enough at the one end, and the skirt steep at the other.
+        sine = (math.sin(math.radians(self.half_width_deg)) * high + beamwidths / self.width_wl) / low
         from_deg = min(math.ceil(math.degrees(math.asin(min(sine, 1)))), _LAST_SKIRT_DEG)
         return super().usual_answers | {"sidelobes_from_deg": from_deg}
 
@@ -170,6 +192,7 @@ class ScanningPanel(_Panel):
     scan_az_deg: _Scan | None = None
     scan_el_deg: _Scan | None = None
     pitch_wl: Number | None = Field(None, ge=0.1, le=2)  # None takes what the scan range allows
+    delay_lines: Literal["none", "element"] | None = None  # None fits them if the beam would squint too far
 
     @property
     def aims_deg(self) -> dict[str, tuple[float, float]]:
@@ -186,11 +209,21 @@ class ScanningPanel(_Panel):
     @property
     def usual_answers(self) -> Keys:
         pitch_wl = PITCH_WL
-        for count, most_deg in (self.columns, self.scan_az_deg), (self.rows, self.scan_el_deg):
-            if most_deg:
+        azimuth_deg = max(self.scan_az_deg or 0, abs(self.steer_deg) if self.band_hz else 0)
+        for count, most_deg in (self.columns, azimuth_deg), (self.rows, self.scan_el_deg or 0):
+            if most_deg or self.band_hz:
                 clear_wl = (1 - _GRATING_SKIRT_BEAMWIDTHS / count) / (1 + math.sin(math.radians(most_deg)))
-                pitch_wl = min(pitch_wl, math.floor(100 * clear_wl) / 100)
-        return super().usual_answers | {"pitch_wl": pitch_wl}
+                pitch_wl = min(pitch_wl, math.floor(100 * clear_wl / self.band_ratios[1]) / 100)
+        (low, high), sine = self.band_ratios, max(abs(math.sin(math.radians(aim[0]))) for aim in self.aims_deg.values())
+        squint = max(self.columns, self.rows) * (self.pitch_wl or pitch_wl) * sine * (high - low) / 2
+        return super().usual_answers | {
+            "pitch_wl": pitch_wl,
+            "delay_lines": "element" if squint > _MOST_SQUINT else "none",
+        }
+
+    def design(self) -> Design:
+        design = super().design()
+        return with_delay_lines(design) if self.band_hz and self.answer("delay_lines") == "element" else design
 
     @property
     def usual_sll_db(self) -> float:

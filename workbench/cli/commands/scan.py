@@ -41,7 +41,7 @@ def run(options: Namespace) -> int:
     if options.output:
         write_atomically(options.output, csv_text(scan_rows(ranges)))
     note_if_unsolved(design)
-    lobes = grating_lobes(design.layout)
+    lobes = grating_lobes(design.layout, design.band_ratios[1])
     print(json.dumps(_summary(ranges, lobes)) if options.json else _text(design.name, ranges, lobes))
     return DONE
 

@@ -149,7 +149,7 @@ def shown_cuts(design: Design, beam: int, figures: BeamFigures) -> list[tuple[Be
 def draw_cut(pages: Pages, height: float, cut: BeamCut, remark: str, figures: BeamFigures) -> None:
     axes = pages.axes(34, pages.top, pages.width - 38, height)
     axes.plot(cut.angle_deg, cut.level_db, color=ACCENT, linewidth=0.9, label=f"φ = {cut.phi_deg:g}°{remark}", zorder=3)
-    _draw_limits(axes, cut)
+    draw_limits(axes, cut)
     finish_cut(axes, cut, floor_db(cut.beam, figures))
 
 
@@ -165,7 +165,7 @@ def finish_cut(axes: Axes, cut: BeamCut, least_db: float) -> None:
     axes.legend(once.values(), once, ncols=6, frameon=False, columnspacing=1.0, handlelength=1.4, **above)
 
 
-def _draw_limits(axes: Axes, cut: BeamCut) -> None:
+def draw_limits(axes: Axes, cut: BeamCut) -> None:
     if cut.is_specified or cut.beam.sidelobe_regions:
         axes.plot(*cut.goal_line(), "--", color=BAD, linewidth=0.8, label="Sidelobe goal", zorder=4)
     own_band = cut.ripple_band() if cut.beam.ripple_db else None

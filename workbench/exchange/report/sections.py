@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from workbench.exchange.report import (
+    band_section,
     beam_section,
     chips_section,
     code_tables,
@@ -20,6 +21,7 @@ SECTIONS: tuple[Callable[[Pages, Evaluation], None], ...] = (
     placement_section.add_section,
     overview.add_parts,
     beam_section.add_beams,
+    band_section.add_section,
     monopulse_section.add_section,
     beam_section.add_yield,
     coupling_section.add_section,

@@ -10,6 +10,7 @@ from workbench.exchange.store.design_file import design_to_text
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.edits.revision import rings_in_force
+from workbench.model.frequencies import band_text
 from workbench.model.generators.curved import SHADING_NOTE, is_curved
 from workbench.model.hardware.devices import BANK_TITLES
 from workbench.model.sky.direction_systems import direction_in_all_systems
@@ -33,7 +34,7 @@ def model_limits(design: Design) -> list[str]:
     )
     if design.coupling:
         coupled = (
-            "Coupling counts as far as the design's port data describe it. They hold for one frequency and layout, "
+            "Coupling counts as far as the port data describe it. They hold for one layout and their own frequencies, "
             "with every port terminated in the reference impedance, even one that has failed or is switched off."
         )
         if design.coupling.is_estimate:
@@ -49,6 +50,8 @@ def model_limits(design: Design) -> list[str]:
     if design.chips and design.chips.law_is_assumed(design.feed):
         others = parts if measured else "Their phase states are taken as exact."
         parts = f"The chips' gain law is assumed, not measured. {others}"
+    if design.band_hz or design.feed.delay:
+        parts += " Delays are exact, and a part is the same at every frequency unless it was measured at several."
     parts += " A switch that is off is silent. Gains count the attenuators' settings, but no loss in dividers or lines."
     sky = "over the whole sphere" if design.sky == "whole" else "in front of the array"
     wanted = "; gains and least levels are of the wanted one" if any(beam.polarization for beam in design.beams) else ""
@@ -95,11 +98,18 @@ def design_facts(design: Design) -> Facts:
         facts.append(("Calibration", f"Each channel's own gain and phase is counted in: {spans}"))
     if design.frequency_hz:
         facts.append(("Frequency", f"{design.frequency_hz / 1e9:.7g} GHz; λ = {design.wavelength_mm:.5g} mm"))
+    if design.band_hz:
+        facts.append(("Band", band_text(design.band_hz)))
     is_ideal = design.feed.steering == "ideal"
     if any(beam.steer_deg[0] for beam in design.beams):
-        facts.append(
-            ("Steering", "A separate, ideal network: the codes do not steer" if is_ideal else "By the phase shifters")
+        own = (
+            "phase shifters"
+            if not design.feed.delay
+            else "delay lines and shifters"
+            if design.feed.phase
+            else "delay lines"
         )
+        facts.append(("Steering", "A separate, ideal network: the codes do not steer" if is_ideal else f"By the {own}"))
     if design.failed_elements:
         facts.append(("Failed elements (×)", _listed(list(map(str, design.failed_elements)))))
     return facts

@@ -142,7 +142,7 @@ class BandPlot(ComputedPlot[BandScene]):
         canvas.set_colour_bar(colour_map(LEVELS), level_ticks(range_db))
         canvas.set_axis_titles(f"{cut.angle_title} (°)", f"Frequency ({unit})")
         canvas.plotItem.getAxis("bottom").setTickSpacing(*[(last_deg - first_deg) / 12] * 2)
-        canvas.set_home((first_deg, last_deg), ends)
+        canvas.set_home((first_deg, last_deg), (ends[0] - half, ends[1] + half))
         canvas.sketch.legend([(f"{cut.beam.name}, {cut.title}", self.workspace.theme.surface, SOLID)])
         canvas.sketch.line([cut.angle_nearest(cut.beam.steer_uv)] * 2, ends, "#000000", 1, DOTTED)
         marks = {f"null {number + 1}": [angle_deg] for number, angle_deg in cut.nulls_on_cut().items()}
@@ -176,8 +176,8 @@ class BandPlot(ComputedPlot[BandScene]):
         canvas.set_colour_bar(colour_map(LEVELS), None)
         canvas.set_axis_titles(f"Frequency ({unit})", f"{swept_titles(beam)[found.key]} ({_unit(found.key)})")
         canvas.plotItem.getAxis("bottom").setTickSpacing()
-        canvas.set_home(across[[0, -1]].tolist(), up)
-        canvas.sketch.legend(legend)
+        canvas.set_home((across[[0, -1]] + np.ptp(across) * np.array([-0.01, 0.01])).tolist(), up)
+        canvas.sketch.legend(sorted(legend, key=lambda entry: entry[2] != SOLID))
         if not np.isfinite(found.values[own]).any():
             canvas.sketch.veil("This beam has no such figure.")
 

@@ -53,7 +53,8 @@ class FiguresPanel(Panel):
         rows = figure_rows(workspace)
         colours = [{True: theme.good, False: theme.bad, None: None}[row.passed] for row in rows]
         obtained_colours = [theme.muted if row.obtained == PENDING else None for row in rows]
-        marks = [{True: "pass", False: "FAIL", None: ""}[row.passed] for row in rows]
+        good, bad = ("✓", "✗") if workspace.shown.band_hz else ("pass", "FAIL")  # A band's column needs the room.
+        marks = [{True: good, False: bad, None: ""}[row.passed] for row in rows]
         self.table.set_columns(
             [
                 Column(
@@ -81,4 +82,4 @@ class FiguresPanel(Panel):
 def _where_column(workspace: Workspace, rows: list[FigureRow]) -> list[Column]:
     size_hz, unit = frequency_unit(max(workspace.shown.band_hz or [1]))
     cells = [f"{row.worst_hz / size_hz:.4g}" if row.worst_hz else "" for row in rows]
-    return [Column("worst_at", f"at {unit}", cells, "Where in the band it is worst", colours=workspace.theme.muted)]
+    return [Column("worst_at", unit, cells, "The frequency at which it is worst", colours=workspace.theme.muted)]

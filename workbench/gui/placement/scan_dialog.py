@@ -54,7 +54,8 @@ class ScanDialog(AnalysisDialog):
     def draw(self) -> None:
         if self.analysed is None:
             return
-        beam, lobes = self.analysed.beams[self.beam.value()], grating_lobes(self.analysed.layout)
+        beam = self.analysed.beams[self.beam.value()]
+        lobes = grating_lobes(self.analysed.layout, self.analysed.band_ratios[1])
         draw_grating_lobes(self.diagram, lobes, beam.steer_uv)
         found = next((each for each in self.result_shown if each.beam == beam.name), None)
         self.headline.say(" ".join(each.text for each in (found, lobes) if each))

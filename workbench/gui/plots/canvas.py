@@ -81,6 +81,7 @@ class Canvas(pg.PlotWidget):
         for side, title in ("bottom", across), ("left", up):
             if self._axis(side).labelText != title:
                 self._axis(side).setLabel(title)
+                self._axis(side).resizeEvent()  # which centres it
 
     def show_grid(self) -> None:
         """Not pyqtgraph's own, which drops the labels at the ends of the axes."""

@@ -12,7 +12,7 @@ from workbench.exchange.starters import PLAIN_PARTS, SEPARATE_PARTS, STARTERS, U
 from workbench.exchange.store.parts_catalogue import catalogue
 from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.shell.workspace import Workspace
-from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, commit_typing
+from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.text import Label, counted, sentence
 from workbench.model.design import Design
@@ -70,6 +70,8 @@ class NewDialog(FormDialog):
         add = self.form.add_row
         self.form.add_heading("array", "Array")
         add("Frequency", "It gives the lengths in millimetres", frequency_ghz=NumberField("GHz", 0.1))
+        tip = "The frequencies over which the goal must hold, such as 9 to 10 GHz, or 10% about the frequency"
+        add("Band", tip, band=TextField("one frequency"))
         tip = "Elements across and up"
         add("Columns, rows", tip, columns=NumberField(whole=True), rows=NumberField(whole=True))
         add("Spacing", "Between neighbouring elements", pitch_wl=NumberField("λ", 0.01))
@@ -81,6 +83,10 @@ class NewDialog(FormDialog):
         add("Beamformer", tip, beamformer=ChoiceField({name: name for name in (SEPARATE_PARTS, *known_chips())}))
         add("Attenuators", "Tools → Parts… can define any other", attenuator=_parts("amplitude"))
         add("Phase shifters", "Tools → Parts… can define any other", shifter=_parts("phase"))
+        tip = (
+            "True time delays keep the beam on its aim over a wide band. The Feed panel can fit one for each subarray."
+        )
+        add("Delay lines", tip, delay_lines=ChoiceField({"none": "None", "element": "One for each element"}))
         self.form.add_heading("beam", "Beam")
         add("Steer to", "The beam's angle from broadside, along x", steer_deg=NumberField("°", 5))
         tip = "To either side, in azimuth and in elevation. A beam at each corner must hold the goal on the same taper."
@@ -110,6 +116,8 @@ class NewDialog(FormDialog):
             self.form.set_rows_visible(key in asked, key)
         if answers.get("beamformer", SEPARATE_PARTS) != SEPARATE_PARTS:
             self.form.set_rows_visible(False, "attenuator", "shifter")
+        if not answers.get("band"):
+            self.form.set_rows_visible(False, "delay_lines")
         defaults = {key: asked[key].default for key in asked.keys() - answers.keys()}
         self.form.set_values(**{key: value for key, value in defaults.items() if value is not None})
         try:
@@ -118,7 +126,8 @@ class NewDialog(FormDialog):
         except InputError as error:
             self._design = None
             self.changed_defaults.say("")
-            self.form.show_error(error.field, error.cause if error.field in asked else str(error))
+            key = "band" if error.field == "band_hz" else error.field
+            self.form.show_error(key, error.cause if key in asked else str(error))
         else:
             self.form.clear_error()
             self.form.set_values(**{key: starter.answer(key) for key in starter.usual_answers})

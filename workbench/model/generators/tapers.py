@@ -192,7 +192,7 @@ def apply_taper(design: Design, kind: str, *, beam: str | None = None, **paramet
 
 
 def with_taper(design: Design, beam: int, taper: Taper) -> Design:
-    """The beam with tapered amplitudes, and phases that only point it or split it. Switches stay as they are."""
+    """The beam with tapered amplitudes, and delays and phases that only point it or split it. Switches stay."""
     everyone = np.arange(len(design.layout))
     if isinstance(taper, Bayliss):
         if design.feed.phase is None or design.feed.phase.per == "ring" or design.beams[beam].zero_phase:
@@ -208,8 +208,11 @@ def with_taper(design: Design, beam: int, taper: Taper) -> Design:
         amplitude, flip_deg = np.maximum(taper.amplitudes(design), 0), np.zeros(len(everyone))
     if design.feed.amplitude or not isinstance(taper, Uniform):
         design = with_settings(design, beam, "amplitude", everyone, amplitude / (amplitude.max() or 1.0))
-    if (design.wiring.setting_index("phase")[beam] >= 0).any():
-        pointing = replace(design.wiring, beams=design.beams[beam : beam + 1]).uniform().phase_deg[0]
+    alone = replace(design.wiring, beams=design.beams[beam : beam + 1])
+    if design.feed.delay and not (design.feed.delay.shared and len(design.beams) > 1):
+        design = with_settings(design, beam, "delay", everyone, alone.uniform().delay_ps[0])
+    if design.feed.phase and (design.wiring.setting_index("phase")[beam] >= 0).any():
+        pointing = design.feed.phase.snap(alone.shifter_pointing_deg(design.settings.delay_ps[[beam]])[0])
         design = with_settings(design, beam, "phase", everyone, pointing + flip_deg)
     return design
 

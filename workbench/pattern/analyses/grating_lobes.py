@@ -43,11 +43,14 @@ class GratingLobes:
         return f"A grating lobe's peak reaches the horizon when the beam is steered {free_deg:.1f}° from broadside."
 
 
-def grating_lobes(layout: Layout) -> GratingLobes | None:
-    """None unless the elements are on a lattice, however they were entered. It may have gaps."""
+def grating_lobes(layout: Layout, frequency_ratio: float = 1.0) -> GratingLobes | None:
+    """None unless the elements are on a lattice, however they were entered. It may have gaps.
+
+    They come nearest at the top of a band, which is `design.band_ratios[1]` times the design's frequency.
+    """
     from scipy.spatial import KDTree
 
-    xy_wl = layout.xy_wl
+    xy_wl = layout.xy_wl * frequency_ratio
     if len(xy_wl) < 2 or layout.z_wl is not None:
         return None
     distance_wl, neighbour = (each[:, 1] for each in KDTree(xy_wl).query(xy_wl, 2))

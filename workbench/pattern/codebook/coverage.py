@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -102,7 +103,7 @@ def coverage(book: Codebook, checkpoint: Checkpoint | None = None) -> Coverage:
     outline, reach_deg = np.unique(outline, axis=0), np.array([np.inf if chart.is_whole else 90, 90])
     low, high = np.clip([outline.min(axis=0) - width_deg, outline.max(axis=0) + width_deg], -reach_deg, reach_deg)
     spans = high - low
-    affordable = math.sqrt(_MOST_TERMS / best.weights.size * spans.max() / spans.min())
+    affordable = math.sqrt(_MOST_TERMS / best.terms * spans.max() / spans.min())
     wanted = min(max(_SAMPLES_PER_WIDTH * spans.max() / width_deg, _USUAL_SAMPLES), affordable)
     counts = np.ceil(np.clip(wanted, _LEAST_SAMPLES, _MOST_SAMPLES) * spans / spans.max()).astype(int) | 1
     azimuth_deg, elevation_deg = map(np.linspace, low, high, np.maximum(counts, 3))
@@ -127,34 +128,47 @@ def coverage(book: Codebook, checkpoint: Checkpoint | None = None) -> Coverage:
 
 
 class _BestBeam:
+    """Over a band, a beam's gain in a direction is its least at the band's ends and middle."""
+
     def __init__(self, book: Codebook, checkpoint: Checkpoint | None) -> None:
-        self.antenna, self.checkpoint = (
-            Antenna.of(book.whole).for_beam(book.design.beams[0]),
-            checkpoint or (lambda: None),
-        )
+        self.checkpoint, whole = checkpoint or (lambda: None), book.whole
         self.own_dbi = np.nan_to_num(book.figure("gain_dbi"), nan=-300)
         own = book.aim_vectors.T
         if not book.design.beams[0].has_widths:  # Its gain is that at its peak.
             own = front_vectors(*np.nan_to_num([book.figure("peak_u"), book.figure("peak_v")]))
             own[2] *= np.where(book.figure("peak_w") < 0, -1, 1)
-        # Each beam is scaled so that its power is its gain.
-        weights = book.whole.weights
-        power = np.array([self._power(w[None], at).item() for at, w in zip(own.T, weights, strict=True)])
-        scale = np.sqrt(np.divide(10 ** (self.own_dbi / 10), power, out=np.zeros(len(power)), where=power > 1e-20))
-        self.weights = (weights * scale[:, None]).astype(np.complex64)
+        self._driven: list[tuple[Antenna, Complexes]] = []
+        for ratio in np.unique(np.linspace(*whole.band_ratios, 3)):
+            antenna, weights = Antenna.of(whole, None, ratio).for_beam(book.design.beams[0]), whole.weights_at(ratio)
+            beams = list(zip(weights, own.T, strict=True))
+            own_dbi = np.array([self._gain_dbi(antenna, *each) for each in beams]) if whole.band_hz else self.own_dbi
+            # Each beam is scaled so that its power is its gain.
+            power = np.array([_power(antenna, each[None], at).item() for each, at in beams])
+            scale = np.sqrt(np.divide(10 ** (own_dbi / 10), power, out=np.zeros(len(power)), where=power > 1e-20))
+            self._driven.append((antenna, (weights * scale[:, None]).astype(np.complex64)))
+        self.terms = whole.weights.size * len(self._driven)
 
-    def _power(self, weights: Complexes, towards: Floats) -> Floats:
-        fields = weights @ self.antenna.basis(towards)[self.antenna.wanted_parts].astype(np.complex64, copy=False)
-        return (fields.real**2 + fields.imag**2).sum(axis=0)
+    def _gain_dbi(self, antenna: Antenna, weights: Complexes, towards: Floats) -> float:
+        self.checkpoint()
+        if not weights.any():
+            return -300.0
+        aperture = antenna.driven(weights)
+        found = aperture.realized_gain_dbi(towards), aperture.directivity_dbi(towards), -300.0
+        return next(each for each in found if each is not None)
 
     def towards(self, towards: Floats) -> tuple[Floats, Integers]:
         """(gain in dBi, beam) in each direction."""
         gain, beam = np.empty(towards.shape[1]), np.empty(towards.shape[1], int)
-        for some in batches(len(gain), max(self.weights.shape)):
+        for some in batches(len(gain), max(self._driven[0][1].shape)):
             self.checkpoint()
-            power = self._power(self.weights, towards[:, some])
+            power = reduce(np.minimum, (_power(*each, towards[:, some]) for each in self._driven))
             gain[some], beam[some] = power.max(axis=0), power.argmax(axis=0)
         return decibels(gain), beam
+
+
+def _power(antenna: Antenna, weights: Complexes, towards: Floats) -> Floats:
+    fields = weights @ antenna.basis(towards)[antenna.wanted_parts].astype(np.complex64, copy=False)
+    return (fields.real**2 + fields.imag**2).sum(axis=0)
 
 
 def _in_hull(aims: Floats, points: Floats) -> tuple[Integers, Floats]:

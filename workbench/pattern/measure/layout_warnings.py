@@ -30,7 +30,8 @@ class LayoutWarnings:
 def geometry_key(design: Design) -> object:
     """All that the warnings depend on."""
     aims = [(beam.name, beam.steer_deg) for beam in design.beams]
-    return design.array, design.feed.spacing, design.wiring.spacing_wl, design.placement, aims, _groups_steer(design)
+    feed = design.feed.spacing, design.wiring.spacing_wl, _groups_steer(design), _squints(design)
+    return design.array, feed, design.placement, aims, design.band_ratios
 
 
 def least_spacing_wl(design: Design) -> float:
@@ -60,17 +61,22 @@ def layout_warnings(design: Design) -> LayoutWarnings:
         outside := np.count_nonzero(design.placement.depth_wl(design.layout.xy_wl) > _ROUNDING_WL)
     ):
         texts.append(f"{outside:,} of the elements {'is' if outside == 1 else 'are'} outside the placement's area")
+    top, at_top = design.band_ratios[1], "at the top of the band, " if design.band_hz else ""
     for beam in design.beams:
         sine = _CURVED_SINE if is_curved(design.layout) else math.hypot(*beam.steer_uv)
         if isinstance(design.array, Grid):
-            text = _lattice_lobe(design.array, beam)
+            text = _lattice_lobe(
+                design.array,
+                np.multiply(beam.steer_uv, design.wiring.middle_ratio / top if _squints(design) else 1),
+                top,
+            )
         elif design.placement:  # Wide, uneven gaps are what it is for.
             text = ""
         elif isinstance(design.array, Rings):
-            text = _wide_gap(_widest_ring_gap_wl(design), sine)
+            text = _wide_gap(top * _widest_ring_gap_wl(design), sine)
         else:
-            text = _wide_gap(float(np.median(distance_wl[:, 1])) if len(distance_wl) > 1 else 0, sine)
-        if text := text or _subarray_lobes(design, beam):
+            text = _wide_gap(top * float(np.median(distance_wl[:, 1])) if len(distance_wl) > 1 else 0, sine)
+        if text := (text and at_top + text) or _subarray_lobes(design, beam):
             texts.append(f"{beam.name}: {text}")
     return LayoutWarnings(tuple(texts), misplaced_elements(design) if design.placement else overlapping)
 
@@ -100,11 +106,11 @@ def _neighbours(design: Design) -> tuple[Floats, Integers]:
     return np.column_stack([0 * own, distance_wl.min(axis=1)]), np.column_stack([own, other])
 
 
-def _lattice_lobe(grid: Grid, beam: Beam) -> str:
+def _lattice_lobe(grid: Grid, aim_uv: Floats, frequency_ratio: float) -> str:
     """The beam repeats at every point of the reciprocal lattice."""
     across, up = np.mgrid[-2:3, -2:3].reshape(2, -1)
     shear = across / 2 if grid.lattice == "triangular" and grid.rows > 1 else 0
-    u, v = beam.steer_uv[0] + across / grid.dx, beam.steer_uv[1] + (up - shear) / grid.dy
+    u, v = aim_uv[0] + across / grid.dx / frequency_ratio, aim_uv[1] + (up - shear) / grid.dy / frequency_ratio
     # A single row or column has a fan beam, whose repeat shows wherever it crosses the sky.
     repeats = ((across != 0) & (grid.columns > 1)) | ((up != 0) & (grid.rows > 1))
     u, v = (u * (grid.columns > 1))[repeats], (v * (grid.rows > 1))[repeats]
@@ -128,7 +134,13 @@ def _wide_gap(gap_wl: float, sine: float) -> str:
 
 
 def _groups_steer(design: Design) -> bool:
-    return bool(design.wiring.shifters_steer and design.feed.phase and design.feed.phase.per == "group")
+    """Whether subarrays are the finest that steers."""
+    pers = {control.per for control in (design.feed.phase, design.feed.delay) if control}
+    return design.wiring.feed_steers and "element" not in pers
+
+
+def _squints(design: Design) -> bool:
+    return design.wiring.shifters_steer and not design.wiring.delays_steer
 
 
 def _subarray_lobes(design: Design, beam: Beam) -> str:
