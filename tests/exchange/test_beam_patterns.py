@@ -4,6 +4,7 @@ import pytest
 from tests.curved import all_round, curved, cylinder, directions, plain_field
 from tests.designs import design_of, grid
 from workbench import evaluate, export, import_file
+from workbench.exchange.report import sphere_plots
 from workbench.model.errors import InputError
 from workbench.pattern.field.antenna import Aperture
 
@@ -61,3 +62,14 @@ def test_a_written_pattern_reads_back_as_an_element(tmp_path, name, format):
     export(design, tmp_path / name, format)
     one = import_file(tmp_path / name, design_of(grid(1), frequency_hz=2e9)).design
     assert Aperture.of_beam(one, 0).directivity_dbi((0, 0)) == pytest.approx(evaluate(design).directivity_dbi, abs=0.02)
+
+
+def test_the_report_draws_a_beam_that_points_behind(tmp_path, monkeypatch):
+    drawn, draw = [], sphere_plots._draw_cut
+    monkeypatch.setattr(
+        sphere_plots, "_draw_cut", lambda pages, cut, least_db: drawn.append(cut) or draw(pages, cut, least_db)
+    )
+    export(curved(cylinder(), ELEMENT, steer_deg=[150, 0], polarization="rhcp"), path := tmp_path / "report.pdf")
+    assert path.read_bytes().startswith(b"%PDF")
+    assert [cut.title for cut in drawn] == ["azimuth cut at el = 0°", "elevation cut at az = 150°"]
+    assert drawn[0].angle_deg[drawn[0].levels["total"].argmax()] == pytest.approx(150, abs=3)

@@ -222,3 +222,12 @@ def test_a_main_lobe_may_reach_round_the_back():
     design = curved(array, {"kind": "isotropic"}, cut="azimuth")
     got = measure_beam(Antenna.of(design).driven(np.array([1, -1j])), design.beams[0], 0, False)
     assert got.sll_db is None and got.hpbw_deg == pytest.approx(180, abs=0.02)
+
+
+def test_the_wrong_polarization_is_not_called_pointing_elsewhere():
+    evaluation = evaluate(
+        design_of(grid(4, 4), all_round(polarization="+45", sll_db=-5), element={"kind": "dipole", "length": "short"})
+    )
+    got = next(iter(evaluation.beams.values()))
+    assert got.polarization_loss_db == pytest.approx(3.01, abs=0.01) == got.pointing_loss_db
+    assert not evaluation.meets_spec and "elsewhere" not in evaluation.verdict_text

@@ -2,6 +2,7 @@
 
 from workbench.exchange.report.pages import BAD, GOOD, MUTED, Pages, TableColumn
 from workbench.exchange.report.plots import SQUARE, draw_cut, draw_layout, draw_sky, shown_cuts
+from workbench.exchange.report.sphere_plots import add_sphere_plots
 from workbench.exchange.report.wording import beam_text
 from workbench.model.edits.region_edits import levels_text, regions_of, where_text
 from workbench.model.sky.direction_systems import direction_in_all_systems
@@ -85,6 +86,9 @@ def _add_figures(pages: Pages, evaluation: Evaluation, number: int) -> None:
 def _add_plots(pages: Pages, evaluation: Evaluation, number: int) -> None:
     design = evaluation.design
     figures = evaluation.beams[design.beams[number].name]
+    if design.is_spherical:
+        add_sphere_plots(pages, design, number, figures)
+        return
     pages.keep_together(SQUARE + 55)
     pages.top += 20
     draw_sky(pages, 34, design, number, figures)

@@ -14,12 +14,11 @@ from workbench.model.design import Design, Provenance
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture
-from workbench.pattern.field.sums import cosines
 from workbench.pattern.measure.band import designed_cases
 from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.pattern.measure.monte_carlo import simulate_builds
-from workbench.pattern.measure.sky import Sky
+from workbench.pattern.measure.sphere import sky_of
 
 Made = TypeVar("Made")
 _MOST_THREADS = 8
@@ -54,10 +53,12 @@ def record_of(evaluation: Evaluation, aimed: AimedBeam) -> BeamRecord:
     if evaluation.builds:
         figures["yield_percent"] = evaluation.yield_percent
     if found.radiates:
-        peak_uv = Sky(Aperture.of_beam(evaluation.design, 0), beam.steer_uv).peak_uv
-        figures["peak_u"], figures["peak_v"] = (round(each, 6) + 0 for each in peak_uv)
+        peak = sky_of(Aperture.of_beam(evaluation.design, 0), beam).peak_towards
+        keys = ("peak_u", "peak_v", "peak_w") if evaluation.design.sky == "whole" else ("peak_u", "peak_v")
+        figures |= zip(keys, (peak.round(6) + 0).tolist(), strict=False)
         if beam.shape == "pencil":
-            figures["pointing_error_deg"] = round(_angle_deg(peak_uv, beam.steer_uv), 3)
+            chord = float(np.linalg.norm(peak - beam.aim))
+            figures["pointing_error_deg"] = round(math.degrees(2 * math.asin(min(chord / 2, 1))), 3)
     failed = [check for check in evaluation.checks if not check.passed]
     misses = [f"{check.title} is {check.obtained_text}, where {check.wanted_text} is wanted" for check in failed]
     misses = [*(each[0].upper() + each[1:] for each in aimed.conflicts), *evaluation.feed_faults, *misses]
@@ -128,9 +129,3 @@ def _on_threads(work: Callable[[int], Made], count: int) -> list[Made]:
         return list(pool.map(work, range(count)))
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _angle_deg(first_uv: tuple[float, float], second_uv: tuple[float, float]) -> float:
-    u, v = np.array([first_uv, second_uv]).T
-    first, second = cosines(u, v, 3).T
-    return math.degrees(2 * math.asin(min(float(np.linalg.norm(first - second)) / 2, 1)))

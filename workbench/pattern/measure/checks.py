@@ -37,6 +37,7 @@ FIGURE_TITLES = {
     "eirp_db": "EIRP vs full array",
     "taper_efficiency_percent": "Taper efficiency",
     "cross_polar_db": "Cross-polar level",
+    "polarization_loss_db": "Polarization loss",
     "axial_ratio_db": "Axial ratio",
     "front_to_back_db": "Front-to-back ratio",
     "reflected_db": "Reflected power",

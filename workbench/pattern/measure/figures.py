@@ -25,6 +25,7 @@ from workbench.pattern.measure.sphere_figures import (
     located,
 )
 from workbench.pattern.measure.survey import (
+    ASTRAY_DB,
     LISTED_SAMPLES,
     Checkpoint,
     Survey,
@@ -68,6 +69,7 @@ class BeamFigures:
     eirp_db: float | None = None
     taper_efficiency_percent: float | None = None
     cross_polar_db: float | None = None
+    polarization_loss_db: float | None = None
     axial_ratio_db: float | None = None
     front_to_back_db: float | None = None
     reflected_db: float | None = None
@@ -92,6 +94,11 @@ class BeamFigures:
     @property
     def dynamic_range_db(self) -> float | None:
         return self.dynamic_range_ratio and 20 * math.log10(self.dynamic_range_ratio)
+
+    @property
+    def is_astray(self) -> bool:
+        """Whether the aim is off the main lobe's top half."""
+        return (self.pointing_loss_db or 0) - (self.polarization_loss_db or 0) > ASTRAY_DB
 
     def value(self, key: str) -> float | None:
         """By the figure's name in JSON: an attribute, or `null_1_db`, `mask_2_db` and so on."""
@@ -129,6 +136,8 @@ def measure_beam(
     try:
         if sky:
             _add_regions(found, sky, beam)
+        if isinstance(sky, Sphere) and aperture.antenna.parts > 1 and (whole_sky or beam.cross_polar_db is not None):
+            found["cross_polar_db"] = region_figures.cross_polar_db(sky)
         if with_cuts and beam.has_widths and isinstance(sky, Sphere) and sky.is_whole:
             add_main_lobe_all_round(found, sky, beam, whole_sky)
         elif with_cuts and beam.has_widths:
@@ -183,8 +192,6 @@ def _add_regions(found: Found, sky: Sky | Sphere, beam: Beam) -> None:
     found["masks_db"] = tuple(excess_db for excess_db, _ in worst_limits)
     found["mask_limits"] = tuple(limit for _, limit in worst_limits)
     found |= {"coverage_dbi": region_figures.coverage_dbi(sky, beam.masks)} | located("peak", sky.peak_towards)
-    if isinstance(sky, Sphere) and sky.aperture.antenna.parts > 1:
-        found["cross_polar_db"] = region_figures.cross_polar_db(sky)
     if beam.sidelobe_regions:
         worst = region_figures.worst_sidelobe(sky, beam.sidelobe_regions)
         found |= {"sll_db": worst.worst_db, "cut_sll_db": (worst.worst_db,)} | located("sidelobe", worst.worst_towards)

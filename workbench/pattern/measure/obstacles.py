@@ -12,7 +12,6 @@ from workbench.pattern.field.antenna import Antenna
 from workbench.pattern.measure.checks import Check, figure_text
 from workbench.pattern.measure.cuts import Lines
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
-from workbench.pattern.measure.survey import ASTRAY_DB
 from workbench.pattern.measure.verdict import FIXED_KEYS
 
 # A limit presses on a design if it is within this share of a width, or this many dB. Steps of hardware keep a search
@@ -41,7 +40,7 @@ def obstacle_text(design: Design, beams: Mapping[str, BeamFigures], checks: Sequ
         return ""
     for beam in design.beams:
         figures = beams[beam.name]
-        if figures.peak_towards and (figures.pointing_loss_db or 0) > ASTRAY_DB:
+        if figures.peak_towards and figures.is_astray:
             where, loss = _pointing_text(beam, figures.peak_towards), figure_text("loss_db", figures.pointing_loss_db)
             return f"In the way: '{beam.name}' points at {where}, and loses {loss} at its aim."
     # A missed yield follows from any other miss.

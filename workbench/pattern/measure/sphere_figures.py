@@ -58,6 +58,8 @@ def pointing_loss_db(sphere: Sphere, beam: Beam, in_cuts_db: Any) -> Any:
 def add_pointing_loss(found: Found, sphere: Sphere, beam: Beam) -> None:
     aperture = sphere.aperture
     total_db, wanted_db = (float(decibels(each.power_towards(beam.aim))) for each in (aperture, aperture.wanted))
+    if beam.polarization:
+        found["polarization_loss_db"] = total_db - wanted_db
     if total_db - wanted_db > beam.most_pointing_loss_db:
         loss = f"{min(total_db - wanted_db, MOST_RATIO_DB):.1f} dB"
         found["warnings"].append(

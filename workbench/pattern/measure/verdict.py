@@ -8,7 +8,6 @@ from workbench.model.doubts import doubt_text
 from workbench.model.elements.coupling import estimate_text
 from workbench.pattern.measure.checks import SLACK_DB, Check
 from workbench.pattern.measure.figures import BeamFigures
-from workbench.pattern.measure.survey import ASTRAY_DB
 
 _MOST_PLANES_NAMED = 3
 FIXED_KEYS = "pointing_loss_db", "imbalance_db"  # limits that the advice does not offer to ease
@@ -23,7 +22,7 @@ def verdict_text(design: Design, beams: Mapping[str, BeamFigures], checks: Seque
     misses = [f"{count} {noun}{'s' if count > 1 else ''} {verb}" for count, noun, verb in counted if count]
     if faults:
         misses.insert(0, "the hardware cannot be set or laid out like this")
-    if any((figures.pointing_loss_db or 0) > ASTRAY_DB for figures in beams.values()):
+    if any(figures.is_astray for figures in beams.values()):
         misses.insert(0, "a beam points elsewhere")
     return f"Spec not met: {', '.join(misses)}" if misses else f"Spec met{scope_text(design, beams)}"
 
