@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -10,22 +11,28 @@ import numpy as np
 from workbench.exchange.tables.typed_band import parse_band_hz
 from workbench.gui.frequency import ask_what_stays, checked_hz, with_frequency
 from workbench.gui.panels.editor import Editor
+from workbench.gui.panels.element_rows import ElementRows
 from workbench.gui.panels.point_rows import PointRows
 from workbench.gui.panels.ring_rows import RingRows
+from workbench.gui.panels.shape_rows import ShapeRows
 from workbench.gui.panels.subarray_rows import SubarrayRows
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
 from workbench.model.edits.band_edits import with_band
-from workbench.model.edits.revision import with_array, with_array_keys
+from workbench.model.edits.revision import with_array, with_array_keys, with_positions
 from workbench.model.errors import InputError
 from workbench.model.frequencies import band_text
+from workbench.model.generators.curved import make_array, on_whole_sky, shape_of
 from workbench.model.generators.rings import FixedArcSpacing
-from workbench.model.layout.array import Array, Grid, Points
+from workbench.model.layout.array import Array, Grid, Rings
+from workbench.model.layout.shapes import SHAPES
 
 _GRID_KEYS = "columns", "rows", "dx", "dy", "lattice", "outline"
-_OTHER_KEYS = "placement", "chips", "coupling", "calibration", "feed", "failed_elements"
+_OTHER_KEYS = "placement", "chips", "coupling", "calibration", "feed", "failed_elements", "beams"
+_KINDS = {"rings": "Concentric rings", "grid": "Grid", "points": "Free points", "outward": "Rings facing outward"}
+_KINDS |= {name: kind.title for name, kind in SHAPES.items()}
 
 
 class ArrayEditor(Editor):
@@ -46,13 +53,9 @@ class ArrayEditor(Editor):
             "The unit that lengths are shown in",
             unit=ChoiceField({False: "Wavelengths", True: "Millimetres"}),
         )
-        add(
-            "Element", "The pattern of one element", element=ChoiceField({"isotropic": "Isotropic", "cosine": "Cosine"})
-        )
-        add("Element", "The coupled patterns take the place of the one element's", coupled=Label(wrap=True))
-        add("Exponent", "q in the element's field, cos^q θ", exponent=NumberField(step=0.1))
-        kinds = ChoiceField({"rings": "Concentric rings", "grid": "Grid", "points": "Free points"})
-        add("Layout", "How the elements are arranged", kind=kinds)
+        self.element = ElementRows(self)
+        add("Layout", "How the elements are arranged", kind=ChoiceField(_KINDS))
+        self.shape = ShapeRows(self)
         self._add_grid_rows()
         self.rings, self.points = RingRows(self), PointRows(self)
         self.subarrays = SubarrayRows(self)
@@ -61,33 +64,22 @@ class ArrayEditor(Editor):
         self.bind("name", "Rename design", lambda design, name: design.replace(name=name))
         self.fields["frequency"].edited.connect(self._change_frequency)
         self.bind("band", "Change band", _with_typed_band)
-        self.bind("element", "Change element", _with_element_kind)
-        self.bind("exponent", "Change element", lambda old, q: old.replace(element=old.element.replace(exponent=q)))
-        self.bind("kind", "Change layout", lambda design, kind: with_array(design, _converted(design, kind)))
+        self.bind("kind", "Change layout", _with_layout_kind)
         self.fields["unit"].edited.connect(lambda: self.form.attempt("unit", self._choose_unit))
         workspace.measurement.changed.connect(self.invalidate)
 
     def redraw(self) -> None:
         design, form, (unit, per_wl) = self.workspace.shown, self.form, self.workspace.length_unit
         array, ghz = design.array, design.frequency_hz and design.frequency_hz / 1e9
-        form.set_values(
-            name=design.name, frequency=ghz, unit=unit == "mm", element=design.element.kind, kind=array.kind
-        )
+        form.set_values(name=design.name, frequency=ghz, unit=unit == "mm", kind=_layout_kind(design))
         form.set_values(band=band_text(design.band_hz) if design.band_hz else "")
-        coupled = design.coupling.title if design.coupling and design.coupling.has_polarizations else ""
-        self.fields["coupled"].setText(coupled)
-        form.set_rows_visible(bool(coupled), "coupled")
-        form.set_rows_visible(not coupled, "element")
-        form.set_rows_visible(design.element.kind == "cosine" and not coupled, "exponent")
-        form.set_values(exponent=getattr(design.element, "exponent", 1.0))
         form.set_rows_visible(isinstance(array, Grid), *_GRID_KEYS)
         if isinstance(array, Grid):
             for key in "dx", "dy":
                 self.fields[key].unit, self.fields[key].step = unit, 0.01 if unit == "λ" else 0.1
             form.set_values(**{key: getattr(array, key) * (per_wl if key in ("dx", "dy") else 1) for key in _GRID_KEYS})
-        self.rings.redraw()
-        self.points.redraw()
-        self.subarrays.redraw()
+        for rows in self.element, self.shape, self.rings, self.points, self.subarrays:
+            rows.redraw()
         found = self.workspace.measurement.layout_warnings
         self.warnings.say("\n".join(f"⚠ {sentence(text)}." for text in found.texts[:4]) if found else "")
 
@@ -137,24 +129,39 @@ class ArrayEditor(Editor):
         self.workspace.look(millimetres=self.fields["unit"].value())
 
 
-def _with_element_kind(design: Design, kind: str) -> Design:
-    if kind == design.element.kind:
-        return design
-    return design.replace(element={"kind": kind} | ({"exponent": 1.0} if kind == "cosine" else {}))
-
-
 def _with_typed_band(design: Design, text: str) -> Design:
     if design.band_hz and text == band_text(design.band_hz):
         return design
     return with_band(design, parse_band_hz(text, design.frequency_hz))
 
 
+def _layout_kind(design: Design) -> str:
+    if isinstance(design.array, Rings) and design.array.facing == "outward":
+        return "outward"
+    shape = shape_of(design)
+    return next(name for name, kind in SHAPES.items() if type(shape) is kind) if shape else design.array.kind
+
+
+def _with_layout_kind(design: Design, kind: str) -> Design:
+    if kind == _layout_kind(design):
+        return design
+    if kind in SHAPES:
+        return make_array(design, kind)
+    if kind == "points":
+        return with_positions(design, design.layout.xyz_wl.round(12))
+    if kind == "outward":
+        return on_whole_sky(with_array(design, _converted(design, "rings").replace(facing="outward")))
+    was_turned, flat = design.layout.frames is not None, _converted(design, kind)
+    design = with_array(design, flat.replace(facing="up") if kind == "rings" else flat)
+    with suppress(InputError):  # A beam may still reach behind.
+        return design.replace(sky="front") if was_turned else design
+    return design
+
+
 def _converted(design: Design, kind: str) -> Array:
-    """An array of another kind and about the same size."""
+    """Rings or a grid of about the same size."""
     if kind == design.array.kind:
         return design.array
-    if kind == "points":
-        return Points.parse({"positions": design.layout.xy_wl.round(12).tolist()})
     half_side_wl = float(np.abs(design.layout.xy_wl).max())
     if kind == "rings":
         return FixedArcSpacing(rings=min(max(round(2 * half_side_wl), 1), 70)).array(center_element=True)

@@ -13,6 +13,7 @@ from workbench.gui.panels.steering_rows import SteeringRows
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField, parse_number
 from workbench.gui.widgets.parts import button
+from workbench.gui.widgets.text import sentence
 from workbench.model.beam import MOST_POINTING_LOSS_DB, SHAPE_KEYS, USUAL_BORESIGHT_DB, Beam
 from workbench.model.design import Design
 from workbench.model.edits.beam_shapes import width_limits_deg, with_shape
@@ -20,6 +21,7 @@ from workbench.model.edits.region_edits import naming_regions
 from workbench.model.edits.revision import with_beam, with_beams
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_BEAMS, MOST_NAME_LENGTH
+from workbench.model.sky.polarization import WANTED_TITLES
 
 Changes = dict[str, Any]
 _SHAPES = {
@@ -29,6 +31,8 @@ _SHAPES = {
     "difference": "Difference (monopulse)",
     "custom": "Custom (by masks)",
 }
+_CUTS = {None: "Its planes", "azimuth": "The azimuth cut alone", "horizon": "The cut around z alone"}
+_POLARIZATIONS = {None: "Any (the total)"} | {key: sentence(title) for key, title in WANTED_TITLES.items()}
 _WIDTHS = {
     "hpbw_deg": ("Half power", "between the half-power points"),
     "fnbw_deg": ("First nulls", "between the first nulls"),
@@ -62,6 +66,8 @@ _LIMITS = {
     ),
     "eirp_db": ("EIRP", "The least EIRP, against every element at full amplitude and in phase", "dB", -6),
     "cross_polar_db": ("Cross-polar", "The highest cross-polar level, below the co-polar peak", "dB", -20),
+    "axial_ratio_db": ("Axial ratio", "The most at the aim; 0 dB is a perfect circular polarization", "dB", 3),
+    "front_to_back_db": ("Front to back", "The least ratio of the power at the aim to that straight behind", "dB", 20),
     "reflected_db": (
         "Reflected",
         "The most power that the ports together may reflect, against the incident",
@@ -69,7 +75,7 @@ _LIMITS = {
         -10,
     ),
 }
-_PLAIN_KEYS = "name", "zero_phase", "sll_db", "axis_deg", *_LIMITS
+_PLAIN_KEYS = "name", "zero_phase", "sll_db", "axis_deg", "cut", "polarization", *_LIMITS
 
 
 class BeamEditor(Editor):
@@ -88,7 +94,12 @@ class BeamEditor(Editor):
         add("Name", "The name of this beam in the tables and plots", name=TextField())
         add("Shape", "The shape of the main lobe", shape=ChoiceField(_SHAPES))
         add("Axis φ", "The plane in which the two lobes lie", axis_deg=NumberField("°", 90))
+        tip = "How much of the sky is judged, for every beam. A ring steered in its own plane needs all of it."
+        add("Sky", tip, sky=ChoiceField({"front": "The front half", "whole": "The whole sphere"}))
         self.steering = SteeringRows(self)
+        tip = "Gain and least levels are of this part of the field, and the rest is cross-polar"
+        add("Polarization", tip, polarization=ChoiceField(_POLARIZATIONS))
+        add("Judged in", "Where the pencil's widths and sidelobes are measured", cut=ChoiceField(_CUTS))
         tip = "The planes φ in which the limits apply, in degrees, such as 0, 45, 90. Leave empty for all planes."
         add("Planes", tip, planes=TextField("all"))
         add(" ", "Hold the phase shifters at 0° in this beam", zero_phase=FlagField("Zero phase"))
@@ -98,6 +109,7 @@ class BeamEditor(Editor):
             self._bind_beam(key, partial(_plain, key))
         self.bind("shape", "Change beam", lambda design, shape: with_shape(design, self.beam, shape))
         self._bind_beam("planes", _planes)
+        self.bind("sky", "Change sky", lambda design, sky: design.replace(sky=sky))
 
     @property
     def beam(self) -> int:
@@ -117,17 +129,34 @@ class BeamEditor(Editor):
             form.set_values(**{f"least_{key}": least, key: most})
         for key in *_WIDTHS, "ripple_db", "axis_deg", "boresight_db":
             form.set_rows_visible(key in SHAPE_KEYS[beam.shape], key)
-        form.set_rows_visible(beam.shape != "custom", "planes")
+        form.set_rows_visible(beam.shape != "custom" and beam.cut is None, "planes")
+        self._show_what_the_sphere_needs(design, beam)
         may_squint = beam.shape == "pencil" and bool(design.band_hz or beam.pointing_loss_db)
         form.set_rows_visible(may_squint, "pointing_loss_db")
         form.set_rows_visible(beam.coverage_deg is not None, "coverage_from")
         form.set_rows_visible(any(mask.is_coverage for mask in beam.masks), "coverage_dbi")
-        form.set_rows_visible(bool(coupling and coupling.has_polarizations), "cross_polar_db")
         form.set_rows_visible(bool(coupling and coupling.has_scattering), "reflected_db")
         if beam.coverage_deg:
             form.set_values(coverage_from=beam.coverage_deg[0], coverage_to=beam.coverage_deg[1])
         for rows in self.steering, self.nulls, self.regions:
             rows.redraw()
+
+    def _show_what_the_sphere_needs(self, design: Design, beam: Beam) -> None:
+        form, is_whole = self.form, design.sky == "whole"
+        has_parts = design.element.is_polarized or bool(design.coupling and design.coupling.has_polarizations)
+        form.set_values(sky=design.sky)
+        # A ring, or an array with heights, may be meant to look along the horizon.
+        form.set_rows_visible(
+            design.is_spherical or design.array.kind == "rings" or design.layout.z_wl is not None, "sky"
+        )
+        form.set_rows_visible(has_parts, "polarization", "cross_polar_db")
+        form.set_rows_visible(
+            has_parts and (beam.polarization in ("rhcp", "lhcp") or beam.axial_ratio_db is not None), "axial_ratio_db"
+        )
+        form.set_rows_visible(is_whole, "front_to_back_db")
+        form.set_rows_visible(is_whole and beam.shape == "pencil", "cut")
+        for shape in "flat_top", "cosecant", "difference":
+            form.fields["shape"].set_choice_enabled(shape, not is_whole)
 
     def _add_limit_rows(self) -> None:
         add = self.form.add_row
@@ -163,7 +192,10 @@ class BeamEditor(Editor):
             name = next(
                 name for at in count(2 if duplicate else len(taken) + 1) if (name := f"{stem} {at}") not in taken
             )
-            fresh = Beam.parse({"name": name, "shape": "pencil", "planes_deg": model.planes_deg, "sll_db": -20})
+            like = {"planes_deg": model.planes_deg} | (
+                {"steer_deg": model.steer_deg, "cut": model.cut} if model.cut else {}
+            )
+            fresh = Beam.parse({"name": name, "shape": "pencil", "sll_db": -20} | like)
             beams = [*design.beams, model.replace(name=name) if duplicate else fresh]
             return with_beams(design, beams, [*range(len(design.beams)), self.beam if duplicate else None])
 
@@ -180,7 +212,7 @@ class BeamEditor(Editor):
 
 
 def _plain(key: str, beam: Beam, value: Any) -> Changes:
-    return {key: value}
+    return {key: value, "planes_deg": "all"} if key == "cut" and value else {key: value}
 
 
 def _one_of_pair(key: str, side: int, beam: Beam, value: float) -> Changes:

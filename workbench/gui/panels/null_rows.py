@@ -33,7 +33,7 @@ class NullRows:
         self._editor.fields["remove_null"].setEnabled(bool(rows))
         columns = [Column("null", "#", range(1, len(rows) + 1), "The null", colours=self._workspace.theme.muted)]
         for at, (name, tip) in enumerate(zip(system.names, system.tips, strict=True)):
-            title, cells = name + " (°)" * bool(system.unit), [row[at] for row in rows]
+            title, cells = f"{name} (°)" if system.unit else name, [row[at] for row in rows]
             columns.append(Column(_KEYS[at], title, cells, tip, system.decimals, editable=True))
         columns.append(Column("depth", "Depth (dB)", [row[2] for row in rows], _DEPTH_TIP, 2, editable=True))
         self.table.set_columns(columns)
@@ -55,7 +55,8 @@ class NullRows:
         for row, (first, second, depth_db) in typed.items():
             with naming_cell(f"Null {row + 1}"):
                 old_deg = nulls[row].direction_deg
-                direction_deg = old_deg if (first, second) == system.pair(old_deg) else system.direction(first, second)
+                is_same = (first, second) == system.pair(old_deg)
+                direction_deg = old_deg if is_same else system.direction(first, second, design.sky == "whole")
                 nulls[row] = nulls[row].replace(direction_deg=direction_deg, depth_db=depth_db)
         return self._with_nulls(design, nulls)
 

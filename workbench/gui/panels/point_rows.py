@@ -29,8 +29,9 @@ class PointRows:
 
     def redraw(self) -> None:
         design, (unit, per_wl), muted = self._workspace.shown, self._workspace.length_unit, self._workspace.theme.muted
-        self._editor.form.set_rows_visible(isinstance(design.array, Points), "points", "add_point")
-        if isinstance(design.array, Points):
+        is_free = isinstance(design.array, Points) and design.array.shape is None
+        self._editor.form.set_rows_visible(is_free, "points", "add_point")
+        if is_free:
             count, cells = len(design.layout), (positions_wl(design.layout).T * per_wl).tolist()
             columns = [Column("element", "#", range(1, count + 1), "The element", colours=muted)]
             columns += [

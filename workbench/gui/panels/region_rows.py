@@ -73,6 +73,9 @@ class RegionRows:
         """All beyond the main lobe; or, for a beam in planes, a side of it that has no region yet."""
         beam = self._beam
         reach_deg = main_lobe_reach_deg(self._workspace.shown, beam)
+        if self._workspace.shown.sky == "whole":
+            self._open(Region(off_axis_deg=(reach_deg, 180.0)))
+            return
         regions = [Region.parse(keys) for keys, _ in off_aim_places(beam, (reach_deg, 180.0))]
         self._open(next((each for each in regions if each not in beam.sidelobe_regions), regions[0]))
 

@@ -100,10 +100,12 @@ class RingRows:
 
     def _ask_to_generate(self) -> None:
         def generate(generator: RingGenerator) -> None:
-            self._workspace.document.change(
-                "Generate rings",
-                lambda design: with_array(design, generator.array(getattr(design.array, "center_element", False))),
-            )
+            def revise(design: Design) -> Design:
+                assert isinstance(design.array, Rings)
+                rings = generator.array(design.array.center_element)
+                return with_array(design, rings.replace(facing=design.array.facing, axis=design.array.axis))
+
+            self._workspace.document.change("Generate rings", revise)
 
         form = KindForm("Family", "The rule that gives each ring's count and radius", RING_GENERATORS)
         show_once(KindDialog(self._editor.window(), "Generate Rings", form, generate))

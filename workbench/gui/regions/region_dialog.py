@@ -1,5 +1,6 @@
 """One sidelobe region or mask: typed in, or pasted from a table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtWidgets import QApplication, QLayout, QWidget
@@ -22,10 +23,20 @@ from workbench.model.sky.region import LEVEL_KEYS, Mask, Region
 
 _ROLES = {False: "Sidelobe region", True: "Mask"}
 _FORMS = {"off_axis_deg": "Cone, or a band between two", "theta_deg": "Sector of a plane", "polygon_uv": "Outline"}
+_BOXES = {"az_el": ("az_deg", "el_deg"), "theta_phi": ("theta_deg", "phi_deg")}
+_BOX_FORMS = {"az_el": "Box in azimuth and elevation", "theta_phi": "Box in θ and φ"}
+# A box's row for each of its keys: the title, and the angles that it starts with.
+_SIDES = {
+    "az_deg": ("Azimuth", (40.0, 60.0)),
+    "el_deg": ("Elevation", (-10.0, 10.0)),
+    "theta_deg": ("θ", (80.0, 100.0)),
+    "phi_deg": ("φ", (40.0, 60.0)),
+}
 _LEVELS = {
     "at_most_db": ("At most", "The highest level, below the beam's peak", "dB", -30),
     "at_most_dbi": ("At most (dBi)", "The highest directivity", "dBi", 0),
     "at_least_db": ("At least", "The least level, below the beam's peak", "dB", -3),
+    "cross_at_most_db": ("Cross-polar", "The highest level of the unwanted polarization, below the peak", "dB", -25),
     "ripple_db": ("Ripple", "The most that the level may stray from the template, peak to peak", "dB", 1),
     "template_db": ("Template", "The level that the ripple is about; 0 dB if empty", "dB", 0),
 }
@@ -47,7 +58,12 @@ class RegionDialog(FormDialog):
         self._beam, self._place = workspace.view.beam, place
         self.form, self.table = Form(), Table("Angles or corners")
         self.fields = self.form.fields
-        self._add_rows()
+        design, box = workspace.shown, next((name for name, keys in _BOXES.items() if keys == region.box_keys), None)
+        self._has_parts = design.element.is_polarized or bool(design.coupling and design.coupling.has_polarizations)
+        self._listed_side = region.box_keys.index(region.place_key) if box else 0  # whose angles the levels go with
+        self._add_rows(_FORMS | _BOX_FORMS if box or design.is_spherical else _FORMS)
+        for key, (_, usual_deg) in _SIDES.items():
+            self._set_side(key, getattr(region, key) if key in region.box_keys else usual_deg)
         levels = {key: getattr(region, key, None) for key in _LEVELS}
         varying = {key: list(each) for key, each in levels.items() if isinstance(each, tuple)}
         self._angles = AngleRows(list(region.listed_deg or (0.0, 10.0)), varying)
@@ -55,7 +71,7 @@ class RegionDialog(FormDialog):
         self.form.set_values(
             **{key: None if key in varying else each for key, each in levels.items()},
             is_mask=isinstance(region, Mask),
-            place_key=region.place_key,
+            place_key=box or region.place_key,
             is_on_aim=region.around_deg is None,
             around_deg=region.around_deg or workspace.shown.beams[self._beam].steer_deg,
             plane_deg=workspace.phi_deg if region.plane_deg is None else region.plane_deg,
@@ -75,8 +91,10 @@ class RegionDialog(FormDialog):
     def region(self) -> Region:
         """Raises `InputError`, with the key of the field at fault."""
         place_key, is_mask = self.form.entered("place_key"), self.form.entered("is_mask")
-        keys: dict[str, Any] = {place_key: self._angles.angles_deg if self._has_table else self._ends_deg()}
-        if place_key == "polygon_uv":
+        keys: dict[str, Any] = {self._listed_key: self._angles.angles_deg if self._has_table else self._ends_deg()}
+        if place_key in _BOXES:
+            keys = {key: self._side_deg(key) for key in _BOXES[place_key] if key not in keys} | keys
+        elif place_key == "polygon_uv":
             keys = {place_key: self._corners.corners_uv, "outside": self.form.entered("outside")}
         elif place_key == "theta_deg":
             keys["plane_deg"] = self.form.entered("plane_deg")
@@ -104,7 +122,9 @@ class RegionDialog(FormDialog):
                 self.workspace.document.change("Change region" if self._place else "Add region", revise)
         except InputError as error:
             key = error.field.partition("[")[0]
-            if key in _FORMS or (self._varies and key in LEVEL_KEYS):
+            if key in _BOXES.get(self.form.entered("place_key"), ()) and not (self._varies and key == self._listed_key):
+                key = f"{key}.first"
+            elif key in (*_FORMS, *_SIDES) or (self._varies and key in LEVEL_KEYS):
                 key = "rows" if self._has_table else "first_deg"
             self.form.show_error(key, error.cause)
         else:
@@ -130,21 +150,41 @@ class RegionDialog(FormDialog):
     def _rows(self) -> AngleRows | CornerRows:
         return self._corners if self._is_outline else self._angles
 
+    @property
+    def _listed_key(self) -> str:
+        form = self.form.entered("place_key")
+        return _BOXES[form][self._listed_side] if form in _BOXES else form
+
     def _ends_deg(self) -> list[float]:
+        if self.form.entered("place_key") in _BOXES:
+            return self._side_deg(self._listed_key)
         return [self.form.entered("first_deg"), self.form.entered("last_deg")]
 
-    def _add_rows(self) -> None:
+    def _side_deg(self, key: str) -> list[float]:
+        return [self.form.entered(f"{key}.first"), self.form.entered(f"{key}.last")]
+
+    def _set_side(self, key: str, angles_deg: Sequence[float]) -> None:
+        self.form.set_values(**{f"{key}.first": angles_deg[0], f"{key}.last": angles_deg[-1]})
+
+    def _add_rows(self, forms: dict[str, str]) -> None:
         add = self.form.add_row
         tip = "With sidelobe regions, the sidelobe goal applies in them alone. A mask has levels of its own."
         add("Kind", tip, is_mask=ChoiceField(_ROLES))
-        add("Form", "The part of the sky", place_key=ChoiceField(_FORMS))
+        add("Form", "The part of the sky", place_key=ChoiceField(forms))
         add(" ", "The cone's centre follows the beam when it is steered", is_on_aim=FlagField("Around the beam's aim"))
-        add("Centre", "The direction that the angles are measured from", around_deg=DirectionField())
+        add(
+            "Centre",
+            "The direction that the angles are measured from",
+            around_deg=DirectionField(self.workspace.shown.sky == "whole"),
+        )
         add("Plane φ", "The plane of the sector, from the x axis", plane_deg=NumberField("°", 5))
         add(" ", "The region is all of the sky but the outline", outside=FlagField("Outside the outline"))
         add("Corners as", "", system=SystemChoice())
         tip = "From and to. Around a centre, 0 fills the cone and 180 reaches everywhere; in a plane they are θ."
         add("Angles", tip, first_deg=NumberField("°"), last_deg=NumberField("°"))
+        for key, (title, _) in _SIDES.items():
+            ends = {f"{key}.{end}": NumberField("°", 5) for end in ("first", "last")}
+            add(title, "From and to. A turn may pass 360°, and two equal angles make the box an arc.", **ends)
         add("", "Type over a value", rows=self.table)
         add(
             "",
@@ -176,10 +216,14 @@ class RegionDialog(FormDialog):
         show(self._is_outline, "outside", "system")
         show(is_mask and not self._is_outline, "varies")
         show(is_mask and not self._varies, *LEVEL_KEYS)
+        show(is_mask and not self._varies and self._has_parts, "cross_at_most_db")
         show(is_mask, "ripple_db")
+        for key in _SIDES:
+            show(key in _BOXES.get(place_key, ()) and not (self._varies and key == self._listed_key), f"{key}.first")
         show(self._has_table, "rows", "add_row")
-        show(not self._has_table, "first_deg")
-        columns = self._corners.columns() if self._is_outline else self._angles.columns(place_key, self._varies)
+        show(not self._has_table and place_key not in _BOXES, "first_deg")
+        levels = [key for key in LEVEL_KEYS if self._varies and (self._has_parts or key != "cross_at_most_db")]
+        columns = self._corners.columns() if self._is_outline else self._angles.columns(self._listed_key, levels)
         self.table.set_columns(columns)
         self.table.show_rows(min(max(len(self._rows), 4), 8))
         self.fields["remove_row"].setEnabled(len(self._rows) > self._rows.least)
@@ -203,9 +247,13 @@ class RegionDialog(FormDialog):
             self.form.attempt("varies", self._start_table)
         else:
             self.form.set_values(first_deg=self._angles.angles_deg[0], last_deg=self._angles.angles_deg[-1])
+            if self.form.entered("place_key") in _BOXES:
+                self._set_side(self._listed_key, self._angles.angles_deg)
             self.form.set_values(**{key: self._angles.columns_db.get(key, [None])[0] for key in LEVEL_KEYS})
 
     def _start_table(self) -> None:
+        if keys := _BOXES.get(self.form.entered("place_key")):
+            self._listed_side = int(len(set(self._side_deg(keys[0]))) == 1)
         self._angles = AngleRows(self._ends_deg(), {})
         self._spread_levels()
 
@@ -222,7 +270,7 @@ class RegionDialog(FormDialog):
             table = read_region_table(text_sheet(QApplication.clipboard().text()), ImportOptions(), unnamed)
         except InputError as error:
             cause = error.cause.removeprefix("is needed: ")
-            where = f"{error.field}: " * (bool(error.field) and not error.field.startswith("--"))
+            where = f"{error.field}: " if error.field and not error.field.startswith("--") else ""
             raise InputError(f"The clipboard cannot be used: {where}{cause}") from None
         if not table.angles_deg:
             self._corners.corners_uv = table.corners_uv
@@ -231,7 +279,8 @@ class RegionDialog(FormDialog):
         self._angles = AngleRows(table.angles_deg, table.levels)
         self.form.set_values(first_deg=table.angles_deg[0], last_deg=table.angles_deg[-1])
         is_sector = table.is_sector or place_key == "theta_deg"
-        self.form.set_values(place_key="theta_deg" if is_sector else "off_axis_deg", is_mask=True, varies=True)
+        place_key = place_key if place_key in _BOXES else "theta_deg" if is_sector else "off_axis_deg"
+        self.form.set_values(place_key=place_key, is_mask=True, varies=True)
         if self._place is None:  # A table's angles are off the beam's axis, unless the user says otherwise.
             self.form.set_values(is_on_aim=True)
 

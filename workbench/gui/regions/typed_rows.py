@@ -14,10 +14,14 @@ _LEVEL_TITLES = {
     "at_most_dbi": "At most (dBi)",
     "at_least_db": "At least (dB)",
     "template_db": "Template (dB)",
+    "cross_at_most_db": "Cross-polar (dB)",
 }
 _ANGLE_TITLES = {
     "off_axis_deg": ("Off axis (°)", "Rising true angles from the centre. 0 fills the cone; 180 reaches everywhere."),
     "theta_deg": ("θ (°)", "Rising angles from broadside, in the plane"),
+    "phi_deg": ("φ (°)", "Rising angles from the x axis"),
+    "az_deg": ("Azimuth (°)", "Rising azimuths"),
+    "el_deg": ("Elevation (°)", "Rising elevations"),
 }
 _NEXT_ANGLE_DEG = 10.0
 
@@ -32,12 +36,12 @@ class AngleRows:
     def __len__(self) -> int:
         return len(self.angles_deg)
 
-    def columns(self, place_key: str, with_levels: bool) -> list[Column]:
+    def columns(self, place_key: str, level_keys: Sequence[str]) -> list[Column]:
         title, tip = _ANGLE_TITLES[place_key]
         columns = [Column("angle", title, tuple(self.angles_deg), tip, 2, editable=True)]
-        for key, title in _LEVEL_TITLES.items() if with_levels else ():
+        for key in level_keys:
             cells = tuple(self.columns_db.get(key, [None] * len(self)))
-            columns.append(Column(key, title, cells, "Fill every row, or none", 2, editable=True))
+            columns.append(Column(key, _LEVEL_TITLES[key], cells, "Fill every row, or none", 2, editable=True))
         return columns
 
     def levels(self) -> dict[str, float | list[float | None] | None]:

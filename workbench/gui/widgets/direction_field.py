@@ -6,21 +6,23 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from workbench.gui.widgets.fields import ChoiceField, NumberField
 from workbench.gui.widgets.text import Label
 from workbench.model.errors import InputError
-from workbench.model.sky.direction_systems import SYSTEMS, DirectionSystem, Pair
+from workbench.model.sky.direction_systems import COMPASS, SYSTEMS, DirectionSystem, Pair, systems_for
+
+CHOICES = SYSTEMS | {"compass": COMPASS}
 
 
 class SystemChoice(ChoiceField):
-    def __init__(self) -> None:
-        super().__init__({name: system.title for name, system in SYSTEMS.items()})
+    def __init__(self, offers_compass: bool = False) -> None:
+        super().__init__({name: system.title for name, system in (CHOICES if offers_compass else SYSTEMS).items()})
         self.setToolTip("Give directions as θ and φ, as azimuth and elevation, or as u and v")
 
     @property
     def system(self) -> DirectionSystem:
-        return SYSTEMS[self.value()]
+        return CHOICES[self.value()]
 
     def others_text(self, direction: Pair) -> str:
-        """The direction in the two systems that are not chosen."""
-        return "; ".join(system.text(direction) for system in SYSTEMS.values() if system is not self.system)
+        """The direction in the usual systems that are not chosen."""
+        return "; ".join(system.text(direction) for system in systems_for(direction) if system is not self.system)
 
 
 class DirectionField(QWidget):
@@ -28,8 +30,9 @@ class DirectionField(QWidget):
 
     edited = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, is_whole: bool = False) -> None:
         super().__init__()
+        self._is_whole = is_whole
         self.choice, self.numbers = SystemChoice(), (NumberField(), NumberField())
         self.others = Label(tone="muted", wrap=True)
         self._direction: Pair = 0.0, 0.0
@@ -48,7 +51,7 @@ class DirectionField(QWidget):
     def value(self) -> Pair:
         """Raises `InputError`."""
         system, typed = self.choice.system, (self.numbers[0].value(), self.numbers[1].value())
-        return self._direction if typed == system.pair(self._direction) else system.direction(*typed)
+        return self._direction if typed == system.pair(self._direction) else system.direction(*typed, self._is_whole)
 
     def set_value(self, direction: Pair) -> None:
         self._direction = direction

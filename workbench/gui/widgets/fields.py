@@ -77,6 +77,11 @@ class NumberField(QAbstractSpinBox):
             self.lineEdit().setText(self._held_text)
             self.lineEdit().setCursorPosition(0)  # If it is still too long, its end is hidden, and not its start.
 
+    def set_empty(self, text: str, start: float) -> None:
+        """What the field says while it is empty, and the value that an arrow key then starts from."""
+        self.lineEdit().setPlaceholderText(text)
+        self._start = start
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if self.text() == self._held_text:
@@ -233,6 +238,10 @@ class AngleSlider(QSlider):
     @property
     def angle_deg(self) -> float:
         return self.value() / 2
+
+    def set_ends(self, least_deg: int, most_deg: int) -> None:
+        with QSignalBlocker(self):
+            self.setRange(2 * least_deg, 2 * most_deg)
 
     def set_value(self, angle_deg: float) -> None:
         if not self.isSliderDown():

@@ -35,14 +35,19 @@ def shape_of(design: Design) -> Shape | None:
 
 def with_array_shape(design: Design, shape: Shape) -> Design:
     """A new kind of array also gets what it needs to mean anything: the whole sky, a facing, or a polarization."""
-    old, element = shape_of(design), design.element
-    is_new = type(old) is not type(shape)
-    if is_new and shape.is_curved and element.kind == "isotropic":
-        element = Cosine(exponent=1, polarization=element.polarization)
-    if (shape.is_crossed or (is_new and not shape.is_curved)) and not element.is_polarized:
-        element = element.replace(polarization="linear")
+    is_new = type(shape_of(design)) is not type(shape)
     design = with_array(design, Points.parse({"shape": shape}))
-    return design.replace(element=element, sky="whole" if is_new and shape.is_curved else design.sky)
+    if (shape.is_crossed or (is_new and not shape.is_curved)) and not design.element.is_polarized:
+        design = design.replace(element=design.element.replace(polarization="linear"))
+    return on_whole_sky(design) if is_new and shape.is_curved else design
+
+
+def on_whole_sky(design: Design) -> Design:
+    """For elements that now face many ways. A facing would mean nothing for isotropic ones."""
+    element = design.element
+    if element.kind == "isotropic":
+        element = Cosine(exponent=1, polarization=element.polarization)
+    return design.replace(element=element, sky="whole")
 
 
 def is_curved(layout: Layout) -> bool:

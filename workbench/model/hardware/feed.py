@@ -102,7 +102,7 @@ class _SteppedControl(Control):
     may stand for a control voltage in `state_volts`.
     """
 
-    bits: Annotated[Whole, Field(ge=1, le=MOST_WORD_BITS)] | None = None
+    bits: Annotated[Whole, Field(ge=1, json_schema_extra={"maximum": MOST_WORD_BITS})] | None = None
     measured: tuple[Response, ...] | None = Field(None, max_length=2**MOST_BITS)
     state_codes: tuple[Annotated[Whole, Field(ge=0)], ...] | None = Field(None, min_length=2, max_length=2**MOST_BITS)
     state_volts: tuple[Annotated[Number, Field(ge=-1e4, le=1e4)], ...] | None = Field(None, max_length=2**MOST_BITS)
@@ -111,14 +111,14 @@ class _SteppedControl(Control):
     def _every_state_is_measured(self) -> Self:
         if self.measured is not None and self.bits is None:
             raise InputError("needs 'bits' beside it", "measured")
+        if self.bits and self.bits > (most := MOST_WORD_BITS if self.state_codes else MOST_BITS):
+            raise InputError(f"should be less than or equal to {most}, not {self.bits!s:.20}", "bits")
         if self.state_codes:
             check_list(self.measured, self.state_codes, self.state_volts, self.bits or 0)
             if self.part.inverted or getattr(self.part, "sign", "lead") != "lead":
                 raise InputError("has no logic or sign to choose: each state is sent as its own code", "part")
         elif self.state_volts is not None:
             raise InputError("needs 'state_codes' beside it", "state_volts")
-        elif self.bits and self.bits > MOST_BITS:
-            raise InputError(f"should be less than or equal to {MOST_BITS}, not {self.bits}", "bits")
         elif self.measured is not None and self.bits and len(self.measured) != 2**self.bits:
             cause = f"has {len(self.measured)} states, but {self.bits} bits make {2**self.bits}"
             raise InputError(f"{cause}; a part with other states needs 'state_codes'", "measured")
