@@ -1,5 +1,7 @@
 """With Follow on, the window solves again as the specification is dragged."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
@@ -10,6 +12,7 @@ from workbench.gui.follow.following import Following
 from workbench.model.edits.hand_edits import with_settings
 from workbench.model.edits.revision import with_beam
 from workbench.pattern.measure.evaluation import evaluate
+from workbench.synthesis.following import Follower
 
 FEED = {
     "amplitude": {"per": "element", "shared": True, "bits": 6, "step_db": 0.5},
@@ -20,7 +23,8 @@ BEAM = {"name": "pencil", "shape": "pencil", "planes_deg": [0], "sll_db": -13, "
 
 
 @pytest.fixture
-def user(start):
+def user(start, monkeypatch):
+    monkeypatch.setattr("workbench.gui.follow.following.Follower", partial(Follower, generations=12))
     user = start(grid(16, 1, feed=FEED, beams=[BEAM], objective="eirp"))
     user.command("Follow")
     return user

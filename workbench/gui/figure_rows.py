@@ -63,7 +63,9 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
 def verdict(workspace: Workspace) -> tuple[str, str]:
     """One line on the whole design, and its tone."""
     if (evaluation := workspace.measurement.evaluation) is None:
-        return ("Could not be measured", "bad") if workspace.measurement.has_failed else ("Measuring…", "muted")
+        if workspace.measurement.has_failed:
+            return "Could not be measured", "bad"
+        return "Following…" if workspace.document.is_provisional else "Measuring…", "muted"
     mark, tone = ("✓", "good") if evaluation.meets_spec else ("✗", "bad")
     if evaluation.meets_spec and open_doubts(evaluation.design):
         mark, tone = "⚠", "caution"

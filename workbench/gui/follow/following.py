@@ -5,7 +5,6 @@ search amends the edit that asked for it, so a whole drag is one undo step.
 """
 
 import asyncio
-from collections.abc import Callable, Iterator
 from functools import partial
 
 from PySide6.QtCore import QObject
@@ -15,18 +14,11 @@ from workbench.gui.shell.jobs import Superseded
 from workbench.gui.shell.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.edits.revision import with_beams
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.run import Result, Run
+from workbench.synthesis.following import Follower
+from workbench.synthesis.runs.run import Result
 
 _POLL_S = 0.02
 _SOLVED_KEYS = "beams", "excitation", "found_by"
-
-
-def search_again(design: Design, checkpoint: Callable[[], None]) -> Iterator[Result]:
-    for generations in 4, 40:
-        result = Run(design, "auto", Budget(generations=generations), resume=True).complete(checkpoint)
-        yield result
-        design = result.design
 
 
 class Following(QObject):
@@ -34,6 +26,7 @@ class Following(QObject):
         super().__init__(workspace)
         self._workspace, self._document = workspace, workspace.document
         self.is_on = self.is_busy = False
+        self._follower = Follower()
         self._follows_gesture = False
         self._solved: Design | None = None  # the newest result
         self._has_moved = False  # since the search at hand began
@@ -56,11 +49,19 @@ class Following(QObject):
         self._has_moved = True
         if not self.is_busy:
             self.is_busy = True
-            self._workspace.searches.stop()
+            self._take_over_from_runs(before)
             self._workspace.jobs.spawn(self._keep_up())
         # A gesture revises the design that it began on, whose excitation is long out of date.
         self._solved = self._solved if continues else None
         return _carried(self._solved, after)
+
+    def _take_over_from_runs(self, design: Design) -> None:
+        """Their results would be for a design that has been left. One that led to it is the best start."""
+        searches = self._workspace.searches
+        searches.stop()
+        for result in (search.result for search in searches.all if search.result):
+            if result.design.excitation is design.excitation:
+                self._follower = Follower(result)
 
     def _notice_other_changes(self) -> None:
         if not self._document.is_provisional:
@@ -81,7 +82,7 @@ class Following(QObject):
 
     async def _search(self) -> None:
         self._has_moved = self._has_result = self._is_outdated = False
-        results = search_again(self._document.design, self._checkpoint)
+        results = self._follower.step(self._document.design, self._checkpoint)
         try:
             while result := await self._workspace.jobs.call(partial(next, results, None)):
                 if self._is_outdated:

@@ -40,6 +40,7 @@ class NewDialog(FormDialog):
         for at, starter in enumerate(STARTERS):
             self.jobs.addButton(card := _card(starter), at)
             left.addWidget(card)
+        left.addStretch()
         right.addWidget(self.form)
         right.addWidget(self.changed_defaults)
         right.addWidget(self.warnings)
