@@ -186,7 +186,8 @@ class OrientedFields(PortFields):
             return total[self._group, self._offset].conj()
 
         anew = max(count * rows - _MOST_KEPT_VALUES, 0)
-        seconds = 2 * count * groups * (offsets + 8 * self.parts) * PRODUCT_S + anew * _TERM_S
+        products = 2 * self.parts if offsets == 1 else offsets + 8 * self.parts
+        seconds = 2 * count * groups * products * PRODUCT_S + anew * _TERM_S
         return PlannedField(forward, adjoint, seconds)
 
 

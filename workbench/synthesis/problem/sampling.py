@@ -19,7 +19,7 @@ from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.edges import LobeDemands
 from workbench.synthesis.problem.main_lobe import MainLobe, needs_cuts
 from workbench.synthesis.problem.quick_sky import QuickSky, SkyLattice
-from workbench.synthesis.problem.quick_sphere import SphereNodes
+from workbench.synthesis.problem.quick_sphere import QuickSphere, SphereGrid
 from workbench.synthesis.problem.round_lobe import RoundLobe
 from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, TableBuilder
 
@@ -64,7 +64,7 @@ class SampledProblem:
         self.trackers: list[CrestTracker] = []
         self._case_of_tracker: list[int] = []
         self._lattices: dict[int, SkyLattice] = {}
-        self._sphere_nodes: dict[int, SphereNodes] = {}
+        self._sphere_grids: dict[int, SphereGrid] = {}
         self.demands: list[LobeDemands] = []
         for number, case in enumerate(self.cases):
             firsts = builder.count, len(builder.lists["peak"]), len(builder.lists["row_terms"])
@@ -154,6 +154,9 @@ class SampledProblem:
     def refocus_seconds(self) -> float:
         """Estimated, as all work is."""
         lobes, cases = (2 * self.columns.radius_wl + 1) ** 2, len(set(self._case_of_tracker))
+        if self.columns.antenna.is_spherical:
+            summing = 2e-9 * len(self.columns.xy_wl) * self.columns.polarizations
+            return cases * (2e-3 + 60 * lobes * (1e-6 + summing)) + len(self.trackers) * (1e-3 + 2e-5 * lobes)
         if self.columns.is_flat:
             return cases * (1e-3 + 4e-6 * lobes) + len(self.trackers) * (5e-4 + 1e-6 * lobes)
         return (
@@ -202,9 +205,11 @@ class SampledProblem:
         return QuickSky(self._lattices[case], aperture, aim)
 
     def _sphere(self, case: int, aperture: Aperture) -> Sphere:
-        if case not in self._sphere_nodes:
-            self._sphere_nodes[case] = SphereNodes(aperture.antenna)
-        return self._sphere_nodes[case].sphere(aperture, self.columns.design.beams[self.beam_of_case[case]].aim)
+        if case not in self._sphere_grids:
+            self._sphere_grids[case] = SphereGrid(
+                aperture.antenna, self.columns.design.beams[self.beam_of_case[case]].aim
+            )
+        return QuickSphere(self._sphere_grids[case], aperture)
 
     def move_spares(self, towards: Floats) -> Integers:
         """To where those of a like problem are. Returns the samples that moved."""
