@@ -67,7 +67,9 @@ def test_a_short_dipole(form, read):
     design = read(DIPOLES[form], design_of(grid(1), frequency_hz=1.9e9))
     u, v = np.random.default_rng(1).uniform(-0.7, 0.7, (2, 500))
     assert design.element.power(u, v) == pytest.approx(1 - u**2, abs=0.006)
-    assert design.element.power_behind(u, v) == pytest.approx(1 - u**2, abs=0.006)
+    assert design.element.strength(np.array([u, v, -np.sqrt(np.maximum(1 - u**2 - v**2, 0))])) ** 2 == pytest.approx(
+        1 - u**2, abs=0.006
+    )
     assert directivity_dbi(design) == pytest.approx(10 * np.log10(1.5), abs=0.01)
 
 

@@ -17,6 +17,7 @@ from workbench.model.elements.coupling import Coupling
 from workbench.model.elements.element import Element, Isotropic
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
+from workbench.model.hardware.band_responses import BandResponses
 from workbench.model.hardware.chips import Chips
 from workbench.model.hardware.feed import Feed, Response, complex_gains
 from workbench.model.hardware.wiring import Wiring
@@ -60,6 +61,7 @@ class Design(Value):
     tolerances: YieldGoal | None = None
     placement: Placement | None = None
     calibration: tuple[Response, ...] | None = Field(None, max_length=MOST_ELEMENTS)
+    calibration_band: BandResponses | None = None  # how it changes with frequency
     coupling: Coupling | None = None
     chips: Chips | None = None
     failed_elements: tuple[Annotated[Whole, Field(ge=1)], ...] = Field((), max_length=MOST_ELEMENTS)
@@ -81,7 +83,7 @@ class Design(Value):
     @property
     def has_polarizations(self) -> bool:
         """Whether the field is a vector."""
-        return self.element.is_polarized or bool(self.coupling and self.coupling.has_polarizations)
+        return self.element.as_vector.is_polarized or bool(self.coupling and self.coupling.has_polarizations)
 
     @property
     def is_spherical(self) -> bool:
@@ -133,7 +135,10 @@ class Design(Value):
 
     def channel_gains(self, count: int, frequency_ratio: float = 1.0) -> Complexes:
         """What multiplies each element's weight whatever its settings: its calibration, or 0 if it has failed."""
-        return self.working(count) * (complex_gains(self.calibration) if self.calibration else 1)
+        gains = self.working(count) * (complex_gains(self.calibration) if self.calibration else 1)
+        if self.calibration_band and self.frequency_hz:
+            return gains * self.calibration_band.factors(self.frequency_hz * frequency_ratio)
+        return gains
 
     @cached_property
     def weights(self) -> Complexes:
@@ -173,6 +178,12 @@ class Design(Value):
                 "codes steer, fit a phase shifter to each element and set the feed's steering to 'phase_shifters'"
             )
         return [*warnings, *map(str, open_doubts(self))]
+
+    def replace(self, **changes: Any) -> Self:
+        # How the channels change with frequency goes with their calibration, but outlives a new value of it.
+        if "calibration" in changes and changes["calibration"] is None:
+            changes.setdefault("calibration_band", None)
+        return super().replace(**changes)
 
     def model_copy(self, *, update: Any = None, deep: bool = False) -> Self:
         # pydantic's own copy would carry the cached layout and weights over to a changed design.
@@ -274,6 +285,8 @@ class Design(Value):
             cause = f"cannot be 'whole': the port patterns end at θ = {coupling.patterns.theta_deg[-1]:g}°"
             raise InputError(f"{cause}; import them again, over the whole sphere", "sky")
         coupling.check(self.layout, self.frequency_hz)
+        if coupling.dipoles:
+            coupling.dipoles.check_ratio(self.band_ratios[1])
 
     def _check_placement(self) -> None:
         if self.placement is None:
@@ -296,6 +309,8 @@ class Design(Value):
         if self.calibration is not None and len(self.calibration) != len(layout):
             cause = f"has {len(self.calibration):,} channels, but the array has {len(layout):,} elements"
             raise InputError(cause, "calibration")
+        if self.calibration_band and self.calibration_band.rows != len(self.calibration or ()):
+            raise InputError("needs 'calibration' beside it, with as many channels", "calibration_band")
         if max(self.failed_elements, default=0) > len(layout):
             cause = f"there is no element {max(self.failed_elements)}; the array has {len(layout)}"
             raise InputError(cause, "failed_elements")

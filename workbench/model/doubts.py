@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, Strict
 
+from workbench.model.hardware.band_responses import BandResponses
+from workbench.model.spectrum import band_doubts
 from workbench.model.value import Value
 
 if TYPE_CHECKING:
@@ -42,13 +44,29 @@ def open_doubts(design: "Design") -> list[Doubt]:
     found: dict[Subject, list[str]] = {}
     if design.coupling and (patterns := design.coupling.patterns):
         found["ports"] = patterns.open_doubts(design.band_hz)
-        if design.sky == "whole" and patterns.lacks_back:
-            found["ports"].append("they were kept for the front half only; import them again for the whole sky")
     if design.coupling and (scattering := design.coupling.scattering):
         found["s-parameters"] = scattering.open_doubts(design.band_hz)
         if design.coupling.is_estimate and not (scattering.reference_ohms or scattering.port_ohms):
             found["s-parameters"].append("the ports' reference impedances are not known, and are taken as equal")
+    if design.element.kind == "table" and not (design.coupling and design.coupling.has_polarizations):
+        found["element"] = design.element.open_doubts(design.frequency_hz, design.band_hz)
+    if design.band_hz and design.frequency_hz:
+        for about, band in _measured_bands(design).items():
+            sampled = (band.frequencies_hz, band.error_between_db) if band else ([design.frequency_hz], None)
+            found[about] = band_doubts(*sampled, design.band_hz)
     return [*(Doubt(about=about, text=text) for about, texts in found.items() for text in texts), *kept_doubts(design)]
+
+
+def _measured_bands(design: "Design") -> dict[Subject, BandResponses | None]:
+    """For the parts and channels that were measured. A chip's assumed gain law has a warning of its own."""
+    amplitude, phase, bands = design.feed.amplitude, design.feed.phase, dict[Subject, BandResponses | None]()
+    if amplitude and amplitude.measured and not (design.chips and design.chips.law_is_assumed(design.feed)):
+        bands["attenuator-states"] = amplitude.measured_band
+    if phase and phase.measured:
+        bands["shifter-states"] = phase.measured_band
+    if design.calibration:
+        bands["calibration"] = design.calibration_band
+    return bands
 
 
 def kept_doubts(design: "Design") -> list[Doubt]:

@@ -4,13 +4,16 @@ import base64
 import math
 import zlib
 from functools import lru_cache
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Field, Strict
 
 from workbench.model.errors import InputError
 from workbench.model.value import Complexes, Floats
 
+Packed = Annotated[str, Strict(), Field(repr=False)]
 _FULL_SCALE = 32_000
 _CENTRE = 128  # Added to small numbers of either sign, it makes their high bytes alike.
 
@@ -21,7 +24,7 @@ def pack(values: NDArray, kind: str) -> str:
     return base64.b64encode(zlib.compress(planes.tobytes())).decode()
 
 
-@lru_cache(maxsize=12)
+@lru_cache(maxsize=16)
 def unpack(text: str, kind: str, shape: tuple[int, ...], field: str) -> NDArray:
     """Read-only. `field` is named if the text is damaged."""
     width = np.dtype(kind).itemsize
@@ -35,7 +38,7 @@ def unpack(text: str, kind: str, shape: tuple[int, ...], field: str) -> NDArray:
         values.flags.writeable = False
         if np.isfinite(values).all():
             return values
-    raise InputError("is damaged, or does not fit the keys beside it; remove 'coupling' and import again", field)
+    raise InputError("is damaged, or does not fit the keys beside it; remove these data and import them again", field)
 
 
 def pack_smooth(values: Complexes) -> str:

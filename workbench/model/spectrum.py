@@ -27,7 +27,8 @@ def span_text(frequencies_hz: Sequence[float] | Floats) -> str:
 
 
 def covers(frequencies_hz: Sequence[float] | Floats, frequency_hz: float) -> bool:
-    return min(frequencies_hz) * (1 - SAME_FREQUENCY) <= frequency_hz <= max(frequencies_hz) * (1 + SAME_FREQUENCY)
+    lowest_hz, highest_hz = np.min(frequencies_hz), np.max(frequencies_hz)
+    return bool(lowest_hz * (1 - SAME_FREQUENCY) <= frequency_hz <= highest_hz * (1 + SAME_FREQUENCY))
 
 
 def samples_for(frequencies_hz: Floats, wanted_hz: Sequence[float], most: int) -> Integers:

@@ -26,7 +26,7 @@ def check_beams(
     beams: Sequence[Beam], is_whole: bool, element: Element, frames: Floats | None, coupling: Coupling | None
 ) -> None:
     """Raises `InputError`."""
-    has_own_patterns = bool(coupling and coupling.has_polarizations)
+    has_own_patterns, element = bool(coupling and coupling.has_polarizations), element.as_vector
     for number, beam in enumerate(beams):
         try:
             _check_sky(beam, is_whole)

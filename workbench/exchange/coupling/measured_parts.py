@@ -33,7 +33,9 @@ def import_states(paths: Sequence[Path], design: Design, name: PartName, options
     wanted = 2**control.bits if control and control.bits and not control.state_codes else None
     gap = None
     if _is_table(paths):
-        found = read_response_table(paths[0], options, wanted_frequency_hz(design, options), notes, name)
+        found = read_response_table(
+            paths[0], options, wanted_frequency_hz(design, options), notes, name, design.band_hz
+        )
         labels, has = found.numbers if found.codes is None else found.codes, f"has {len(found.values):,} rows"
     else:
         files = measured_files(paths, wanted, notes, are_states=True)
@@ -59,7 +61,9 @@ def import_states(paths: Sequence[Path], design: Design, name: PartName, options
 def import_calibration(paths: Sequence[Path], design: Design, options: ImportOptions) -> Taken:
     count, notes = len(design.layout), list[str]()
     if _is_table(paths):
-        found = read_response_table(paths[0], options, wanted_frequency_hz(design, options), notes, "calibration")
+        found = read_response_table(
+            paths[0], options, wanted_frequency_hz(design, options), notes, "calibration", design.band_hz
+        )
         if len(found.values) != count:
             raise InputError(f"has {len(found.values):,} rows, but the array has {count:,} elements")
     else:
@@ -68,14 +72,15 @@ def import_calibration(paths: Sequence[Path], design: Design, options: ImportOpt
         files = measured_files(paths, count, notes, are_states=False)
         check_count(files, count, "Touchstone file", f"the array has {count:,} elements")
         found = read_two_ports(files, design, options, notes)
-    values = _filled(found.values[found.order((design.feed.first_channel, 0, 1))], np.zeros((count, 2)), notes)
+    order = found.order((design.feed.first_channel, 0, 1))
+    values = _filled(found.values[order], np.zeros((count, 2)), notes)
     if found.is_absolute:
         common_db, common_deg = np.median(values[:, 0]), np.angle(complex_gains(_stored(values)).sum(), deg=True)
         notes.append(f"The channels' common {common_db:z.2f} dB and {common_deg:z.1f}° were taken as the reference.")
         values = np.column_stack([values[:, 0] - common_db, wrap_deg(values[:, 1] - common_deg)])
     elif abs(common_db := np.median(values[:, 0])) > _NOTABLE_DB:
         notes.append(f"The channels have {common_db:+.1f} dB in common, which counts in the EIRP.")
-    design = design.replace(calibration=_stored(values))
+    design = design.replace(calibration=_stored(values), calibration_band=found.band(order, design.frequency_hz, None))
     gains = complex_gains(_stored(values))
     typical = np.median(np.abs(gains)) * np.exp(1j * np.angle(gains.sum()))
     summary = f"{found.kind}: {count:,} channels, {_spread(gains / typical)} from the typical one."
@@ -113,12 +118,13 @@ def _with_even_states(design: Design, name: PartName, found: Responses, notes: l
     control, title, doubts = getattr(design.feed, name), _PART_TITLES[name], list[str]()
     _check_has_its_job(name, found)
     found = replace(found, values=_filled(found.values, np.zeros(found.values.shape), notes))
-    values = found.values[_state_order(control, found, title, notes, doubts)]
+    order = _state_order(control, found, title, notes, doubts)
+    values, band = found.values[order], found.band(order, design.frequency_hz, 0)
     if found.is_absolute:
         notes.append(f"The first state's {values[0, 0]:z.2f} dB and {values[0, 1]:z.1f}° were taken as the reference.")
         values = values - values[0]
         values[:, 1] = wrap_deg(values[:, 1]) % 360 if name == "phase" else wrap_deg(values[:, 1])
-    design = design.replace(feed=design.feed.with_control(name, measured=_stored(values)))
+    design = design.replace(feed=design.feed.with_control(name, measured=_stored(values), measured_band=band))
     error = complex_gains(_stored(values)) / _nominal_gains(control)
     summary = f"{found.kind}: {len(values)} states of the {title}, {_spread(error / error[0])} from nominal."
     return Taken(design, found.kind, summary, tuple(notes), tuple(doubts))
@@ -138,6 +144,7 @@ def _with_listed_states(design: Design, name: PartName, found: Responses, notes:
         values = np.column_stack([values[:, 0] - gain_db, wrap_deg(values[:, 1] - phase_deg)])
     old = getattr(design.feed, name)
     keys: dict[str, Any] = {"measured": _stored(values), "state_codes": codes[order].tolist()}
+    keys["measured_band"] = found.band(order, design.frequency_hz, int(values[:, 0].argmax()))
     keys |= {"state_volts": None if volts is None else volts[order].round(9).tolist()}
     keys |= {"bits": int(codes.max()).bit_length(), "part": {"bit_order": old.part.bit_order} if old else {}}
     if old and old.bits and found.codes is not None:

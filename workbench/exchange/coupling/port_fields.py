@@ -19,7 +19,6 @@ from workbench.model.value import Complexes, Floats
 from workbench.pattern.coupling.turning import turned
 from workbench.pattern.field.sphere_grid import SphereGrid
 
-MOST_PATTERN_FREQUENCIES = 41
 _FREE_SPACE_OHMS = 376.730313
 
 

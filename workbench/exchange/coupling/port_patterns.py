@@ -22,7 +22,7 @@ from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.imports.imported_design import new_design
 from workbench.model.design import LIGHT_SPEED_M_PER_S, Design
 from workbench.model.edits.coupling_edits import with_port_data
-from workbench.model.elements.port_data import most_frequencies
+from workbench.model.elements.port_data import MOST_PATTERN_FREQUENCIES, most_frequencies
 from workbench.model.errors import InputError
 from workbench.model.spectrum import span_text
 from workbench.model.value import Floats, Integers
@@ -101,7 +101,7 @@ class _Reading:
     def __post_init__(self) -> None:
         self._xyz_wl, self._kept = self.design.layout.xyz_wl, dict[int, list[FarField]]()
         self._is_whole = self.design.sky == "whole"
-        self._most = min(port_fields.MOST_PATTERN_FREQUENCIES, most_frequencies(len(self._xyz_wl)))
+        self._most = min(MOST_PATTERN_FREQUENCIES, most_frequencies(len(self._xyz_wl)))
         self.first = self._kept[0] = self._read(0)
         port_fields.check_frequency(self.first, self.options.frequency_hz, self.files.ports[0][0])
         self.frequency_hz = self.options.frequency_hz or self.first[0].frequency_hz

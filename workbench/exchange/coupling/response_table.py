@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +17,11 @@ from workbench.exchange.tables.bare_units import TURN_RAD, LevelKind, read_angle
 from workbench.exchange.tables.headings import Heading, heading_of
 from workbench.exchange.tables.table import Table
 from workbench.exchange.tables.units import AMPLITUDE_UNITS, ANGLE_UNITS, HERTZ, VOLTS, unit_named
-from workbench.model.elements.port_data import is_same_frequency
 from workbench.model.errors import InputError
-from workbench.model.value import Floats, Integers
+from workbench.model.hardware.band_responses import BandResponses
+from workbench.model.size_limits import MOST_FREQUENCIES
+from workbench.model.spectrum import covers, is_same_frequency, samples_for, span_text
+from workbench.model.value import Complexes, Floats, Integers
 
 _NUMBER = (
     r"((rx|tx) )?(state|channel|chan|ch|element|elem|antenna|ant|port|index|idx|id|no|nr|n)( (no|nr|number|index))?"
@@ -40,6 +44,16 @@ class Responses:
     codes: Floats | None = None
     volts: Floats | None = None
     is_absolute: bool = False  # with the fixture's own loss and delay in them
+    across_band: tuple[Floats, Complexes] | None = None  # (frequencies, gains[frequency, row])
+
+    def band(self, order: Integers, frequency_hz: float | None, reference: int | None) -> BandResponses | None:
+        """Of the rows in that order. What the `reference` row does, or else all together, is taken as the fixture's."""
+        if self.across_band is None or frequency_hz is None:
+            return None
+        frequencies_hz, gains = self.across_band[0], self.across_band[1][:, order]
+        common = _common_gain(gains) if reference is None else gains[:, reference]
+        common = common if self.is_absolute else common / np.abs(common)
+        return BandResponses.of(frequencies_hz, gains / common[:, None], frequency_hz)
 
     def order(self, firsts: Sequence[int]) -> Integers:
         """The rows by their numbers, or else their codes, which count up from one of `firsts`."""
@@ -52,14 +66,26 @@ class Responses:
         return np.argsort(numbers)
 
 
+def _common_gain(gains: Complexes) -> Complexes:
+    """[frequency]: the rows' typical size, with their mean turn from each frequency to the next."""
+    turns = np.angle((gains[1:] * gains[:-1].conj()).sum(axis=1))
+    return np.median(np.abs(gains), axis=1) * np.exp(1j * np.append(0, np.cumsum(turns)))
+
+
 def read_response_table(
-    path: Path, options: ImportOptions, frequency_hz: float | None, notes: list[str], subject: str
+    path: Path,
+    options: ImportOptions,
+    frequency_hz: float | None,
+    notes: list[str],
+    subject: str,
+    band_hz: tuple[float, float] | None = None,
 ) -> Responses:
     """`subject` is 'calibration', or the control whose states these are."""
     source = Source(read_bytes(path), path.suffix.lower(), options, _is_header)
     if not source.table.headings:
         raise needed("columns", f"the table has no header that is understood; list them, {_HINT}")
-    table = _at_frequency(replace(source.table, headings=list(map(_understood, source.table.headings))), frequency_hz)
+    table = replace(source.table, headings=list(map(_understood, source.table.headings)))
+    table, row_hz = _at_frequencies(table, frequency_hz, band_hz)
     notes += source.notes
     # A shifter's states may span more than a turn.
     values, headings = _values(table, options, notes, 2 * TURN_RAD if subject == "phase" else TURN_RAD)
@@ -74,7 +100,28 @@ def read_response_table(
         _volts(table, volts) if volts and subject != "calibration" else None,
     )
     notes += table.unread_notes()
-    return found
+    return found if row_hz is None or frequency_hz is None else _by_frequency(found, row_hz, frequency_hz, notes)
+
+
+def _by_frequency(found: Responses, row_hz: Floats, frequency_hz: float, notes: list[str]) -> Responses:
+    """From a row for each state or channel at each frequency."""
+    frequencies_hz, counts = np.unique(row_hz, return_counts=True)
+    labels = {key: values for key in ("numbers", "codes", "volts") if (values := getattr(found, key)) is not None}
+    rows = np.lexsort([*labels.values(), row_hz]).reshape(len(counts), -1) if np.ptp(counts) == 0 else None
+    if rows is None or any(np.ptp(values[rows], axis=0).any() for values in labels.values()):
+        raise InputError(f"should have the same rows at each of its frequencies, {span_text(frequencies_hz)}")
+    gain_db, phase_deg = np.moveaxis(np.nan_to_num(found.values[rows]), -1, 0)
+    gains, nearest = (
+        10 ** (gain_db / 20) * np.exp(1j * np.radians(phase_deg)),
+        np.abs(frequencies_hz - frequency_hz).argmin(),
+    )
+    common = np.exp(1j * np.angle(_common_gain(gains)))
+    band = BandResponses.of(frequencies_hz, gains / common[:, None], frequencies_hz[nearest])
+    change = band.factors(frequency_hz)
+    values = found.values[rows[nearest]] + np.column_stack([20 * np.log10(np.abs(change)), np.angle(change, deg=True)])
+    notes.append(f"The values are kept at {len(frequencies_hz)} frequencies, {span_text(frequencies_hz)}.")
+    changes: dict[str, Any] = {key: each[rows[nearest]] for key, each in labels.items()}
+    return replace(found, values=values, across_band=(frequencies_hz, gains), **changes)
 
 
 def _values(
@@ -195,9 +242,12 @@ def _only(table: Table, role: str) -> Heading | None:
     return found[0] if found else None
 
 
-def _at_frequency(table: Table, frequency_hz: float | None) -> Table:
+def _at_frequencies(
+    table: Table, frequency_hz: float | None, band_hz: tuple[float, float] | None
+) -> tuple[Table, Floats | None]:
+    """The rows that are needed, and each one's frequency if those are several."""
     if (heading := _only(table, "frequency")) is None:
-        return table
+        return table, None
     column = table.numbers(heading)
     if unknown := set(column.units) - HERTZ.keys():
         raise InputError(f"'{unknown.pop():.20}' is not a unit of frequency", heading.text)
@@ -206,8 +256,12 @@ def _at_frequency(table: Table, frequency_hz: float | None) -> Table:
     if frequency_hz is None:
         if np.ptp(given_hz):
             raise needed("frequency", f"the design has none, and the table holds {span}")
-        return table
+        return table, None
+    if band_hz and np.ptp(given_hz) and covers(rising_hz := np.unique(given_hz[given_hz >= 1]), frequency_hz):
+        kept = np.isin(given_hz, rising_hz[samples_for(rising_hz, [frequency_hz, *band_hz], MOST_FREQUENCIES)])
+        if np.ptp(given_hz[kept]):
+            return replace(table, rows=list(compress(table.rows, kept))), given_hz[kept]
     nearest_hz = given_hz[np.abs(given_hz - frequency_hz).argmin()]
     if not is_same_frequency(nearest_hz, frequency_hz):
         raise InputError(f"has no rows for {frequency_hz / 1e9:.7g} GHz among its {span}", heading.text)
-    return replace(table, rows=[row for row, hz in zip(table.rows, given_hz, strict=True) if hz == nearest_hz])
+    return replace(table, rows=list(compress(table.rows, given_hz == nearest_hz))), None

@@ -9,11 +9,13 @@ import numpy as np
 
 from workbench.exchange.coupling.response_table import Responses
 from workbench.exchange.coupling.takes import is_touchstone, ordered_files, plural
-from workbench.exchange.coupling.touchstone import read_network, wanted_frequency_hz
+from workbench.exchange.coupling.touchstone import Sweep, read_network, wanted_frequency_hz
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.value import Floats
+from workbench.model.size_limits import MOST_FREQUENCIES
+from workbench.model.spectrum import covers, samples_for, span_text
+from workbench.model.value import Complexes, Floats
 
 _LEAST_GAIN = 1e-10
 _NUMBER = re.compile(r"(?:(?<![a-z\d])-|(?<=v)-)?(?:0x[\da-f]+|\d+(?:[.,p]\d+)?)", re.ASCII)
@@ -45,7 +47,7 @@ def measured_files(paths: Sequence[Path], wanted: int | None, notes: list[str], 
 
 
 def read_two_ports(files: Sequence[Path], design: Design, options: ImportOptions, notes: list[str]) -> Responses:
-    frequency_hz, gains = wanted_frequency_hz(design, options), []
+    frequency_hz, gains, sweeps = wanted_frequency_hz(design, options), [], []
     for path in files:
         network = read_network(path, frequency_hz, options.encoding)
         if len(network.matrix) != 2:
@@ -54,9 +56,23 @@ def read_two_ports(files: Sequence[Path], design: Design, options: ImportOptions
             raise InputError("passes nothing from port 1 to port 2", "S21", path)
         frequency_hz = network.frequency_hz
         gains.append(network.matrix[1, 0])
+        sweeps.append(network.sweep)
     notes += [f"S21 at {network.frequency_hz / 1e9:.7g} GHz, from {files[0].name} to {files[-1].name}.", *network.notes]
     values = np.column_stack([20 * np.log10(np.abs(gains)), np.angle(gains, deg=True)])
-    return Responses(network.kind, values, is_absolute=True)
+    across_band = _across_band(sweeps, [network.frequency_hz, *design.band_hz], notes) if design.band_hz else None
+    return Responses(network.kind, values, is_absolute=True, across_band=across_band)
+
+
+def _across_band(sweeps: Sequence[Sweep], wanted_hz: list[float], notes: list[str]) -> tuple[Floats, Complexes] | None:
+    """At those of the first file's frequencies that are needed, and that all the files cover."""
+    first_hz = sweeps[0].frequencies_hz
+    kept_hz = first_hz[samples_for(first_hz, wanted_hz, MOST_FREQUENCIES)]
+    kept_hz = np.array([hz for hz in kept_hz if hz >= 1 and all(covers(each.frequencies_hz, hz) for each in sweeps)])
+    if len(kept_hz) < 2 or not covers(kept_hz, wanted_hz[0]):
+        return None
+    gains = np.array([[sweep.at(hz)[0][1, 0] for sweep in sweeps] for hz in kept_hz])
+    notes.append(f"It is kept at {len(kept_hz)} frequencies, {span_text(kept_hz)}.")
+    return kept_hz, np.where(np.abs(gains) < _LEAST_GAIN, _LEAST_GAIN, gains)
 
 
 def named_settings(files: Sequence[Path]) -> tuple[str, Floats | None]:

@@ -11,9 +11,10 @@ import numpy as np
 
 from workbench.exchange.coupling.takes import COUPLING_TAKES, coupling_take
 from workbench.exchange.files import FilePath
-from workbench.exchange.formats.recognition import read_content
+from workbench.exchange.formats.recognition import read_content, read_far_fields
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.beam_guess import STARTING_BEAM
+from workbench.exchange.imports.element_fields import completed
 from workbench.exchange.imports.element_pattern import element_of, gain_doubts
 from workbench.exchange.imports.excitation_table import snapped_excitation
 from workbench.exchange.imports.far_field import FarField
@@ -25,6 +26,7 @@ from workbench.model.design import Design
 from workbench.model.doubts import open_doubts, with_doubts
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_array, with_frequency
+from workbench.model.elements.port_data import MOST_PATTERN_FREQUENCIES
 from workbench.model.errors import InputError
 from workbench.model.generators.curved import SHADING_NOTE, is_curved
 from workbench.model.size_limits import MOST_BEAMS, MOST_NAME_LENGTH
@@ -124,7 +126,10 @@ def _from_one_file(path: FilePath, into: Design | None, take: Take | None, answe
         if isinstance(found, FarField):
             if take not in (None, "element"):
                 raise InputError(f"holds an element pattern, and no {take}")
-            return _with_pattern(into, found, name, answers)
+            fields = (
+                read_far_fields(path, answers, into, MOST_PATTERN_FREQUENCIES) if into and into.band_hz else [found]
+            )
+            return _with_pattern(into, found, fields, name, answers)
         if take == "element":
             raise InputError("holds a layout or an excitation, not an element pattern")
         return _with_array_file(into, found, take, name, answers)
@@ -169,11 +174,17 @@ def _with_array_file(
     return Imported(design, found.kind, take, (*found.notes, *notes), bool(had_heights))
 
 
-def _with_pattern(design: Design | None, found: FarField, name: str, options: ImportOptions) -> Imported:
+def _with_pattern(
+    design: Design | None, found: FarField, fields: list[FarField], name: str, options: ImportOptions
+) -> Imported:
+    """`fields` are at the frequencies of the design's band, and `found` at the nearest to its own."""
     element, notes = element_of(found)
     doubts = gain_doubts(found, element, notes)
     wanted_hz = options.frequency_hz or (design and design.frequency_hz)
-    if wanted_hz and found.frequency_hz and abs(found.frequency_hz / wanted_hz - 1) > _SAME_FREQUENCY:
+    element = completed(element, fields, design.frequency_hz if design and design.band_hz else None, notes)
+    if element.band:
+        found = replace(found, notes=fields[0].notes)
+    elif wanted_hz and found.frequency_hz and abs(found.frequency_hz / wanted_hz - 1) > _SAME_FREQUENCY:
         notes.append(
             f"The pattern is that at {found.frequency_hz / 1e9:g} GHz, but is used at {wanted_hz / 1e9:g} GHz."
         )

@@ -177,11 +177,14 @@ def _revised(
     outdated = {} if free else surviving(design, wiring.layout, bare.frequency_hz)
     placement = design.placement.scaled(scale) if design.placement and scale != 1 else design.placement
     can_thin = bare.feed.switch or placement
+    calibration = None if is_retuned else _calibration_for(design, match)
+    band = design.calibration_band if calibration else None
     return bare.replace(
         **{"beams": beams, "coupling": design.coupling} | outdated,
         objective=design.objective if can_thin or design.objective != "fewest_elements" else "margin",
         placement=placement,
-        calibration=None if is_retuned else _calibration_for(design, match),
+        calibration=calibration,
+        calibration_band=band and band.taken(match.source, match.same),
         chips=_chips_for(design, wiring, match),
         failed_elements=failed.tolist(),
         excitation=excitation,

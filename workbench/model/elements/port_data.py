@@ -8,7 +8,7 @@ from pydantic import Field, Strict, model_validator
 
 from workbench.model.errors import InputError
 from workbench.model.layout.array import Layout
-from workbench.model.packed import pack, pack_smooth, smooth_steps, summed_steps, unpack
+from workbench.model.packed import Packed, pack, pack_smooth, smooth_steps, summed_steps, unpack
 from workbench.model.size_limits import MOST_FREQUENCIES, MOST_RADIUS_WL
 from workbench.model.spectrum import band_doubts, between, delay_of, shares
 from workbench.model.spectrum import is_same_frequency as is_same_frequency
@@ -19,12 +19,12 @@ MOST_PORTS = 1024
 MOST_PORT_SAMPLES = 4_800_000  # ports × directions
 MOST_BAND_SAMPLES = 12_000_000  # ports × directions × frequencies
 MOST_MATRIX_VALUES = 3_200_000  # ports × ports × frequencies
+MOST_PATTERN_FREQUENCIES = 41
 MOST_PORT_ANGLES = 1440
 WIDEST_STEP_DEG = 30.0
 MOST_POWER_RETURNED = 1.02  # Meshes and analyzers leave a lossless network a little above 1.
 _SAME_PLACE_WL = 1e-3
 
-Packed = Annotated[str, Strict(), Field(repr=False)]
 Hertz = Annotated[Number, Field(ge=1, le=1e16)]
 Sentence = Annotated[str, Strict(), Field(max_length=1000)]
 

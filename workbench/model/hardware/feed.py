@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from workbench.model.cases import Case
 from workbench.model.errors import InputError
+from workbench.model.hardware.band_responses import BandResponses
 from workbench.model.hardware.listed_states import (
     MOST_WORD_BITS,
     check_list,
@@ -104,6 +105,7 @@ class _SteppedControl(Control):
 
     bits: Annotated[Whole, Field(ge=1, json_schema_extra={"maximum": MOST_WORD_BITS})] | None = None
     measured: tuple[Response, ...] | None = Field(None, max_length=2**MOST_BITS)
+    measured_band: BandResponses | None = None  # how `measured` changes with frequency
     state_codes: tuple[Annotated[Whole, Field(ge=0)], ...] | None = Field(None, min_length=2, max_length=2**MOST_BITS)
     state_volts: tuple[Annotated[Number, Field(ge=-1e4, le=1e4)], ...] | None = Field(None, max_length=2**MOST_BITS)
 
@@ -113,6 +115,8 @@ class _SteppedControl(Control):
             raise InputError("needs 'bits' beside it", "measured")
         if self.bits and self.bits > (most := MOST_WORD_BITS if self.state_codes else MOST_BITS):
             raise InputError(f"should be less than or equal to {most}, not {self.bits!s:.20}", "bits")
+        if self.measured_band and self.measured_band.rows != len(self.measured or ()):
+            raise InputError("needs 'measured' beside it, with as many states", "measured_band")
         if self.state_codes:
             check_list(self.measured, self.state_codes, self.state_volts, self.bits or 0)
             if self.part.inverted or getattr(self.part, "sign", "lead") != "lead":
@@ -130,6 +134,8 @@ class _SteppedControl(Control):
             # Without its list, the part's codes mean nothing, and must not pass for those of even steps.
             bits = min(self.bits or 0, MOST_BITS) if changes.get("step_db") else None
             changes = {"bits": bits, "measured": None, "state_codes": None, "state_volts": None} | changes
+        if any(changes[key] != getattr(self, key, None) for key in changes.keys() & {"measured", "bits", "step_db"}):
+            changes.setdefault("measured_band", None)
         return super().replace(**changes)
 
     def words(self, setting: Floats) -> Integers | None:
@@ -142,7 +148,10 @@ class _SteppedControl(Control):
         raise NotImplementedError
 
     def real_gain(self, setting: Floats, frequency_hz: float | None = None) -> Complexes:
-        return complex_gains(self.measured)[self.codes(setting)] if self.measured else self.nominal_gain(setting)
+        if not self.measured:
+            return self.nominal_gain(setting)
+        change = self.measured_band.factors(frequency_hz) if self.measured_band and frequency_hz else 1
+        return (complex_gains(self.measured) * change)[self.codes(setting)]
 
 
 class AmplitudeControl(_SteppedControl):

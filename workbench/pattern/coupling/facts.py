@@ -4,6 +4,7 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.elements.port_data import PortData
+from workbench.model.hardware.band_responses import BandResponses
 from workbench.model.spectrum import span_text
 from workbench.model.value import Complexes
 from workbench.pattern.coupling.reflection import vswr
@@ -35,13 +36,18 @@ def coupling_facts(design: Design) -> dict[str, str]:
         facts["dipoles"] = f"{dipoles.title}; fed from {dipoles.source_ohms:g} Ω"
     for kind, control in ("attenuator-states", design.feed.amplitude), ("shifter-states", design.feed.phase):
         if control and control.measured:
-            facts[kind] = f"{len(control.measured):,} measured"
+            facts[kind] = f"{len(control.measured):,} measured{_across(control.measured_band)}"
     if design.chips and design.chips.law_is_assumed(design.feed):
         facts["attenuator-states"] = f"the {design.chips.part.name}'s assumed gain law, not measured"
     if design.calibration:
         gain_db = np.array(design.calibration)[:, 0]
         facts["calibration"] = f"{len(gain_db):,} channels, {gain_db.min():z.2f} to {gain_db.max():z.2f} dB"
+        facts["calibration"] += _across(design.calibration_band)
     return facts
+
+
+def _across(band: BandResponses | None) -> str:
+    return f", at {len(band.frequencies_hz)} frequencies, {span_text(band.frequencies_hz)}" if band else ""
 
 
 def co_polar_title(design: Design) -> str:

@@ -64,7 +64,7 @@ class Gathering:
         field = field * self._given.phasors(-from_wl[None] * self._ratios[frequency])
         self._fields[frequency, element] = kept = field[:, self._rows][:, :, self._columns]
         if self._is_thinned and frequency == len(self._ratios) - 1:
-            (grid, kept), (given, field) = _where_radiating(self._grid, kept), _where_radiating(self._given, field)
+            (grid, kept), (given, field) = where_radiating(self._grid, kept), where_radiating(self._given, field)
             given, field = judged(given, field, self._is_whole)
             down, around = grid.resampler(given)
             error = np.abs(down @ kept @ around - field).max() / max(np.abs(field).max(), 1e-30)
@@ -85,7 +85,7 @@ class Gathering:
 
     def finished(self, notes: list[str], doubts: list[str], **facts: Any) -> PortPatterns:
         reach_wl = round(min(float(np.linalg.norm(self.offsets_wl, axis=1).max()), MOST_RADIUS_WL), 2)
-        grid, fields = _where_radiating(self._grid, self._fields)
+        grid, fields = where_radiating(self._grid, self._fields)
         if (common_wl := if_far(np.median(self._centres_wl, axis=0))).any():
             fields *= grid.phasors(-np.outer(self._ratios, common_wl))[:, None, None]
         if self._is_thinned:
@@ -124,7 +124,7 @@ def _thinned(angles_deg: Floats, step_deg: float, keeps_ends: bool) -> Integers:
     return np.union1d(kept, [np.searchsorted(angles_deg, 90), len(angles_deg) - 1]) if keeps_ends else kept
 
 
-def _where_radiating(grid: SphereGrid, fields: Complexes) -> tuple[SphereGrid, Complexes]:
+def where_radiating(grid: SphereGrid, fields: Complexes) -> tuple[SphereGrid, Complexes]:
     """Behind an infinite ground the field drops to nothing, and a spline across that step would ring."""
     rows = int(np.searchsorted(grid.theta_deg, 90)) + 1
     if rows == len(grid.theta_deg) or np.abs(fields[..., rows:, :]).max() > 1e-6 * np.abs(fields[..., :rows, :]).max():

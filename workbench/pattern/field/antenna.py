@@ -49,7 +49,7 @@ class Antenna:
         layout = layout or design.layout
         positions_wl = (layout.xy_wl if layout.z_wl is None else layout.xyz_wl) * frequency_ratio
         ports, scattering = kinds.port_fields(design, frequency_ratio), kinds.scattering(design, frequency_ratio)
-        element, is_whole = design.element.at_frequency(frequency_ratio), design.sky == "whole"
+        element, is_whole = kinds.element_in_force(design).at_frequency(frequency_ratio), design.sky == "whole"
         return cls(positions_wl, element, ports, scattering, layout.frames, None, is_whole, design.is_spherical)
 
     def for_beam(self, beam: Beam) -> "Antenna":

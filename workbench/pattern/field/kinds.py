@@ -19,13 +19,23 @@ _MOST_KEPT = 64
 _MATRIX_BYTES = 64  # for each pair of ports: the mixing, the overlap and the S-parameters
 
 
+def element_in_force(design: Design) -> Element:
+    """An imported pattern's phase and polarization count only where elements are turned, or a beam asks for them."""
+    is_needed = design.layout.frames is not None or any(beam.polarized_keys for beam in design.beams)
+    return design.element.as_vector if is_needed else design.element
+
+
 def port_fields(design: Design, frequency_ratio: float = 1.0) -> PortFields | None:
     """None if every element has the design's one pattern."""
     if (coupling := design.coupling) is None:
         return None
     positions, frames = design.layout.xyz_wl.tobytes(), design.layout.frames
     across_band = _across_band(
-        coupling, positions, design.element, b"" if frames is None else frames.tobytes(), design.sky == "whole"
+        coupling,
+        positions,
+        element_in_force(design),
+        b"" if frames is None else frames.tobytes(),
+        design.sky == "whole",
     )
     return across_band.at(frequency_ratio)
 
