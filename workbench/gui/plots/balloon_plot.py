@@ -40,7 +40,7 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
 
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
         super().__init__(workspace, presenting)
-        self.azimuth, self.elevation = AngleSlider(0, 360), AngleSlider(0, 90)
+        self.azimuth, self.elevation = AngleSlider(0, 360), AngleSlider(-90, 90)
         for slider, angle_deg, tip in (
             (self.azimuth, 305, "The azimuth that the pattern is seen from, in degrees from the x axis"),
             (self.elevation, 25, "The height that the pattern is seen from, in degrees above the array's plane"),
@@ -62,6 +62,7 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
     def plan(self) -> Callable[[], BalloonScene]:
         design, view, last = self.workspace.shown, self.workspace.view, self.scene
         ratio = self.workspace.frequency_ratio
+        self.elevation.set_ends(-90 if self._is_whole else 0, 90)
         source, seen_from = (
             (design.layout, view.beam, view.range_db, ratio),
             camera(self.azimuth.angle_deg, self.elevation.angle_deg),
@@ -76,7 +77,7 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
                 balloon = last.balloon
             else:
                 balloon = Balloon.of(
-                    Aperture.of_beam(design, view.beam, ratio), design.beams[view.beam].steer_uv, view.range_db
+                    Aperture.of_beam(design, view.beam, ratio), design.beams[view.beam].aim, view.range_db
                 )
             stride = len(balloon.height) // 75 if balloon and is_moving else 1
             picture = balloon.picture(seen_from, size, colours, stride) if balloon else None
@@ -87,7 +88,7 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
     def draw(self, scene: BalloonScene) -> None:
         theme, project = self.workspace.theme, scene.camera[:2]
         self.canvas.set_colour_bar(colour_map(LEVELS), level_ticks(scene.range_db))
-        self.canvas.set_home((-1.12, 1.12), (-0.14 - float(scene.camera[2, 2]), 1.14))
+        self.canvas.set_home((-1.12, 1.12), (-0.14 - (1 if self._is_whole else abs(float(scene.camera[2, 2]))), 1.14))
         self.image.setVisible(scene.picture is not None)
         self._floor.clear()
         if scene.picture is None:
@@ -106,7 +107,12 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
             self.canvas.sketch.text(across, up, name, theme.muted, (across, up))
 
     def summary(self) -> str:
-        return "Drag to turn, scroll to zoom. Radius and colour are the level, in front of the array."
+        where = "over the whole sphere" if self._is_whole else "in front of the array"
+        return f"Drag to turn, scroll to zoom. Radius and colour are the level, {where}."
+
+    @property
+    def _is_whole(self) -> bool:
+        return self.workspace.shown.sky == "whole"
 
     def _turn_from(self, first_x: float, first_y: float) -> Drag:
         azimuth_deg, elevation_deg = self.azimuth.angle_deg, self.elevation.angle_deg

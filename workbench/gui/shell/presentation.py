@@ -8,7 +8,6 @@ from PySide6.QtGui import QAction, QKeySequence, QPalette, QShortcut
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
 from workbench.gui.figure_rows import figure_rows, verdict
-from workbench.gui.plots.layout_plot import LayoutPlot
 from workbench.gui.plots.layout_texts import switching_text
 from workbench.gui.shell.panel import Panel
 from workbench.gui.shell.workspace import Workspace
@@ -25,7 +24,7 @@ class Presentation(Panel):
     """It shows the kind of plot that the window does. `actions` are the window's commands that work here too."""
 
     def __init__(
-        self, window: QWidget, workspace: Workspace, plot: Any, cycle: QAction, actions: Sequence[QAction]
+        self, window: QWidget, workspace: Workspace, plot: Any, layout: Any, cycle: QAction, actions: Sequence[QAction]
     ) -> None:
         super().__init__(workspace, margin=24)
         self.setParent(window, Qt.WindowType.Window)
@@ -34,7 +33,7 @@ class Presentation(Panel):
         self.setWindowTitle("Presentation")
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
-        self.plot, self.layout_plot = plot(workspace, presenting=True), LayoutPlot(workspace, presenting=True)
+        self.plot, self.layout_plot = plot(workspace, presenting=True), layout(workspace, presenting=True)
         self.beam_name, self.design_name = self._label(42, bold=True), self._label(22, "muted")
         self.verdict, self.switching = self._label(22, bold=True), self._label(18, "muted")
         self.warnings, self.error = self._label(16, "caution"), self._label(18, "bad", bold=True)

@@ -1,9 +1,11 @@
 """How the design is being looked at. None of this is saved with the design, or undone."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from workbench.gui.theme import LIGHT, Theme
 from workbench.pattern.views.beam_cut import NamedCut
+from workbench.pattern.views.sphere_map import Quantity
 
 
 @dataclass(frozen=True)
@@ -13,6 +15,8 @@ class View:
     previous_beam: int | None = None  # the beam that was switched from
     cut: NamedCut = "own"
     phi_deg: float | None = None  # a plane that is looked at in place of `cut`
+    round_cut: Literal["own", "azimuth", "elevation", "horizon"] = "own"  # in place of `cut`, on the sphere
+    quantity: Quantity = "total"
     range_db: float = 60.0
     millimetres: bool = False
     shows_other_beams: bool = True

@@ -88,9 +88,12 @@ class MainWindow(QMainWindow):
 
     def panel(self, title: str) -> Any:
         """A docked panel or a plot."""
+        return self.page(title).panel
+
+    def page(self, title: str) -> Page:
         page = self._plot_pages.get(title) or self.docks[title].widget()
         assert isinstance(page, Page)
-        return page.panel
+        return page
 
     def add_plot(self, plot: Any, applies: Callable[[], bool]) -> None:
         """Its tab is there only while it applies."""
@@ -145,7 +148,7 @@ class MainWindow(QMainWindow):
 
     def present(self) -> None:
         cycle, shared = self.commands.actions["Cycle Beams"], self.commands.presented
-        view = Presentation(self, self.workspace, type(self.current_plot), cycle, shared)
+        view = Presentation(self, self.workspace, type(self.current_plot), type(self.panel("Layout")), cycle, shared)
         view.setGeometry(screen_of(self).geometry())
         view.showFullScreen()
         view.activateWindow()

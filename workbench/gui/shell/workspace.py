@@ -152,7 +152,7 @@ class Workspace(QObject):
         feed, undriven = self.shown.feed, "state" if self.shown.layout.z_wl is None else "height"
         colour_by = "amplitude" if feed.amplitude else "phase" if feed.phase else undriven
         self.look(beam=0, previous_beam=None, phi_deg=None, cut="own", colour_by=colour_by)
-        self.look(frequency_ratio=1.0, trial_band=None, band_figure="")
+        self.look(frequency_ratio=1.0, trial_band=None, band_figure="", round_cut="own", quantity="total")
 
     def _keep_view_valid(self) -> None:
         self.view = replace(self.view, beam=min(self.view.beam, len(self.shown.beams) - 1), previous_beam=None)

@@ -4,7 +4,13 @@ import math
 
 import numpy as np
 
-from workbench.model.sky.direction import direction_deg, front_vectors, vector_azimuth_elevation_deg, vector_deg
+from workbench.model.sky.direction import (
+    direction_deg,
+    front_vectors,
+    unit_vector,
+    vector_azimuth_elevation_deg,
+    vector_deg,
+)
 from workbench.model.sky.region import Aim, Mask, Region
 from workbench.model.value import Floats
 
@@ -58,6 +64,44 @@ def _moved_box(region: Region, start: Floats, end: Floats) -> Region:
         )
         keys[key] = [round(each + shift_deg, 9) for each in angles_deg]
     return region.replace(**keys)
+
+
+def moved_on_sphere(region: Region, start: Floats, end: Floats, aim: Floats) -> Region:
+    """As `moved`, for unit vectors anywhere."""
+    if region.box_keys:
+        return _moved_box(region, start, end)
+    if region.polygon_uv:
+        return moved(region, (start[0], start[1]), (end[0], end[1]), (aim[0], aim[1]))
+    if region.theta_deg:
+        before_deg, after_deg = region.angle_at(np.column_stack([start, end]), aim).tolist()
+        shift_deg = min(max(round(after_deg - before_deg, 1), -180 - region.theta_deg[0]), 180 - region.theta_deg[-1])
+        return region.replace(theta_deg=[round(angle_deg + shift_deg, 9) for angle_deg in region.theta_deg])
+    centre = aim if region.around_deg is None else unit_vector(region.around_deg)
+    # Two reflections make the shortest turn from `start` to `end`.
+    for mirror in start, (start + end) / max(float(np.linalg.norm(start + end)), 1e-9):
+        centre = centre - 2 * mirror * (centre @ mirror)
+    is_on_aim = np.linalg.norm(centre - aim) < _SNAP_UV
+    return region.replace(around_deg=None if is_on_aim else [round(float(each), 1) for each in vector_deg(centre)])
+
+
+def with_side_at(region: Region, start: Floats, end: Floats, aim: Floats) -> Region:
+    """The end of a cone or a sector, or the side of a box, that is nearest to `start`. It stops short of the next."""
+    both = np.column_stack([start, end])
+    if region.box_keys:
+        pairs_deg = dict(
+            zip(region.box_keys, (vector_azimuth_elevation_deg if region.az_deg else vector_deg)(both), strict=True)
+        )
+    else:
+        pairs_deg = {region.place_key: region.angle_at(both, aim)}
+    sides = [(key, side) for key in pairs_deg for side in (0, -1) if len(set(getattr(region, key))) > 1]
+    key, side = min(sides, key=lambda at: abs(math.remainder(getattr(region, at[0])[at[1]] - pairs_deg[at[0]][0], 360)))
+    angles_deg = list(getattr(region, key))
+    angle_deg = round(angles_deg[side] + math.remainder(pairs_deg[key][1] - angles_deg[side], 360), 1)
+    if side == 0:
+        angles_deg[0] = min(angle_deg, max(round(angles_deg[1] - STEP_DEG, 9), angles_deg[0]))
+    else:
+        angles_deg[-1] = max(angle_deg, min(round(angles_deg[-2] + STEP_DEG, 9), angles_deg[-1]))
+    return region.replace(**{key: angles_deg})
 
 
 def with_end_at(region: Region, start_uv: Aim, end_uv: Aim, aim: Aim) -> Region:

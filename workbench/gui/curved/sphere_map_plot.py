@@ -1,0 +1,164 @@
+"""The sphere in azimuth and elevation, on which regions are drawn."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from workbench.exchange.tables.csv_text import Row
+from workbench.gui.curved.sphere_regions import MapRegions
+from workbench.gui.curved.sphere_tools import MOST_AXIAL_RATIO_DB, SphereTools, quantity_in_force, way_in_force
+from workbench.gui.plots.colour_scales import LEVELS, colour_map, level_ticks
+from workbench.gui.plots.plot_panel import ComputedPlot
+from workbench.gui.plots.sketch import DASHED
+from workbench.gui.shell.workspace import Workspace
+from workbench.gui.theme import faded
+from workbench.model.design import Design
+from workbench.model.edits.region_edits import Place, regions_of
+from workbench.model.sky.direction import (
+    azimuth_elevation_vector,
+    direction_text,
+    unit_vector,
+    vector_azimuth_elevation_deg,
+)
+from workbench.model.value import Booleans, Floats
+from workbench.pattern.views.circle_cut import Way, circle_cut
+from workbench.pattern.views.sphere_map import QUANTITY_TITLES, MapOutline, SphereMap, SphereView, map_line_deg
+
+_INK, _BROKEN = "#ffffff", "#ff2d2d"  # over the map, whatever the theme
+_SHADES = np.array([(0, 0, 0, 0), faded(_BROKEN, 0.7).getRgb()], np.uint8)
+_RATIO_TICKS = {float(ratio_db): f"{ratio_db} dB" for ratio_db in range(0, round(MOST_AXIAL_RATIO_DB) + 1, 5)}
+
+
+@dataclass(frozen=True, eq=False)
+class MapScene:
+    design: Design
+    beam: int
+    frequency_ratio: float
+    way: Way
+    map: SphereMap | None = None  # None if nothing is radiated
+    broken: tuple[Booleans, Floats] | None = None
+    cut_deg: Floats | None = None
+    outlines: dict[Place, MapOutline] = field(default_factory=dict)
+
+    def rows(self) -> Iterator[Row]:
+        if found := self.map:
+            azimuth_deg, elevation_deg = np.meshgrid(found.azimuth_deg, found.elevation_deg)
+            columns = {"az_deg": azimuth_deg, "el_deg": elevation_deg}
+            columns |= {f"{key}_db": level_db for key, level_db in found.levels.items()}
+            table = np.column_stack([each.ravel() for each in columns.values()]).round(3)
+            yield from (dict(zip(columns, row, strict=True)) for row in table.tolist())
+
+
+def _map_scene(design: Design, beam: int, ratio: float, way: Way) -> MapScene:
+    if (view := SphereView.of(design, beam, ratio)) is None:
+        return MapScene(design, beam, ratio, way)
+    found, cut = SphereMap.of(view), circle_cut(view, way)
+    outlines = {place: found.outline(region) for place, region in regions_of(design.beams[beam]).items()}
+    cut_deg = map_line_deg(cut.circle.towards(np.linspace(-180, 180, 361))[:, 0])
+    return MapScene(design, beam, ratio, way, found, found.violations(), cut_deg, outlines)
+
+
+class SphereMapPlot(ComputedPlot[MapScene]):
+    title = "Sky map"
+    manual_page = "curved#in-the-window"
+
+    def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
+        super().__init__(workspace, presenting)
+        self.tools, self.regions = SphereTools(workspace), MapRegions(self)
+        self.set_tools(self.tools, self.regions)
+        self.canvas.set_axis_titles("Azimuth (°)", "Elevation (°)")
+        self.canvas.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        self.canvas.view.setLimits(xMin=-180, xMax=180, yMin=-90, yMax=90, minXRange=2, minYRange=1)
+        self.canvas.view.sigRangeChanged.connect(self._space_ticks)
+        self.image, self.shading = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(axisOrder="row-major")
+        self.canvas.addItem(self.image)
+        self.canvas.addItem(self.shading)
+        self.canvas.drag_at = self.regions.drag_at
+        self.canvas.clicked.connect(self.regions.take_click)
+        workspace.measurement.changed.connect(self.invalidate)
+
+    def is_quick(self) -> bool:
+        """Only what is drawn over the map, or which of its quantities, has changed."""
+        scene, (design, *rest) = self.scene, self._wanted()
+        return scene is not None and scene.design is design and [scene.beam, scene.frequency_ratio, scene.way] == rest
+
+    def plan(self) -> Callable[[], MapScene]:
+        if (scene := self.scene) and self.is_quick():
+            return lambda: scene
+        return partial(_map_scene, *self._wanted())
+
+    def draw(self, scene: MapScene) -> None:
+        sketch, view = self.canvas.sketch, self.workspace.view
+        for image in self.image, self.shading:
+            image.setVisible(scene.map is not None)
+        if scene.map is None or scene.broken is None or scene.cut_deg is None:
+            sketch.veil("Nothing is radiated.")
+            return
+        quantity, (left, right, bottom, top) = quantity_in_force(scene.design, view), scene.map.extent_deg
+        ticks = _RATIO_TICKS if quantity == "axial_ratio" else level_ticks(view.range_db)
+        colours = colour_map(LEVELS).getLookupTable(nPts=255)
+        self.image.setImage(scene.map.levels[quantity], levels=(min(ticks), max(ticks)), lut=colours)
+        self.shading.setImage(scene.broken[0].view(np.uint8), levels=(0, 1), lut=_SHADES)
+        for image in self.image, self.shading:
+            image.setRect(QRectF(left, bottom, right - left, top - bottom))
+        self.canvas.set_colour_bar(colour_map(LEVELS), ticks)
+        self.canvas.set_home((left, right), (bottom, top))
+        for azimuth_deg in -90, 90:
+            sketch.line([azimuth_deg] * 2, [-90, 90], faded(_INK, 0.3))
+        sketch.line(scene.cut_deg[0], scene.cut_deg[1], faded(_INK, 0.8), 1.2, DASHED)
+        self.regions.draw(scene.design.beams[scene.beam], scene.outlines)
+        sketch.line(scene.broken[1][0], scene.broken[1][1], _BROKEN, 3)
+        self._mark_directions(scene)
+
+    def rows(self) -> Iterable[Row]:
+        assert self.scene
+        return self.scene.rows()
+
+    def summary(self) -> str:
+        scene = self.scene
+        if self.regions.instruction or scene is None or scene.map is None:
+            return self.regions.instruction
+        if quantity_in_force(scene.design, self.workspace.view) in ("co", "cross"):
+            return f"Co-polar is {scene.map.view.co_polar_title}. Levels are below the peak of the total."
+        if scene.outlines:
+            return "S: sidelobe region; M: mask; red is not held. Drag a border, or a label's dot to move the whole."
+        return "The dashed line is the cut. Beyond ±90° of azimuth is behind the array."
+
+    def hover(self, x: float, y: float) -> None:
+        self.end_hover()
+        if self.scene is None or self.scene.map is None or self.regions.pen or abs(y) > 90:
+            return
+        towards = azimuth_elevation_vector(x, y)
+        levels = {key: float(each[0]) for key, each in self.scene.map.view.levels(towards[:, None]).items()}
+        if advice := self.regions.advice_at(x, y):
+            self.readout.setText(advice)
+        elif not math.isnan(levels["total"]):
+            texts = (f"{QUANTITY_TITLES[key].lower()} {level_db:z.1f} dB" for key, level_db in levels.items())
+            self.readout.setText(f"{direction_text(*towards)}    {', '.join(texts)}")
+
+    def _wanted(self) -> tuple[Design, int, float, Way]:
+        design, view = self.workspace.shown, self.workspace.view
+        return design, view.beam, self.workspace.frequency_ratio, way_in_force(design, view)
+
+    def _mark_directions(self, scene: MapScene) -> None:
+        sketch, theme, beam = self.canvas.sketch, self.workspace.theme, scene.design.beams[scene.beam]
+        marks = [(unit_vector(null.direction_deg), "diamond", f"null {at}") for at, null in enumerate(beam.nulls, 1)]
+        evaluation = self.workspace.measurement.evaluation
+        measured = evaluation.beams[beam.name] if evaluation and evaluation.design is scene.design else None
+        if measured and measured.sidelobe_towards:
+            marks.append((np.array(measured.sidelobe_towards), "triangle", "worst sidelobe"))
+        for towards, shape, text in marks:
+            azimuth_deg, elevation_deg = map(float, vector_azimuth_elevation_deg(towards))
+            sketch.mark(azimuth_deg, elevation_deg, shape, theme.text, hollow=True)
+            sketch.text(azimuth_deg, elevation_deg, text, theme.text, (0, -0.8))
+
+    def _space_ticks(self) -> None:
+        for side, ends_deg in zip(("bottom", "left"), self.canvas.view.viewRange(), strict=True):
+            step_deg = next(step for step in (0.2, 0.5, 1, 2, 5, 10, 15, 30, 45) if np.ptp(ends_deg) < 10 * step)
+            self.canvas.plotItem.getAxis(side).setTickSpacing(step_deg, step_deg)
