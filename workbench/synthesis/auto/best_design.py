@@ -20,6 +20,7 @@ _SAFE_MARGIN_DB = 0.4
 # Samples and the exact measurement disagree by up to this much violation.
 _VIOLATION_NOISE = 0.01
 _LEAST_GAIN_DB = 0.002
+_MOST_FACINGS, _MEASUREMENTS_IN_BAND = 200, 4  # for the estimate of what a measurement takes
 # During an attempt, exact looks at its state take no more than a ninth of the time.
 _WORK_PER_LOOK, _LEAST_WAIT_SECONDS = 8, 0.1
 _YIELD_SECONDS = 0.3  # usually; the builds of a design that plainly fails take far less
@@ -60,6 +61,9 @@ class BestDesign:
         self._shown_at = 0
         self._judged: tuple[Confirmed | None, Bound | None, bool] = None, None, False
         per_sky = 0.03 * max(columns.radius_wl / 15, 1) ** 1.5 * columns.polarizations**2
+        if columns.antenna.is_spherical:
+            per_sky = 0.03 + 1e-5 * min(len(columns.xy_wl), _MOST_FACINGS) * (2 * columns.radius_wl + 1) ** 2
+        per_sky *= _MEASUREMENTS_IN_BAND if design.band_hz else 1
         self.measure_seconds = _YIELD_SECONDS * bool(design.tolerances) + sum(
             (per_sky if beam.planes_deg == "all" and beam.has_widths else 0.003)
             + per_sky * bool(beam.sidelobe_regions or beam.masks)

@@ -55,14 +55,15 @@ class CodeAttempts:
         )
         self._walker: GoodState | None = None
         columns = self.solvers.columns(state.first_plan.spacing_wl)
-        thins_for_gain = columns.settings[SWITCH] > MANY_COLUMNS and self.solvers.problem.gain_weight
+        thins = columns.settings[SWITCH] > 0 and not Variables(columns).are_switches_last_steps
+        thins_for_gain = thins and columns.settings[SWITCH] > MANY_COLUMNS and self.solvers.problem.gain_weight
         self._rounding_guard, self._most_guard = _THINNING_GUARDS if thins_for_gain else _GUARDS
         self._fits = 0
         # Then gradual rounding goes much further than annealing's single moves can.
         self.has_fine_steps = (
             self.solvers.is_adaptive
             and columns.count >= _LEAST_ROUNDED_COLUMNS
-            and not columns.settings[SWITCH]
+            and not thins
             and all(len(states) >= _LEAST_FINE_STATES for states in (columns.amplitudes, columns.phases) if states)
         )
 

@@ -26,7 +26,13 @@ def round_gradually(relaxation: Relaxation, min_off: int, stages: int, evaluatio
     if variables.is_made_up_for.any():
         is_free &= ~variables.is_made_up_for
         relaxation.place(variables.with_delays_rounded(relaxation.settings), np.ones(len(variables), bool))
-    has_switches, total = (variables.control == SWITCH).any(), np.count_nonzero(is_free & variables.is_quantized)
+    if variables.are_switches_last_steps:
+        is_free &= variables.control != SWITCH
+        relaxation.place(variables.with_switches_set(relaxation.settings, min_off), np.ones(len(variables), bool))
+    has_switches, total = (
+        (variables.control == SWITCH).any() and not variables.are_switches_last_steps,
+        np.count_nonzero(is_free & variables.is_quantized),
+    )
     first, last = _SWITCH_STIFFNESS if has_switches else (_FIRST_STIFFNESS, _LAST_STIFFNESS)
     for stage in range(1, stages + 1):
         done = stage / stages
@@ -118,6 +124,8 @@ def _common_turn_rad(variables: Variables, settings: Floats, rng: np.random.Gene
 def dithered(values: Floats, variables: Variables, share: float, rng: np.random.Generator) -> Floats:
     """Move each setting a share of the way to a neighbouring state, drawn so that it is right on average."""
     settings = variables.with_delays_rounded(variables.settings(values))
+    if variables.are_switches_last_steps:
+        settings = variables.with_switches_set(settings, 0)
     change = variables.nearest(settings + variables.steps(settings) * rng.uniform(-0.5, 0.5, len(settings))) - settings
     change = np.where(variables.control == PHASE, (change + np.pi) % (2 * np.pi) - np.pi, change)
     return variables.values(settings + share * change * (variables.is_quantized & ~variables.is_made_up_for))

@@ -10,6 +10,7 @@ from workbench.synthesis.problem.columns import AMPLITUDE, CONTROLS, DELAY, PHAS
 from workbench.synthesis.problem.states import States
 
 _FINE_STATES = 64
+_FAINT, _TRACE = 0.1, 1e-3  # amplitudes: from the first, switching off is a small step; the second is as good as off
 # With fewer attenuators, leaving the top steps unused gives real choices of how a taper rounds.
 _LEAST_ANCHORED = 25
 
@@ -91,6 +92,27 @@ class Variables:
             return settings
         change = (self.nearest(settings) - settings) * self.is_made_up_for
         return settings + change + self.mean_of(PHASE, np.append(change, 0)[self.index[DELAY]])
+
+    @cached_property
+    def are_switches_last_steps(self) -> bool:
+        """Whether each switch only adds a state, off, under the weakest of its own attenuator on a curved array.
+
+        There the pattern decides which elements are on, and no count of them has to be reached.
+        """
+        columns, (attenuators, switches) = self.columns, self.index[[AMPLITUDE, SWITCH]].reshape(2, -1)
+        if not columns.antenna.is_spherical or columns.design.objective == "fewest_elements":
+            return False
+        pairs = len(np.unique(attenuators * len(self) + switches))
+        is_paired = min(attenuators.min(), switches.min()) >= 0 and pairs == len({*attenuators}) == len({*switches})
+        return bool(is_paired and columns.least_amplitude < _FAINT)
+
+    def with_switches_set(self, settings: Floats, min_off: int) -> Floats:
+        """If they are last steps: the same weights as nearly as can be, with every switch on or off."""
+        settings, attenuators, switches = settings.copy(), self.index[AMPLITUDE], self.index[SWITCH]
+        size, least = settings[attenuators] * settings[switches], self.columns.least_amplitude
+        size /= max(size.max(), 1e-30)
+        settings[attenuators], settings[switches] = np.maximum(size, least), size / max(least, _TRACE)
+        return self.with_enough_off(settings, min_off)
 
     def nearest(self, settings: Floats) -> Floats:
         return np.where(self.is_quantized, self.decoded(self.codes(settings)), settings)

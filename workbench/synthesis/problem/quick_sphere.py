@@ -19,7 +19,7 @@ from workbench.pattern.measure.sky import WHOLE_SKY, Extremes, Level
 from workbench.pattern.measure.sphere import Sphere
 
 # The field is summed at nodes, and interpolated to a grid that is finer by a factor. Large arrays get fewer points.
-_NODES_PER_LOBE, _LEAST_NODE_ROWS, _FINER, _FINER_IF_LARGE = 2.4, 30, 3, 2
+_NODES_PER_LOBE, _LEAST_NODE_ROWS, _FINER, _LEAST_FINER, _MOST_ROWS = 2.4, 30, 3, 1.5, 400
 _BORDER_PER_LOBE = 16
 _MOST_PLANNED_TERMS = 2e7  # of elements by directions
 _TAPS, _WINDOW_SHAPE = 8, 6.0  # of the interpolation: a sinc under a Kaiser window
@@ -43,11 +43,11 @@ class SphereGrid:
     def __init__(self, antenna: Antenna, aim: Floats) -> None:
         self.antenna, self.aim, self._lobes_per_rad = antenna, aim, 2 * antenna.radius_wl + 1
         rows = self._rows = max(math.ceil(_NODES_PER_LOBE * math.pi * self._lobes_per_rad), _LEAST_NODE_ROWS)
-        finer = _FINER if rows < 100 else _FINER_IF_LARGE
-        self.step_deg = 180 / rows / finer
+        fine_rows = round(max(min(_FINER * rows, _MOST_ROWS), _LEAST_FINER * rows))
+        self.step_deg = 180 / fine_rows
         nodes = unit_vector(((np.arange(rows)[:, None] + 0.5) * 180 / rows, np.arange(2 * rows) * 180 / rows))
-        self.theta_deg = (np.arange(-1, finer * rows + 1) + 0.5) * self.step_deg
-        phi_deg = np.arange(2 * finer * rows) * self.step_deg
+        self.theta_deg = (np.arange(-1, fine_rows + 1) + 0.5) * self.step_deg
+        phi_deg = np.arange(2 * fine_rows) * self.step_deg
         self._points = unit_vector((self.theta_deg[:, None], phi_deg))
         self._at_nodes, self._node_axes = self._planned(nodes.reshape(3, -1)), self._axes(nodes).conj()
         self._grid_axes = self._axes(self._points)

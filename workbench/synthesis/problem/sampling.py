@@ -64,6 +64,8 @@ class SampledProblem:
         self.trackers: list[CrestTracker] = []
         self._case_of_tracker: list[int] = []
         self._lattices: dict[int, SkyLattice] = {}
+        # Over a band, port patterns are too dear to search in (u, v) at every frequency.
+        self._seeks_on_sphere = columns.antenna.is_spherical or bool(columns.antenna.ports and columns.design.band_hz)
         self._sphere_grids: dict[int, SphereGrid] = {}
         self.demands: list[LobeDemands] = []
         for number, case in enumerate(self.cases):
@@ -154,7 +156,7 @@ class SampledProblem:
     def refocus_seconds(self) -> float:
         """Estimated, as all work is."""
         lobes, cases = (2 * self.columns.radius_wl + 1) ** 2, len(set(self._case_of_tracker))
-        if self.columns.antenna.is_spherical:
+        if self._seeks_on_sphere:
             summing = 2e-9 * len(self.columns.xy_wl) * self.columns.polarizations
             return cases * (2e-3 + 60 * lobes * (1e-6 + summing)) + len(self.trackers) * (1e-3 + 2e-5 * lobes)
         if self.columns.is_flat:
@@ -177,7 +179,7 @@ class SampledProblem:
                 aperture = self.columns.in_case(case).aperture(case.beam, weights[number])
                 if not len(aperture.weights):
                     continue
-                if self.columns.antenna.is_spherical:
+                if self._seeks_on_sphere:
                     whole = skies[number, None] = skies.get((number, None)) or self._sphere(number, aperture)
                     assert isinstance(whole, Sphere)
                     skies[key] = whole if tracker.polarization is None else whole.part(tracker.polarization)
