@@ -1,5 +1,6 @@
 """What an import could not settle. A doubt stays with its data, qualifies the verdict, and goes with the codes."""
 
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -26,6 +27,8 @@ SUBJECT_TITLES: dict[Subject, str] = {
 _MOST_OF_ONE_SUBJECT = 8
 MOST_DOUBTS = _MOST_OF_ONE_SUBJECT * len(SUBJECT_TITLES)
 _LONGEST = 1000
+_BELOW_GOAL_DB = 15
+_ALWAYS_DOUBTFUL_DB = -25.0  # Such errors are seldom random.
 
 
 class Doubt(Value):
@@ -42,10 +45,11 @@ class Doubt(Value):
 def open_doubts(design: "Design") -> list[Doubt]:
     """Those about data that the design still has."""
     found: dict[Subject, list[str]] = {}
+    most_error_db = _most_error_db(design) if design.band_hz else 0.0
     if design.coupling and (patterns := design.coupling.patterns):
-        found["ports"] = patterns.open_doubts(design.band_hz)
+        found["ports"] = patterns.open_doubts(design.band_hz, most_error_db)
     if design.coupling and (scattering := design.coupling.scattering):
-        found["s-parameters"] = scattering.open_doubts(design.band_hz)
+        found["s-parameters"] = scattering.open_doubts(design.band_hz, most_error_db)
         if design.coupling.is_estimate and not (scattering.reference_ohms or scattering.port_ohms):
             found["s-parameters"].append("the ports' reference impedances are not known, and are taken as equal")
     if design.element.kind == "table" and not (design.coupling and design.coupling.has_polarizations):
@@ -53,8 +57,14 @@ def open_doubts(design: "Design") -> list[Doubt]:
     if design.band_hz and design.frequency_hz:
         for about, band in _measured_bands(design).items():
             sampled = (band.frequencies_hz, band.error_between_db) if band else ([design.frequency_hz], None)
-            found[about] = band_doubts(*sampled, design.band_hz)
+            found[about] = band_doubts(*sampled, design.band_hz, most_error_db)
     return [*(Doubt(about=about, text=text) for about, texts in found.items() for text in texts), *kept_doubts(design)]
+
+
+def _most_error_db(design: "Design") -> float:
+    """In each element's field. Errors add up as powers, while the beam's fields add up in phase."""
+    deepest_db = min(min([beam.sll_db, *(null.depth_db for null in beam.nulls)]) for beam in design.beams)
+    return min(deepest_db - _BELOW_GOAL_DB + 10 * math.log10(len(design.layout)), _ALWAYS_DOUBTFUL_DB)
 
 
 def _measured_bands(design: "Design") -> dict[Subject, BandResponses | None]:

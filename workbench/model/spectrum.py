@@ -12,6 +12,7 @@ from workbench.model.value import Complexes, Floats, Integers
 
 SAME_FREQUENCY = 1e-3  # as a ratio: files round their frequencies
 DOUBTFUL_ERROR_DB = -35.0  # An error of this size shows in ordinary sidelobe goals.
+MOST_TURN_RAD = 2.0  # from one frequency to the next: nearer to half a turn, its direction is a guess
 _NODES = 4  # a cubic
 _HALVING_GAINS = 4  # Halving the step cuts the error by this at least.
 _MOST_LEFT_OUT = 7
@@ -85,7 +86,12 @@ def error_between(frequencies: Floats, samples: Complexes, delays: Floats | floa
     return max(map(miss, np.linspace(1, count - 2, tried).round().astype(int).tolist())) / _HALVING_GAINS
 
 
-def band_doubts(frequencies_hz: Sequence[float], error_db: float | None, band_hz: Sequence[float] | None) -> list[str]:
+def band_doubts(
+    frequencies_hz: Sequence[float],
+    error_db: float | None,
+    band_hz: Sequence[float] | None,
+    most_error_db: float = DOUBTFUL_ERROR_DB,
+) -> list[str]:
     """What must be said of data that do not cover the band, or are too coarse for it."""
     if band_hz is None or not len(frequencies_hz):
         return []
@@ -95,10 +101,10 @@ def band_doubts(frequencies_hz: Sequence[float], error_db: float | None, band_hz
             f"the data are for {span_text(frequencies_hz)} only, and are taken as unchanged in the rest of the band, "
             f"{span_text(band_hz)}; import files that cover it"
         )
-    if error_db is not None and error_db > DOUBTFUL_ERROR_DB:
+    if error_db is not None and error_db > most_error_db:
         doubts.append(
-            f"the data's {len(frequencies_hz)} frequencies are too far apart, or the data are noisy: between them "
-            f"they are good to about {error_db:.0f} dB; import more frequencies"
+            f"the data are noisy, or their {len(frequencies_hz)} frequencies are too far apart: between those they "
+            f"are good to about {error_db:.0f} dB, which is too little for this design's goals"
         )
     return doubts
 

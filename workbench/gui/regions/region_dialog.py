@@ -59,7 +59,7 @@ class RegionDialog(FormDialog):
         self.form, self.table = Form(), Table("Angles or corners")
         self.fields = self.form.fields
         design, box = workspace.shown, next((name for name, keys in _BOXES.items() if keys == region.box_keys), None)
-        self._has_parts = design.element.is_polarized or bool(design.coupling and design.coupling.has_polarizations)
+        self._has_parts = design.has_polarizations
         self._listed_side = region.box_keys.index(region.place_key) if box else 0  # whose angles the levels go with
         self._add_rows(_FORMS | _BOX_FORMS if box or design.is_spherical else _FORMS)
         for key, (_, usual_deg) in _SIDES.items():

@@ -74,6 +74,8 @@ def _unmeasurable(coupling: Coupling | None) -> list[str]:
 
 
 def _changes(design: Design, coupling: Coupling | None) -> dict[str, Any]:
-    lost = [key for key in _unmeasurable(coupling) if key != "cross_polar_db" or not design.element.is_polarized]
+    lost = [
+        key for key in _unmeasurable(coupling) if key != "cross_polar_db" or not design.element.as_vector.is_polarized
+    ]
     beams = (beam.without_polarization() if "cross_polar_db" in lost else beam for beam in design.beams)
     return {"coupling": coupling, "beams": tuple(beam.replace(**dict.fromkeys(lost)) for beam in beams)}

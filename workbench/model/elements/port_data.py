@@ -10,7 +10,7 @@ from workbench.model.errors import InputError
 from workbench.model.layout.array import Layout
 from workbench.model.packed import Packed, pack, pack_smooth, smooth_steps, summed_steps, unpack
 from workbench.model.size_limits import MOST_FREQUENCIES, MOST_RADIUS_WL
-from workbench.model.spectrum import band_doubts, between, delay_of, shares
+from workbench.model.spectrum import DOUBTFUL_ERROR_DB, band_doubts, between, delay_of, shares
 from workbench.model.spectrum import is_same_frequency as is_same_frequency
 from workbench.model.value import Complexes, Flag, Floats, Integers, Name, Number, Value, Whole
 
@@ -91,9 +91,9 @@ class PortData(Value):
     def _matrices(self, field: str) -> Complexes:
         return unpack(getattr(self, field), "<c8", (len(self.ratios), self.ports, self.ports), field)
 
-    def open_doubts(self, band_hz: tuple[float, float] | None) -> list[str]:
+    def open_doubts(self, band_hz: tuple[float, float] | None, most_error_db: float = DOUBTFUL_ERROR_DB) -> list[str]:
         sampled_hz = self.frequencies_hz or list(filter(None, [self.frequency_hz]))
-        return [*self.doubts, *band_doubts(sampled_hz, self.error_between_db, band_hz)]
+        return [*self.doubts, *band_doubts(sampled_hz, self.error_between_db, band_hz, most_error_db)]
 
     def misfit(self, layout: Layout, frequency_hz: float | None) -> str | None:
         """Why the data do not hold for this array."""

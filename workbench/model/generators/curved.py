@@ -37,7 +37,7 @@ def with_array_shape(design: Design, shape: Shape) -> Design:
     """A new kind of array also gets what it needs to mean anything: the whole sky, a facing, or a polarization."""
     is_new = type(shape_of(design)) is not type(shape)
     design = with_array(design, Points.parse({"shape": shape}))
-    if (shape.is_crossed or (is_new and not shape.is_curved)) and not design.element.is_polarized:
+    if (shape.is_crossed or (is_new and not shape.is_curved)) and not design.element.as_vector.is_polarized:
         design = design.replace(element=design.element.replace(polarization="linear"))
     return on_whole_sky(design) if is_new and shape.is_curved else design
 

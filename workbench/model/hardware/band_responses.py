@@ -8,10 +8,8 @@ from pydantic import Field, model_validator
 from workbench.model.errors import InputError
 from workbench.model.packed import Packed, pack, unpack
 from workbench.model.size_limits import MOST_ELEMENTS, MOST_FREQUENCIES
-from workbench.model.spectrum import between, error_between, error_db
+from workbench.model.spectrum import MOST_TURN_RAD, between, error_between, error_db
 from workbench.model.value import Booleans, Complexes, Floats, Integers, Number, Value, Whole
-
-_MOST_TURN_RAD = 2.0  # from one frequency to the next: nearer to half a turn, its direction is a guess
 
 
 class BandResponses(Value):
@@ -35,7 +33,7 @@ class BandResponses(Value):
         slope = (logs[-1] - logs[0]).imag / np.ptp(frequencies_hz)
         bends = logs - 1j * np.outer(frequencies_hz - frequency_hz, slope)
         error = error_between(frequencies_hz, bends) / np.sqrt(gains.shape[1])
-        if np.abs(np.diff(logs.imag, axis=0)).max() > _MOST_TURN_RAD:
+        if np.abs(np.diff(logs.imag, axis=0)).max() > MOST_TURN_RAD:
             error = 1.0
         facts = {"frequencies_hz": frequencies_hz.tolist(), "rows": gains.shape[1], "error_between_db": error_db(error)}
         return cls.parse(facts | {"changes": pack(logs, "<c8")})
@@ -44,18 +42,18 @@ class BandResponses(Value):
     def _is_whole(self) -> Self:
         if (np.diff(self.frequencies_hz) <= 0).any():
             raise InputError("must rise", "frequencies_hz")
-        if np.abs(self._logs.real).max() > 100:
+        if np.abs(self.logs.real).max() > 100:
             raise InputError("holds a gain that no part has", "changes")
         return self
 
     @property
-    def _logs(self) -> Complexes:
+    def logs(self) -> Complexes:
         return unpack(self.changes, "<c8", (len(self.frequencies_hz), self.rows), "changes")
 
     def factors(self, frequency_hz: float) -> Complexes:
         """[row]: what multiplies the gain that it has at the design's frequency."""
-        return np.exp(between(np.array(self.frequencies_hz), self._logs.__getitem__, frequency_hz).astype(complex))
+        return np.exp(between(np.array(self.frequencies_hz), self.logs.__getitem__, frequency_hz).astype(complex))
 
     def taken(self, sources: Integers, is_known: Booleans) -> Self:
         """With those rows. One that is not known does not change."""
-        return self.replace(rows=len(sources), changes=pack(self._logs[:, sources] * is_known, "<c8"))
+        return self.replace(rows=len(sources), changes=pack(self.logs[:, sources] * is_known, "<c8"))

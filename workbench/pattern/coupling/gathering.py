@@ -12,7 +12,7 @@ from workbench.model.errors import InputError
 from workbench.model.layout.array import Layout
 from workbench.model.size_limits import MOST_RADIUS_WL
 from workbench.model.sky.polarization import ludwig_3
-from workbench.model.spectrum import DOUBTFUL_ERROR_DB, delay_of, error_between, error_db
+from workbench.model.spectrum import DOUBTFUL_ERROR_DB, MOST_TURN_RAD, delay_of, error_between, error_db
 from workbench.model.value import Complexes, Floats, Integers
 from workbench.pattern.coupling.phase_centres import centre_wl, if_far, judged
 from workbench.pattern.field.sampled import overlap_of
@@ -113,9 +113,13 @@ class Gathering:
         some = fields[..., ::2, ::3]
         products = np.array([np.einsum("pcab,pcab->p", some[at].conj(), some[at + 1]) for at in range(len(some) - 1)])
         common = products.sum(axis=1, keepdims=True)  # A common turn of 180° must not part the ports.
-        delays = delay_of(self._ratios, np.angle(common) + np.angle(products * common.conj())).round(6)
+        own_rad = np.angle(products * common.conj())
+        delays = delay_of(self._ratios, np.angle(common) + own_rad).round(6)
         error = error_between(self._ratios, some, delays[:, None, None, None]) / np.linalg.norm(some[self._middle])
-        return {"delays": delays.tolist(), "error_between_db": error_db(float(error))}
+        return {
+            "delays": delays.tolist(),
+            "error_between_db": error_db(1.0 if np.abs(own_rad).max() > MOST_TURN_RAD else float(error)),
+        }
 
 
 def _thinned(angles_deg: Floats, step_deg: float, keeps_ends: bool) -> Integers:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.model.elements.element import Element
-from workbench.model.sky.polarization import polarization_axes
+from workbench.model.sky.polarization import polarization_axes, projection
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.ideal import IdealFields
 from workbench.pattern.field.ports import Field, PlannedField, PortFields
@@ -199,10 +199,11 @@ def _distinct(rows: Floats) -> tuple[Floats, Floats]:
 
 def _own_polarization(element: Element, frames: Floats) -> str | float:
     """The co-polar one, where a beam names none."""
-    if element.polarization in ("rhcp", "lhcp"):
-        return element.polarization
-    x, y, _ = frames[0, 0]
+    if element.co_polar in ("rhcp", "lhcp"):
+        return element.co_polar
+    currents = projection(element.co_polar or "x")[0].real @ frames[:, :2]
+    x, y, _ = currents[0]
     if (frames[:, 2, 2] > 1 - 1e-6).all():
         return round(float(np.degrees(np.arctan2(y, x))), 6) % 180
-    along = (frames[:, 0] ** 2).mean(axis=0)
+    along = (currents**2).mean(axis=0)
     return "vertical" if along[1] > 0.5 else "theta" if along[2] > 0.5 else "horizontal"
