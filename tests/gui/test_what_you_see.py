@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMessageBox
 from tests.codebooks import scanner, steered_book
 from tests.gui.samples import PENCIL, grid
 from tests.gui.user import wait_until
+from workbench.exchange.starters import Monopulse
 from workbench.exchange.store.codebook_file import load_codebook
 from workbench.exchange.store.design_file import load
 from workbench.gui.codebook import show_dialog
@@ -129,3 +130,22 @@ def test_a_codebook_sweeps_along_one_cut(user):
         view.select(place)
         peaks_deg.append(user.panel("Cut").scene.cut.lobes.peak_deg[0])
     assert peaks_deg == pytest.approx([-20, 0, 20] * 2, abs=1.5)
+
+
+def test_an_element_size_is_typed_in_the_unit_of_lengths_and_overlaps_are_marked(start):
+    user = start(grid(4, 4, frequency_hz=29.9792458e9))
+    panel = user.fill("Array", unit=True, element_size="4 x 5.5")
+    assert (
+        user.design.element_size_wl == pytest.approx((0.4, 0.55))
+        and panel.fields["element_size"].text() == "4 × 5.5 mm"
+    )
+    assert len(user.panel("Layout").groups["overlapping"]) == 16
+    user.fill("Array", element_size="")
+    assert user.design.element_size_wl is None and not len(user.panel("Layout").groups["overlapping"])
+
+
+def test_the_s_curve_is_offered_for_a_monopulse_only(user):
+    plots = user.window.plots
+    assert "S-curve" not in map(plots.tabText, range(plots.count()))
+    user.document.open(Monopulse(columns=8, rows=8).design())
+    assert "azimuth: slope 0.1097 per degree" in user.panel("S-curve").canvas.sketch.texts[0]

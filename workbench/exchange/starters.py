@@ -52,6 +52,7 @@ _Scan = Annotated[Number, Field(gt=0, le=60)]
 _Side = Annotated[Whole, Field(ge=4, le=100)]
 _DEFAULT_TEXTS = {
     "sll_db": "The sidelobe goal is now {now:g} dB in place of {standard:g} dB, to suit this size and steering.",
+    "difference_sll_db": "That of the differences is now {now:g} dB in place of {standard:g} dB.",
     "sidelobes_from_deg": "The sidelobes now begin at {now:g}° in place of {standard:g}°, to suit this size and goal.",
     "pitch_wl": "The spacing is now {now:g} λ in place of {standard:g} λ, to keep grating lobes out of the scan.",
     "delay_lines": "Each element now has a delay line, since with phase shifters alone the beam would squint.",
@@ -62,9 +63,9 @@ class Starter(Value):
     title: ClassVar[str]
     line: ClassVar[str]
     objective: ClassVar[str] = "directivity"
-    frequency_ghz: Number | None = Field(None, ge=1e-6, le=1e6)  # None takes the middle of the band
+    frequency_ghz: Number | None = Field(default=None, ge=1e-6, le=1e6)  # None takes the middle of the band
     band: Name = ""  # as it is typed
-    sll_db: Number | None = Field(None, ge=-80, le=-3)  # None takes the usual goal
+    sll_db: Number | None = Field(default=None, ge=-80, le=-3)  # None takes the usual goal
     allows_for_errors: Flag = False
 
     @property
@@ -105,7 +106,7 @@ class Starter(Value):
         return self.usual_answers[key] if (given := getattr(self, key)) is None else given
 
     def keys(self) -> Keys:
-        """The design's name, array, feed and beams, the last without their sidelobe goal."""
+        """The design's name, array, feed and beams, which take the usual sidelobe goal unless they have one."""
         raise NotImplementedError
 
     def design(self) -> Design:
@@ -113,7 +114,7 @@ class Starter(Value):
         keys: Keys = {"element": _PATCH, "frequency_hz": self.answer("frequency_ghz") * 1e9, "band_hz": self.band_hz}
         keys |= {"objective": self.objective}
         keys |= self.keys()
-        keys["beams"] = [beam | {"sll_db": self.answer("sll_db")} for beam in keys["beams"]]
+        keys["beams"] = [{"sll_db": self.answer("sll_db")} | beam for beam in keys["beams"]]
         return Design.parse(keys | {"tolerances": USUAL_TOLERANCES if self.allows_for_errors else None})
 
 
@@ -229,7 +230,7 @@ class ScanningPanel(_Panel):
     def usual_sll_db(self) -> float:
         side, steer_deg = min(self.columns, self.rows), max(abs(theta) for theta, _ in self.aims_deg.values())
         # Steered far out, a small panel's wide grating lobe reaches into the sky.
-        if side < 12 and steer_deg > 45:
+        if side < 12 and steer_deg > 45 and not self.scan_az_deg:
             return -10
         return -15 if side < 8 else -20 if side < 12 and steer_deg > 35 else -25
 
@@ -316,18 +317,37 @@ class ShapedBeam(_Panel, _WithFlatTop):
 
 class Monopulse(_Panel):
     title = "Monopulse"
-    line = "A sum and two differences on one set of attenuators."
+    line = "A sum and two differences from a comparator."
+    # The step between the halves gives a difference high sidelobes, and the one taper cannot lower both kinds far.
+    difference_sll_db: Number | None = Field(default=None, ge=-80, le=-3)
+
+    @model_validator(mode="after")
+    def _has_quadrants(self) -> Self:
+        for key in "columns", "rows":
+            if getattr(self, key) % 2:
+                raise InputError("should be even, so that the comparator's quadrants are alike", key)
+        return self
+
+    def feed(self, per: str) -> Keys:
+        """All three beams are there at once, behind one set of attenuators and shifters."""
+        feed = super().feed(per)
+        return feed | {"phase": feed["phase"] | {"shared": True}}
 
     @property
     def usual_sll_db(self) -> float:
         return -20 if min(self.columns, self.rows) >= 12 else -15
 
+    @property
+    def usual_answers(self) -> Keys:
+        return super().usual_answers | {"difference_sll_db": -15 if min(self.columns, self.rows) >= 12 else -10}
+
     def keys(self) -> Keys:
+        difference = {"comparator": True, "sll_db": self.answer("difference_sll_db")}
         return self.panel(
             "monopulse panel",
             {"name": "sum", "shape": "pencil"},
-            {"name": "azimuth", "shape": "difference", "axis_deg": 0},
-            {"name": "elevation", "shape": "difference", "axis_deg": 90},
+            {"name": "azimuth", "shape": "difference", "axis_deg": 0, **difference},
+            {"name": "elevation", "shape": "difference", "axis_deg": 90, **difference},
         )
 
 

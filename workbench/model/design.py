@@ -19,9 +19,10 @@ from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.band_responses import BandResponses
 from workbench.model.hardware.chips import Chips
-from workbench.model.hardware.feed import Feed, Response, complex_gains
+from workbench.model.hardware.feed import Feed, Response, complex_gains, wrap_deg
 from workbench.model.hardware.wiring import Wiring
 from workbench.model.layout.array import Array, Layout, Rings, check_size
+from workbench.model.layout.element_size import ElementSize, rules_for_centres
 from workbench.model.layout.placement import Placement
 from workbench.model.size_limits import MOST_BEAMS, MOST_ELEMENTS, MOST_FREQUENCY_RATIO, MOST_RADIUS_WL
 from workbench.model.sphere_checks import check_beams
@@ -52,6 +53,7 @@ class Design(Value):
     name: Name = "Untitled"
     array: Array
     element: Element = Isotropic()
+    element_size_wl: ElementSize | None = None
     sky: Literal["front", "whole"] = "front"
     frequency_hz: Number | None = Field(None, ge=1, le=1e16)
     band_hz: tuple[Number, Number] | None = None
@@ -103,6 +105,13 @@ class Design(Value):
         """Each beam at each frequency: by default, at the band's ends and in its middle."""
         ratios = np.unique(np.linspace(*self.band_ratios, 3)) if frequency_ratios is None else list(frequency_ratios)
         return [Case(beam, float(ratio)) for beam in range(len(self.beams)) for ratio in ratios]
+
+    @property
+    def rules(self) -> Placement | None:
+        """The placement as it holds for the elements' centres, once their size is allowed for."""
+        if self.placement is None or self.element_size_wl is None:
+            return self.placement
+        return rules_for_centres(self.placement, self.element_size_wl)
 
     def wiring_at(self, spacing_wl: float | None) -> Wiring:
         """The feed on the layout that a free spacing gives; None stands for the allowed spacing nearest the array's."""
@@ -168,7 +177,8 @@ class Design(Value):
             each for part in parts for end in self.band_hz or [self.frequency_hz] for each in part.warnings(end)
         ]
         warnings += self.chips.warnings(self.feed, self.frequency_hz) if self.chips else []
-        steered = np.abs(self.wiring.steering_deg()).max(axis=1) > _UNSTEERED_DEG
+        steering_deg = wrap_deg(self.wiring.steering_deg() - self.wiring.comparator_deg())
+        steered = np.abs(steering_deg).max(axis=1) > _UNSTEERED_DEG
         if self.feed.controls() and steered.any():
             names = ", ".join(f"'{self.beams[at].name}'" for at in np.flatnonzero(steered)[:_MOST_NAMED])
             if steered.sum() > _MOST_NAMED:
@@ -298,7 +308,9 @@ class Design(Value):
             raise InputError("cannot be free while placement moves the elements", "feed.spacing")
         if self.placement.moves == "rings" or self.objective == "fewest_elements":
             self._check_nothing_is_per_element("placement")
-        self.placement.check(self.array, self.layout, self.feed, self.objective == "fewest_elements")
+        if any(beam.comparator for beam in self.beams):
+            raise InputError("cannot move elements between the halves that a comparator subtracts", "placement")
+        (self.rules or self.placement).check(self.array, self.layout, self.feed, self.objective == "fewest_elements")
 
     def _check_counts(self) -> None:
         layout = self.wiring_at(self.feed.spacing.max).layout if self.feed.spacing else self.layout

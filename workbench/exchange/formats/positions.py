@@ -10,6 +10,7 @@ from workbench.exchange.tables.csv_text import Row, csv_text, marked
 from workbench.model.design import Design
 from workbench.model.edits.revision import positions_wl
 from workbench.model.errors import InputError
+from workbench.model.layout.element_size import diameter_wl, outlines_wl, sides_wl
 from workbench.model.value import Floats
 from workbench.pattern.measure.layout_warnings import typical_gap_wl
 
@@ -45,15 +46,21 @@ def drawing(design: Design) -> str:
     scale = _wavelength_mm(design)
     xyz_mm = positions_wl(design.layout) * scale
     gap_wl = design.placement.least_spacing_wl if design.placement else typical_gap_wl(design.layout.xy_wl)
-    radius_mm = 0.3 * scale * (gap_wl or 0.5)
+    size = design.element_size_wl or 0.6 * (gap_wl or 0.5)
+    radius_mm = scale * min(sides_wl(size)) / 2
+    outlines_mm = scale * outlines_wl(size, design.layout)
     entities: list[Tag] = []
     is_used = np.atleast_1d(design.settings.on.any(axis=0))
     for number, (centre, is_on) in enumerate(zip(xyz_mm, is_used, strict=True), 1):
-        entities += _circle("ELEMENTS" if is_on else "ELEMENTS_OFF", centre, radius_mm)
+        layer = "ELEMENTS" if is_on else "ELEMENTS_OFF"
+        if isinstance(size, tuple):
+            entities += _polygon(layer, outlines_mm[number - 1], centre[2])
+        else:
+            entities += _circle(layer, centre, radius_mm)
         entities += [(0, "POINT"), (8, "CENTERS"), *_point(centre)]
         entities += [(0, "TEXT"), (8, "NUMBERS"), *_point(centre + radius_mm * np.array([0.8, 0.8, 0]))]
         entities += [(40, radius_mm / 2), (1, number)]
-    low, high = xyz_mm.min(axis=0) - 2 * radius_mm, xyz_mm.max(axis=0) + 2 * radius_mm
+    low, high = xyz_mm.min(axis=0) - scale * diameter_wl(size), xyz_mm.max(axis=0) + scale * diameter_wl(size)
     tags: list[Tag] = [
         (0, "SECTION"),
         (2, "HEADER"),
@@ -97,8 +104,8 @@ def _circle(layer: str, centre_mm: Floats, radius_mm: float) -> list[Tag]:
     return [(0, "CIRCLE"), (8, layer), *_point(centre_mm), (40, radius_mm)]
 
 
-def _polygon(layer: str, closed_mm: Floats) -> Iterator[Tag]:
-    head: list[Tag] = [(0, "POLYLINE"), (8, layer), (66, 1), *_point(np.zeros(3)), (70, 1)]
+def _polygon(layer: str, closed_mm: Floats, height_mm: float = 0.0) -> Iterator[Tag]:
+    head: list[Tag] = [(0, "POLYLINE"), (8, layer), (66, 1), *_point(np.array([0, 0, height_mm])), (70, 1)]
     yield from head
     for corner_mm in closed_mm[:-1]:
         yield from [(0, "VERTEX"), (8, layer)]
@@ -122,7 +129,7 @@ DRAWING_WRITER = Writer(
     "DXF drawing",
     ".dxf",
     drawing,
-    holds="a circle, a point and a number for each element, and the placement's outline and keep-outs, in millimetres",
+    holds="each element's outline, centre and number, and the placement's outline and keep-outs, in millimetres",
     checked_with="ezdxf's reader and audit; **not tried in a CAD program**",
     cautions=lambda design: [] if design.layout.frames is None else [_NOT_TURNED],
     needs_frequency=True,

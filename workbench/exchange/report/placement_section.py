@@ -5,10 +5,12 @@ import numpy as np
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, Pages
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.layout.element_size import size_text
 from workbench.model.layout.placement import Placement, nearest_neighbours
 from workbench.model.layout.placement_wording import MOVES_TITLES, SYMMETRY_TITLES
 from workbench.pattern.analyses.scan_range import SCANNED_TITLES, ScanRange, scan_range
 from workbench.pattern.measure.evaluation import Evaluation
+from workbench.pattern.measure.layout_warnings import misplaced_elements
 
 _HEIGHT = 190.0
 # Scanning a larger array takes minutes, so it is left to be asked for.
@@ -21,7 +23,7 @@ def add_section(pages: Pages, evaluation: Evaluation) -> None:
         return
     pages.heading("Placement", _HEIGHT + 130)
     pages.facts(_facts(design, rules))
-    faults = [fault.partition(": ")[2] for fault in rules.faults(design.layout)]
+    faults = [fault.partition(": ")[2] for fault in (design.rules or rules).faults(design.layout)]
     verdict = f"The layout breaks these rules: {'; '.join(faults)}." if faults else "The layout keeps these rules."
     pages.paragraph(verdict, colour=BAD if faults else GOOD)
     scanned = _first_scan(design)
@@ -45,6 +47,8 @@ def _facts(design: Design, rules: Placement) -> list[tuple[str, str]]:
     most = f", at most {rules.most_elements:,} elements" if rules.most_elements else ""
     facts = [("Moved", MOVES_TITLES[rules.moves] + most), ("Area", area[0].upper() + area[1:])]
     facts.append(("Least spacing", spacing))
+    if design.element_size_wl:
+        facts.append(("Element size", f"{size_text(design.element_size_wl)}; whole elements keep to the area"))
     facts += [("Symmetry", SYMMETRY_TITLES[rules.symmetry])] if rules.symmetry else []
     return facts + [("Pinned elements", f"{len(rules.pinned_wl):,}")] * bool(rules.pinned_wl)
 
@@ -66,7 +70,7 @@ def _draw_area(pages: Pages, design: Design, rules: Placement) -> None:
         axes.fill(*keep_out.border_wl().T, color=BAD, alpha=0.15, linewidth=0)
     size = float(np.clip(0.5 * _HEIGHT * rules.least_spacing_wl / (np.ptp(xy_wl, axis=0).max() + 1), 0.6, 4))
     axes.plot(*xy_wl.T, "o", color=ACCENT, markersize=size, markeredgewidth=0)
-    axes.plot(*xy_wl[rules.offenders(xy_wl)].T, "o", color=BAD, markersize=size, markeredgewidth=0)
+    axes.plot(*xy_wl[misplaced_elements(design)].T, "o", color=BAD, markersize=size, markeredgewidth=0)
     axes.plot(*np.reshape(rules.pinned_wl, (-1, 2)).T, "s", color=INK, markersize=size + 3, fillstyle="none", mew=0.6)
     axes.set(xlabel="x (λ)", ylabel="y (λ)")
     axes.set_aspect("equal", "datalim")

@@ -1,6 +1,7 @@
 """The design's name and frequency, its element, and where the elements are."""
 
 import math
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -17,7 +18,7 @@ from workbench.gui.panels.ring_rows import RingRows
 from workbench.gui.panels.shape_rows import ShapeRows
 from workbench.gui.panels.subarray_rows import SubarrayRows
 from workbench.gui.shell.workspace import Workspace
-from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField
+from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, parse_number
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
 from workbench.model.edits.band_edits import with_band
@@ -27,6 +28,7 @@ from workbench.model.frequencies import band_text
 from workbench.model.generators.curved import make_array, on_whole_sky, shape_of
 from workbench.model.generators.rings import FixedArcSpacing
 from workbench.model.layout.array import Array, Grid, Rings
+from workbench.model.layout.element_size import size_text
 from workbench.model.layout.shapes import SHAPES
 
 _GRID_KEYS = "columns", "rows", "dx", "dy", "lattice", "outline"
@@ -54,6 +56,9 @@ class ArrayEditor(Editor):
             unit=ChoiceField({False: "Wavelengths", True: "Millimetres"}),
         )
         self.element = ElementRows(self)
+        tip = "A diameter, or a width x height, in the unit of lengths. Elements are then drawn at that size, and kept "
+        add("Element size", f"{tip}whole inside a placement's area.", element_size=TextField("not set"))
+        self.bind("element_size", "Change element size", self._with_element_size)
         add("Layout", "How the elements are arranged", kind=ChoiceField(_KINDS))
         self.shape = ShapeRows(self)
         self._add_grid_rows()
@@ -73,6 +78,8 @@ class ArrayEditor(Editor):
         array, ghz = design.array, design.frequency_hz and design.frequency_hz / 1e9
         form.set_values(name=design.name, frequency=ghz, unit=unit == "mm", kind=_layout_kind(design))
         form.set_values(band=band_text(design.band_hz) if design.band_hz else "")
+        size = design.element_size_wl
+        form.set_values(element_size=size_text(size, unit, per_wl).removesuffix(" across") if size else "")
         form.set_rows_visible(isinstance(array, Grid), *_GRID_KEYS)
         if isinstance(array, Grid):
             for key in "dx", "dy":
@@ -109,6 +116,11 @@ class ArrayEditor(Editor):
     def _with_grid_field(self, key: str, design: Design, value: Any) -> Design:
         value = value / self.workspace.length_unit[1] if key in ("dx", "dy") else value
         return with_array_keys(design, **{key: value})
+
+    def _with_element_size(self, design: Design, text: str) -> Design:
+        unit, per_wl = self.workspace.length_unit
+        sides = [parse_number(each) / per_wl for each in re.split("[x×*]", text.replace(unit, "")) if text]
+        return design.replace(element_size_wl=sides[0] if len(sides) == 1 else sides or None)
 
     def _change_frequency(self) -> None:
         self.invalidate()

@@ -64,7 +64,7 @@ _LIMITS = {
         "dBi",
         10,
     ),
-    "eirp_db": ("EIRP", "The least EIRP, against every element at full amplitude and in phase", "dB", -6),
+    "eirp_db": ("EIRP vs full", "The least EIRP, against every element at full amplitude and in phase", "dB", -6),
     "cross_polar_db": ("Cross-polar", "The highest cross-polar level, below the co-polar peak", "dB", -20),
     "axial_ratio_db": ("Axial ratio", "The most at the aim; 0 dB is a perfect circular polarization", "dB", 3),
     "front_to_back_db": ("Front to back", "The least ratio of the power at the aim to that straight behind", "dB", 20),
@@ -96,6 +96,9 @@ class BeamEditor(Editor):
         add("Axis φ", "The plane in which the two lobes lie", axis_deg=NumberField("°", 90))
         tip = "How much of the sky is judged, for every beam. A ring steered in its own plane needs all of it."
         add("Sky", tip, sky=ChoiceField({"front": "The front half", "whole": "The whole sphere"}))
+        tip = "A fixed network subtracts one half of the array from the other, so the shifters need not"
+        add(" ", tip, comparator=FlagField("Formed by a comparator"))
+        self._bind_beam("comparator", lambda _, is_on: {"comparator": is_on or None})
         self.steering = SteeringRows(self)
         tip = "Gain and least levels are of this part of the field, and the rest is cross-polar"
         add("Polarization", tip, polarization=ChoiceField(_POLARIZATIONS))
@@ -123,11 +126,16 @@ class BeamEditor(Editor):
         design, form = self.workspace.shown, self.form
         beam, coupling = design.beams[self.beam], design.coupling
         planes = "" if beam.planes_deg == "all" else ", ".join(f"{plane:g}" for plane in beam.planes_deg)
-        form.set_values(**{key: getattr(beam, key) for key in _PLAIN_KEYS}, shape=beam.shape, planes=planes)
+        form.set_values(
+            **{key: getattr(beam, key) for key in _PLAIN_KEYS},
+            comparator=beam.comparator,
+            shape=beam.shape,
+            planes=planes,
+        )
         for key in _WIDTHS:
             least, most = width_limits_deg(beam, key)
             form.set_values(**{f"least_{key}": least, key: most})
-        for key in *_WIDTHS, "ripple_db", "axis_deg", "boresight_db":
+        for key in *_WIDTHS, "ripple_db", "axis_deg", "comparator", "boresight_db":
             form.set_rows_visible(key in SHAPE_KEYS[beam.shape], key)
         form.set_rows_visible(beam.shape != "custom" and beam.cut is None, "planes")
         self._show_what_the_sphere_needs(design, beam)

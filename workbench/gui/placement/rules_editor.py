@@ -32,7 +32,11 @@ class RulesEditor(Editor):
         add("Least spacing", "Between the centres of any two elements", least_spacing_wl=NumberField(step=0.05))
         add("Most elements", "The optimizer may use fewer", most_elements=NumberField(whole=True, empty="as now"))
         add("Symmetry", "About the origin", symmetry=ChoiceField({None: "None", **SYMMETRY_TITLES}))
-        add("Area", "Where the elements' centres may be", shape=ChoiceField(_SHAPES))
+        add(
+            "Area",
+            "Where the centres may be; or the whole elements, once the Array panel gives their size",
+            shape=ChoiceField(_SHAPES),
+        )
         add("Radius", "About the origin", radius_wl=NumberField(step=0.1))
         add("Size", "Width and height, about the origin", width=NumberField(step=0.1), height=NumberField(step=0.1))
         add("Length", "From end to end, about the origin", length=NumberField(step=0.1))
@@ -61,9 +65,9 @@ class RulesEditor(Editor):
         show(bool(rules and rules.line_axis is not None), "length")
         for rows in self.rows:
             rows.redraw()
-        fault = next(rules.faults(design.layout), "") if rules else ""
+        fault = next(design.rules.faults(design.layout), "") if design.rules else ""
         self.broken.say(fault and f"{sentence(fault.partition(': ')[2])}. Optimize will keep the rules.")
-        self.about.say(f"At most {rules.capacity:,} elements fit." if rules else _ABOUT)
+        self.about.say(f"At most {design.rules.capacity:,} elements fit." if design.rules else _ABOUT)
         if rules:
             self.form.set_values(most_elements=rules.most_elements, symmetry=rules.symmetry, shape=shape_of(rules))
             box_wl = rules.box_wl or (0, 0)

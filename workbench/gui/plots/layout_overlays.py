@@ -7,6 +7,8 @@ from workbench.gui.plots.dots import DotStyle
 from workbench.gui.plots.layout_shape import LayoutShape
 from workbench.gui.plots.sketch import DASHED, Sketch
 from workbench.gui.theme import Theme, blended, faded
+from workbench.model.design import Design
+from workbench.model.layout.element_size import outlines_wl
 from workbench.model.layout.placement import Placement
 from workbench.model.value import Integers
 
@@ -32,6 +34,15 @@ def number_subarrays(sketch: Sketch, shape: LayoutShape, group: Integers, pixel_
         if group[np.abs(places - at).argmin()] != number:
             at = own[np.abs(own - at).argmin()]
         sketch.text(at.real, at.imag, str(number), theme.text)
+
+
+def draw_bodies(sketch: Sketch, design: Design, theme: Theme) -> None:
+    """Each element at its real size."""
+    if design.element_size_wl is None:
+        return
+    outlines = outlines_wl(design.element_size_wl, design.layout)
+    x, y = np.pad(outlines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2).T
+    sketch.line(x, y, blended(theme.text, theme.surface, 0.55))
 
 
 def draw_placement(sketch: Sketch, placement: Placement, diameter_wl: float, theme: Theme) -> None:

@@ -14,7 +14,7 @@ from workbench.exchange.tables.csv_text import Row
 from workbench.gui.plots.colour_scales import colour_map
 from workbench.gui.plots.dots import DotStyle
 from workbench.gui.plots.layout_colours import COLOURINGS, active_reflections, colouring_in_force
-from workbench.gui.plots.layout_overlays import draw_placement, draw_subarrays, number_subarrays
+from workbench.gui.plots.layout_overlays import draw_bodies, draw_placement, draw_subarrays, number_subarrays
 from workbench.gui.plots.layout_texts import element_text, reflection_text, switching_text
 from workbench.gui.plots.layout_tools import TOOLS, LayoutTools
 from workbench.gui.plots.plot_panel import PlotPanel
@@ -24,6 +24,7 @@ from workbench.gui.theme import blended, faded
 from workbench.gui.widgets.fields import ChoiceField, NumberField
 from workbench.gui.widgets.parts import tool_button
 from workbench.model.edits.hand_edits import changed_between
+from workbench.model.layout.element_size import sides_wl
 from workbench.model.value import Integers
 from workbench.pattern.measure.layout_warnings import least_spacing_wl, misplaced_elements
 
@@ -79,7 +80,15 @@ class LayoutPlot(PlotPanel):
         self._offer_what_applies(colouring)
         self.canvas.set_home((low[0], high[0]), (low[1] - 0.06 * (high[1] - low[1]), high[1]))
         misplaced = self._misplaced()
-        looks = design.layout, view.beam, view.previous_beam, colouring, view.theme, view.millimetres
+        looks = (
+            design.layout,
+            design.element_size_wl,
+            view.beam,
+            view.previous_beam,
+            colouring,
+            view.theme,
+            view.millimetres,
+        )
         if (drawn := (*looks, misplaced.tolist(), self.tools.dragged)) != self._drawn:
             self._drawn, shading = drawn, COLOURINGS[colouring].shade(self.workspace)
             self.canvas.set_colour_bar(colour_map(shading.colour_map), shading.ticks)
@@ -144,7 +153,9 @@ class LayoutPlot(PlotPanel):
             draw_placement(sketch, design.placement, _DOT_SHARE * shape.pitch_wl, theme)
         if design.layout.group is not None:
             draw_subarrays(sketch, shape, design.layout.group, theme)
-        self._draw_elements(_DOT_SHARE * shape.pitch_wl, fills, misplaced)
+        draw_bodies(sketch, design, theme)
+        room_wl = min(shape.pitch_wl, *sides_wl(design.element_size_wl or shape.pitch_wl))
+        self._draw_elements(_DOT_SHARE * room_wl, fills, misplaced)
         if (dragged := self.tools.dragged) is not None and dragged < len(shape.xy_wl):
             x, y = np.array(circle(least_spacing_wl(design))) + shape.xy_wl[dragged, :, None]
             sketch.line(x, y, theme.bad if dragged in misplaced else theme.muted, 1, DASHED)

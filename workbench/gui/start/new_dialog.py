@@ -97,6 +97,8 @@ class NewDialog(FormDialog):
         tip = "The angle from broadside by which the flat top has fallen to its sidelobes"
         add("Sidelobes from", tip, sidelobes_from_deg=NumberField("°"))
         add("Sidelobes", "The highest that they may be, anywhere in the sky", sll_db=NumberField("dB"))
+        tip = "The sidelobes of the two difference beams. Lowering them raises those of the sum."
+        add("In the differences", tip, difference_sll_db=NumberField("dB"))
         errors = "{amplitude_db} dB and {phase_deg}°".format_map(USUAL_TOLERANCES)
         tip = f"Leave room for random errors of {errors} rms at each element. The Optimizer panel changes these."
         text = f"Hold this in {USUAL_TOLERANCES['yield_percent']}% of builds with errors of {errors}"

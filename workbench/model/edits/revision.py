@@ -97,6 +97,7 @@ def with_frequency(design: Design, frequency_hz: float | None, keeps_millimetres
     feed = design.feed.replace(**{name: each.replace(measured=None) for name, each in stepped.items() if each})
     scale = frequency_hz / design.frequency_hz if keeps_millimetres else 1.0
     if scale != 1:
+        changes["element_size_wl"] = design.element_size_wl and np.multiply(design.element_size_wl, scale).tolist()
         changes["array"] = _scaled(design.array, scale)
         if free := feed.spacing:
             feed = feed.replace(spacing=free.replace(min=free.min * scale, max=free.max * scale))

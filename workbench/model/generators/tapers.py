@@ -195,7 +195,9 @@ def with_taper(design: Design, beam: int, taper: Taper) -> Design:
     """The beam with tapered amplitudes, and delays and phases that only point it or split it. Switches stay."""
     everyone = np.arange(len(design.layout))
     if isinstance(taper, Bayliss):
-        if design.feed.phase is None or design.feed.phase.per == "ring" or design.beams[beam].zero_phase:
+        phase = design.feed.phase
+        can_flip = phase is not None and phase.per != "ring" and not design.beams[beam].zero_phase
+        if not (can_flip or design.beams[beam].comparator):
             raise InputError("A difference taper needs free phase shifters for each element or group; one bit will do.")
         axis_deg = design.beams[beam].axis_deg if taper.axis_deg is None else taper.axis_deg
         signed = taper.replace(axis_deg=axis_deg).amplitudes(design)
@@ -203,7 +205,7 @@ def with_taper(design: Design, beam: int, taper: Taper) -> Design:
             raise InputError(
                 f"The array has no extent along φ = {axis_deg or 0:g}°, so it has no difference beam there."
             )
-        amplitude, flip_deg = np.abs(signed), 180.0 * (signed < 0)
+        amplitude, flip_deg = np.abs(signed), 180.0 * (signed < 0) + design.wiring.comparator_deg()[beam]
     else:
         amplitude, flip_deg = np.maximum(taper.amplitudes(design), 0), np.zeros(len(everyone))
     if design.feed.amplitude or not isinstance(taper, Uniform):

@@ -193,7 +193,7 @@ def measure(
     """
     wiring = design.wiring_at(excitation.spacing_wl)
     turn = np.ones((len(design.beams), 1))
-    faults = [*wiring.faults(excitation), *(design.placement.faults(wiring.layout) if design.placement else ())]
+    faults = [*wiring.faults(excitation), *(design.rules.faults(wiring.layout) if design.rules else ())]
     if steering_deg is not None:
         turn = np.exp(1j * np.radians(steering_deg - wiring.steering_deg()))
         astray = np.abs(np.angle(turn, deg=True)).max(axis=1) > 0.05

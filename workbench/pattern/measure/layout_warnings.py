@@ -10,6 +10,7 @@ from workbench.model.design import Design
 from workbench.model.edits.revision import positions_wl, rings_in_force
 from workbench.model.generators.curved import is_curved
 from workbench.model.layout.array import Grid, Rings
+from workbench.model.layout.element_size import sides_wl, size_text
 from workbench.model.sky.direction import direction_deg, steering_phasors, unit_vector
 from workbench.model.value import Floats, Integers
 
@@ -31,35 +32,26 @@ def geometry_key(design: Design) -> object:
     """All that the warnings depend on."""
     aims = [(beam.name, beam.steer_deg) for beam in design.beams]
     feed = design.feed.spacing, design.wiring.spacing_wl, _groups_steer(design), _squints(design)
-    return design.array, feed, design.placement, aims, design.band_ratios
+    return design.array, feed, design.placement, design.element_size_wl, aims, design.band_ratios
 
 
 def least_spacing_wl(design: Design) -> float:
-    return design.placement.least_spacing_wl if design.placement else OVERLAP_WL
+    """Any two centres that are closer are at fault. Rectangles can also overlap when further apart."""
+    if design.rules:
+        return design.rules.least_spacing_wl
+    return min(sides_wl(design.element_size_wl)) if design.element_size_wl else OVERLAP_WL
 
 
 def misplaced_elements(design: Design) -> Integers:
     """Those, from 0, that are too near another, or outside a placement's area."""
-    if design.placement:
-        return design.placement.offenders(design.layout.xy_wl)
-    return np.flatnonzero(_neighbours(design)[0][:, 1] < OVERLAP_WL - _ROUNDING_WL)
+    if design.rules:
+        return design.rules.offenders(design.layout.xy_wl)
+    return np.flatnonzero(_nearest_in_sizes(design)[0][:, 1] < 1 - _ROUNDING_WL)
 
 
 def layout_warnings(design: Design) -> LayoutWarnings:
-    (distance_wl, neighbour), least_wl, texts = _neighbours(design), least_spacing_wl(design), []
-    overlapping = np.flatnonzero(distance_wl[:, 1] < least_wl - _ROUNDING_WL)
-    if len(overlapping):
-        closest = distance_wl[:, 1].argmin()
-        first, second = sorted(neighbour[closest] + 1)
-        fault = "may overlap, being under {:g} λ apart"
-        fault = "are closer than the placement's least spacing of {:g} λ" if design.placement else fault
-        texts.append(
-            f"{len(overlapping):,} elements {fault.format(least_wl)}; "
-            f"{first} and {second} are {distance_wl[closest, 1]:.3f} λ apart"
-        )
-    if design.placement and (
-        outside := np.count_nonzero(design.placement.depth_wl(design.layout.xy_wl) > _ROUNDING_WL)
-    ):
+    distance_wl, rules, texts = _neighbours(design)[0], design.rules, _crowding_texts(design)
+    if rules and (outside := np.count_nonzero(rules.depth_wl(design.layout.xy_wl) > _ROUNDING_WL)):
         texts.append(f"{outside:,} of the elements {'is' if outside == 1 else 'are'} outside the placement's area")
     top, at_top = design.band_ratios[1], "at the top of the band, " if design.band_hz else ""
     for beam in design.beams:
@@ -78,7 +70,33 @@ def layout_warnings(design: Design) -> LayoutWarnings:
             text = _wide_gap(top * float(np.median(distance_wl[:, 1])) if len(distance_wl) > 1 else 0, sine)
         if text := (text and at_top + text) or _subarray_lobes(design, beam):
             texts.append(f"{beam.name}: {text}")
-    return LayoutWarnings(tuple(texts), misplaced_elements(design) if design.placement else overlapping)
+    return LayoutWarnings(tuple(texts), misplaced_elements(design))
+
+
+def _crowding_texts(design: Design) -> list[str]:
+    sizes, neighbour = _nearest_in_sizes(design)
+    if not (count := np.count_nonzero(sizes[:, 1] < 1 - _ROUNDING_WL)):
+        return []
+    first, second = sorted(neighbour[sizes[:, 1].argmin()])
+    apart_wl = math.dist(*design.layout.xyz_wl[[first, second]])
+    if design.rules:
+        fault = f"are closer than the placement's least spacing of {least_spacing_wl(design):.4g} λ"
+    elif design.element_size_wl:
+        fault = f"overlap, each being {size_text(design.element_size_wl)}"
+    else:
+        fault = f"may overlap, being under {OVERLAP_WL:g} λ apart"
+    return [f"{count:,} elements {fault}; {first + 1} and {second + 1} are {apart_wl:.3f} λ apart"]
+
+
+def _nearest_in_sizes(design: Design) -> tuple[Floats, Integers]:
+    """As `_neighbours`, in a measure that is under 1 where two elements are too close."""
+    from scipy.spatial import KDTree
+
+    size, layout = design.element_size_wl, design.layout
+    if isinstance(size, tuple) and design.placement is None and layout.frames is None and layout.z_wl is None:
+        return KDTree(layout.xy_wl / size).query(layout.xy_wl / size, 2, p=math.inf)
+    distance_wl, neighbour = _neighbours(design)
+    return distance_wl / least_spacing_wl(design), neighbour
 
 
 def typical_gap_wl(xy_wl: Floats) -> float:

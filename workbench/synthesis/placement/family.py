@@ -29,8 +29,8 @@ class Family:
 
     def __init__(self, design: Design, count: int, aperture_wl: Floats) -> None:
         """`count` is the most elements, and `aperture_wl` about the width and height that the beams call for."""
-        assert design.placement
-        self.design, self.rules, self.count, self.aperture_wl = design, design.placement, count, aperture_wl
+        assert design.rules
+        self.design, self.rules, self.count, self.aperture_wl = design, design.rules, count, aperture_wl
         self.attenuator, self.least_amplitude = design.feed.amplitude, least_amplitude(design.feed.amplitude)
 
     def place(self, variables: Floats) -> Placed:

@@ -12,15 +12,15 @@ from workbench.model.value import Floats
 
 
 def parks_spares(design: Design) -> bool:
-    rules = design.placement
+    rules = design.rules
     return bool(rules and design.objective == "fewest_elements" and not rules.may_drop_elements(design.feed))
 
 
 def with_spares(design: Design, moved: Design, excitation: Excitation) -> tuple[Design, Excitation] | None:
     """`moved` filled up to the design's count with elements that are off; None if they find no room."""
-    assert design.placement
+    assert design.rules
     spare = len(design.layout) - len(moved.layout)
-    if (xy_wl := _filled(design.placement, moved.layout.xy_wl, len(design.layout))) is None:
+    if (xy_wl := _filled(design.rules, moved.layout.xy_wl, len(design.layout))) is None:
         return None
     filled = design.replace(array={"kind": "points", "positions": xy_wl.tolist()})
     padding = (0, 0), (0, spare)

@@ -42,7 +42,7 @@ def drive(lane: Lane, feed_solver: Method) -> Steps:
 
 class _Search:
     def __init__(self, lane: Lane, feed_solver: Method) -> None:
-        design, rules = lane.design, lane.design.placement
+        design, rules = lane.design, lane.design.rules
         assert rules
         self.lane, self.rules, self.feed_solver = lane, rules, feed_solver
         self.shrinks = design.objective == "fewest_elements"

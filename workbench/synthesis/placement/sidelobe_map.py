@@ -42,11 +42,10 @@ class SidelobeMap:
     """
 
     def __init__(self, design: Design, count: int, widening: float = 1.0) -> None:
-        assert design.placement
-        self.element, self.line_axis = design.element, design.placement.line_axis
+        assert design.rules
+        self.element, self.line_axis = design.element, design.rules.line_axis
         self._main_lobes_uv = {
-            beam.name: widening
-            * main_lobe_uv(beam, design.placement, count, design.objective == "directivity")[:, None]
+            beam.name: widening * main_lobe_uv(beam, design.rules, count, design.objective == "directivity")[:, None]
             for beam in design.beams
             if not (beam.sidelobe_regions and beam.shape == "pencil")
         }

@@ -65,7 +65,7 @@ def measuring_seconds(design: Design, count: int) -> float:
 
 class LayoutTrial:
     def __init__(self, lane: Lane, guess: Guess, feed_solver: Method) -> None:
-        design, rules = searched_design(lane.design), lane.design.placement
+        design, rules = searched_design(lane.design), lane.design.rules
         assert rules
         self.lane, self.design, self.count, self._feed_solver = lane, design, guess.elements, feed_solver
         sidelobes = SidelobeMap(design, guess.elements, _LOBE_STEP**guess.widening)
