@@ -133,9 +133,7 @@ class RoundCut(ComputedPlot[RoundScene]):
             return f"Co-polar is {self.scene.cut.view.co_polar_title}. Levels are below the peak of the total."
         if self.scene.quantity == "axial_ratio":
             return f"0 dB is a circular polarization. Beyond {MOST_AXIAL_RATIO_DB:g} dB it is nearly linear."
-        return (
-            f"The angle is {self.scene.cut.angle_title}. Levels are below the beam's peak. Drag a limit to change it."
-        )
+        return "Levels are below the beam's peak. Drag a limit to change it."
 
     def hover(self, x: float, y: float) -> None:
         self.end_hover()

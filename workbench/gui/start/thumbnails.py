@@ -31,7 +31,8 @@ def thumbnail_of(design: Design) -> Thumbnail:
     _, level_db = sky_map(Aperture.of_beam(design, beam), _SKY_SAMPLES, design.beams[beam].steer_uv)
     xy = design.layout.xy_wl - (design.layout.xy_wl.max(0) + design.layout.xy_wl.min(0)) / 2
     amplitude = np.abs(design.weights[beam])
-    return Thumbnail(xy / (np.abs(xy).max() or 1), amplitude / (amplitude.max() or 1), level_db)
+    far_first = np.argsort(design.layout.xyz_wl[:, 2], kind="stable")
+    return Thumbnail(xy[far_first] / (np.abs(xy).max() or 1), amplitude[far_first] / (amplitude.max() or 1), level_db)
 
 
 def picture(thumbnail: Thumbnail, theme: Theme, pixel_ratio: float) -> QPixmap:
