@@ -81,12 +81,12 @@ def draw_array(pages: Pages, x: float, size: float, design: Design, beam: int | 
             pages,
             x + size + 2,
             size,
-            axes.scatter(*seen[order, :2].T, c=level_db[order], vmin=least_db, vmax=0, **dots),
+            axes.scatter(seen[order, 0], seen[order, 1], c=level_db[order], vmin=least_db, vmax=0, **dots),
         )
     corner = np.full(2, -0.85 * reach)
     for name, along in zip("xyz", 0.2 * reach * turn[:2].T, strict=True):
         axes.plot(*np.array([corner, corner + along]).T, color=MUTED, linewidth=0.6, clip_on=False)
-        axes.text(*corner + 1.35 * along, name, color=MUTED, size=6, ha="center", va="center")
+        axes.annotate(name, corner + 1.35 * along, annotation_clip=False, color=MUTED, size=6, ha="center", va="center")
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), title="The array" if beam is None else "Element level (dB)")
     axes.set_axis_off()
 

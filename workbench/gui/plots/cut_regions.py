@@ -125,7 +125,7 @@ def _sideways(cut: BeamCut, each: CutLimit, start_deg: float, is_end: bool) -> _
         each.limit.place,
         "move this end" if is_end else "move it",
         _Cursor.SizeHorCursor,
-        lambda angle_deg, _: change(each.limit.region, start, _uv(cut, angle_deg), each.limit.aim),
+        lambda angle_deg, _: change(each.limit.region, start, _uv(cut, angle_deg), cut.beam.steer_uv),
     )
 
 

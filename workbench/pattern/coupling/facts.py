@@ -1,4 +1,4 @@
-"""What a design knows of its array as built, in words."""
+"""What a design knows of its coupling and its measured parts, in words."""
 
 import numpy as np
 

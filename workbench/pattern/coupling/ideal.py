@@ -1,4 +1,4 @@
-"""The array that a designer would assume, who knew nothing of how it is built."""
+"""The array that a designer would assume, who knew nothing of its coupling or its parts."""
 
 import numpy as np
 

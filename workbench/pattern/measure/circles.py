@@ -18,6 +18,7 @@ from workbench.pattern.measure.sphere import Sphere
 
 POLES = {"azimuth": np.array([0.0, 1, 0]), "horizon": np.array([0.0, 0, 1])}
 _PLANES, _CRESTS_CUT, _FINER_PLANES = 36, 16, 8
+_PLANES_FOR_WIDTHS = 180  # A first null can jump between one plane and the next.
 _ANGLE_KEYS = "peak_deg", "half_power_deg", "first_null_deg", "sidelobe_deg"
 _ELEMENT_SPREAD_WL = 0.02  # so that the shoulder's scale is defined where the elements all lie across a cut
 
@@ -118,10 +119,11 @@ def specified_circles(beam: Beam) -> Circles | None:
     return None if beam.planes_deg == "all" else Circles.of_planes(beam.planes_deg, beam.aim)
 
 
-def survey_all_round(sphere: Sphere) -> RoundSurvey:
+def survey_all_round(sphere: Sphere, limits_first_nulls: bool = False) -> RoundSurvey:
     """Evenly spaced great circles through the aim; then those through the highest crests and the extreme widths."""
-    aperture, aim, step_deg = sphere.aperture, sphere.aim, 180 / _PLANES
-    even_deg = np.arange(_PLANES) * step_deg
+    planes = _PLANES_FOR_WIDTHS if limits_first_nulls else _PLANES
+    aperture, aim, step_deg = sphere.aperture, sphere.aim, 180 / planes
+    even_deg = np.arange(planes) * step_deg
     even = RoundSurvey.of(aperture, aim, Circles.through(aim, even_deg)).lobes
     # A crest under the sidelobes of these cuts cannot be the worst.
     depth_db = -10 * math.log10(max(even.sidelobe.max() * even.peak_power.min() / sphere.peak_power, 1e-12))

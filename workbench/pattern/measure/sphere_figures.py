@@ -71,7 +71,9 @@ def add_pointing_loss(found: Found, sphere: Sphere, beam: Beam) -> None:
 def add_main_lobe_all_round(found: Found, sphere: Sphere, beam: Beam, whole_sky: bool) -> None:
     """A pencil's widths and sidelobes, on cuts that go right round."""
     circles = specified_circles(beam)
-    specified = RoundSurvey.of(sphere.aperture, beam.aim, circles) if circles else survey_all_round(sphere)
+    specified = (
+        RoundSurvey.of(sphere.aperture, beam.aim, circles) if circles else survey_all_round(sphere, bool(beam.fnbw_deg))
+    )
     lobes = specified.lobes
     found |= width_figures(cut_widths_deg(lobes, None))
     assert lobes.pointing_loss_db is not None

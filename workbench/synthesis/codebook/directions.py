@@ -158,7 +158,7 @@ def _covering_by_angle(design: Design, chart: Chart, azimuth_deg: Span, elevatio
     width_deg = reach_deg[0] * math.cos(math.radians(min(abs(own_deg[1]), 80))) * math.sqrt(4 - (height / rows) ** 2)
     if abs(own_deg[1]) > 80:  # At the pole a step in azimuth says nothing, and the beam is taken to be round.
         width_deg = reach_deg[1] * math.sqrt(4 - (height / rows) ** 2)
-    points, edges_deg = [], np.linspace(*elevation_deg, rows + 1)
+    points, edges_deg = list[Span](), np.linspace(*elevation_deg, rows + 1)
     for low_deg, high_deg in pairwise(edges_deg):
         longest = math.cos(math.radians(np.clip(0, low_deg, high_deg)))
         count = max(math.ceil((azimuth_deg[1] - azimuth_deg[0]) * longest / width_deg), 1)
