@@ -91,6 +91,8 @@ class PlotPanel(Panel):
 class ComputedPlot(PlotPanel, Generic[Scene]):
     """A plot that may take too long to work out on the GUI thread. It is veiled while it is out of date."""
 
+    following_delay_ms = 10
+
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
         super().__init__(workspace, presenting)
         self.scene: Scene | None = None

@@ -14,6 +14,8 @@ class Panel(QWidget):
 
     # The pattern is drawn at once. The other panels follow a frame later, so that they do not hold it up.
     delay_ms = 25
+    # While the window follows a drag, the pattern and the search need the interpreter more than the other panels do.
+    following_delay_ms = 150
 
     def __init__(self, workspace: Workspace, margin: int = 0) -> None:
         super().__init__()
@@ -36,7 +38,7 @@ class Panel(QWidget):
     def invalidate(self) -> None:
         self._is_outdated = True
         if self.isVisible() and not self._due.isActive():
-            self._due.start()
+            self._due.start(self.following_delay_ms if self.document.is_provisional else self.delay_ms)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
