@@ -20,7 +20,7 @@ from tests.coupled import (
 from tests.designs import design_of, grid, pencil, randomly_excited
 from workbench import InputError, evaluate, import_file, load, save
 from workbench.model.edits.coupling_edits import lost_data, surviving
-from workbench.model.packed import pack_smooth, smooth_steps, summed_steps
+from workbench.model.packed import as_complex, pack_smooth, unpack_smooth
 from workbench.model.sky.direction import front_vectors
 from workbench.pattern.coupling import gathering
 from workbench.pattern.field import sampled
@@ -72,7 +72,7 @@ def test_damage_in_the_design_file_is_named(key, coupled, tmp_path):
 
 def test_packing_survives_the_roughest_data():
     values = np.exp(2j * np.pi * np.random.default_rng(0).random((3, 200)))
-    assert np.abs(summed_steps(smooth_steps(pack_smooth(values), values.shape, "")) - values).max() < 3e-5
+    assert np.abs(as_complex(unpack_smooth(pack_smooth(values), values.shape, "")) - values).max() < 3e-5
 
 
 def from_elements(fields, towards):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pydantic import Field, Strict
 
 from workbench.model.errors import InputError
-from workbench.model.value import Complexes, Floats
+from workbench.model.value import Complexes, Integers
 
 Packed = Annotated[str, Strict(), Field(repr=False)]
 _FULL_SCALE = 32_000
@@ -49,12 +49,15 @@ def pack_smooth(values: Complexes) -> str:
     return pack(whole + np.int16(_CENTRE), "<i2")
 
 
-def smooth_steps(text: str, shape: tuple[int, ...], field: str) -> Floats:
-    return unpack(text, "<i2", (2, *shape), field)
+@lru_cache(maxsize=4)
+def unpack_smooth(text: str, shape: tuple[int, ...], field: str) -> Integers:
+    """[..., (real, imaginary)], still in 16 bits, since it may be large. `as_complex` takes any part of it."""
+    whole = unpack.__wrapped__(text, "<i2", (2, *shape), field) - np.int16(_CENTRE)
+    for _ in range(2):
+        whole.cumsum(-1, np.int16, whole)
+    return np.stack(list(whole), -1)
 
 
-def summed_steps(steps: Floats) -> Complexes:
+def as_complex(whole: Integers) -> Complexes:
     """What `pack_smooth` was given, within 2e-5."""
-    values = np.empty(steps.shape[1:], np.complex64)
-    values.real, values.imag = (steps - np.int16(_CENTRE)).cumsum(-1, np.int16).cumsum(-1, np.int16)
-    return np.divide(values, _FULL_SCALE, out=values)
+    return np.multiply(whole, np.float32(1 / _FULL_SCALE), order="C").view(np.complex64)[..., 0]

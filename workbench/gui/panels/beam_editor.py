@@ -151,7 +151,7 @@ class BeamEditor(Editor):
 
     def _show_what_the_sphere_needs(self, design: Design, beam: Beam) -> None:
         form, is_whole = self.form, design.sky == "whole"
-        has_parts = design.element.is_polarized or bool(design.coupling and design.coupling.has_polarizations)
+        has_parts = design.has_polarizations
         form.set_values(sky=design.sky)
         # A ring, or an array with heights, may be meant to look along the horizon.
         form.set_rows_visible(

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from workbench.model.elements.port_data import MOST_PATTERN_FREQUENCIES, Hertz, check_port_grid
 from workbench.model.errors import InputError
-from workbench.model.packed import Packed, pack_smooth, smooth_steps, summed_steps, unpack
+from workbench.model.packed import Packed, as_complex, pack_smooth, unpack, unpack_smooth
 from workbench.model.size_limits import MOST_PATTERN_PHIS, MOST_PATTERN_THETAS
 from workbench.model.sky.direction import ludwig_axes
 from workbench.model.spectrum import between
@@ -55,17 +55,17 @@ class ElementField(Value):
         check_port_grid(np.array(self.theta_deg), np.array(self.phi_deg))
         if (np.diff(self.frequencies_hz) <= 0).any():
             raise InputError("must rise", "frequencies_hz")
-        self._steps()
+        self._samples()
         return self
 
-    def _steps(self) -> Floats:
+    def _samples(self) -> Floats:
         shape = len(self.frequencies_hz) or 1, 2, len(self.theta_deg), len(self.phi_deg)
-        return smooth_steps(self.samples, shape, "samples")
+        return unpack_smooth(self.samples, shape, "samples")
 
     def at(self, frequency_hz: float | None) -> Self:
         if not (self.frequencies_hz and frequency_hz):
             return self
-        samples = summed_steps(self._steps()).__getitem__
+        samples = as_complex(self._samples()).__getitem__
         field = between(np.array(self.frequencies_hz), samples, frequency_hz, self.delay_ps * 1e-12)
         return self.replace(frequencies_hz=(), delay_ps=0.0, samples=pack_smooth(field / (np.abs(field).max() or 1)))
 
@@ -74,7 +74,7 @@ class ElementField(Value):
         """[θ, φ, (x, y)] on even steps, with one more past each end."""
         from scipy.interpolate import CubicSpline
 
-        field = np.moveaxis(summed_steps(self._steps()[:, 0]), 0, -1)
+        field = np.moveaxis(as_complex(self._samples()[0]), 0, -1)
         turn_deg = np.append(self.phi_deg, self.phi_deg[0] + 360)
         around = CubicSpline(turn_deg, np.concatenate([field, field[:, :1]], axis=1), axis=1, bc_type="periodic")
         field = around(np.arange(-180, 180 + 2 * _STEP_DEG, _STEP_DEG))

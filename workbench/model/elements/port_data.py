@@ -8,7 +8,7 @@ from pydantic import Field, Strict, model_validator
 
 from workbench.model.errors import InputError
 from workbench.model.layout.array import Layout
-from workbench.model.packed import Packed, pack, pack_smooth, smooth_steps, summed_steps, unpack
+from workbench.model.packed import Packed, as_complex, pack, pack_smooth, unpack, unpack_smooth
 from workbench.model.size_limits import MOST_FREQUENCIES, MOST_RADIUS_WL
 from workbench.model.spectrum import DOUBTFUL_ERROR_DB, band_doubts, between, delay_of, shares
 from workbench.model.spectrum import is_same_frequency as is_same_frequency
@@ -141,14 +141,14 @@ class PortPatterns(PortData):
             )
         if self.delays and len(self.delays) != self.ports:
             raise InputError(f"should hold one for each of the {self.ports:,} ports", "delays")
-        _ = self.positions_wl, self._steps()
+        _ = self.positions_wl, self._samples()
         if self._matrices("overlap").diagonal(0, 1, 2).real.min() <= 0:
             raise InputError("says that a port radiates nothing", "overlap")
         return self
 
-    def _steps(self) -> Floats:
+    def _samples(self) -> Floats:
         shape = len(self.ratios), self.ports, 2, len(self.theta_deg), len(self.phi_deg)
-        return smooth_steps(self.samples, shape, "samples")
+        return unpack_smooth(self.samples, shape, "samples")
 
     @property
     def _delays(self) -> Floats:
@@ -158,11 +158,12 @@ class PortPatterns(PortData):
     def lacks_back(self) -> bool:
         return not self.keeps_back and 90 < self.theta_deg[-1] < 180
 
-    def fields(self, frequency_ratio: float = 1.0) -> Complexes:
-        """[port, Ludwig 3 (x, y), θ, φ]"""
-        total = np.zeros(self._steps().shape[2:], np.complex64)
+    def fields(self, frequency_ratio: float = 1.0, rows: int | None = None) -> Complexes:
+        """[port, Ludwig 3 (x, y), θ, φ], for the first so many θ."""
+        samples = self._samples()[:, :, :, :rows]
+        total = np.zeros(samples.shape[1:-1], np.complex64)
         for at, share in shares(self.ratios, frequency_ratio, self._delays).items():
-            total += summed_steps(self._steps()[:, at]) * (share * self.peak).astype(np.complex64)[:, None, None, None]
+            total += as_complex(samples[at]) * (share * self.peak).astype(np.complex64)[:, None, None, None]
         return total
 
     def overlap_matrix(self, frequency_ratio: float = 1.0) -> Complexes:

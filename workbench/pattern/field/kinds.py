@@ -14,7 +14,7 @@ from workbench.pattern.field.estimate import EstimatedFields
 from workbench.pattern.field.ports import PortFields
 from workbench.pattern.field.sampled import SampledFields
 
-_MOST_KEPT_BYTES = 400_000_000  # A band is measured at some tens of frequencies, and most of them come again.
+_MOST_KEPT_BYTES = 300_000_000  # A band is measured at some tens of frequencies, and most of them come again.
 _MOST_KEPT = 64
 _MATRIX_BYTES = 64  # for each pair of ports: the mixing, the overlap and the S-parameters
 

@@ -5,7 +5,7 @@ They are interpolated with each element's position phase taken out, which leaves
 
 import math
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -26,17 +26,28 @@ _SUMS_BEFORE_TABLE = 2  # Most of a band's frequencies are visited once.
 _MOST_FEW_DIRECTIONS = 16  # Up to this, weighing all samples is quicker than fitting splines to them.
 _MOST_OVERLAP_TURN_RAD = 2.0
 _BROADSIDE_DEG = 30
+_TABLES_IN_BAND = 8
+_PAST_HORIZON = 3  # rows, so that the horizon is not the spline's end
+_BEHIND = -1e-9
+
+
+@lru_cache(maxsize=4)
+def _grid_of(theta_deg: tuple[float, ...], phi_deg: tuple[float, ...]) -> SphereGrid:
+    """All frequencies share its splines."""
+    return SphereGrid(np.array(theta_deg), np.array(phi_deg))
 
 
 class SampledFields(PortFields):
     def __init__(
         self, patterns: PortPatterns, xyz_wl: Floats, polarization: str, frequency_ratio: float, is_whole: bool
     ) -> None:
-        """`is_whole` says whether the back is judged too, and must then be as quick as the front."""
+        """Unless the sky `is_whole`, the back is unpacked only if it is asked for."""
         self._patterns, self._ratio, self._xyz_wl = patterns, frequency_ratio, centred(xyz_wl) * frequency_ratio
-        self._grid = SphereGrid(np.array(patterns.theta_deg), np.array(patterns.phi_deg))
+        rows = None if is_whole else int(np.searchsorted(patterns.theta_deg, 90)) + 1 + _PAST_HORIZON
+        self._grid, self._given_wl = _grid_of(patterns.theta_deg[:rows], patterns.phi_deg), xyz_wl
+        self._has_more = len(self._grid.theta_deg) < len(patterns.theta_deg)
         self._last_deg = self._grid.theta_deg[-1] if is_whole and not patterns.lacks_back else 90.0
-        fields = patterns.fields(frequency_ratio).swapaxes(0, 1)
+        fields = patterns.fields(frequency_ratio, rows).swapaxes(0, 1)
         if polarization == "auto":
             polarization = strongest_polarization(fields[:, :, self._grid.theta_deg <= _BROADSIDE_DEG].reshape(2, -1))
         self._fields = np.tensordot(projection(polarization).astype(np.complex64), fields, 1)  # [part, port, θ, φ]
@@ -50,12 +61,18 @@ class SampledFields(PortFields):
         patterns = self._patterns
         if patterns.lacks_back or patterns.overlap_turn_rad(self._ratio) <= _MOST_OVERLAP_TURN_RAD:
             return patterns.overlap_matrix(self._ratio).astype(complex)
-        return overlap_of(self._grid, self._fields.swapaxes(0, 1), self._xyz_wl, patterns.reach_wl * self._ratio)
+        grid, fields = _grid_of(patterns.theta_deg, patterns.phi_deg), patterns.fields(self._ratio)
+        return overlap_of(grid, fields, self._xyz_wl, patterns.reach_wl * self._ratio)
+
+    @cached_property
+    def _whole(self) -> "SampledFields":
+        return SampledFields(self._patterns, self._given_wl, str(self.polarization), self._ratio, True)
 
     @property
     def size_bytes(self) -> int:
         table = vars(self).get("_table")
-        return self._fields.nbytes * (4 if "_own_fields" in vars(self) else 1) + (0 if table is None else table.nbytes)
+        own = self._fields.nbytes * (4 if "_own_fields" in vars(self) else 1) + (0 if table is None else table.nbytes)
+        return own + (self._whole.size_bytes if "_whole" in vars(self) else 0)
 
     @cached_property
     def _own_fields(self) -> Field:
@@ -65,6 +82,8 @@ class SampledFields(PortFields):
         return [towards[:, some] for some in batches(towards.shape[1], len(self._xyz_wl))]
 
     def _terms(self, towards: Floats) -> Complexes:
+        if self._has_more and (towards[2] < _BEHIND).any():
+            return self._whole._terms(towards)
         if towards.shape[1] > _MOST_FEW_DIRECTIONS or "_own_fields" in vars(self):
             own = self._own_fields(towards).astype(np.complex64, order="C").reshape(2, len(self._xyz_wl), -1)
         else:
@@ -111,13 +130,20 @@ class SampledFields(PortFields):
     def _table_fits(self) -> bool:
         return self._nodes <= min(_MOST_NODES, _MOST_TABLE_VALUES / len(self._xyz_wl))
 
+    @property
+    def _has_room(self) -> bool:
+        """A band's search holds several frequencies at once, and they share the room for tables."""
+        return (
+            not self._patterns.frequencies_hz or self._nodes * len(self._xyz_wl) <= _MOST_TABLE_VALUES / _TABLES_IN_BAND
+        )
+
     def driven(self, weights: Complexes) -> Field:
         weights, asked = weights.astype(np.complex64), 0
 
         @cache
         def summed() -> Field:
             self._sums += 1
-            if self._table_fits and self._sums > _SUMS_BEFORE_TABLE:
+            if self._table_fits and self._sums > _SUMS_BEFORE_TABLE and self._has_room:
                 total = weights @ self._table
             else:
                 total = np.asarray(sum(map(np.multiply, weights, self._whole_fields())))
@@ -133,7 +159,7 @@ class SampledFields(PortFields):
             if not (self._table_fits or self._nodes <= min(asked * _NODES_PER_DIRECTION, _MOST_NODES)):
                 return port_by_port(towards)
             found = summed()(towards)
-            if self._last_deg < self._grid.theta_deg[-1] and (is_behind := towards[2] < -1e-12).any():
+            if self._last_deg < self._patterns.theta_deg[-1] and (is_behind := towards[2] < _BEHIND).any():
                 found[:, is_behind] = port_by_port(towards[:, is_behind])
             return found
 
