@@ -1,7 +1,6 @@
 """Every format that is read or written. The file dialogs, the commands' help and the manual's tables follow this."""
 
 from pathlib import Path
-from typing import Any
 
 from workbench.exchange.chips.writers import CHIP_WRITERS
 from workbench.exchange.files import FilePath, write_atomically
@@ -101,12 +100,25 @@ def writer_for(path: FilePath, format: str | None = None, is_book: bool = False)
     return formats[format]
 
 
-def export(design: pdf_report.Subject, path: FilePath, format: str | None = None, **options: Any) -> None:
+def export(
+    design: pdf_report.Subject,
+    path: FilePath,
+    format: str | None = None,
+    *,
+    beam: str | None = None,
+    bom: bool | None = None,
+    prefix: str | None = None,
+    template: str | None = None,
+    solution: str | None = None,
+    paper: str | None = None,
+    up: str | None = None,
+) -> None:
     """Write the beams of a design or a codebook, atomically. Without a format, the suffix chooses, or else `elements`.
 
     Each format has its own options: `beam` for one that holds one beam, `bom` for the CSV tables, `template` and
-    `solution` for `hfss-sources`, `prefix` for `c-header` and `paper` for `report`.
+    `solution` for `hfss-sources`, `prefix` for `c-header`, `paper` for `report` and `up` for `msi`.
     """
+    options = {name: value for name, value in locals().items() if name in EXPORT_OPTIONS and value is not None}
     writer = writer_for(path, format, isinstance(design, Codebook))
     for option in options.keys() - writer.options:
         raise InputError(f"does not apply to the format '{writer.name}'", f"--{option}")

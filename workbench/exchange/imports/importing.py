@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -79,7 +78,28 @@ class Imported:
 
 
 def import_file(
-    path: FilePath | Sequence[FilePath], into: Design | None = None, take: Take | None = None, **options: Any
+    path: FilePath | Sequence[FilePath],
+    into: Design | None = None,
+    take: Take | None = None,
+    *,
+    frequency_hz: float | None = None,
+    unit: str | None = None,
+    amplitude: str | None = None,
+    angle: str | None = None,
+    columns: Sequence[str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    beam: str | None = None,
+    block: int | None = None,
+    variables: Sequence[str] | None = None,
+    phase_origin: str | None = None,
+    port_order: str | None = None,
+    holds: str | None = None,
+    states_by: str | None = None,
+    normal_deg: float | None = None,
+    flatten: bool = False,
+    keep_axes: bool = False,
 ) -> Imported:
     """Read any supported file as a new design, or `take` its `layout`, `excitation` or `element` pattern `into` one.
 
@@ -87,11 +107,10 @@ def import_file(
     `s-parameters`. Measured parts are taken as `attenuator-states`, `shifter-states` or `calibration`. A file of
     more than 16 beams gives a `codebook`.
 
-    The options answer what a file may leave open: `frequency_hz`, `unit`, `amplitude`, `angle`, `columns`, `decimal`,
-    `encoding`, `sheet`, `beam`, `block`, `variables`, `phase_origin`, `port_order`, `holds`, `states_by`,
-    `normal_deg`, `flatten` and `keep_axes`. A path may hold `*` or `?`. Raises `InputError`.
+    The keywords answer what a file may leave open, as the command's options do. A path may hold `*` or `?`. Raises
+    `InputError`.
     """
-    answers = ImportOptions.parse(options)
+    answers = ImportOptions.parse({key: value for key, value in locals().items() if key in ImportOptions.model_fields})
     if take is not None and take not in TAKES:
         raise InputError(f"should be one of {', '.join(TAKES)}", "--take")
     paths = named_paths([path] if isinstance(path, str | os.PathLike) else path)

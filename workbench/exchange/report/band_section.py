@@ -49,7 +49,7 @@ def _add_plots(pages: Pages, evaluation: Evaluation, number: int) -> None:
     axes.set(xlabel="")
     pages.top += _HEIGHT + 20
     size_hz, unit = frequency_unit(design.band_hz[1])
-    extent = (*found.angle_deg[[0, -1]], design.band_hz[0] / size_hz, design.band_hz[1] / size_hz)
+    extent = (found.angle_deg[0], found.angle_deg[-1], design.band_hz[0] / size_hz, design.band_hz[1] / size_hz)
     under = pages.axes(_LEFT, pages.top, width, _HEIGHT)
     image = under.imshow(found.level_db, "viridis", origin="lower", extent=extent, aspect="auto", vmin=least_db, vmax=0)
     under.set(xticks=axes.get_xticks(), xlabel=f"{cut.angle_title} (°)", ylabel=f"Frequency ({unit})")

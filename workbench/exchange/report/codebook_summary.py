@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from workbench.exchange.report.chips_section import add_chips
-from workbench.exchange.report.overview import add_model_limits
+from workbench.exchange.report.overview import add_caveats
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, MUTED, RULE, Pages, TableColumn
 from workbench.exchange.report.plots import colour_bar
 from workbench.exchange.report.wording import OBJECTIVES, design_facts
@@ -52,7 +52,7 @@ def fill(book: Codebook, pages: Pages) -> None:
     pages.facts(_facts(book))
     add_chips(pages, book.design)
     _add_beams(pages, book)
-    add_model_limits(pages, book.design)
+    add_caveats(pages, book.design)
 
 
 def _facts(book: Codebook) -> list[tuple[str, str]]:

@@ -6,7 +6,7 @@ from workbench.exchange.report.beam_section import Cells, check_text, result_cel
 from workbench.exchange.report.pages import BAD, GOOD, MUTED, Pages, TableColumn
 from workbench.exchange.report.plots import draw_layout
 from workbench.exchange.report.sphere_plots import draw_array
-from workbench.exchange.report.wording import design_facts, model_limits, reproduction_facts
+from workbench.exchange.report.wording import design_facts, model_caveats, reproduction_facts
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
 from workbench.model.hardware.devices import parts_count
@@ -84,7 +84,7 @@ def add_reproduction(pages: Pages, evaluation: Evaluation) -> None:
     pages.facts(reproduction_facts(evaluation.design))
 
 
-def add_model_limits(pages: Pages, design: Design) -> None:
+def add_caveats(pages: Pages, design: Design) -> None:
     pages.heading("Limits of the model", 110)
-    for limit in model_limits(design):
-        pages.paragraph(limit)
+    for caveat in model_caveats(design):
+        pages.paragraph(caveat)

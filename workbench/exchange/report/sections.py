@@ -26,7 +26,7 @@ SECTIONS: tuple[Callable[[Pages, Evaluation], None], ...] = (
     beam_section.add_yield,
     coupling_section.add_section,
     overview.add_reproduction,
-    lambda pages, evaluation: overview.add_model_limits(pages, evaluation.design),
+    lambda pages, evaluation: overview.add_caveats(pages, evaluation.design),
     chips_section.add_section,
     code_tables.add_code_tables,
 )

@@ -26,7 +26,7 @@ OBJECTIVES = {
 }
 
 
-def model_limits(design: Design) -> list[str]:
+def model_caveats(design: Design) -> list[str]:
     """What this design's figures leave out."""
     coupled = (
         "No mutual coupling. Every element has the same pattern, and radiates exactly the weight that it is given. "

@@ -29,7 +29,10 @@ class BandBar(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=_STEPS, singleStep=2, pageStep=_STEPS // 4)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(_STEPS)
+        self.slider.setSingleStep(2)
+        self.slider.setPageStep(_STEPS // 4)
         self.slider.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.frequency, self.low, self.high = NumberField(), NumberField(), NumberField()
         self.ends = Label(tone="muted"), Label(tone="muted")

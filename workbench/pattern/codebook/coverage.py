@@ -138,7 +138,7 @@ class _BestBeam:
             own = front_vectors(*np.nan_to_num([book.figure("peak_u"), book.figure("peak_v")]))
             own[2] *= np.where(book.figure("peak_w") < 0, -1, 1)
         self._driven: list[tuple[Antenna, Complexes]] = []
-        for ratio in np.unique(np.linspace(*whole.band_ratios, 3)):
+        for ratio in np.unique(np.linspace(whole.band_ratios[0], whole.band_ratios[1], 3)):
             antenna, weights = Antenna.of(whole, None, ratio).for_beam(book.design.beams[0]), whole.weights_at(ratio)
             beams = list(zip(weights, own.T, strict=True))
             own_dbi = np.array([self._gain_dbi(antenna, *each) for each in beams]) if whole.band_hz else self.own_dbi

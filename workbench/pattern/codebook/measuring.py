@@ -13,8 +13,7 @@ from workbench.model.codebook import Aim, AimedBeam, BeamRecord, BookBeam, Codeb
 from workbench.model.design import Design, Provenance
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
-from workbench.pattern.field.antenna import Aperture
-from workbench.pattern.measure.band import designed_cases
+from workbench.pattern.measure.band import BeamInBand, designed_cases
 from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.pattern.measure.monte_carlo import simulate_builds
@@ -53,17 +52,23 @@ def record_of(evaluation: Evaluation, aimed: AimedBeam) -> BeamRecord:
     if evaluation.builds:
         figures["yield_percent"] = evaluation.yield_percent
     if found.radiates:
-        peak = sky_of(Aperture.of_beam(evaluation.design, 0), beam).peak_towards
-        keys = ("peak_u", "peak_v", "peak_w") if evaluation.design.sky == "whole" else ("peak_u", "peak_v")
+        design = evaluation.design
+        in_band, (low, high) = BeamInBand(design, design.settings, 0), design.band_ratios
+        ratios = dict.fromkeys([(low + high) / 2, low, high])
+        peak, *squinted = (sky_of(in_band.aperture(ratio), beam).peak_towards for ratio in ratios)
+        keys = ("peak_u", "peak_v", "peak_w") if design.sky == "whole" else ("peak_u", "peak_v")
         figures |= zip(keys, (peak.round(6) + 0).tolist(), strict=False)
         if beam.shape == "pencil":
-            chord = float(np.linalg.norm(peak - beam.aim))
+            chord = max(float(np.linalg.norm(each - beam.aim)) for each in (peak, *squinted))
             figures["pointing_error_deg"] = round(math.degrees(2 * math.asin(min(chord / 2, 1))), 3)
     failed = [check for check in evaluation.checks if not check.passed]
-    misses = [f"{check.title} is {check.obtained_text}, where {check.wanted_text} is wanted" for check in failed]
+    misses = [
+        f"{check.title} is {check.obtained_text}{check.where_text}, where {check.wanted_text} is wanted"
+        for check in failed
+    ]
     misses = [*(each[0].upper() + each[1:] for each in aimed.conflicts), *evaluation.feed_faults, *misses]
     finite = {key: value if value is not None and math.isfinite(value) else None for key, value in figures.items()}
-    warnings = *found.warnings, *evaluation.field_warnings
+    warnings = *found.warnings, *evaluation.field_warnings, *filter(None, [evaluation.steering_advice])
     return BeamRecord(meets_spec=not misses, misses=tuple(misses), warnings=warnings, figures=finite)
 
 

@@ -20,7 +20,7 @@ from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.frequencies import frequency_text
 from workbench.model.value import Complexes
-from workbench.pattern.field.antenna import Antenna, Aperture
+from workbench.pattern.field.antenna import Antenna, Aperture, decibels
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
 from workbench.pattern.measure.survey import Checkpoint
 
@@ -104,8 +104,11 @@ class BeamInBand:
         """The frequencies at which a build with errors must hold: those that are worst as designed, and a spread."""
         rate = self.lobes_per_ratio[0 if self.beam.masks or self.beam.nulls else 1]
         found_hz = (worst.worst_hz.get(limit.worst_key) for limit in beam_limits(self.beam))
-        ratios = {round(each / (self.design.frequency_hz or 1), 12) for each in found_hz if each}
-        self._take(ratios := ratios | set(self._evenly(_PER_LOBE_IN_BUILDS * rate, _LEAST_WITH_CUTS)), self._full)
+        ratios = self._evenly(_PER_LOBE_IN_BUILDS * rate, _LEAST_WITH_CUTS)
+        for ratio in (each / (self.design.frequency_hz or 1) for each in found_hz if each):
+            if not np.isclose(ratios, ratio).any():
+                ratios.append(ratio)
+        self._take(ratios, self._full)
         return [Designed(self.beam, self.aperture(ratio), self._full[ratio], ratio) for ratio in sorted(ratios)]
 
     def _evenly(self, per_ratio: float, least: int) -> list[float]:
@@ -118,7 +121,9 @@ class BeamInBand:
         for ratio in sorted(set(ratios) - self._full.keys() - into.keys()):
             if self.checkpoint:
                 self.checkpoint()
-            into[ratio] = measure_beam(self.aperture(ratio), self.beam, off, whole_sky, self.checkpoint, with_cuts)
+            aperture = self.aperture(ratio)
+            figures = measure_beam(aperture, self.beam, off, whole_sky, self.checkpoint, with_cuts)
+            into[ratio] = _with_exact_pointing_loss(figures, aperture, self.beam)
 
 
 def designed_cases(
@@ -133,6 +138,15 @@ def designed_cases(
     return [Designed(beam, antenna.for_beam(beam).driven(weights), figures[beam.name]) for beam, weights in pairs]
 
 
+def _with_exact_pointing_loss(figures: BeamFigures, aperture: Aperture, beam: Beam) -> BeamFigures:
+    """The cuts take the sample nearest to the aim, which is too rough on the flank of a beam that squints."""
+    is_from_cuts = figures.pointing_loss_db is not None and not aperture.antenna.is_spherical
+    if not is_from_cuts or beam.shape != "pencil" or beam.planes_deg != "all" or figures.peak_towards is None:
+        return figures
+    peak_db, aim_db = (float(decibels(aperture.power_towards(np.array(at)))) for at in (figures.peak_towards, beam.aim))
+    return replace(figures, pointing_loss_db=max(peak_db - aim_db, 0.0))
+
+
 def _near_crests(samples: Samples, key: str, rate: float) -> Iterator[float]:
     """Frequencies between the samples at which a figure may be worse than at any of them."""
     known = sorted((ratio, value) for ratio, each in samples.items() if (value := each.value(key)) is not None)
@@ -142,7 +156,7 @@ def _near_crests(samples: Samples, key: str, rate: float) -> Iterator[float]:
     bad *= _sign(key)
     padded = np.pad(bad, 1, constant_values=-np.inf)
     for at in np.flatnonzero((bad >= padded[:-2]) & (bad >= padded[2:]) & (bad > bad.max() - _HIDDEN_DB)):
-        near = slice(first := min(max(at - 1, 0), len(bad) - 3), first + 3)
+        near = slice(first := min(max(int(at) - 1, 0), len(bad) - 3), first + 3)
         steps = np.diff(ratios[near])
         bend, slope, top = np.polyfit((ratios[near] - ratios[at]) / steps.sum(), bad[near] - bad[at], 2)
         if np.ptp(bad[near]) < _NEGLIGIBLE or bend >= 0:
@@ -195,7 +209,7 @@ def _worst_figures(full: Samples, quick: Samples, frequency_hz: float) -> BeamFi
         base,
         **worst,
         warnings=_warnings({ratio: full[ratio] for ratio in by_sidelobes}, frequency_hz),
-        worst_hz={key: ratio * frequency_hz for key, ratio in worst_at.items() if _varies(samples, key)},
+        worst_hz={key: float(f"{at * frequency_hz:.10g}") for key, at in worst_at.items() if _varies(samples, key)},
     )
 
 

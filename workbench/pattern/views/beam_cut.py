@@ -18,7 +18,7 @@ from workbench.pattern.measure.cuts import Lines, cut_angles_deg
 from workbench.pattern.measure.lobes import Lobes, find_lobes
 from workbench.pattern.measure.principal_cuts import Principal, power_along, principal_line
 from workbench.pattern.measure.sky import Sky
-from workbench.pattern.views.mask_levels import LevelLimit, is_judged_on_sky, level_limits
+from workbench.pattern.views.mask_levels import LimitLine, is_judged_on_sky, limit_lines
 
 _ON_THE_LINE_UV = 2e-3
 _END_HALVINGS = 8  # of the step between samples, which places a region's end to 0.0004°
@@ -29,7 +29,7 @@ Stretch = tuple[Floats, Floats, Floats]
 class CutLimit(NamedTuple):
     """One unbroken stretch of a cut that lies in a region or a mask."""
 
-    limit: LevelLimit
+    limit: LimitLine
     angle_deg: Floats
     limit_db: Floats
     level_db: Floats  # of the pattern
@@ -273,7 +273,7 @@ def beam_cut(design: Design, beam: int, plane: NamedCut | float, frequency_ratio
 
 
 def _cut_limits(beam: Beam, sky: Sky, line: Lines, angle_deg: Floats) -> Iterator[CutLimit]:
-    for limit in level_limits(beam, sky):
+    for limit in limit_lines(beam, sky):
         for stretch_deg in _stretches_in_deg(limit.region, sky.aim, line, angle_deg):
             u, v = line.uv(stretch_deg)
             level_db = decibels(sky.aperture.power(u, v)[0] / sky.peak_power)

@@ -14,7 +14,7 @@ from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Aperture, decibels, sky_map
 from workbench.pattern.measure.checks import SLACK_DB
 from workbench.pattern.measure.sky import Sky
-from workbench.pattern.views.mask_levels import level_limits
+from workbench.pattern.views.mask_levels import limit_lines
 
 _OUTLINE_PER_UV = 120
 _POINTS_PER_TICK = 5
@@ -71,7 +71,7 @@ class BeamSky:
         if self.is_dark or not (beam.sidelobe_regions or beam.masks):
             return Violations(area, _BREAK)
         u, v = np.meshgrid(self.axis, self.axis)
-        for limit in level_limits(beam, self._sky):
+        for limit in limit_lines(beam, self._sky):
             if not limit.region.is_arc:
                 wrong = limit.excess_db(self._exact_db, u, v) > SLACK_DB
                 area[wrong] |= limit.region.contains(u[wrong], v[wrong], self.aim)

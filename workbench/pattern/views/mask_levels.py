@@ -14,7 +14,7 @@ from workbench.pattern.measure.sphere import Sphere
 
 
 @dataclass(frozen=True)
-class LevelLimit:
+class LimitLine:
     """Levels are in dB below the beam's peak over the whole sky."""
 
     place: Place
@@ -45,24 +45,24 @@ def is_judged_on_sky(beam: Beam) -> bool:
     return bool(beam.sidelobe_regions or beam.masks) or not beam.has_widths
 
 
-def level_limits(beam: Beam, sky: Sky | Sphere) -> list[LevelLimit]:
+def limit_lines(beam: Beam, sky: Sky | Sphere) -> list[LimitLine]:
     limits = []
     for place, region in regions_of(beam).items():
         if not isinstance(region, Mask):
-            limits.append(LevelLimit(place, region, sky.aim, "sll_db", shift_db=beam.sll_db))
+            limits.append(LimitLine(place, region, sky.aim, "sll_db", shift_db=beam.sll_db))
             continue
         if region.at_most_db is not None:
-            limits.append(LevelLimit(place, region, sky.aim, "at_most_db"))
+            limits.append(LimitLine(place, region, sky.aim, "at_most_db"))
         if region.at_most_dbi is not None:
-            limits.append(LevelLimit(place, region, sky.aim, "at_most_dbi", shift_db=-peak_dbi(sky)))
+            limits.append(LimitLine(place, region, sky.aim, "at_most_dbi", shift_db=-peak_dbi(sky)))
         if region.cross_at_most_db is not None and isinstance(sky, Sphere):
-            limits.append(LevelLimit(place, region, sky.aim, "cross_at_most_db"))
+            limits.append(LimitLine(place, region, sky.aim, "cross_at_most_db"))
         if region.at_least_db is not None:
-            limits.append(LevelLimit(place, region, sky.aim, "at_least_db", is_floor=True))
+            limits.append(LimitLine(place, region, sky.aim, "at_least_db", is_floor=True))
         if region.ripple_db is not None:
             # Ripple is a spread, so its band hangs from the highest point above the template, as far as it can.
             template = sky.mask_level(region, "template_db") if region.template_db else None
             lift_db = min(max(sky.wanted.above(region, template, 0).worst_db, 0), region.ripple_db)
-            limits.append(LevelLimit(place, region, sky.aim, "template_db", False, lift_db))
-            limits.append(LevelLimit(place, region, sky.aim, "template_db", True, lift_db - region.ripple_db))
+            limits.append(LimitLine(place, region, sky.aim, "template_db", False, lift_db))
+            limits.append(LimitLine(place, region, sky.aim, "template_db", True, lift_db - region.ripple_db))
     return limits

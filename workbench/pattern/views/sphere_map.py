@@ -17,7 +17,7 @@ from workbench.pattern.field.antenna import Antenna, Aperture, decibels
 from workbench.pattern.measure.checks import SLACK_DB
 from workbench.pattern.measure.sphere import Sphere
 from workbench.pattern.measure.sphere_figures import axial_ratio_db
-from workbench.pattern.views.mask_levels import LevelLimit, level_limits
+from workbench.pattern.views.mask_levels import LimitLine, limit_lines
 
 Quantity = Literal["total", "co", "cross", "axial_ratio"]
 QUANTITY_TITLES: dict[Quantity, str] = {
@@ -54,8 +54,8 @@ class SphereView:
         return self.aperture.antenna.fields.co_polar_title
 
     @cached_property
-    def limits(self) -> list[LevelLimit]:
-        return level_limits(self.beam, self.sphere)
+    def limits(self) -> list[LimitLine]:
+        return limit_lines(self.beam, self.sphere)
 
     def levels(self, towards: Floats) -> Levels:
         field = self.aperture.field(towards)
@@ -67,13 +67,13 @@ class SphereView:
         is_judged = self.sphere.is_whole | (towards[2] >= IN_FRONT)
         return {key: np.where(is_judged, level_db, np.nan) for key, level_db in levels.items()}
 
-    def quantity_of(self, limit: LevelLimit) -> Quantity:
+    def quantity_of(self, limit: LimitLine) -> Quantity:
         """What a limit bounds."""
         if limit.key == "cross_at_most_db":
             return "cross"
         return "co" if self.beam.polarization and limit.key in ("at_least_db", "template_db") else "total"
 
-    def is_broken(self, limit: LevelLimit, towards: Floats, levels: Levels) -> Booleans:
+    def is_broken(self, limit: LimitLine, towards: Floats, levels: Levels) -> Booleans:
         over_db = levels[self.quantity_of(limit)] - limit.level_at(towards)
         return ((-over_db if limit.is_floor else over_db) > SLACK_DB) & limit.region.holds(towards, self.beam.aim)
 
