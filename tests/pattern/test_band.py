@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+from tests.codebooks import steered_book
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench import evaluate, scan_range
+from workbench.model.codebook import Aim
 
 OWN = PER_ELEMENT | {"shared": False}
 SHIFTERS = {"phase": OWN, "steering": "phase_shifters"}
@@ -89,5 +91,24 @@ def test_a_build_must_hold_all_over_the_band():
     narrow, wide = (
         line(10, fields=each | {"tolerances": tolerances}, pointing_loss_db=1, sll_db=-10) for each in ({}, BAND)
     )
-    assert evaluate(narrow).yield_percent > 90
-    assert 20 < evaluate(wide).yield_percent < 85
+    assert evaluate(narrow).yield_percent > 99
+    gain_db, phase_deg = np.random.default_rng(0).normal(0, [0.3, 3], (4000, 10, 2)).transpose(2, 0, 1)
+    weights = wide.weights[0] * 10 ** (gain_db / 20) * np.exp(1j * np.radians(phase_deg))
+    path = np.outer(wide.layout.xy_wl[:, 0], np.sin(np.radians([30, *np.arange(24, 37, 0.1)])))
+    level_db = 20 * np.log10(np.abs([weights @ np.exp(2j * np.pi * ratio * path) for ratio in (0.9, 1.1)]))
+    holds = (level_db.max(axis=2) - level_db[..., 0] <= 1.01).all(axis=0)
+    assert evaluate(wide).yield_percent == pytest.approx(100 * holds.mean(), abs=3)
+
+
+def test_the_pointing_loss_of_a_narrow_beam_is_taken_at_its_exact_aim():
+    design = line(60, fields=BAND | {"band_hz": [9.8e9, 10.2e9]}, steer_deg=[33.34, 0], planes_deg="all")
+    level_db = plain_db(design, [0.98, 1.02], [33.34, *np.arange(32, 35, 0.002)])
+    plain = (level_db.max(axis=1) - level_db[:, 0]).max()
+    assert evaluate(design).beams["pencil"].pointing_loss_db == pytest.approx(plain, abs=0.01)
+
+
+def test_a_book_holds_the_squint_of_each_beam():
+    ahead, aside = steered_book(line(24), [Aim(name=str(at), steer_deg=(at, 0)) for at in (0, 30)]).beams
+    assert ahead.record.meets_spec and ahead.record.figures["pointing_error_deg"] < 0.01
+    assert aside.record.figures["pointing_error_deg"] == pytest.approx(np.degrees(np.arcsin(0.5 / 0.9)) - 30, abs=0.02)
+    assert " GHz, where" in aside.record.misses[0] and "cannot serve this band" in aside.record.warnings[-1]
