@@ -7,6 +7,7 @@ from tests.designs import design_of, grid, pencil
 from workbench import evaluate, scan_range
 from workbench.model.errors import InputError
 from workbench.model.sky.direction import azimuth_elevation_vector
+from workbench.pattern.coupling.ideal import ideal_version
 from workbench.pattern.field import oriented
 from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.measure.figures import measure_beam
@@ -231,3 +232,10 @@ def test_the_wrong_polarization_is_not_called_pointing_elsewhere():
     got = next(iter(evaluation.beams.values()))
     assert got.polarization_loss_db == pytest.approx(3.01, abs=0.01) == got.pointing_loss_db
     assert not evaluation.meets_spec and "elsewhere" not in evaluation.verdict_text
+
+
+def test_coupled_dipoles_have_an_ideal_version_that_radiates_behind():
+    design = design_of(grid(1), all_round(steer_deg=[180, 0]), sky="whole", coupling={"dipoles": {}})
+    assert Aperture.of_beam(ideal_version(design), 0).directivity_dbi(design.beams[0].aim) == pytest.approx(
+        2.15, abs=0.02
+    )

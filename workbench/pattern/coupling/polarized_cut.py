@@ -12,6 +12,7 @@ from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
 from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
 from workbench.pattern.measure.sky import Sky
+from workbench.pattern.measure.sphere import sky_of
 from workbench.pattern.views.beam_cut import pivot_uv, plane_through_deg
 
 
@@ -45,6 +46,6 @@ def polarized_cut(
     if phi_deg is None:
         phi_deg = round(plane_through_deg(wanted, Sky(cross, wanted.steer_uv).peak_uv), 1)
     line, samples = Lines.through(phi_deg, pivot_uv(wanted)), 1800 * math.ceil(aperture.radius_wl / 25 + 1e-9) + 1
-    peak = max(Sky(co, wanted.steer_uv).peak_power, 1e-30)
+    peak = max(sky_of(co, wanted).peak_power, 1e-30)
     co_db, cross_db = (decibels(cut_power(each, line, samples)[0] / peak) for each in (co, cross))
     return PolarizedCut(phi_deg, bool(np.abs(line.offset[0]) < 1e-9), cut_angles_deg(samples), co_db, cross_db)
