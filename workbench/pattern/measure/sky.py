@@ -78,11 +78,20 @@ class Sky:
     def peak_power(self) -> float:
         return 10 ** (self._peak.worst_db / 10)
 
-    @property
+    @cached_property
     def peak_uv(self) -> Aim:
         """Of equally strong lobes, the one nearest to the aim."""
         uv, level_db = self._peak
-        return Extremes(uv, level_db - 1e-4 * np.hypot(*(uv.T - self.aim).T)).worst_uv
+        u, v = peak = Extremes(uv, level_db - 1e-4 * np.hypot(*(uv.T - self.aim).T)).worst_uv
+        # A line's peak is a ridge across it, which is found at any one of its points.
+        xy_wl = self.aperture.xy_wl - self.aperture.xy_wl[0]
+        along = xy_wl[np.abs(xy_wl).sum(axis=1).argmax()]
+        if along.any() and np.allclose(xy_wl @ [along[1], -along[0]], 0):
+            near_u, near_v = (self.aim + along * (np.subtract(peak, self.aim) @ along) / (along @ along)).tolist()
+            near, there = self.aperture.power(np.array([near_u, u]), np.array([near_v, v]))
+            if math.hypot(near_u, near_v) <= 1 and near >= there * (1 - 1e-6):
+                return near_u, near_v
+        return peak
 
     @property
     def peak_towards(self) -> Floats:
