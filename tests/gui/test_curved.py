@@ -6,6 +6,7 @@ import pytest
 from tests.gui.samples import grid
 from tests.gui.test_regions import beam_of, pick
 from workbench import make_array
+from workbench.exchange.round_starter import RoundArray
 from workbench.model.sky.direction import azimuth_elevation_vector
 
 PENCIL = {"name": "pencil", "shape": "pencil", "sll_db": -10}
@@ -79,3 +80,10 @@ def test_a_click_picks_the_near_element_however_the_array_is_turned(start):
     user.enter(view.click, "failed")
     user.click_at(view, *view.picture.centres[picked[0], :2])
     assert picked[0] != picked[1] and user.design.working(36).sum() == 35
+
+
+@pytest.mark.parametrize(("surface", "count", "up"), [("ring", 12, 2), ("cylinder", 96, 1), ("dome", 23, 2)])
+def test_the_new_job_aims_above_the_arrays_own_horizon(surface, count, up):
+    design = RoundArray(surface=surface, around=12, bearing_deg=150, elevation_deg=30).design()
+    assert (len(design.layout), design.sky) == (count, "whole")
+    assert np.roll(design.beams[0].aim, -1 - up) == pytest.approx([-0.75, np.sqrt(3) / 4, 0.5], abs=1e-6)

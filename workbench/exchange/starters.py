@@ -118,7 +118,7 @@ class Starter(Value):
         return Design.parse(keys | {"tolerances": USUAL_TOLERANCES if self.allows_for_errors else None})
 
 
-class _WithParts(Starter):
+class WithParts(Starter):
     objective = "eirp"
     attenuator: Name = next(iter(PLAIN_PARTS["amplitude"]))
     shifter: Name = next(iter(PLAIN_PARTS["phase"]))
@@ -132,7 +132,7 @@ class _WithParts(Starter):
         }
 
 
-class _WithFlatTop(_WithParts):
+class _WithFlatTop(WithParts):
     """Its sidelobes begin at a stated angle. Sought from the first minimum, they would leave out a shelf at −10 dB."""
 
     half_width_deg: _HalfWidth = 20.0
@@ -167,7 +167,7 @@ class _WithFlatTop(_WithParts):
         }
 
 
-class _Panel(_WithParts):
+class _Panel(WithParts):
     columns: _Side = 16
     rows: _Side = 16
     beamformer: Name = SEPARATE_PARTS  # or a chip's name

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from workbench.exchange.chips.catalogue import known_chips
+from workbench.exchange.round_starter import RoundArray
 from workbench.exchange.starters import PLAIN_PARTS, SEPARATE_PARTS, STARTERS, USUAL_TOLERANCES, Starter
 from workbench.exchange.store.parts_catalogue import catalogue
 from workbench.gui.base_dialogs.form_dialog import FormDialog
@@ -18,6 +19,8 @@ from workbench.gui.widgets.text import Label, counted, sentence
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.feed import ControlName
+
+_JOBS = *STARTERS, RoundArray
 
 
 class NewDialog(FormDialog):
@@ -37,7 +40,7 @@ class NewDialog(FormDialog):
         self._add_rows()
         sides, left, right = QHBoxLayout(), QVBoxLayout(), QVBoxLayout()
         left.addWidget(Label("What is wanted?", name="heading"))
-        for at, starter in enumerate(STARTERS):
+        for at, starter in enumerate(_JOBS):
             self.jobs.addButton(card := _card(starter), at)
             left.addWidget(card)
         left.addStretch()
@@ -65,7 +68,7 @@ class NewDialog(FormDialog):
 
     @property
     def _job(self) -> type[Starter]:
-        return STARTERS[self.jobs.checkedId()]
+        return _JOBS[self.jobs.checkedId()]
 
     def _add_rows(self) -> None:
         add = self.form.add_row
@@ -76,6 +79,10 @@ class NewDialog(FormDialog):
         tip = "Elements across and up"
         add("Columns, rows", tip, columns=NumberField(whole=True), rows=NumberField(whole=True))
         add("Spacing", "Between neighbouring elements", pitch_wl=NumberField("λ", 0.01))
+        surfaces = ChoiceField({"ring": "A flat ring", "cylinder": "A cylinder", "dome": "A dome"})
+        add("Elements on", "The Array panel also has arcs, cones, spheres and flat faces", surface=surfaces)
+        add("Elements round", "Round the ring or the cylinder, or the dome's rim", around=NumberField(whole=True))
+        add("Rows", "Rings above each other", tiers=NumberField(whole=True))
         add("Rings", "Half a wavelength apart, as are the elements on each", rings=NumberField(whole=True))
         add("Elements", "How many are driven. The disc would hold twice as many.", elements=NumberField("", 10, True))
         positions = ChoiceField({"grid": "On a grid (thinned)", "free": "Anywhere (sparse)"})
@@ -89,6 +96,8 @@ class NewDialog(FormDialog):
         )
         add("Delay lines", tip, delay_lines=ChoiceField({"none": "None", "element": "One for each element"}))
         self.form.add_heading("beam", "Beam")
+        tip = "Round the array's own axis, and above its horizon"
+        add("Bearing, elevation", tip, bearing_deg=NumberField("°", 5), elevation_deg=NumberField("°", 5))
         add("Steer to", "The beam's angle from broadside, along x", steer_deg=NumberField("°", 5))
         tip = "To either side, in azimuth and in elevation. A beam at each corner must hold the goal on the same taper."
         scan = {f"scan_{axis}_deg": NumberField("°", 5, empty=f"no {axis} scan", start=45) for axis in ("az", "el")}
@@ -119,6 +128,8 @@ class NewDialog(FormDialog):
             self.form.set_rows_visible(key in asked, key)
         if answers.get("beamformer", SEPARATE_PARTS) != SEPARATE_PARTS:
             self.form.set_rows_visible(False, "attenuator", "shifter")
+        if answers.get("surface", "cylinder") != "cylinder":
+            self.form.set_rows_visible(False, "tiers")
         if not answers.get("band"):
             self.form.set_rows_visible(False, "delay_lines")
         defaults = {key: asked[key].default for key in asked.keys() - answers.keys()}
@@ -161,7 +172,10 @@ def _parts(control: ControlName) -> ChoiceField:
 
 
 def _summary(design: Design) -> str:
-    width_mm, height_mm = np.ptp(design.layout.xy_wl, axis=0) * (design.wavelength_mm or 0)
-    size = f"{counted(len(design.layout), 'position')} over {width_mm:,.0f} × {height_mm:,.0f} mm, with cos θ elements."
+    spans_mm = np.ptp(design.layout.xyz_wl, axis=0) * (design.wavelength_mm or 0)
+    spans = " × ".join(f"{each:,.0f}" for each in (spans_mm if spans_mm[2] else spans_mm[:2]))
+    elements = "isotropic" if design.element.kind == "isotropic" else "cos θ"
+    size = f"{counted(len(design.layout), 'position')} over {spans} mm, with {elements} elements."
+    where = "all round the array" if design.beams[0].cut else "in every plane"
     gain = "the most gain, net of the attenuators' loss," if design.objective == "eirp" else "the most gain"
-    return f"{size} It is solved for {gain} that holds these sidelobes in every plane. All can be changed later."
+    return f"{size} It is solved for {gain} that holds these sidelobes {where}. All can be changed later."
