@@ -49,7 +49,7 @@ def cost_of_field(table: ConditionTable, state: Lagrangian, field: Floats) -> fl
         level = min(table.goal[case] * state.numbers[LEVEL], 0.5)
         for cut in range(table.case_cuts[case, 0], table.case_cuts[case, 1]):
             for side in range(2):
-                squares += skirt_squares(table, state, cut, side, level)
+                squares += skirt_squares(table, state, case, cut, side, level)
             for band in range(table.cut_bands[cut, 0], table.cut_bands[cut, 1]):
                 squares += band_squares(table, state, case, cut, band)
         squares += row_squares(table, state, case)

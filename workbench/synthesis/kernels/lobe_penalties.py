@@ -17,7 +17,7 @@ from workbench.synthesis.kernels.duals import (
     next_dual,
     norm_at,
 )
-from workbench.synthesis.kernels.table import INCIDENT, LEAST_SLOPE, TOP_LEVEL, ConditionTable
+from workbench.synthesis.kernels.table import ERROR_SLOPE, INCIDENT, LEAST_SLOPE, TOP_LEVEL, ConditionTable
 
 _HALF_POWER = math.sqrt(0.5)
 
@@ -116,16 +116,19 @@ def sidelobe_cost(table: ConditionTable, state: Lagrangian) -> float:
 
 
 @inner_kernel
-def skirt_squares(table: ConditionTable, state: Lagrangian, cut: int, side: int, level: float) -> float:
+def skirt_squares(table: ConditionTable, state: Lagrangian, case: int, cut: int, side: int, level: float) -> float:
     """Each sample falls, or is still on the top, or is under the sidelobe `level`; and one rises if it has to."""
     amplitude, pull, top = state.amplitude, state.pull, state.peak[cut]
     start, stop, peak = table.skirts[cut, side, 0], table.skirts[cut, side, 1], state.amplitude[state.peak[cut]]
     floor, squares, turning, least_fall = (level * peak) ** 2, 0.0, stop - 1, 1e300
+    fed = norm_at(state, case, INCIDENT)
     for at in range(start + 1, stop):
         inner, outer = amplitude[at - 1], amplitude[at]
         total = (inner * inner + outer * outer + 2 * floor) * table.step[at]
         slope = (outer * outer - inner * inner) / total
-        rising = slope + (table.least_rise[cut] if table.must_fall[at] and outer * outer < floor else LEAST_SLOPE)
+        is_near_null = table.must_fall[at] and outer * outer < floor
+        tilt = 0.0 if is_near_null else ERROR_SLOPE * state.numbers[SIGMAS] * table.noise[at] / outer
+        rising = slope + (table.least_rise[cut] if is_near_null else LEAST_SLOPE) + tilt * amplitude[fed]
         sunk, high = 3 * (TOP_LEVEL - inner / peak), 1e9 if table.must_fall[at] else outer / (level * peak) - 1
         excess = min(rising, sunk, high)
         dual = next_dual(state, at, excess, state.numbers[GUARD], 1.0)
@@ -133,7 +136,8 @@ def skirt_squares(table: ConditionTable, state: Lagrangian, cut: int, side: int,
             squares += dual * dual
             if excess == rising:
                 spread = slope * table.step[at]
-                pull[at] += dual * 2 * outer * (1 - spread) / total
+                pull[at] += dual * (2 * outer * (1 - spread) / total - tilt * amplitude[fed] / outer)
+                pull[fed] += dual * tilt
                 pull[at - 1] -= dual * 2 * inner * (1 + spread) / total
                 pull[top] -= dual * 4 * spread * floor / (peak * total)
             else:

@@ -11,7 +11,7 @@ import numpy as np
 from workbench.model.value import Floats
 from workbench.pattern.measure.lobes import SHOULDER_ALLOWANCE
 from workbench.synthesis.kernels import inner_kernel, small_kernel
-from workbench.synthesis.kernels.table import LEAST_SLOPE, NORMS, TOP_LEVEL, ConditionTable
+from workbench.synthesis.kernels.table import ERROR_SLOPE, LEAST_SLOPE, NORMS, TOP_LEVEL, ConditionTable
 
 # Kinds of limit, each with a penalty of its own. LOSS follows them: the objective's worst row, in nepers.
 RATIOS, BANDS, NULLS, GAINS, LOSS = range(5)
@@ -94,7 +94,7 @@ def highest_sidelobe(table: ConditionTable, field: Floats, case: int) -> float:
 
 @small_kernel
 def _walk_skirt(
-    table: ConditionTable, field: Floats, cut: int, side: int, peak: float, lowest: float
+    table: ConditionTable, field: Floats, cut: int, side: int, peak: float, lowest: float, room: float
 ) -> tuple[float, float]:
     """(the highest power of a shoulder or beyond the first minimum, how far the limits on that minimum are missed).
 
@@ -106,7 +106,8 @@ def _walk_skirt(
     inner, lobe, missed, turned, fall, half = _power(field, start), 0.0, 0.0, False, 0.0, 0.0
     for at in range(start + 1, stop):
         outer = _power(field, at)
-        is_level = inner - outer < LEAST_SLOPE * (inner + outer) * table.step[at]
+        tilt = ERROR_SLOPE * room * table.noise[at] / math.sqrt(outer + _TINY) if room else 0.0
+        is_level = inner - outer < (LEAST_SLOPE + tilt) * (inner + outer) * table.step[at]
         if is_level or at == stop - 1:
             fall = (inner - outer) / ((inner + outer + _TINY) * table.step[at])
         if is_level and inner < TOP_LEVEL * TOP_LEVEL * peak:
@@ -170,7 +171,7 @@ def check_limits(
         peak = _highest_power(field, table.peak[cut, 0], table.peak[cut, 1])
         is_dark = is_dark or peak < _DARK
         for side in range(2):
-            lobe, beyond = _walk_skirt(table, field, cut, side, peak, 0.5 * peak * goal * goal)
+            lobe, beyond = _walk_skirt(table, field, cut, side, peak, 0.5 * peak * goal * goal, norms[ERROR_ROOM])
             total += 4 * float(_raised(np.float32(lobe / (peak * goal * goal)), norm))
             highest, missed[NULLS] = max(highest, lobe / peak), max(missed[NULLS], beyond)
         for band in range(table.cut_bands[cut, 0], table.cut_bands[cut, 1]):

@@ -7,6 +7,8 @@ from workbench.synthesis.kernels.records import Record
 TOP_LEVEL = 0.73
 # A skirt must fall at least this steeply, so that no dip hides between two samples.
 LEAST_SLOPE = 0.04
+# And more steeply by this share of its room for errors: they have a slope too, which turns a level skirt into a lobe.
+ERROR_SLOPE = 0.5
 # A case's norms: the roots of its mean power over the sphere, of the power that it is fed and that it reflects; and 1.
 RADIATED, INCIDENT, REFLECTED, UNIT = range(4)
 NORMS = 4
