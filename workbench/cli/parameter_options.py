@@ -60,7 +60,7 @@ def _add_parameter(parser: ArgumentParser, key: str, schema: dict[str, Any]) -> 
     else:
         kind = {"number": float, "integer": int}.get(own["type"], str)
         metavar = None if "enum" in own else "TEXT" if kind is str else "N"
-        about += f" (default: {default})" * (default is not None)
+        about += f" (default: {default})" if default is not None else ""
         parser.add_argument(_option(key), type=kind, choices=own.get("enum"), metavar=metavar, help=about)
 
 

@@ -246,8 +246,8 @@ class Codebook:
     def warnings(self) -> list[str]:
         """What goes with any export: a bad verdict with the first flagged beams, and warnings that hold for all."""
         names = [f"'{beam.name}'" for beam in self.flagged]
-        some = ", ".join(names[:_MOST_NAMED]) + " and more" * (len(names) > _MOST_NAMED)
-        verdict = [self.verdict_text + f": {some}" * bool(some)] * (not self.meets_spec)
+        some = ", ".join(names[:_MOST_NAMED]) + (" and more" if len(names) > _MOST_NAMED else "")
+        verdict = [] if self.meets_spec else [self.verdict_text + (f": {some}" if some else "")]
         return [*verdict, *self.common_warnings]
 
     @property
@@ -263,7 +263,7 @@ class Codebook:
             first = next(beam.name for beam in self if text in beam.record.warnings)
             lines.append(f"{first}{f' and {count - 1:,} more' * (count > 1)}: {text}")
         rest = len(some) - len(lines)
-        return lines + [f"the export 'beams' has {rest:,} more of these warnings"] * bool(rest)
+        return lines + ([f"the export 'beams' has {rest:,} more of these warnings"] if rest else [])
 
     @cached_property
     def _warned(self) -> Counter[str]:

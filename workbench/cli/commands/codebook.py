@@ -100,7 +100,7 @@ def run(options: Namespace) -> int:
     save_codebook(book, options.output)
     book_run.close_journal()
     print(f"{book.name}\n\n{book_text(book)}")
-    effort = f"{count:,} beam{'s' * (count > 1)} in {time.monotonic() - began:.1f} s"
+    effort = f"{count:,} beam{'s' if count > 1 else ''} in {time.monotonic() - began:.1f} s"
     print(f"{book_run.plan.method.name}, seed {options.seed}: {effort}. Saved {options.output}.")
     return status_of_book(book)
 

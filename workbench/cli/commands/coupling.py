@@ -63,7 +63,8 @@ def run(options: Namespace) -> int:
     if design.coupling:
         note_if_unsolved(design)
     notes = lost_data(before, design)
-    notes += ["The design was not saved; give -o to keep the changes."] * (design != before and not options.output)
+    if design != before and not options.output:
+        notes.append("The design was not saved; give -o to keep the changes.")
     if options.json:
         print(json.dumps(_results(design, ports) | {"notes": notes}))
     else:
@@ -141,7 +142,7 @@ def _text(design: Design, ports: dict[int, list[Row]]) -> str:
         lines += ["", name, *(f"  {FIGURE_TITLES[key]:26}{figure_text(key, known[key]):>11}" for key in known)]
         if (reflection := active_reflection(design, at)) is not None:
             lines.append(f"  Active reflection: {worst_port_text(reflection)}")
-            lines += ["", _port_table(ports[at])] * (len(reflection) <= _MOST_PORTS_PRINTED)
+            lines += ["", _port_table(ports[at])] if len(reflection) <= _MOST_PORTS_PRINTED else []
     return "\n".join([*lines, *(f"Warning: {warning}" for warning in evaluation.field_warnings)])
 
 

@@ -31,5 +31,7 @@ def run(options: Namespace) -> int:
     print(f"{beam.name}: a {beam.shape.replace('_', '-')} beam")
     for place, region in regions_of(beam).items():
         print(f"  {place.title:14}{where_text(region)}: {levels_text(beam, region)}")
-    print(f"Saved {options.output}." + " Its excitation is as it was; optimize it again." * bool(design.excitation))
+    print(
+        f"Saved {options.output}." + (" Its excitation is as it was; optimize it again." if design.excitation else "")
+    )
     return DONE

@@ -123,7 +123,7 @@ def _progress_bar(search: Run) -> Iterator[Callable[[], None] | None]:
                     if gain_db is None
                     else f"{search.design.objective} {gain_db:.2f} dB"
                 )
-                text += f", {faults} limit(s) not held" * bool(faults)
+                text += f", {faults} limit(s) not held" if faults else ""
                 progress.update(task, completed=search.progress, description=text)
 
         yield show

@@ -63,5 +63,5 @@ def _text(name: str, ranges: list[ScanRange], lobes: GratingLobes | None) -> str
         for point in each.points:
             figures = (figure_text(key, getattr(point, key)) for key in SCANNED_TITLES)
             cells = f"{point.theta_deg:g}°", f"{point.phi_deg:.0f}°", *figures
-            lines.append("".join(f"{cell:>12}" for cell in cells) + "  fails" * (not point.holds))
+            lines.append("".join(f"{cell:>12}" for cell in cells) + ("" if point.holds else "  fails"))
     return "\n".join(lines)

@@ -32,4 +32,4 @@ def losses(before: Design, after: Design) -> list[str]:
         return []
     controls = {"attenuators": before.feed.amplitude, "phase shifters": before.feed.phase}
     measured = [title for title, control in controls.items() if control and control.measured]
-    return [f"the chips replace the measured states of the design's {' and '.join(measured)}"] * bool(measured)
+    return [f"the chips replace the measured states of the design's {' and '.join(measured)}"] if measured else []

@@ -80,7 +80,7 @@ def ordered_files(paths: Sequence[Path], notes: list[str], with_decimals: bool =
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'s' if count != 1 else ''}"
 
 
 def check_count(files: Sequence[Path], wanted: int, what: str, owner: str) -> None:

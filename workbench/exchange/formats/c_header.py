@@ -90,7 +90,8 @@ def _bank_lines(bank: Bank, prefix: str, first_channel: int) -> list[str]:
         facts["STEP_PS"] = repr(bank.control.step_ps)
     sharing = ", the same in every beam" if bank.control.shared else ""
     lines = [f"/* {bank.title}: one for each {bank.control.per}{sharing}. */"]
-    lines += ["/* Some channels have no device. Their codes are 0, and are not to be sent. */"] * (count > len(bank))
+    if count > len(bank):
+        lines.append("/* Some channels have no device. Their codes are 0, and are not to be sent. */")
     lines += [f"#define {name.upper()}_{key} {value}" for key, value in facts.items()]
     size = f"[{prefix.upper()}_BEAM_COUNT][{name.upper()}_COUNT]"
     lines += [f"static const uint{8 if bank.bits <= 8 else 16}_t {name}_codes{size} = {{"]

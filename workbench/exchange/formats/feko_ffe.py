@@ -73,7 +73,7 @@ def _solutions(text: str) -> list[_Solution]:
         if line.startswith("**") or (line.startswith("##") and not is_names):
             continue
         if not (line.startswith("#") or is_names):
-            last.rows += [(number, line)] * bool(last.keys or last.names)
+            last.rows += [(number, line)] if last.keys or last.names else []
         elif ":" in line:
             if last.rows:
                 solutions.append(last := _Solution(names=last.names))

@@ -47,7 +47,9 @@ def read_other_variables(variables: dict[str, Any], options: ImportOptions, titl
         options = options.replace(frequency_hz=stated[1])
         notes.append(f"The frequency is that of '{stated[0]}', {stated[1] / 1e9:g} GHz.")
     if unread := [name for name in variables if name not in used]:
-        notes.append(f"Variables not read: {', '.join(unread[:_MOST_LISTED])}{', …' * (len(unread) > _MOST_LISTED)}.")
+        notes.append(
+            f"Variables not read: {', '.join(unread[:_MOST_LISTED])}{', …' if len(unread) > _MOST_LISTED else ''}."
+        )
     try:
         found = read_array_table(_table(numeric, chosen), options, Dialect(title))
     except InputError as error:
@@ -99,7 +101,7 @@ def _frequency(numeric: dict[str, Any]) -> tuple[str, float] | None:
     for name, values in numeric.items():
         if values.size == 1 and (match := _FREQUENCY.fullmatch(name.rpartition(".")[2].casefold())):
             frequency_hz = float(values.real.item()) * HERTZ[match[1] or ""]
-            found += [(name, frequency_hz)] * ((1 if match[1] else _LEAST_BARE_HZ) <= frequency_hz <= 1e16)
+            found += [(name, frequency_hz)] if (1 if match[1] else _LEAST_BARE_HZ) <= frequency_hz <= 1e16 else []
     return found[0] if len(found) == 1 else None
 
 

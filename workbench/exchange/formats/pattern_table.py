@@ -200,7 +200,7 @@ def _with_cuts(columns: list[Column], sweeps: dict[str, Heading], notes: list[st
         if meaning.phi_deg is None and meaning.component in planes and not _POLARIZATION.search(heading.cell):
             meaning = replace(meaning, component="total", phi_deg=planes[meaning.component], is_named_plane=True)
             columns[at] = Column(heading, meaning)
-    notes += [_PLANES_NOTE] * any(each.meaning.is_named_plane for each in columns)
+    notes += [_PLANES_NOTE] if any(each.meaning.is_named_plane for each in columns) else []
     return columns
 
 

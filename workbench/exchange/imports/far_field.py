@@ -79,7 +79,7 @@ def chosen_block(blocks: Sequence[Block], options: ImportOptions, notes: list[st
     found = [at for at, block in enumerate(blocks) if (block.frequency_hz or 0) == nearest_hz]
     if options.block is None and len(found) > 1:
         labels = (f"{n} {blocks[at].label:.60}".strip() for n, at in enumerate(found[:_MOST_LISTED], 1))
-        more = ", …" * (len(found) > _MOST_LISTED)
+        more = ", …" if len(found) > _MOST_LISTED else ""
         raise needed("block", f"the file holds {len(found)} patterns; choose by number: {', '.join(labels)}{more}")
     if (options.block or 1) > len(found):
         raise InputError(f"is {options.block}, but the file holds {len(found)} pattern(s) to choose from", "--block")

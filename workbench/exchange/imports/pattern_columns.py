@@ -128,7 +128,7 @@ class FieldColumns:
         meaning, options, name = column.meaning, self._options, column.heading.text
         is_ratio, unit, usual = meaning.measure in POWER_RATIOS, meaning.unit, ""
         if unit == "linear" and meaning.measure != "field":  # That says only that it is not in dB.
-            unit, usual = "", "power" if meaning.measure else "linear" * (column.heading.role == "amplitude")
+            unit, usual = "", "power" if meaning.measure else ("linear" if column.heading.role == "amplitude" else "")
         values = self._table.numbers(column.heading._replace(unit=unit), _NO_SIGNAL)
         if meaning.part != "size" or (meaning.measure == "field" and not self._is_db):
             usual = "linear"

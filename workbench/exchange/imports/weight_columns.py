@@ -60,8 +60,8 @@ def _amplitudes(table: Table, options: ImportOptions, dialect: Dialect, notes: l
     amplitude, power, attenuation = table.find("amplitude", "linear"), table.find("power"), table.find("attenuation")
     attenuated = None
     if attenuation and attenuation.unit in ("", "db"):
-        notes += [f"'{attenuation.text}' has no unit, and was read as dB."] * (not attenuation.unit)
-        silent = dict.fromkeys(["inf", "off", *[""] * (amplitude is not None)], NO_SIGNAL_DB)
+        notes += [] if attenuation.unit else [f"'{attenuation.text}' has no unit, and was read as dB."]
+        silent = dict.fromkeys(["inf", "off", *([""] if amplitude is not None else [])], NO_SIGNAL_DB)
         column = table.numbers(attenuation._replace(unit="db"), silent)
         if column.values.min() < 0 and not amplitude and options.amplitude != "db":
             raise needed("amplitude", f"'{attenuation.text}' has negative values; choose db if they are levels")

@@ -42,7 +42,9 @@ def _draw_map(pages: Pages, design: Design, chips: Chips) -> None:
     height = min(_MOST_MAP_HEIGHT, max(pages.width * height_wl / width_wl, 50))
     pages.heading("The map, seen from the front", height + 24, 9.5)
     is_labelled = len(xy_wl) <= _MOST_LABELS
-    pages.paragraph("A line joins each chip's channels." + " Labels are chip.channel." * is_labelled, colour=MUTED)
+    pages.paragraph(
+        "A line joins each chip's channels." + (" Labels are chip.channel." if is_labelled else ""), colour=MUTED
+    )
     axes = pages.axes(0, pages.top, pages.width, height)
     pages.top += height + 6
     pitch = min(pages.width / width_wl, height / height_wl) * math.sqrt(width_wl * height_wl / len(xy_wl))

@@ -24,7 +24,7 @@ def add_section(pages: Pages, evaluation: Evaluation) -> None:
         return
     facts = [(KIND_TITLES[kind], text) for kind, text in coupling_facts(design).items()]
     pages.heading("The array as it is built", _HEIGHT + 120)
-    pages.facts(facts + [("Co-polar", co_polar_title(design))] * design.coupling.has_polarizations)
+    pages.facts(facts + ([("Co-polar", co_polar_title(design))] if design.coupling.has_polarizations else []))
     for at, beam in enumerate(design.beams):
         if not design.weights[at].any():
             continue

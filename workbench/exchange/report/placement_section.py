@@ -50,7 +50,7 @@ def _facts(design: Design, rules: Placement) -> list[tuple[str, str]]:
     if design.element_size_wl:
         facts.append(("Element size", f"{size_text(design.element_size_wl)}; whole elements keep to the area"))
     facts += [("Symmetry", SYMMETRY_TITLES[rules.symmetry])] if rules.symmetry else []
-    return facts + [("Pinned elements", f"{len(rules.pinned_wl):,}")] * bool(rules.pinned_wl)
+    return facts + ([("Pinned elements", f"{len(rules.pinned_wl):,}")] if rules.pinned_wl else [])
 
 
 def _first_scan(design: Design) -> ScanRange | None:

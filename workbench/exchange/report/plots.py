@@ -142,7 +142,7 @@ def shown_cuts(design: Design, beam: int, figures: BeamFigures) -> list[tuple[Be
         is_shown = any(each.limit.place == place for cut, _ in cuts for each in cut.limits)
         if place.key == "masks" and not is_shown and len(cuts) < _MOST_CUTS:
             cut = beam_cut(design, beam, region_plane_deg(wanted, region))
-            cuts += [(cut, f", through {place.title}")] * any(each.limit.place == place for each in cut.limits)
+            cuts += [(cut, f", through {place.title}")] if any(each.limit.place == place for each in cut.limits) else []
     return cuts
 
 

@@ -73,7 +73,7 @@ def _measured_devices(design: Design) -> list[str]:
 
 
 def _listed(numbers: list[str], most: int = 24) -> str:
-    return ", ".join(numbers[:most]) + f" and {len(numbers) - most:,} more" * (len(numbers) > most)
+    return ", ".join(numbers[:most]) + (f" and {len(numbers) - most:,} more" if len(numbers) > most else "")
 
 
 def design_facts(design: Design) -> Facts:
@@ -123,7 +123,7 @@ def _array_text(design: Design) -> str:
         return f"{count}: {'one at the centre, and ' * array.center_element}rings of {counts} at radii of {radii} λ"
     if array.kind == "grid":
         grid = f"{array.columns} × {array.rows} {array.lattice} grid, {array.dx:g} λ by {array.dy:g} λ apart"
-        return f"{count}: {grid}" + ", cut to a circle" * (array.outline == "circle")
+        return f"{count}: {grid}" + (", cut to a circle" if array.outline == "circle" else "")
     return f"{count}: {array.shape.text}" if array.shape else f"{count} at free positions"
 
 
@@ -149,7 +149,7 @@ def beam_text(beam: Beam) -> str:
     if beam.polarization:
         text += f", polarized {WANTED_TITLES[beam.polarization]}"
     text += f", specified in {planes}." if beam.has_widths or not beam.sidelobe_regions else "."
-    text += " Its sidelobes are judged in the regions below." * bool(beam.sidelobe_regions)
+    text += " Its sidelobes are judged in the regions below." if beam.sidelobe_regions else ""
     nulls = [f" Null {at} at {direction_in_all_systems(null.direction_deg)}." for at, null in enumerate(beam.nulls, 1)]
     return text + " Its phases are held at zero." * beam.zero_phase + "".join(nulls)
 

@@ -103,7 +103,7 @@ def _heading(place: int, cell: str) -> Heading:
         role = "frequency"
     if words in (["position"], ["turntable"], ["position", "deg"]) and unit in ANGLE_UNITS:
         role = "angle"
-    return Heading(place, text, role, unit or "m" * is_earth_centred, cell)
+    return Heading(place, text, role, unit or ("m" if is_earth_centred else ""), cell)
 
 
 def _leads_to_role(words: list[str]) -> bool:

@@ -66,7 +66,7 @@ def count_of(value: float, line: TextLine, most: int) -> int:
 def _cells(line: TextLine, width: int) -> list[str]:
     cells = words(line[1], width)
     if len(cells) != width:
-        raise InputError(f"should hold {width} number{'s' * (width > 1)}, not {len(cells)}", f"line {line[0]}")
+        raise InputError(f"should hold {width} number{'s' if width > 1 else ''}, not {len(cells)}", f"line {line[0]}")
     return cells
 
 

@@ -55,7 +55,7 @@ class Table:
     def unread_notes(self) -> list[str]:
         unread = [each for each in self.headings if each.place not in self._read_places and each.text != "-"]
         names = [each.text or f"column {each.place + 1}" for each in unread if each.text or any(self.peek(each))]
-        more = f", and {len(names) - _MOST_LISTED:,} more" * (len(names) > _MOST_LISTED)
+        more = f", and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
         return [f"Columns not read: {', '.join(names[:_MOST_LISTED])}{more}."] if names else []
 
     def numbers(self, heading: Heading, words: Mapping[str, float] | None = None) -> Quantities:

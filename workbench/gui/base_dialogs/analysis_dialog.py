@@ -147,4 +147,4 @@ class AnalysisDialog(QDialog):
             self.outdated.say("The design has changed since this was run.")
         else:
             is_unsolved = self.analysed is not None and self.analysed.excitation is None
-            self.outdated.say("The design is not solved: this is a uniform excitation." * is_unsolved)
+            self.outdated.say("The design is not solved: this is a uniform excitation." if is_unsolved else "")

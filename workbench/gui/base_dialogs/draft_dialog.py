@@ -34,5 +34,5 @@ class DraftDialog(FormDialog):
     def _show_effect(self, evaluation: Evaluation, is_current: bool) -> None:
         if is_current:
             text = f"On these states the sidelobe margin is {figure_text('margin_db', evaluation.margin_db)}."
-            advice = " Optimize again to search them." * (self.draft.excitation != self.start.excitation)
+            advice = " Optimize again to search them." if self.draft.excitation != self.start.excitation else ""
             self.say(f"{text} {evaluation.verdict_text}.{advice}", "good" if evaluation.meets_spec else "caution")

@@ -147,7 +147,7 @@ class ChipsDialog(DraftDialog):
         faults = list(dict.fromkeys(self.editor.faults.values()))
         self.ok.setEnabled(not faults)
         if faults:
-            self.say(sentence(faults[0]) + f"; and {len(faults) - 1:,} more" * (len(faults) > 1) + ".", "bad")
+            self.say(sentence(faults[0]) + (f"; and {len(faults) - 1:,} more" if len(faults) > 1 else "") + ".", "bad")
         elif self.draft.chips is None:
             self.say("", "muted")
         elif self.draft.excitation is None or self.draft.feed == self.start.feed:

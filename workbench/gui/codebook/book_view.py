@@ -155,7 +155,7 @@ class BookView(QWidget):
             return
         beam = book.beams[place]
         self.table.selectRow(place)
-        misses = f" {'; '.join(beam.record.misses)}." * beam.is_flagged
+        misses = f" {'; '.join(beam.record.misses)}." if beam.is_flagged else ""
         self.selection.say(f"{self.sweep.caption}: {self._beam_text(place)}.{misses}", "bad" if beam.is_flagged else "")
 
     def _beam_text(self, place: int) -> str:

@@ -183,7 +183,7 @@ class CodebookDialog(QDialog):
         done, count, (drawn, drawn_at) = book_run.done, len(book_run.solved), self._drawn
         self.progress.setRange(0, count if done else 0)
         self.progress.setValue(done)
-        flagged = f", {book_run.flagged:,} flagged" * bool(book_run.flagged)
+        flagged = f", {book_run.flagged:,} flagged" if book_run.flagged else ""
         self.status.setText(self._cluster_trouble or f"{book_run.stage}: {done:,} of {count:,}{flagged}")
         if done != drawn and time.monotonic() > drawn_at + done / _BEAMS_DRAWN_PER_SECOND:
             self._drawn = done, time.monotonic()
@@ -192,8 +192,8 @@ class CodebookDialog(QDialog):
 
     def _finish(self, book_run: CodebookRun, journal: FileJournal, book: Codebook | None) -> None:
         done = f"{book_run.done:,} of {counted(len(book_run.solved), 'beam')}"
-        made = f"Made {counted(book_run.done, 'beam')}" + f", {book_run.recalled:,} from before" * bool(
-            book_run.recalled
+        made = f"Made {counted(book_run.done, 'beam')}" + (
+            f", {book_run.recalled:,} from before" if book_run.recalled else ""
         )
         if self._end(
             book_run.stopping, f"{made}. Not saved yet." if book else f"Cancelled after {done}. Make goes on."

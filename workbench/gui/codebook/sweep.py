@@ -33,9 +33,8 @@ class Sweep(QObject):
     def caption(self) -> str:
         if self.book is None or self.selected is None:
             return ""
-        return (
-            f"Beam {self.selected + 1:,} of {len(self.book):,}"
-            + ", flagged" * self.book.beams[self.selected].is_flagged
+        return f"Beam {self.selected + 1:,} of {len(self.book):,}" + (
+            ", flagged" if self.book.beams[self.selected].is_flagged else ""
         )
 
     def set_book(self, book: Codebook | None) -> None:

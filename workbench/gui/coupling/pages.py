@@ -157,7 +157,8 @@ class ScanPage(Page):
         (own, other, *_), port, ports = sketch.theme.series, self.fields["Port"].value(), scan.reflection.shape[1]
         sketch.area(np.append(theta_deg, theta_deg[::-1]), shown(np.append(least_db, most_db[::-1])), faded(own, 0.18))
         curves = [("All ports together", scan.reflected_db, own, SOLID)]
-        curves += [("Limit", np.full(len(theta_deg), limit_db), sketch.theme.bad, DOTTED)] * (limit_db is not None)
+        if limit_db is not None:
+            curves.append(("Limit", np.full(len(theta_deg), limit_db), sketch.theme.bad, DOTTED))
         if is_port := port is not None and 1 <= port <= ports:
             curves.append((f"Port {port}", scan.reflection_db[:, port - 1], other, DASHED))
         for _, level_db, colour, style in curves:

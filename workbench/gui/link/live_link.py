@@ -43,7 +43,7 @@ class LiveLink(QObject):
         from workbench.exchange.beam_set import UNSOLVED
 
         design = self.workspace.chosen[0]
-        return [*[UNSOLVED] * (design.excitation is None), *design.code_warnings]
+        return [*([UNSOLVED] if design.excitation is None else []), *design.code_warnings]
 
     def turn_on(self, port: str, baud: int) -> None:
         """Raises `InputError` for what can be known without the port."""

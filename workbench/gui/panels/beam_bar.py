@@ -38,8 +38,10 @@ class BeamBar(Panel):
                         buttons.addTab("")
                     buttons.setTabText(at, f"{at + 1}  {menu_text(name, 22)}")
                     buttons.setTabIcon(at, _badge(theme.series_colour(at), theme.surface, name in failing))
-                    tip = f"Switch to {name}" + f" (key {at + 1})" * (at < 9)
-                    buttons.setTabToolTip(at, tip_text(tip + ". It misses its specification." * (name in failing)))
+                    tip = f"Switch to {name}" + (f" (key {at + 1})" if at < 9 else "")
+                    buttons.setTabToolTip(
+                        at, tip_text(tip + (". It misses its specification." if name in failing else ""))
+                    )
             buttons.setCurrentIndex(self.workspace.view.beam)
 
     def _switch(self, beam: int) -> None:

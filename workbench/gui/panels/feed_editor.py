@@ -84,7 +84,7 @@ class FeedEditor(Editor):
             self.fields[f"{name}.per"].set_choice_enabled("ring", has_rings)
             part_name = shortened(control.part.name, 22) if control else ""
             text = f"{counts.get(name, 0):,} × {part_name or 'generic'}"
-            label.say(text + ", measured" * bool(getattr(control, "measured", None)), "" if part_name else "muted")
+            label.say(text + (", measured" if getattr(control, "measured", None) else ""), "" if part_name else "muted")
             self.form.set_rows_visible(control is not None, f"{name}_part")
         self._show_delays()
 

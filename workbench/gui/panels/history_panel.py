@@ -123,15 +123,15 @@ def _met_text(evaluation: Evaluation) -> str:
 
 
 def _figure_texts(evaluation: Evaluation) -> dict[str, str]:
-    texts = {"Specification": "✗ " * (not evaluation.meets_spec) + _met_text(evaluation)}
+    texts = {"Specification": ("" if evaluation.meets_spec else "✗ ") + _met_text(evaluation)}
     texts["Sidelobe margin"] = figure_text("margin_db", evaluation.margin_db)
     for check in evaluation.checks:
         if not check.beam:
-            texts[check.title] = "✗ " * (not check.passed) + check.obtained_text
+            texts[check.title] = ("" if check.passed else "✗ ") + check.obtained_text
     for name, figures in evaluation.beams.items():
         for key in evaluation.shown_keys(name):
             texts[f"{name}: {figure_title(key)}"] = figure_text(key, figures.value(key))
         for check in evaluation.checks:
             if check.beam == name and (not check.passed or f"{name}: {check.title}" not in texts):
-                texts[f"{name}: {check.title}"] = "✗ " * (not check.passed) + check.obtained_text
+                texts[f"{name}: {check.title}"] = ("" if check.passed else "✗ ") + check.obtained_text
     return texts

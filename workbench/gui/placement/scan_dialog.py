@@ -72,7 +72,7 @@ class ScanDialog(AnalysisDialog):
     def _draw_figure(self, key: str, found: ScanRange) -> None:
         canvas, theme = self.canvases[key], self.workspace.theme
         angle_deg, values = np.array([(point.theta_deg, getattr(point, key)) for point in found.points], float).T
-        shown, ends = [*values[np.isfinite(values)], *[found.goal_db] * (key == "sll_db")], (0, angle_deg[-1])
+        shown, ends = [*values[np.isfinite(values)], *([found.goal_db] if key == "sll_db" else [])], (0, angle_deg[-1])
         low, high = min(shown, default=0), max(shown, default=0)
         room = max(0.1 * (high - low), 0.2)
         legend: list[Any] = [("Worst azimuth", theme.series[0], SOLID), ("Goal", theme.bad, DOTTED)]

@@ -249,7 +249,7 @@ class CutPlot(ComputedPlot[CutScene]):
             is_shoulder = not cut.beam.sidelobe_regions and level_db > sll_db + cut.peak_db + _NOTICEABLY_WORSE_DB
             outward = 0.6 if angle_deg > cut.lobes.peak_deg[0] else -0.6  # clear of the main lobe
             is_too_high = (cut.is_specified or bool(cut.beam.sidelobe_regions)) and sll_db > cut.beam.sll_db + SLACK_DB
-            at, text = self._point(angle_deg, level_db), "shoulder: " * is_shoulder + f"{sll_db:z.1f} dB"
+            at, text = self._point(angle_deg, level_db), ("shoulder: " if is_shoulder else "") + f"{sll_db:z.1f} dB"
             sketch.mark(*at, "triangle", theme.bad if is_too_high else colour)
             sketch.text(*at, text, theme.bad if is_too_high else theme.text, (outward, 1.3))
 

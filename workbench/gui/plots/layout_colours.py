@@ -94,7 +94,7 @@ def _by_reflection(workspace: Workspace) -> Shading:
 
 def _by_vswr(workspace: Workspace) -> Shading:
     size = np.minimum(np.asarray(active_reflections(workspace)), (_MOST_VSWR - 1) / (_MOST_VSWR + 1))
-    ticks = {float(tick): f"{'≥ ' * (tick == _MOST_VSWR)}{tick}" for tick in range(1, _MOST_VSWR + 1)}
+    ticks = {float(tick): f"{'≥ ' if tick == _MOST_VSWR else ''}{tick}" for tick in range(1, _MOST_VSWR + 1)}
     return _scaled((1 + size) / (1 - size), ticks)
 
 

@@ -49,7 +49,7 @@ class Legend(pg.GraphicsWidget):
     def _arrange(self) -> None:
         for kept in range(len(self._entries), -1, -1):
             rest = len(self._entries) - kept
-            more = [(f"and {rest} more", QColor(0, 0, 0, 0), Qt.PenStyle.SolidLine)] * bool(rest)
+            more = [(f"and {rest} more", QColor(0, 0, 0, 0), Qt.PenStyle.SolidLine)] if rest else []
             self._placed = self._flowed([*self._entries[:kept], *more])
             if not self._placed or self._placed[-1][1] < _MOST_ROWS:
                 break

@@ -87,7 +87,7 @@ class CornerRows:
     def columns(self) -> list[Column]:
         system, pairs = self._choice.system, [self._shown(corner) for corner in self.corners_uv]
         return [
-            Column(str(side), name + " (°)" * bool(system.unit), cells, tip, system.decimals, editable=True)
+            Column(str(side), name + (" (°)" if system.unit else ""), cells, tip, system.decimals, editable=True)
             for side, (name, tip, *cells) in enumerate(zip(system.names, system.tips, *pairs, strict=True))
         ]
 

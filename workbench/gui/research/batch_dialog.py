@@ -192,7 +192,7 @@ class BatchDialog(QDialog):
         if journal.trouble:
             self.banner.show_error(f"Warning: {journal.trouble}")
         done = f"{batch.done:,} of {counted(len(batch.trials), 'run')}"
-        done += f", {batch.recalled:,} of them from before" * bool(batch.recalled)
+        done += f", {batch.recalled:,} of them from before" if batch.recalled else ""
         self.count.say(
             f"Finished: {done}." if batch.is_complete else f"Cancelled after {done}. Start goes on from there."
         )

@@ -67,7 +67,7 @@ def off_aim_places(beam: Beam, angles_deg: Sequence[float]) -> list[tuple[dict[s
     axes = {} if beam.planes_deg == "all" else {plane: direction_uv((90, plane)) for plane in beam.planes_deg}
     if not axes or any(abs(v * cos - u * sin) > 1e-9 for cos, sin in axes.values()):
         is_in_sight = angles_deg[0] < 90 + abs(beam.steer_deg[0])
-        return [({"off_axis_deg": tuple(angles_deg)}, np.array(angles_deg))] * is_in_sight
+        return [({"off_axis_deg": tuple(angles_deg)}, np.array(angles_deg))] if is_in_sight else []
     places = []
     for (plane_deg, (cos, sin)), side in product(axes.items(), (-1, 1)):
         aim_deg = math.degrees(math.asin(min(max(u * cos + v * sin, -1), 1)))

@@ -63,7 +63,7 @@ class Coupling(Value):
         if self.dipoles:
             return self.dipoles.title
         if self.patterns:
-            return f"{self.patterns.ports:,} port patterns" + ", with S-parameters" * self.has_scattering
+            return f"{self.patterns.ports:,} port patterns" + (", with S-parameters" if self.has_scattering else "")
         return "S-parameters, with estimated patterns"
 
     def check(self, layout: Layout, frequency_hz: float | None) -> None:

@@ -116,7 +116,7 @@ def subarrays_text(design: Design) -> str:
         return "None"
     sizes = np.unique(design.array.groups, return_counts=True)[1]
     span = f"{sizes.min():,}" + (f" to {sizes.max():,}" if sizes.max() > sizes.min() else "")
-    return f"{len(sizes):,}, each of {span} element{'s' * bool(sizes.max() > 1)}"
+    return f"{len(sizes):,}, each of {span} element{'s' if sizes.max() > 1 else ''}"
 
 
 def _cells(design: Design) -> tuple[Integers, Integers]:

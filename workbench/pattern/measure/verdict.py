@@ -48,7 +48,7 @@ def _where_text(design: Design, beams: Mapping[str, BeamFigures]) -> str:
         return ""
     where = "its regions" if not planes else f"{len(planes)} planes"
     if 0 < len(planes) <= _MOST_PLANES_NAMED:
-        where = f"the plane{'s' * (len(planes) > 1)} φ = " + ", ".join(f"{plane:g}°" for plane in planes)
+        where = f"the plane{'s' if len(planes) > 1 else ''} φ = " + ", ".join(f"{plane:g}°" for plane in planes)
     where = " and ".join([where, *cuts] if planes or not cuts else cuts)
     return f" in {where} only" + (f"; {max(elsewhere):z.1f} dB elsewhere" if elsewhere else "")
 
