@@ -1,11 +1,11 @@
 """What an imported element pattern holds besides its levels: its phase and polarization, and other frequencies."""
 
-from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from workbench.model.computed_once import computed_once
 from workbench.model.elements.port_data import MOST_PATTERN_FREQUENCIES, Hertz, check_port_grid
 from workbench.model.errors import InputError
 from workbench.model.packed import Packed, as_complex, pack_smooth, unpack, unpack_smooth
@@ -69,7 +69,7 @@ class ElementField(Value):
         field = between(np.array(self.frequencies_hz), samples, frequency_hz, self.delay_ps * 1e-12)
         return self.replace(frequencies_hz=(), delay_ps=0.0, samples=pack_smooth(field / (np.abs(field).max() or 1)))
 
-    @cached_property
+    @computed_once
     def _table(self) -> Complexes:
         """[θ, φ, (x, y)] on even steps, with one more past each end."""
         from scipy.interpolate import CubicSpline

@@ -139,7 +139,7 @@ def analyse_tolerances(
             excess = builds.excess[beam.name, limit]
             obtained = np.where(np.isfinite(excess), limit.wanted + (-excess if limit.at_least else excess), np.nan)
             spreads.append(Spread(check, builds.holding((beam.name, limit)), obtained))
-        cut = beam_cut(design, number, _failing_plane_deg(beam, builds) if plane_deg is None else asked.plane_deg)
+        cut = beam_cut(design, number, _failing_plane_deg(beam, builds) if asked.plane_deg is None else asked.plane_deg)
         bands.append(_bands(design, tolerances, Aperture.of_beam(design, number), cut, checkpoint))
     failing = failing_count(int(design.working(len(design.layout)).sum()), asked.failed_percent)
     return ToleranceResult(design, tolerances, failing, tuple(bands), tuple(spreads), builds.estimate)

@@ -181,7 +181,8 @@ def _in_hull(aims: Floats, points: Floats) -> tuple[Integers, Floats]:
     mesh = Delaunay(aims)
     corners = aims[mesh.simplices]
     middles = (corners + np.roll(corners, 1, axis=1)).reshape(-1, 2) / 2
-    rim = np.linspace(*aims[mesh.convex_hull.T], _SAMPLES_ALONG_A_LINE // len(mesh.convex_hull) + 2).reshape(-1, 2)
+    starts, ends = aims[mesh.convex_hull.T]
+    rim = np.linspace(starts, ends, _SAMPLES_ALONG_A_LINE // len(mesh.convex_hull) + 2).reshape(-1, 2)
     probes = np.unique(np.vstack([middles, corners.mean(axis=1), rim]), axis=0)
     return np.flatnonzero(mesh.find_simplex(points) >= 0), probes
 

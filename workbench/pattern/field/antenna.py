@@ -1,12 +1,12 @@
 """The field. An `Antenna` is the linear operator from weights to it; an `Aperture` is one that is driven."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.cases import Case
+from workbench.model.computed_once import computed_once
 from workbench.model.design import Design
 from workbench.model.elements.element import Element
 from workbench.model.layout.array import Layout, centred
@@ -56,7 +56,7 @@ class Antenna:
         """With the beam's wanted polarization as the co-polar part."""
         return self if beam.polarization == self.polarization else replace(self, polarization=beam.polarization)
 
-    @cached_property
+    @computed_once
     def fields(self) -> PortFields:
         fields = self.ports or element_fields(self.positions_wl, self.element, self.frames)
         return fields.resolved(self.polarization) if self.polarization else fields
@@ -96,7 +96,7 @@ class Antenna:
         """`with_mean` appends columns whose powers sum to the mean power over the sphere."""
         return self.fields.planned(towards, precision, with_mean)
 
-    @cached_property
+    @computed_once
     def _centred_fields(self) -> PortFields:
         return self.fields if self.ports else replace(self, positions_wl=centred(self.positions_wl)).fields
 
@@ -147,7 +147,7 @@ class Aperture:
         """The largest weight as it was given. Fields here are that much too strong."""
         return float(np.abs(self.given).max())
 
-    @cached_property
+    @computed_once
     def radius_wl(self) -> float:
         return float(np.linalg.norm(self.positions_wl, axis=1).max(initial=0))
 
@@ -180,7 +180,7 @@ class Aperture:
         power *= self.element.power(*np.meshgrid(axis_u.astype(np.float32), axis_v.astype(np.float32), copy=False))
         return power
 
-    @cached_property
+    @computed_once
     def mean_power(self) -> float:
         """Over the whole sphere."""
         towards, weight = sphere_quadrature(self.radius_wl, self.element, self.positions_wl.shape[1])
@@ -219,7 +219,7 @@ class Aperture:
         """The same beam in one polarization alone; None if they are not known apart."""
         return None
 
-    @cached_property
+    @computed_once
     def wanted(self) -> "Aperture":
         """What counts as gain: the co-polar part if a polarization is wanted, and else the whole."""
         return (self.polarized(CO_POLAR) if self.antenna.polarization else None) or self
@@ -232,7 +232,7 @@ class PortAperture(Aperture):
     ports: PortFields
     summed: Field
 
-    @cached_property
+    @computed_once
     def radius_wl(self) -> float:
         return self.ports.radius_wl
 
@@ -251,7 +251,7 @@ class PortAperture(Aperture):
         power[visible] = self.power(u[visible], v[visible])
         return power
 
-    @cached_property
+    @computed_once
     def mean_power(self) -> float:
         if isinstance(self.ports, OrientedFields):
             towards, weight = self.ports.quadrature

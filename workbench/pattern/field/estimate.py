@@ -1,9 +1,8 @@
 """Port patterns estimated from the S-parameters and one element's pattern."""
 
-from functools import cached_property
-
 import numpy as np
 
+from workbench.model.computed_once import computed_once
 from workbench.model.elements.coupling import Radiates
 from workbench.model.elements.element import Element
 from workbench.model.layout.array import centred
@@ -36,6 +35,6 @@ class EstimatedFields(MixedFields):
             f"Low sidelobes can be several dB off. Import port patterns for the true field{advice}",
         )
 
-    @cached_property
+    @computed_once
     def overlap(self) -> Complexes:  # type: ignore[override]
         return self._mixing.conj().T @ self._radiators.overlap @ self._mixing

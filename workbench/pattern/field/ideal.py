@@ -1,9 +1,8 @@
 """Elements that share one scalar pattern, so that the field is that pattern times the array factor."""
 
-from functools import cached_property
-
 import numpy as np
 
+from workbench.model.computed_once import computed_once
 from workbench.model.elements.element import Element
 from workbench.model.layout.array import centred
 from workbench.model.value import Complexes, Floats
@@ -42,7 +41,7 @@ class IdealFields(PortFields):
             factor.seconds,
         )
 
-    @cached_property
+    @computed_once
     def overlap(self) -> Complexes:  # type: ignore[override]
         places_wl, count = centred(self._positions_wl), len(self._positions_wl)
         if self._axes == 2 and self._element.kind in ("isotropic", "cosine"):

@@ -4,10 +4,9 @@ Those with the same frame form a group, whose field is one turned pattern times 
 also share their factor's terms, so its sum is one small matrix product.
 """
 
-from functools import cached_property
-
 import numpy as np
 
+from workbench.model.computed_once import computed_once
 from workbench.model.elements.element import Element
 from workbench.model.sky.polarization import polarization_axes, projection
 from workbench.model.value import Complexes, Floats
@@ -122,7 +121,7 @@ class OrientedFields(PortFields):
         """(towards, weight), such that Σ weight · power is the mean power."""
         return sphere_nodes(self.radius_wl + _PATTERN_DETAIL_WL)
 
-    @cached_property
+    @computed_once
     def overlap(self) -> Complexes:  # type: ignore[override]
         (towards, weight), count = self.quadrature, len(self._group)
         overlap = np.zeros((count, count), complex)

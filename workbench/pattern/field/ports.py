@@ -1,11 +1,11 @@
 """What every kind of antenna gives: each port's field in any direction, as unit vectors `towards[3, ...]`."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from workbench.model.computed_once import computed_once
 from workbench.model.sky.polarization import WANTED_TITLES, polarization_axes
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.sums import PRODUCT_S, batches
@@ -76,7 +76,7 @@ class _Resolved(PortFields):
         self._given, self.polarization, self.radius_wl = given, polarization, given.radius_wl
         self.is_realized_gain, self.warnings = given.is_realized_gain, given.warnings
 
-    @cached_property
+    @computed_once
     def overlap(self) -> Complexes:  # type: ignore[override]
         return self._given.overlap
 

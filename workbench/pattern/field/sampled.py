@@ -5,10 +5,11 @@ They are interpolated with each element's position phase taken out, which leaves
 
 import math
 from collections.abc import Iterator
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
+from workbench.model.computed_once import computed_once
 from workbench.model.elements.port_data import PortPatterns, centred
 from workbench.model.sky.direction import vector_deg
 from workbench.model.sky.polarization import projection, strongest_polarization
@@ -56,7 +57,7 @@ class SampledFields(PortFields):
         self.radius_wl = float(np.linalg.norm(self._xyz_wl, axis=1).max()) + reach_wl
         self._sums = 0
 
-    @cached_property
+    @computed_once
     def overlap(self) -> Complexes:  # type: ignore[override]
         patterns = self._patterns
         if patterns.lacks_back or patterns.overlap_turn_rad(self._ratio) <= _MOST_OVERLAP_TURN_RAD:
@@ -64,7 +65,7 @@ class SampledFields(PortFields):
         grid, fields = _grid_of(patterns.theta_deg, patterns.phi_deg), patterns.fields(self._ratio)
         return overlap_of(grid, fields, self._xyz_wl, patterns.reach_wl * self._ratio)
 
-    @cached_property
+    @computed_once
     def _whole(self) -> "SampledFields":
         return SampledFields(self._patterns, self._given_wl, str(self.polarization), self._ratio, True)
 
@@ -74,7 +75,7 @@ class SampledFields(PortFields):
         own = self._fields.nbytes * (4 if "_own_fields" in vars(self) else 1) + (0 if table is None else table.nbytes)
         return own + (self._whole.size_bytes if "_whole" in vars(self) else 0)
 
-    @cached_property
+    @computed_once
     def _own_fields(self) -> Field:
         return self._grid.interpolant(self._fields.reshape(-1, *self._fields.shape[2:]))
 
@@ -97,7 +98,7 @@ class SampledFields(PortFields):
     def basis(self, towards: Floats) -> Complexes:
         return np.concatenate([self._terms(some) for some in self._batches(towards)], axis=2)
 
-    @cached_property
+    @computed_once
     def _fine(self) -> SphereGrid:
         """Fine enough to interpolate the ports' sum, which is far quicker than to interpolate each."""
         step_deg = math.degrees(_RADIANS_PER_STEP / (2 * math.pi * self.radius_wl))
@@ -122,7 +123,7 @@ class SampledFields(PortFields):
             shift = phasors(at_wl[None], towards).reshape(len(field), 1, -1)
             yield (field.reshape(len(field), 2, -1) * shift).ravel()
 
-    @cached_property
+    @computed_once
     def _table(self) -> Complexes:
         return np.fromiter(self._whole_fields(), (np.complex64, 2 * self._nodes), len(self._xyz_wl))
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from workbench.model.computed_once import computed_once
 from workbench.model.sky.direction import unit_vector, vector_deg
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.sums import phasors
@@ -22,7 +22,7 @@ class SphereGrid:
     theta_deg: Floats
     phi_deg: Floats
 
-    @cached_property
+    @computed_once
     def towards(self) -> Floats:
         """[(u, v, w), θ, φ]"""
         return unit_vector((self.theta_deg[:, None], self.phi_deg))
@@ -31,7 +31,7 @@ class SphereGrid:
         """[position, θ, φ]"""
         return phasors(xyz_wl, self.towards.reshape(3, -1)).reshape(-1, *self.towards.shape[1:])
 
-    @cached_property
+    @computed_once
     def _splines(self) -> tuple[Any, Any]:
         """Along θ and φ, through the unit matrix: they turn fitting and resampling into matrix products."""
         from scipy.interpolate import BSpline, make_interp_spline

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from workbench.model.cases import Case
+from workbench.model.computed_once import computed_once
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, RESTING
@@ -112,13 +112,13 @@ class FeedColumns:
         """Where the ideal steering network, if there is one, points this beam."""
         return self.design.beams[beam].steer_uv if self.design.feed.steering == "ideal" else (0.0, 0.0)
 
-    @cached_property
+    @computed_once
     def unit_gain(self) -> float:
         """Port patterns come on any scale. This brings one port's field to about 1, as an ideal element's is."""
         ports = self.antenna.ports
         return float(4 * np.diag(ports.overlap).real.mean()) ** -0.5 if ports else 1.0
 
-    @cached_property
+    @computed_once
     def gains(self) -> Complexes:
         """[beam, element]: all that multiplies a column's weight on its way to an element."""
         design, ratio = self.design, self.frequency_ratio
