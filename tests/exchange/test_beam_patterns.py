@@ -73,3 +73,12 @@ def test_the_report_draws_a_beam_that_points_behind(tmp_path, monkeypatch):
     assert path.read_bytes().startswith(b"%PDF")
     assert [cut.title for cut in drawn] == ["azimuth cut at el = 0°", "elevation cut at az = 150°"]
     assert drawn[0].angle_deg[drawn[0].levels["total"].argmax()] == pytest.approx(150, abs=3)
+
+
+def test_an_msi_file_reads_back_with_its_tilt_on_the_same_side(tmp_path):
+    design = design_of(grid(1, 4), all_round(steer_deg=[10, 270]), element=ELEMENT, frequency_hz=2e9)
+    export(design, path := tmp_path / "beam.msi")
+    one, whole = (Aperture.of_beam(each, 0) for each in (import_file(path, design_of(grid(1))).design, design))
+    v = np.sin(np.radians([-20, -10, 0, 10]))
+    ratio = one.power(0 * v, v) / whole.power(0 * v, v)
+    assert ratio == pytest.approx(ratio[1], rel=0.01)
