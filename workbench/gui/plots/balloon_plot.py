@@ -18,7 +18,9 @@ from workbench.gui.widgets.fields import AngleSlider
 from workbench.gui.widgets.text import Label
 from workbench.model.value import Floats, Integers
 from workbench.pattern.field.antenna import Aperture
-from workbench.pattern.views.balloon import PICTURE_REACH, Balloon, camera
+from workbench.pattern.views.array_picture import upright_camera
+from workbench.pattern.views.balloon import PICTURE_REACH, Balloon
+from workbench.pattern.views.circle_cut import is_z_up
 
 _DEGREES_PER_UNIT = 90
 _SIZE_WHILE_MOVING = 420
@@ -42,8 +44,8 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
         super().__init__(workspace, presenting)
         self.azimuth, self.elevation = AngleSlider(0, 360), AngleSlider(-90, 90)
         for slider, angle_deg, tip in (
-            (self.azimuth, 305, "The azimuth that the pattern is seen from, in degrees from the x axis"),
-            (self.elevation, 25, "The height that the pattern is seen from, in degrees above the array's plane"),
+            (self.azimuth, 305, "The azimuth that the pattern is seen from, in degrees"),
+            (self.elevation, 25, "The height that the pattern is seen from, in degrees above the floor"),
         ):
             slider.set_value(angle_deg)
             slider.setToolTip(tip)
@@ -65,7 +67,7 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
         self.elevation.set_ends(-90 if self._is_whole else 0, 90)
         source, seen_from = (
             (design.layout, view.beam, view.range_db, ratio),
-            camera(self.azimuth.angle_deg, self.elevation.angle_deg),
+            upright_camera(self.azimuth.angle_deg, self.elevation.angle_deg, self._has_z_up),
         )
         is_moving = self.canvas.is_dragging or self.azimuth.isSliderDown() or self.elevation.isSliderDown()
         pixels = 2 * PICTURE_REACH / self.canvas.pixel_size()[0] * max(self.devicePixelRatioF(), 1.6)
@@ -96,7 +98,7 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
             return
         self.image.setImage(scene.picture, levels=None, autoLevels=False)
         self.image.setRect(QRectF(-PICTURE_REACH, -PICTURE_REACH, 2 * PICTURE_REACH, 2 * PICTURE_REACH))
-        rim = project[:, :2] @ np.array(circle(1))
+        rim = project[:, [0, 1] if self._has_z_up else [2, 0]] @ np.array(circle(1))
         self._floor.area(rim[0], rim[1], faded(theme.muted, 0.07))
         for share in 1 / 3, 2 / 3, 1:
             self._floor.line(share * rim[0], share * rim[1], theme.border)
@@ -113,6 +115,11 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
     @property
     def _is_whole(self) -> bool:
         return self.workspace.shown.sky == "whole"
+
+    @property
+    def _has_z_up(self) -> bool:
+        """A cylinder that stands about y stands upright here too."""
+        return not self._is_whole or is_z_up(self.workspace.shown)
 
     def _turn_from(self, first_x: float, first_y: float) -> Drag:
         azimuth_deg, elevation_deg = self.azimuth.angle_deg, self.elevation.angle_deg

@@ -56,7 +56,7 @@ def switching_text(design: Design, view: View, unit: str, per_wl: float) -> str:
     text = counted(count, "element") + (f", {count - on:,} off" if on < count else "")
     text += f", {len(design.failed_elements):,} failed" if design.failed_elements else ""
     text += f", {counted(len(set(design.array.groups)), 'subarray')}" if design.array.groups else ""
-    if (z_wl := design.layout.z_wl) is not None:
+    if (z_wl := design.layout.z_wl) is not None and design.layout.frames is None:
         text += f", heights from {z_wl.min() * per_wl:z.2f} to {z_wl.max() * per_wl:z.2f} {unit}"
     if view.previous_beam is None:
         return text
