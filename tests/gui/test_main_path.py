@@ -115,7 +115,7 @@ def test_the_window_and_the_command_find_the_same_excitation(user, tmp_path):
 def test_a_single_element_and_a_dark_beam_show_undefined_figures(start):
     user = start(grid(1, 1, beams=[PENCIL]))
     assert user.figures()["Sidelobe level"][1] == "no sidelobes"
-    assert user.figures()["HPBW, φ = 0°"][1] == "no beam edge"
+    assert user.figures()["Azimuth width"][1] == "no beam edge"
     user.click_at(user.panel("Layout"), 0, 0)
     assert user.figures()["Directivity"][1] == user.figures()["Sidelobe level"][1] == "no signal"
     for at in range(user.window.plots.count()):

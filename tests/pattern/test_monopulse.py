@@ -8,6 +8,7 @@ import pytest
 from workbench import InputError, apply_taper, evaluate, optimize, s_curves, save
 from workbench.cli import main
 from workbench.exchange.starters import Monopulse, ScanningPanel
+from workbench.model.edits.revision import with_beam
 
 
 @pytest.fixture
@@ -49,3 +50,8 @@ def test_the_command_gives_the_figures_or_says_what_is_lacking(design, tmp_path,
         s_curves(ScanningPanel().design())
     with pytest.raises(InputError, match="should be even"):
         Monopulse.parse({"columns": 9})
+
+
+def test_steering_the_sum_steers_its_differences(design):
+    steered = with_beam(design, 0, steer_deg=(20, 45))
+    assert [curve.null_deg for curve in s_curves(steered)] == pytest.approx([0, 0], abs=0.2)

@@ -28,12 +28,8 @@ def summary_text(evaluation: Evaluation) -> str:
     lines += filter(None, [evaluation.obstacle_text])
     verdict = f"met{scope_text(evaluation.design, evaluation.beams)}" if evaluation.meets_spec else "not met"
     margin = figure_text("margin_db", evaluation.margin_db)
-    gains = {key: getattr(evaluation, key) for key in ("net_gain_dbi", "eirp_dbm")}
-    least = ", least of the beams" if len(evaluation.beams) > 1 else ""
-    texts = [
-        f"{FIGURE_TITLES[key]}{least}: {figure_text(key, value)}. " for key, value in gains.items() if value is not None
-    ]
-    return "\n".join([*lines, f"{''.join(texts)}Sidelobe margin: {margin}. The specification is {verdict}."])
+    closing = f"{evaluation.gains_text} Sidelobe margin: {margin}. The specification is {verdict}."
+    return "\n".join([*lines, closing.lstrip()])
 
 
 def _check_line(check: Check) -> str:

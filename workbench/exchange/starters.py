@@ -38,6 +38,7 @@ USUAL_TOLERANCES = {"amplitude_db": 0.3, "phase_deg": 3, "yield_percent": 95}
 PITCH_WL = 0.5
 _PATCH = {"kind": "cosine", "exponent": 1}
 _RIPPLE_DB = 1.5
+_BORESIGHT_DB = -40  # A search uses up what it is allowed, and a shallower null moves off boresight.
 # A flat top's skirt can fall this far in each beamwidth of the aperture, which is one wavelength over its width.
 _SKIRT_DB_PER_BEAMWIDTH = 13.5
 _LAST_SKIRT_DEG = 80
@@ -339,10 +340,10 @@ class Monopulse(_Panel):
 
     @property
     def usual_answers(self) -> Keys:
-        return super().usual_answers | {"difference_sll_db": -15 if min(self.columns, self.rows) >= 12 else -10}
+        return super().usual_answers | {"difference_sll_db": -12 if min(self.columns, self.rows) >= 12 else -10}
 
     def keys(self) -> Keys:
-        difference = {"comparator": True, "sll_db": self.answer("difference_sll_db")}
+        difference = {"comparator": True, "boresight_db": _BORESIGHT_DB, "sll_db": self.answer("difference_sll_db")}
         return self.panel(
             "monopulse panel",
             {"name": "sum", "shape": "pencil"},

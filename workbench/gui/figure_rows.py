@@ -10,7 +10,7 @@ from workbench.model.doubts import open_doubts
 from workbench.pattern.measure.checks import Check, check_beam, figure_text, figure_title
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.figures import BeamFigures
-from workbench.pattern.measure.main_beam import PEAK_KEYS, WIDTH_KEYS
+from workbench.pattern.measure.main_beam import PEAK_KEYS, WIDTH_KEYS, main_beam_keys
 
 PENDING = "…"
 _SHORT_TITLES = {
@@ -49,11 +49,15 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
         for check in evaluation.checks
         if check.beam in (beam.name, "")
     ]
-    repeats_sidelobes = beam.planes_deg == "all" and not beam.sidelobe_regions
+    adds_nothing = {  # unless it has a limit
+        "sky_sll_db": beam.planes_deg == "all" and not beam.sidelobe_regions,
+        "hpbw_deg": bool(main_beam_keys(beam)) and not beam.cut,
+        "eirp_db": True,
+        "off": not workspace.shown.feed.switch,
+    }
     for key in evaluation.unchecked_keys(beam.name):
         value, is_known = evaluation.beams[beam.name].value(key), workspace.measurement.covers_sky
-        is_idle = (key == "sky_sll_db" and repeats_sidelobes) or (key == "off" and not workspace.shown.feed.switch)
-        if not is_idle:
+        if not adds_nothing.get(key):
             obtained = figure_text(key, value) if is_known or key not in _AWAIT_THE_WHOLE_SKY else PENDING
             title = _SHORT_TITLES.get(key, figure_title(key)) + _which_cut(beam, key)
             rows.append(FigureRow(key, title, "", obtained, None, evaluation.beams[beam.name].worst_hz.get(key)))

@@ -30,11 +30,9 @@ def add_verdict(pages: Pages, evaluation: Evaluation) -> None:
     pages.paragraph(f"Array design report, {date.today().isoformat()}", colour=MUTED)
     pages.top += 6
     verdict = f"met{scope_text(design, evaluation.beams)}" if is_met else evaluation.verdict_text.removeprefix("Spec ")
-    headline = {"net_gain_dbi": "Gain", "eirp_dbm": "EIRP", "margin_db": "Sidelobe margin"}
-    known = {key: value for key in headline if (value := getattr(evaluation, key)) is not None}
-    figures_text = "".join(f" {headline[key]}: {figure_text(key, value)}." for key, value in known.items())
-    if len(design.beams) > 1 and known:
-        figures_text += " Each is the least over the beams."
+    figures_text = f" {evaluation.gains_text}".rstrip()
+    if evaluation.margin_db is not None:
+        figures_text += f" Sidelobe margin: {figure_text('margin_db', evaluation.margin_db)}."
     colour = GOOD if is_met and not open_doubts(design) else BAD
     pages.paragraph(f"The specification is {verdict}.{figures_text}", 10.5, colour, "bold")
     if design.excitation is None:

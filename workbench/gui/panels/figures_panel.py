@@ -11,6 +11,7 @@ from workbench.gui.widgets.table import Column, Table
 from workbench.gui.widgets.text import Label, sentence, tip_text
 from workbench.model.frequencies import frequency_unit
 
+_MOST_FAULTS = 2
 _MARGIN_TIP = (
     "The gain is net of the attenuators, and of any mismatch that is known. "
     "The margin is the least, over the beams, of sidelobe goal minus obtained level."
@@ -46,7 +47,8 @@ class FiguresPanel(Panel):
         self.verdict.say(text + f"   ⚠\u00a0{len(warnings)}" * bool(warnings), tone)
         self.verdict.setToolTip(tip_text("\n\n".join([*warnings, _MARGIN_TIP])))
         # A change that the search found to work is the best news of a missed run, so it is not left below the fold.
-        self.advice.say(evaluation.advice if evaluation else "")
+        faults = [f"{sentence(fault)}." for fault in evaluation.feed_faults[:_MOST_FAULTS]] if evaluation else []
+        self.advice.say(" ".join([*faults, evaluation.advice]).strip() if evaluation else "")
         bound, assumptions = workspace.searches.bound
         self.bound.say(sentence(bound))
         self.bound.setToolTip(tip_text(assumptions))

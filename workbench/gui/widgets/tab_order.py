@@ -24,7 +24,7 @@ def _stops(widget: QWidget) -> Iterator[QWidget]:
 
 def _as_read(widgets: list[QWidget]) -> list[QWidget]:
     """Row by row where a gap runs right across, and otherwise column by column."""
-    for span in (lambda each: (each.y(), each.height())), (lambda each: (each.x(), each.width())):
+    for span in (lambda each: (each.y(), each.size().height())), (lambda each: (each.x(), each.size().width())):
         bands: list[list[QWidget]] = []
         reached = -math.inf
         for widget in sorted(widgets, key=span):

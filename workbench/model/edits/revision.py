@@ -112,6 +112,13 @@ def with_beams(design: Design, beams: Sequence[Beam], sources: Sources | None = 
 def with_beam(design: Design, beam: int, **changes: Any) -> Design:
     beams = list(design.beams)
     beams[beam] = beams[beam].replace(**changes)
+    together = [at for at, each in enumerate(design.beams) if each.steer_deg == design.beams[beam].steer_deg]
+    if "steer_deg" in changes and any(
+        design.beams[at].comparator for at in together
+    ):  # One set of phases aims them all.
+        beams = [
+            each.replace(steer_deg=changes["steer_deg"]) if at in together else each for at, each in enumerate(beams)
+        ]
     return with_beams(design, beams) if changes.keys() & {"steer_deg", "zero_phase"} else design.replace(beams=beams)
 
 

@@ -16,7 +16,7 @@ from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Antenna, decibels
 from workbench.pattern.measure import obstacles, verdict
 from workbench.pattern.measure.band import BeamInBand, Designed
-from workbench.pattern.measure.checks import FIGURE_TITLES, Check, check_beam
+from workbench.pattern.measure.checks import FIGURE_TITLES, Check, check_beam, figure_text
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
 from workbench.pattern.measure.main_beam import main_beam_figures, main_beam_keys
 from workbench.pattern.measure.monte_carlo import Builds, simulate_builds
@@ -71,6 +71,16 @@ class Evaluation:
     def eirp_dbm(self) -> float | None:
         """The least over the beams; None unless the feed gives a channel's power."""
         return self._least("eirp", "eirp_dbm")
+
+    @property
+    def gains_text(self) -> str:
+        """A sentence with the gain and any EIRP, and whose they are; empty if a beam radiates nothing."""
+        if self.net_gain_dbi is None:
+            return ""
+        counted = [f"'{name}'" for name in raised_figures("eirp", self.design.beams)]
+        whose = "" if len(self.beams) == 1 else f" of {counted[0]}" if len(counted) == 1 else ", in the weakest beam"
+        eirp = "" if self.eirp_dbm is None else f"; EIRP {figure_text('eirp_dbm', self.eirp_dbm)}"
+        return f"Gain{whose}: {figure_text('net_gain_dbi', self.net_gain_dbi)}{eirp}."
 
     @property
     def gain_db(self) -> float | None:
