@@ -6,9 +6,9 @@ from jsonschema import Draft202012Validator
 
 from tests.designs import PER_ELEMENT, grid, pencil, rings
 from workbench.cli import main
-from workbench.exchange.files import RESOURCES
 from workbench.exchange.store.design_file import design_from_text
 from workbench.model.errors import InputError
+from workbench.model.resources import RESOURCES
 
 SCHEMA = json.loads((RESOURCES / "design.schema.json").read_text("utf-8"))
 VALIDATOR = Draft202012Validator(SCHEMA)

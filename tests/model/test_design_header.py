@@ -3,7 +3,7 @@ import json
 import pytest
 
 from workbench import Design, InputError, load
-from workbench.exchange.files import RESOURCES
+from workbench.model.resources import RESOURCES
 
 
 @pytest.mark.parametrize("name", ["scanning-panel", "dual-real-parts"])

@@ -6,8 +6,8 @@ import pytest
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design, random_job, randomly_excited, rings
 from tests.reference import assert_figures_confirmed, assert_obeys_feed, plain_cut_figures, read_elements
 from workbench import apply_taper, evaluate, load, load_example, optimize
-from workbench.exchange.files import RESOURCES
 from workbench.exchange.formats.element_table import element_table
+from workbench.model.resources import RESOURCES
 from workbench.synthesis.auto import relaxation
 from workbench.synthesis.problem.ranking import rank
 from workbench.synthesis.runs.budget import Budget

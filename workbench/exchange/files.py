@@ -8,7 +8,6 @@ from pathlib import Path
 
 from workbench.exchange.tables.decoding import unicode_text
 from workbench.model.errors import InputError
-from workbench.model.resources import RESOURCES as RESOURCES
 from workbench.model.size_limits import MOST_FILE_BYTES, MOST_OWN_FILE_BYTES
 
 FilePath = str | os.PathLike[str]

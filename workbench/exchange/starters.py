@@ -14,12 +14,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.exchange.chips.fitting import fit_chips
-from workbench.exchange.store.parts_catalogue import part_keys
 from workbench.exchange.tables.typed_band import parse_band_hz
 from workbench.model.design import Design
 from workbench.model.edits.band_edits import with_delay_lines
 from workbench.model.errors import InputError
 from workbench.model.generators.rings import FixedArcSpacing
+from workbench.model.hardware.catalogue import part_keys
 from workbench.model.hardware.feed import ControlName
 from workbench.model.sky.direction_systems import SYSTEMS
 from workbench.model.value import Flag, Name, Number, Value, Whole

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-from workbench.exchange.files import RESOURCES
+from workbench.model.resources import RESOURCES
 
 _ICONS = (RESOURCES / "icons").as_posix()
 

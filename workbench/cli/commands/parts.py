@@ -5,9 +5,10 @@ from argparse import ArgumentParser, Namespace
 from workbench.cli.edits import report_edit
 from workbench.cli.status import DONE
 from workbench.exchange.store.design_file import load, save
-from workbench.exchange.store.parts_catalogue import catalogue, with_part
+from workbench.exchange.store.parts_catalogue import with_part
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.hardware.catalogue import catalogue
 from workbench.model.hardware.devices import BANK_TITLES, part_description, parts_count
 from workbench.model.hardware.feed import ControlName, Feed
 

@@ -3,10 +3,11 @@
 from functools import cache
 from pathlib import Path
 
-from workbench.exchange.files import RESOURCES, FilePath, read_text
+from workbench.exchange.files import FilePath, read_text
 from workbench.exchange.store.json_file import parse_json
 from workbench.model.errors import InputError
 from workbench.model.hardware.chips import Chip
+from workbench.model.resources import RESOURCES
 
 DEFAULT_CHIP = "ADAR1000"
 

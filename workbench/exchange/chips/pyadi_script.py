@@ -7,8 +7,9 @@ from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.chips.catalogue import find_chip
 from workbench.exchange.chips.formats import remarks
 from workbench.exchange.chips.registers import channels_of, chips_of, memory_of
-from workbench.exchange.files import RESOURCES, read_text
+from workbench.exchange.files import read_text
 from workbench.model.errors import InputError
+from workbench.model.resources import RESOURCES
 
 _WIDTH = 100
 

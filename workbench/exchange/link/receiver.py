@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from workbench.exchange.files import RESOURCES, read_bytes, write_atomically
+from workbench.exchange.files import read_bytes, write_atomically
 from workbench.model.errors import InputError
+from workbench.model.resources import RESOURCES
 
 
 def save_receiver(folder: Path) -> list[Path]:

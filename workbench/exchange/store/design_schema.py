@@ -6,8 +6,8 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from workbench.exchange.store.design_file import FORMAT, VERSION
-from workbench.exchange.store.parts_catalogue import catalogue
 from workbench.model.design import Design
+from workbench.model.hardware.catalogue import catalogue
 from workbench.model.hardware.feed import ControlName
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}

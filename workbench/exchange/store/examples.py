@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.exchange.files import RESOURCES, read_text
+from workbench.exchange.files import read_text
 from workbench.exchange.store.design_file import load
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.resources import RESOURCES
 
 OPENING_EXAMPLE = "dual-real-parts"
 

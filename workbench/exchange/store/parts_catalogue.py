@@ -2,8 +2,7 @@
 
 from workbench.model.design import Design
 from workbench.model.edits.revision import with_feed
-from workbench.model.hardware.catalogue import catalogue as catalogue
-from workbench.model.hardware.catalogue import part_keys as part_keys
+from workbench.model.hardware.catalogue import part_keys
 from workbench.model.hardware.feed import ControlName
 
 

@@ -5,11 +5,12 @@ from typing import Any
 
 from pydantic import Field
 
-from workbench.exchange.files import RESOURCES, read_text
+from workbench.exchange.files import read_text
 from workbench.exchange.store.design_file import load
 from workbench.exchange.store.examples import load_example
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.resources import RESOURCES
 from workbench.model.value import Value
 
 BeamValues = dict[str, tuple[float | None, ...]]  # for each figure, a value for each beam

@@ -1,5 +1,6 @@
 """The plots of curved and polarized designs, in the places of the flat ones. A flat design loads none of them."""
 
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -25,5 +26,5 @@ def install(window: MainWindow) -> None:
 
     for title, home in _PLOTS.items():
         page = window.page(title)
-        page.set_stand_in(lambda home=home: build(*home), lambda title=title: applies(title))
+        page.set_stand_in(partial(build, *home), partial(applies, title))
         workspace.changed.connect(page.choose_panel)

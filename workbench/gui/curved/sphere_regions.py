@@ -184,8 +184,8 @@ class ArcRegions(RegionTools):
             end_deg += math.remainder(self._unproject(x, y)[0] - end_deg, 360)  # A polar plot has no seam.
             end_deg = min(max(end_deg, start_deg - 360), start_deg + 360)
             self.canvas.pointer_sketch.clear()
-            line = self._project(np.linspace(start_deg, end_deg, 90), np.full(90, level_db))
-            self.canvas.pointer_sketch.line(*line, self.workspace.theme.text, 1.4, DASHED)
+            along, up = self._project(np.linspace(start_deg, end_deg, 90), np.full(90, level_db))
+            self.canvas.pointer_sketch.line(along, up, self.workspace.theme.text, 1.4, DASHED)
 
         def drop(x: float, y: float) -> None:
             move(x, y)

@@ -36,12 +36,12 @@ class SphereTools(Panel):
         super().__init__(workspace)
         self.choice = ChoiceField({"own": "Beam's own", **WAY_TITLES, "plane": "Plane at φ"})
         self.phi, self.quantity = NumberField("°", 5), ChoiceField(QUANTITY_TITLES)
-        self.depth = ChoiceField({range_db: f"−{range_db:g} dB" for range_db in RANGES_DB})
+        self.range = ChoiceField({range_db: f"−{range_db:g} dB" for range_db in RANGES_DB})
         for field, name, tip in (
             (self.choice, "Cut", "Which circle is cut. All but a plane of φ pass through the beam."),
             (self.phi, "Plane of the cut", "The plane of the cut, φ, in degrees from the x axis"),
             (self.quantity, "Quantity", "The whole field, the beam's wanted polarization, the other, or their ellipse"),
-            (self.depth, "Depth", "How far below the peak the plot reaches"),
+            (self.range, "Depth", "How far below the peak the plot reaches"),
         ):
             field.setAccessibleName(name)
             field.setToolTip(tip)
@@ -51,8 +51,8 @@ class SphereTools(Panel):
         self.choice.edited.connect(self._take_choice)
         self.phi.edited.connect(self._take_plane)
         self.quantity.edited.connect(lambda: workspace.look(quantity=self.quantity.value()))
-        self.depth.edited.connect(lambda: workspace.look(range_db=self.depth.value()))
-        self.column.addWidget(strip(Label(" Cut"), self.choice, self.phi, None, self.quantity, self.depth))
+        self.range.edited.connect(lambda: workspace.look(range_db=self.range.value()))
+        self.column.addWidget(strip(Label(" Cut"), self.choice, self.phi, None, self.quantity, self.range))
 
     def redraw(self) -> None:
         design, view = self.workspace.shown, self.workspace.view
@@ -61,8 +61,8 @@ class SphereTools(Panel):
         self.phi.set_value(view.phi_deg)
         self.quantity.setVisible(has_parts(design))
         self.quantity.set_value(view.quantity)
-        self.depth.setVisible(quantity_in_force(design, view) != "axial_ratio")
-        self.depth.set_value(view.range_db)
+        self.range.setVisible(quantity_in_force(design, view) != "axial_ratio")
+        self.range.set_value(view.range_db)
 
     def _take_choice(self) -> None:
         workspace = self.workspace

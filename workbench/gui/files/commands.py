@@ -66,7 +66,7 @@ class ExchangeCommands(QObject):
         self._workspace.folder = paths[0].absolute().parent
         open_new = partial(self._window.files.open_design, modified=True)
         dialog = ImportDialog(self._window, self._workspace, list(paths), open_new, take)
-        dialog.accepted.connect(lambda: self._open_book(dialog.imported and dialog.imported.codebook))
+        dialog.accepted.connect(lambda: self._open_book(dialog.imported.codebook if dialog.imported else None))
         show_once(dialog)
 
     def _open_book(self, book: Codebook | None) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from workbench.exchange.store.parts_catalogue import catalogue, part_keys
 from workbench.gui.base_dialogs.draft_dialog import DraftDialog
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
@@ -16,6 +15,7 @@ from workbench.gui.widgets.text import Label, sentence
 from workbench.model.edits.band_edits import offers_delays
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_feed
+from workbench.model.hardware.catalogue import catalogue, part_keys
 from workbench.model.hardware.devices import BANK_TITLES, parts_count
 from workbench.model.hardware.feed import CONTROL_NAMES, ControlName, Feed
 from workbench.model.hardware.part import ShifterPart

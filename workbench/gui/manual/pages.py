@@ -8,7 +8,8 @@ from pathlib import Path
 
 from markdown_it import MarkdownIt
 
-from workbench.exchange.files import RESOURCES, read_text
+from workbench.exchange.files import read_text
+from workbench.model.resources import RESOURCES
 
 _SHIPPED = RESOURCES.parent / "manual"
 ROOT = _SHIPPED if _SHIPPED.is_dir() else RESOURCES.parent

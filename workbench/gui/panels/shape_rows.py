@@ -64,10 +64,10 @@ class ShapeRows:
                     f"{shape.lengths_wl[key] * per_wl:.4g} {unit} (automatic)", shape.lengths_wl[key] * per_wl
                 )
             field.set_value(value)
-        is_outward = isinstance(design.array, Rings) and design.array.facing == "outward"
-        form.set_rows_visible(is_outward, "ring_axis")
-        if is_outward:
-            form.set_values(ring_axis=design.array.axis)
+        axis = design.array.axis if isinstance(design.array, Rings) and design.array.facing == "outward" else None
+        form.set_rows_visible(axis is not None, "ring_axis")
+        if axis:
+            form.set_values(ring_axis=axis)
         has_patterns = bool(design.coupling and design.coupling.has_polarizations)
         form.set_rows_visible(is_curved(design.layout) and not has_patterns, "shading")
 

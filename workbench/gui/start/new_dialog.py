@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QVBoxLayou
 from workbench.exchange.chips.catalogue import known_chips
 from workbench.exchange.round_starter import RoundArray
 from workbench.exchange.starters import PLAIN_PARTS, SEPARATE_PARTS, STARTERS, USUAL_TOLERANCES, Starter
-from workbench.exchange.store.parts_catalogue import catalogue
 from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField, commit_typing
@@ -18,9 +17,10 @@ from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.text import Label, counted, sentence
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.hardware.catalogue import catalogue
 from workbench.model.hardware.feed import ControlName
 
-_JOBS = *STARTERS, RoundArray
+_JOBS: tuple[type[Starter], ...] = *STARTERS, RoundArray
 
 
 class NewDialog(FormDialog):

@@ -54,7 +54,8 @@ def match_elements(
         old_cells = old.xy_wl / (old_array.dx, old_array.dy) - np.fmod(shift, 2) / 2
         return _match_nearest(old_cells, new.xy_wl / (new_array.dx, new_array.dy), 0.3)
     is_turned = old.frames is not None or new.frames is not None
-    match = _match_nearest(*(_poses(each) if is_turned else each.xy_wl for each in (old, new)), _SAME_PLACE_WL)
+    old_places, new_places = (_poses(each) if is_turned else each.xy_wl for each in (old, new))
+    match = _match_nearest(old_places, new_places, _SAME_PLACE_WL)
     if type(old_array) is type(new_array) or match.same.all():
         return match
     # Rings and a grid may have places in common, but they are not the same hardware.

@@ -196,7 +196,7 @@ class Points(_Grouped):
                 )
         frames_of(self.facing, self.axis)
         if self.shape:
-            stated = self._xyz_wl(), self.facing or (), self.axis or ()
+            stated = self._xyz_wl(), np.array(self.facing or ()), np.array(self.axis or ())
             for key, own, made in zip(_PLACED_KEYS, stated, self.shape.placed(), strict=True):
                 if len(own) != len(made) or np.abs(own - made).max() > _ROUNDING:
                     advice = "remove 'shape' to keep them, or remove positions, facing and axis to have them made anew"
