@@ -202,3 +202,16 @@ def test_a_dipoles_impedance_off_its_frequency_against_nec(ratio, tmp_path):
     assert impedances_ohms(dipoles, np.zeros((1, 3)), ratio)[0, 0] == pytest.approx(
         complex(*map(float, row[6:8])) - 50, abs=8
     )
+
+
+def test_a_glitch_at_one_of_the_datas_frequencies_is_found(tmp_path):
+    ratios = np.linspace(0.9, 1.1, 41)
+    rows = [
+        f"{n},{3e9 * ratio:.0f},{-6 * (n == 3 and at == 13)},0" for at, ratio in enumerate(ratios) for n in range(8)
+    ]
+    (tmp_path / "a.csv").write_text("\n".join(["n,frequency,gain_db,phase_deg", *rows]))
+    design = import_file(tmp_path / "a.csv", design_of(grid(8), frequency_hz=HERTZ, **BAND), "calibration").design
+    figures = evaluate(design).beams["pencil"]
+    alone = evaluate(design_of(grid(8, 1, 0.5 * ratios[13]), calibration=[(-6.0 * (n == 3), 0.0) for n in range(8)]))
+    assert figures.sll_db == pytest.approx(alone.beams["pencil"].sll_db, abs=0.02)
+    assert figures.worst_hz["sll_db"] == pytest.approx(3e9 * ratios[13], rel=1e-3)

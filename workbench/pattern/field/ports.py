@@ -54,12 +54,13 @@ class PortFields:
 
     def planned(self, towards: Floats, precision: float, with_mean: bool) -> PlannedField:
         """`with_mean` appends columns whose powers sum to the mean power over the sphere."""
-        blocks = [self.basis(towards[:, some]) for some in batches(towards.shape[1], len(self.overlap))]
+        count, ports = towards.shape[1], len(self.overlap)
+        basis = np.zeros((self.parts, ports, count + (ports if with_mean else 0)), np.complex64)
+        for some in batches(count, ports):
+            basis[..., :count][..., some] = self.basis(towards[:, some])
         if with_mean:
             powers, modes = np.linalg.eigh(self.overlap)
-            root = modes.conj() * np.sqrt(np.maximum(powers, 0))
-            blocks.append(np.array([root, 0 * root][: self.parts]))
-        basis = np.concatenate(blocks, axis=2, dtype=np.complex64)
+            basis[0, :, count:] = modes.conj() * np.sqrt(np.maximum(powers, 0))
         return PlannedField(
             lambda weights: weights.astype(np.complex64) @ basis,
             lambda field: (basis @ field.conj().astype(np.complex64)[..., None]).sum(axis=0)[:, 0].conj(),

@@ -11,7 +11,6 @@ import numpy as np
 
 from workbench.model.computed_once import computed_once
 from workbench.model.elements.port_data import PortPatterns, centred
-from workbench.model.sky.direction import vector_deg
 from workbench.model.sky.polarization import projection, strongest_polarization
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.ports import Field, PortFields
@@ -22,9 +21,8 @@ _ELEMENT_REACH_WL = 1.0  # An element, its image and its surroundings radiate fr
 _RADIANS_PER_STEP = 0.8  # of the quickest harmonic: a quintic then errs by under -90 dB
 _MOST_TABLE_VALUES = 12_000_000  # ports × nodes, at 16 bytes each
 _MOST_NODES = 1_000_000
-_NODES_PER_DIRECTION = 20  # A port's field at so many nodes costs what it does in one scattered direction.
+_NODES_PER_DIRECTION = 3  # A port's field at so many nodes costs what it does in one scattered direction.
 _SUMS_BEFORE_TABLE = 2  # Most of a band's frequencies are visited once.
-_MOST_FEW_DIRECTIONS = 16  # Up to this, weighing all samples is quicker than fitting splines to them.
 _MOST_OVERLAP_TURN_RAD = 2.0
 _BROADSIDE_DEG = 30
 _TABLES_IN_BAND = 8
@@ -51,7 +49,10 @@ class SampledFields(PortFields):
         fields = patterns.fields(frequency_ratio, rows).swapaxes(0, 1)
         if polarization == "auto":
             polarization = strongest_polarization(fields[:, :, self._grid.theta_deg <= _BROADSIDE_DEG].reshape(2, -1))
-        self._fields = np.tensordot(projection(polarization).astype(np.complex64), fields, 1)  # [part, port, θ, φ]
+        parts = np.tensordot(projection(polarization).astype(np.complex64), fields, 1)
+        self._fitted = self._grid.fitted(
+            np.moveaxis(parts.reshape(-1, *parts.shape[2:]), 0, -1)
+        )  # [θ, φ, (part, port)]
         self.polarization, self.is_realized_gain = polarization, patterns.is_realized_gain
         reach_wl = max(patterns.reach_wl * frequency_ratio, _ELEMENT_REACH_WL)
         self.radius_wl = float(np.linalg.norm(self._xyz_wl, axis=1).max()) + reach_wl
@@ -72,12 +73,8 @@ class SampledFields(PortFields):
     @property
     def size_bytes(self) -> int:
         table = vars(self).get("_table")
-        own = self._fields.nbytes * (4 if "_own_fields" in vars(self) else 1) + (0 if table is None else table.nbytes)
+        own = self._fitted.nbytes + (0 if table is None else table.nbytes)
         return own + (self._whole.size_bytes if "_whole" in vars(self) else 0)
-
-    @computed_once
-    def _own_fields(self) -> Field:
-        return self._grid.interpolant(self._fields.reshape(-1, *self._fields.shape[2:]))
 
     def _batches(self, towards: Floats) -> list[Floats]:
         return [towards[:, some] for some in batches(towards.shape[1], len(self._xyz_wl))]
@@ -85,15 +82,9 @@ class SampledFields(PortFields):
     def _terms(self, towards: Floats) -> Complexes:
         if self._has_more and (towards[2] < _BEHIND).any():
             return self._whole._terms(towards)
-        if towards.shape[1] > _MOST_FEW_DIRECTIONS or "_own_fields" in vars(self):
-            own = self._own_fields(towards).astype(np.complex64, order="C").reshape(2, len(self._xyz_wl), -1)
-        else:
-            theta_deg, phi_deg = vector_deg(towards)
-            down, around = self._grid.resampler(SphereGrid(theta_deg, phi_deg))
-            down = (down.T * (theta_deg <= self._grid.theta_deg[-1] + 1e-9)).astype(np.float32)
-            along = self._fields.reshape(-1, len(around)) @ around.astype(np.complex64)
-            own = (along.reshape(*self._fields.shape[:3], -1) * down).sum(axis=2)
-        return own * phasors(self._xyz_wl, towards)
+        own = np.ascontiguousarray(self._grid.scattered(self._fitted, towards).T).reshape(2, len(self._xyz_wl), -1)
+        own *= phasors(self._xyz_wl, towards)
+        return own
 
     def basis(self, towards: Floats) -> Complexes:
         return np.concatenate([self._terms(some) for some in self._batches(towards)], axis=2)
@@ -111,21 +102,20 @@ class SampledFields(PortFields):
         return len(self._fine.theta_deg) * len(self._fine.phi_deg)
 
     def _whole_fields(self) -> Iterator[Complexes]:
-        """Port after port: [(φ, part, θ)] on the fine grid, with the position's phase."""
-        down, around = (each.astype(np.float32) for each in self._grid.resampler(self._fine))
-        towards = np.ascontiguousarray(self._fine.towards.swapaxes(1, 2)).reshape(3, -1)
-        for port, at_wl in enumerate(self._xyz_wl):
-            # The splines are real, and real products take half the time.
-            rows = (down @ self._fields[:, port].view(np.float32)).view(np.complex64)
-            field = (around.T @ np.ascontiguousarray(rows.reshape(-1, len(around)).T).view(np.float32)).view(
-                np.complex64
-            )
-            shift = phasors(at_wl[None], towards).reshape(len(field), 1, -1)
-            yield (field.reshape(len(field), 2, -1) * shift).ravel()
+        """Ring after ring of the fine grid: [φ, part, port], with the phase of each position."""
+        down, around = self._grid.bases(self._fine.theta_deg, self._fine.phi_deg)
+        parts = self._fitted.view(np.float32)
+        for row, towards in enumerate(self._fine.towards.swapaxes(0, 1)):
+            ring = (down[[row]] @ parts.reshape(len(parts), -1)).reshape(parts.shape[1:])
+            own = (around @ ring).view(np.complex64).reshape(towards.shape[1], 2, -1)
+            own *= phasors(towards.T, self._xyz_wl.T)[:, None]
+            yield own
 
     @computed_once
     def _table(self) -> Complexes:
-        return np.fromiter(self._whole_fields(), (np.complex64, 2 * self._nodes), len(self._xyz_wl))
+        """[(θ, φ, part), port]"""
+        ring = np.dtype((np.complex64, (len(self._fine.phi_deg), 2, len(self._xyz_wl))))
+        return np.fromiter(self._whole_fields(), ring, len(self._fine.theta_deg)).reshape(-1, len(self._xyz_wl))
 
     @property
     def _table_fits(self) -> bool:
@@ -145,10 +135,10 @@ class SampledFields(PortFields):
         def summed() -> Field:
             self._sums += 1
             if self._table_fits and self._sums > _SUMS_BEFORE_TABLE and self._has_room:
-                total = weights @ self._table
+                total = self._table @ weights
             else:
-                total = np.asarray(sum(map(np.multiply, weights, self._whole_fields())))
-            return self._fine.interpolant(np.reshape(total, (len(self._fine.phi_deg), 2, -1)).transpose(1, 2, 0))
+                total = np.concatenate([ring.reshape(-1, len(weights)) @ weights for ring in self._whole_fields()])
+            return self._fine.interpolant(np.moveaxis(total.reshape(len(self._fine.theta_deg), -1, 2), -1, 0))
 
         def port_by_port(towards: Floats) -> Complexes:
             sums = [weights @ self._terms(some) for some in self._batches(towards.reshape(3, -1))]

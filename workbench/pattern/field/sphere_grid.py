@@ -52,6 +52,39 @@ class SphereGrid:
         down, around = self._splines
         return down(other.theta_deg), around(self._in_turn(other.phi_deg)).T
 
+    def fitted(self, values: Complexes) -> Complexes:
+        """From `values[θ, φ, column]`, the splines' coefficients [along θ, along φ, column], in single precision."""
+        down, around = (spline.c.astype(np.float32) for spline in self._splines)
+        # The splines are real, and real products take half the time.
+        parts = np.ascontiguousarray(values, np.complex64).view(np.float32)
+        return (around @ (down @ parts.reshape(len(parts), -1)).reshape(len(down), *parts.shape[1:])).view(np.complex64)
+
+    def bases(self, theta_deg: Floats, phi_deg: Floats) -> tuple[Any, Any]:
+        """Sparse, [angle, coefficient]: what weighs `fitted` at each θ, and at each φ."""
+        from scipy.interpolate import BSpline
+
+        angles = np.minimum(theta_deg, self.theta_deg[-1], dtype=float), self._in_turn(np.asarray(phi_deg, float))
+        down, around = (
+            BSpline.design_matrix(at, spline.t, spline.k, True).astype(np.float32)
+            for at, spline in zip(angles, self._splines, strict=True)
+        )
+        return down, around
+
+    def scattered(self, fitted: Complexes, towards: Floats) -> Complexes:
+        """[direction, column]; 0 beyond the last θ. For many columns this needs a quarter of `interpolant`'s memory."""
+        from scipy.sparse import csr_array
+
+        if not (count := towards.shape[1]):
+            return np.empty((0, fitted.shape[2]), np.complex64)
+        theta_deg, phi_deg = vector_deg(towards)
+        down, around = self.bases(theta_deg, phi_deg)
+        places = down.indices.reshape(count, -1, 1) * fitted.shape[1] + around.indices.reshape(count, 1, -1)
+        weights = down.data.reshape(count, -1, 1) * around.data.reshape(count, 1, -1)
+        weights[theta_deg > self.theta_deg[-1] + 1e-9] = 0
+        rows = fitted.reshape(-1, fitted.shape[2]).view(np.float32)
+        matrix = csr_array((weights.ravel(), places.ravel(), np.arange(count + 1) * places[0].size), (count, len(rows)))
+        return np.asarray(matrix @ rows).view(np.complex64)
+
     def interpolant(self, values: Complexes) -> Callable[[Floats], Complexes]:
         """From `values[column, θ, φ]`, a function of unit vectors that gives [column, ...]; 0 beyond the last θ."""
         from scipy.interpolate import NdBSpline

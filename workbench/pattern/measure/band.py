@@ -16,6 +16,7 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits
+from workbench.model.data_frequencies import data_ratios
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.frequencies import frequency_text
@@ -95,6 +96,8 @@ class BeamInBand:
         self._take(self._evenly(_PER_LOBE * passing, _LEAST_SAMPLES), quick)
         keys = {limit.worst_key for limit in beam_limits(self.beam)} | {"directivity_dbi", "eirp_db", "coverage_dbi"}
         quick_keys = {key for key in keys if any(each.value(key) is not None for each in quick.values())}
+        # The cuts are needed there only if a limit rests on them.
+        self._take(data_ratios(self.design, self.beam), full if keys - quick_keys - {"coverage_dbi"} else quick)
         for _ in range(_MOST_ROUNDS):
             self._take({ratio for key in keys - quick_keys for ratio in _near_crests(full, key, left)}, full)
             self._take({ratio for key in quick_keys for ratio in _near_crests(quick | full, key, passing)}, quick)
