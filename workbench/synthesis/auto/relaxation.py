@@ -15,7 +15,7 @@ from workbench.synthesis.kernels import duals, relaxed
 from workbench.synthesis.kernels.quasi_newton import new_lbfgs, restart
 from workbench.synthesis.kernels.table import UNIT, norm_term
 from workbench.synthesis.problem.active_set import ActiveSet, Slots
-from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH
+from workbench.synthesis.problem.columns import AMPLITUDE, DELAY, PHASE, SWITCH
 from workbench.synthesis.problem.gridded_field import GriddedSamples, no_gridded_field
 from workbench.synthesis.problem.sampling import SampledProblem
 from workbench.synthesis.problem.transform import Transform
@@ -23,7 +23,7 @@ from workbench.synthesis.problem.transform import Transform
 # Up to these sizes a stored basis is quicker than a transform, which must also sum the elements of each column.
 _MOST_DENSE_TERMS, _MOST_GROUPED_TERMS = 300_000, 8_000_000
 _TRANSFORM_SECONDS, _TRANSFORMED_SAMPLE_SECONDS = 4e-4, 1.2e-7  # roughly, before one is planned
-_LEAST_CARTESIAN_COLUMNS = 25
+_LEAST_CARTESIAN_COLUMNS, _FAINTEST_CODE = 25, 0.04
 # At either end of its range a variable has no gradient, so a free one starts this far inside.
 _INSET = 0.003
 # Looking for crests may take this share of the time.
@@ -55,7 +55,7 @@ class Relaxation:
             span=np.array([stage.most - stage.least for stage in columns.stages], float)[control],
             is_phase=control == PHASE,
             is_free=np.ones(count, bool),
-            is_cartesian=self._has_free_weights(),
+            is_cartesian=False,
             size=columns.size.astype(float),
             most_on=0.0,
             trim=np.ones((cases, columns.count), complex),
@@ -69,7 +69,7 @@ class Relaxation:
         self.multipliers = Multipliers(sampled)
         self.state, self.field = self.multipliers.state, self.multipliers.field
         self.descent = new_lbfgs(np.zeros(count), 40 if count < 300 else 25 if count < 5000 else 12)
-        self._unfocused_seconds = math.inf
+        self._unfocused_seconds, self._min_off = math.inf, 0
         self.transform: Transform | None = None
         self.gridded: GriddedSamples | None = None
         self.seconds_per_evaluation = self._choose_field()
@@ -108,13 +108,20 @@ class Relaxation:
         self.transform = Transform(sampled)
         return self.transform.seconds_per_evaluation
 
+    @cached_property
     def _has_free_weights(self) -> bool:
-        """Whether any complex weights can be had, at some scale that no condition minds."""
+        """Whether any complex weights can be had, at some scale that no condition minds.
+
+        Many of a curved array's weights are near 0, where a phase has no gradient. So fine codes count as free there.
+        """
         variables, columns = self.variables, self.columns
-        is_continuous = not variables.is_quantized.any() and columns.least_amplitude == 0
+        is_free = not variables.is_quantized.any() and columns.least_amplitude == 0
+        if columns.antenna.is_spherical and not columns.settings[DELAY] and not columns.is_measured:
+            is_deep = columns.least_amplitude < (_FAINTEST_CODE if columns.amplitudes else 1e-12)
+            is_free = variables.are_switches_last_steps if columns.settings[SWITCH] else is_deep
         minds_scale = (self.table.row_terms == norm_term(UNIT)).any()
         is_paired = variables.pairs.shape[1] == variables.index[0].size and columns.count >= _LEAST_CARTESIAN_COLUMNS
-        return bool(is_continuous and is_paired and not minds_scale)
+        return bool(is_free and is_paired and not minds_scale)
 
     @property
     def is_adaptive(self) -> bool:
@@ -129,7 +136,7 @@ class Relaxation:
         switched = self.columns.size[self.columns.index[SWITCH, 0] >= 0].sum()
         if self.feed.most_on != switched - min_off:
             self.feed = replace(self.feed, most_on=float(switched - min_off))
-        self.feed.is_free[:] = is_free
+        self.feed.is_free[:], self._min_off = is_free, min_off
         self.place(self.variables.settings(values), np.ones(len(self.variables), bool))
         self.multipliers.reset(sigmas)
         self._unfocused_seconds = math.inf
@@ -170,10 +177,15 @@ class Relaxation:
 
     def place(self, settings: Floats, which: Booleans) -> None:
         """Move some variables to the given values."""
+        is_cartesian = bool(self._has_free_weights and self.feed.is_free.all() and not self._min_off)
+        if is_cartesian != self.feed.is_cartesian:
+            settings, which = np.where(which, settings, self.settings), np.ones(len(which), bool)
+            self.feed = replace(self.feed, is_cartesian=is_cartesian)
         feed = self.feed
         if feed.is_cartesian:
-            amplitude, phase = self.variables.pairs
-            weights = settings[amplitude] * np.exp(1j * settings[phase])
+            amplitude, phase, switch = self.variables.index[[AMPLITUDE, PHASE, SWITCH]]
+            weights = settings[amplitude] * np.exp(1j * settings[phase]) * np.append(settings, 1)[switch]
+            feed.value[:], feed.slope[:] = 1, 0  # Every switch counts as on.
             self.descent.point[amplitude], self.descent.point[phase] = weights.real, weights.imag
         else:
             length = np.maximum(feed.span, 1)
@@ -192,7 +204,7 @@ class Relaxation:
         point, least, span = self.descent.point, self.feed.least, self.feed.span
         if not self.feed.is_cartesian:
             return np.where(self.feed.is_phase, point, least + span * np.sin(point / np.maximum(span, 1)) ** 2)
-        (amplitude, phase), settings = self.variables.index[[AMPLITUDE, PHASE]], np.empty(len(point))
+        (amplitude, phase), settings = self.variables.index[[AMPLITUDE, PHASE]], np.ones(len(point))
         weights = point[amplitude] + 1j * point[phase]
         settings[amplitude] = np.abs(weights) / np.maximum(np.abs(weights).max(axis=1, keepdims=True), 1e-300)
         settings[phase] = np.angle(weights)
@@ -238,7 +250,7 @@ class Relaxation:
         elif not self.transform:
             self.sampled.fill_basis(self.stored.basis, moved)
         elif len(moved):
-            self.transform.aim()
+            self.transform.aim(moved)
 
     def cost(self, point: Floats) -> float:
         """Also leaves the gradient in `feed`, and the duals in `state`."""

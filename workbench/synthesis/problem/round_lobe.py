@@ -22,7 +22,8 @@ _CUTS, _RIM_CUTS = 12, 36
 _ANGLES_DEG = np.linspace(-180, 180, 1441)
 _OUTWARD = np.array([-1, 1])
 _EXTENT_PER_SPREAD = 4  # an array's length over the standard deviation of its elements' places, as in `extent_wl`
-_ELEMENT_EXTENT_WL = 0.3
+_EXTENT_PER_RADIUS, _ELEMENT_EXTENT_WL = 2.0, 0.3
+_MOST_WIDENING = 2.0  # of a main lobe that takes all the room its limits leave, to lower the sidelobes
 _UNDER_GOAL_DB = 20.0  # crests that are lower still are not looked for
 
 
@@ -59,7 +60,11 @@ class RoundLobe:
             circle = Circles(*(each[:, [at]] for each in (circles.centre, circles.first, circles.second)))
             places = spread - spread[len(spread) // 2]
             places /= np.where(places < 0, -places[0], places[-1])
-            lobes = _EXTENT_PER_SPREAD * spread[-1] / 2 + math.pi * _ELEMENT_EXTENT_WL
+            # A ring's elements are spread more widely than those of a filled aperture, but it is no longer for that.
+            extent_wl = min(
+                _EXTENT_PER_SPREAD * spread[-1] / (2 * math.pi), _EXTENT_PER_RADIUS * self.columns.radius_wl
+            )
+            lobes = math.pi * (extent_wl + _ELEMENT_EXTENT_WL)
             towards = partial(_towards, circle, places)
             cuts.append(
                 LobeCut(self.constraints, towards, lobes, self._edges(places, lobes), towards(np.zeros(1))[:, 0])
@@ -73,6 +78,9 @@ class RoundLobe:
             for width_deg in self.constraints.lobe.width_range_deg(key)
         )
         skirt = np.full(2, PENCIL_SKIRT * level_stretch(self.beam.sll_db) / lobes)
+        is_limited = half_most is not None or null_most is not None
+        if is_limited and self.columns.design.objective in ("margin", "fewest_elements"):
+            skirt *= _MOST_WIDENING
         if half_most is not None:
             skirt = np.minimum(skirt, SKIRT_PER_HALF_POWER * np.abs(half_most))
         if half_least is not None:

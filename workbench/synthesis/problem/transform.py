@@ -1,8 +1,8 @@
-"""The field of a large array at a problem's samples, and its adjoint, without a stored basis of the columns."""
+"""The field of a large array at a problem's samples, and its adjoint, where kernels do not sum it."""
 
 import numpy as np
 
-from workbench.model.value import Complexes, Floats
+from workbench.model.value import Complexes, Floats, Integers
 from workbench.pattern.field.ports import PlannedField
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED, UNIT
 from workbench.synthesis.problem.columns import FeedColumns
@@ -12,6 +12,8 @@ from workbench.synthesis.problem.sampling import SampledProblem
 _MOST_OVERLAP_COLUMNS = 420
 # Thinning is decided by whole elements, so a rough transform in single precision does for it, at half the cost.
 _PRECISION, _THINNING_PRECISION = 2e-5, 2e-4
+# Elements that differ have no quick transform. Up to this size their basis is stored, in single precision.
+_MOST_STORED_TERMS, _TERM_SECONDS, _STORED_SECONDS = 4e6, 4e-10, 2e-4
 
 
 class _CaseTransform:
@@ -25,18 +27,32 @@ class _CaseTransform:
         is_rough = columns.design.feed.controls().keys() == {"switch"} and not sampled.trackers
         self._precision = _THINNING_PRECISION if is_rough else _PRECISION
         self._count = self.samples.stop - self.samples.start
-        self.aim()
+        self._counted = sampled.counted_parts(self.samples)
+        terms = self._counted.size * columns.count
+        self._rows: Complexes | None = None  # [sample, polarization, column]
+        if not (self._antenna.is_separable or self._has_nodes) and terms <= _MOST_STORED_TERMS:
+            self._rows = np.empty((self._count, len(self._counted), columns.count), np.complex64)
+        self._beam = beam
+        self.aim(np.arange(self.samples.start, self.samples.stop))
+        self.seconds = self._plan.seconds if self._rows is None else _STORED_SECONDS + terms * _TERM_SECONDS
+        self.seconds += 0 if self._overlap is None else self._overlap.size * 1.5e-9
 
-    def aim(self) -> None:
+    def aim(self, moved: Integers) -> None:
         self.columns.checkpoint()
-        self._plan: PlannedField = self._antenna.planned(
-            self.sampled.towards[:, self.samples], self._precision, self._has_nodes
-        )
-        self._counted = self.sampled.counted_parts(self.samples)
-        self.seconds = self._plan.seconds + (0 if self._overlap is None else self._overlap.size * 1.5e-9)
+        towards, moved = self.sampled.towards, moved[(moved >= self.samples.start) & (moved < self.samples.stop)]
+        if self._rows is not None:
+            self._rows[moved - self.samples.start] = self.columns.basis(self._beam, *towards[:, moved]).transpose(
+                2, 0, 1
+            )
+        elif len(moved):
+            self._plan: PlannedField = self._antenna.planned(towards[:, self.samples], self._precision, self._has_nodes)
 
     def forward(self, weights: Complexes, field: Floats, norms: Floats) -> None:
-        self._found = found = self._plan.forward(weights[self.columns.column_of] * self._gains)
+        if self._rows is None:
+            found = self._plan.forward(weights[self.columns.column_of] * self._gains)
+        else:
+            found = (self._rows.reshape(-1, len(weights)) @ weights.astype(np.complex64)).reshape(self._count, -1).T
+        self._found = found
         at_samples, at_nodes = found[:, : self._count] * self._counted, found[:, self._count :]
         field[::2, self.samples], field[1::2, self.samples] = at_samples.real, at_samples.imag
         if self._has_norms:
@@ -50,7 +66,15 @@ class _CaseTransform:
         at_samples = self._found[:, : self._count]
         at_samples.real, at_samples.imag = field_pull[::2, self.samples], field_pull[1::2, self.samples]
         self._found[:, self._count :] *= shares[RADIATED]
-        pull = self.columns.summed(self._plan.adjoint(self._found) * self._gains.conj())
+        if self._rows is None:
+            pull = self.columns.summed(self._plan.adjoint(self._found) * self._gains.conj())
+        else:  # Few samples pull at all.
+            active = np.flatnonzero(at_samples.any(axis=0))
+            pull = (
+                (at_samples.T[active].conj().ravel() @ self._rows[active].reshape(-1, len(weights)))
+                .conj()
+                .astype(complex)
+            )
         if self._overlap is not None:
             pull += shares[RADIATED] * self._formed
         return pull + shares[INCIDENT] * self._incident * weights if shares[INCIDENT] else pull
@@ -67,10 +91,10 @@ class Transform:
         """Of a field and its adjoint."""
         return sum(case.seconds for case in self._cases)
 
-    def aim(self) -> None:
-        """At the samples as they now lie."""
+    def aim(self, moved: Integers) -> None:
+        """At some samples as they now lie."""
         for case in self._cases:
-            case.aim()
+            case.aim(moved)
 
     def forward(self, weights: Complexes, field: Floats, norms: Floats) -> None:
         """Fill `field[2·polarization (+ 1: its imaginary part), sample]` and `norms[case, kind]`."""
