@@ -43,6 +43,7 @@ def test_any_design_gets_a_report(design, tmp_path):
     pages = pages_of(tmp_path / "report.pdf")
     assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, 1))
     assert f"Beam {len(design.beams)}:" in " ".join(pages)
+    assert ("The yield was not assessed" in " ".join(pages)) == (design.tolerances is None)
 
 
 @pytest.mark.filterwarnings("error")
@@ -62,7 +63,14 @@ def test_the_report_holds_regions_subarrays_the_yield_and_the_warning_on_codes(t
     export(design, tmp_path / "report.pdf")
     text = " ".join(pages_of(tmp_path / "report.pdf"))
     wanted = "beyond 45° from the aim", "within 5° of θ = 60°, φ = 90°", "az = 30°, el = 0°; u = 0.5, v = 0"
-    wanted += "Mask 1 level", "Difference slope", "Taper efficiency", "EIRP", "where ≥ 90.00% is wanted"
+    wanted += (
+        "Mask 1 level",
+        "Difference slope",
+        "Taper efficiency",
+        "EIRP",
+        "where ≥ 90.00% is wanted",
+        "95% confidence",
+    )
     wanted += "4 groups of 4 elements", "z from 0 to 0.09 λ", "measured states of the attenuators"
     assert [part for part in wanted if part not in text] == [] and "Ideal parts" not in text
     assert text.count("the codes do not steer 'pencil'") == 2

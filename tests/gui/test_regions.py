@@ -149,6 +149,7 @@ def test_the_generators_are_asked_for_their_numbers(start):
 def test_the_yield_is_a_figure_and_its_errors_open_the_tolerance_dialog(start):
     user = start(grid(4, 4, beams=[PENCIL], tolerances={"amplitude_db": 0.3, "phase_deg": 2, "yield_percent": 80}))
     assert user.figures()["Yield"] == ("≥ 80.00%", "0.00%", "FAIL")
+    assert user.figures()["Yield interval"][1] == "0.0–0.4%"
     user.command("Tolerances")
     assert [user.dialog().settings()[key] for key in ("amplitude_db", "phase_deg", "plane_deg")] == [0.3, 2, None]
 

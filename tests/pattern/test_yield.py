@@ -102,14 +102,23 @@ def circular():
     return design_of(grid(4, 4), beam, element={"kind": "dipole", "polarization": "rhcp", "ground_wl": 0.25})
 
 
-def shaped():
-    return load_example("cosecant-pencil")
+@pytest.mark.parametrize("aim_deg", [[90, 20], [120, 20]])
+def test_the_tolerance_tool_takes_a_beam_on_the_whole_sphere(aim_deg):
+    design = ring(steer_deg=aim_deg).replace(tolerances=ERRORS | {"yield_percent": 50})
+    assert analyse_tolerances(design).estimate == evaluate(design).builds.estimate
+
+
+def test_a_masks_spread_is_told_in_levels_that_rise():
+    masks = [{"plane_deg": 0, "theta_deg": [-3, 3], "at_least_db": -2}]
+    spread = analyse_tolerances(design_of(grid(8), pencil(masks=masks)), trials=50).spreads[1]
+    low, high = (float(spread.percentile_text(each).split()[0]) for each in (5, 95))
+    assert -2 < low < high < 0 and low < float(spread.nominal.obtained_text.split()[0])
 
 
 DESIGNS = {
     **{f"mixed {seed}": lambda seed=seed: randomly_excited(random_job(seed), seed) for seed in (1, 2, 5)},
     "difference": lambda: load_example("monopulse"),
-    "shaped": shaped,
+    "shaped": lambda: load_example("cosecant-pencil"),
     "coupled": lambda: load_example("coupled-dipoles"),
     "widths": lambda: design_of(grid(7, 5), pencil(planes_deg="all", steer_deg=[25, 40], hpbw_deg=[10, 30])),
     "band": lambda: design_of(grid(12), pencil(nulls=[{"direction_deg": [40, 0], "depth_db": -9}]), **BAND),

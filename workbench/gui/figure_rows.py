@@ -49,6 +49,9 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
         for check in evaluation.checks
         if check.beam in (beam.name, "")
     ]
+    if evaluation.builds:  # Beside the yield, its interval would crowd out the titles.
+        rows[-1] = rows[-1]._replace(obtained=figure_text("yield_percent", evaluation.yield_percent))
+        rows.append(FigureRow("yield_interval", "Yield interval", "", evaluation.builds.estimate.interval_text, None))
     adds_nothing = {  # unless it has a limit
         "sky_sll_db": beam.planes_deg == "all" and not beam.sidelobe_regions,
         "hpbw_deg": bool(main_beam_keys(beam)) and not beam.cut,

@@ -81,6 +81,10 @@ class YieldEstimate(NamedTuple):
     def text(self) -> str:
         return "{}% ({}–{})".format(*self._texts)
 
+    @property
+    def interval_text(self) -> str:
+        return "{1}–{2}%".format(*self._texts)
+
     def sentence(self, wanted_percent: float | None, noun: str = "builds") -> str:
         percent, low, high = self._texts
         text = f"Yield {percent}% in {self.builds:,} {noun} (95% confidence: {low}% to {high}%)."

@@ -12,7 +12,6 @@ from workbench.exchange.tables.csv_text import csv_text
 from workbench.model.errors import InputError
 from workbench.model.yield_goal import YieldGoal
 from workbench.pattern.analyses.tolerances import ToleranceResult, Tolerances, analyse_tolerances
-from workbench.pattern.measure.checks import figure_text
 
 _HELP = {
     "amplitude_db": "standard deviation of each element's amplitude",
@@ -82,7 +81,7 @@ def _text(result: ToleranceResult) -> str:
         cells = [
             check.wanted_text,
             check.obtained_text,
-            *(figure_text(check.key, spread.percentile(each)) for each in (5, 50, 95)),
+            *(spread.percentile_text(each) for each in (5, 50, 95)),
         ]
         lines.append(f"  {check.title:18}" + "".join(f"{cell:>12}" for cell in cells) + f"{spread.passed.mean():12.1%}")
     return "\n".join([*lines, "", result.summary])

@@ -13,7 +13,6 @@ from workbench.gui.theme import blended
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.table import Column, Table
 from workbench.pattern.analyses.tolerances import Bands, Spread, Tolerances, analyse_tolerances
-from workbench.pattern.measure.checks import figure_text
 
 _ABOUT = (
     "Each trial builds the array with independent normal errors at every element, and measures it against the whole "
@@ -114,7 +113,7 @@ class ToleranceDialog(AnalysisDialog):
     def _list(self, spreads: list[Spread]) -> None:
         theme, shares = self.workspace.theme, [float(spread.passed.mean()) for spread in spreads]
         percentiles = [
-            Column(f"p{percent}", title, [figure_text(each.nominal.key, each.percentile(percent)) for each in spreads])
+            Column(f"p{percent}", title, [each.percentile_text(percent) for each in spreads])
             for percent, title in ((5, "5%"), (50, "Median"), (95, "95%"))
         ]
         colours = [theme.good if share >= self._wanted_share else theme.bad for share in shares]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import Field
@@ -60,6 +60,11 @@ class Spread:
     def percentile(self, percent: float) -> float | None:
         defined = self.obtained[~np.isnan(self.obtained)]
         return float(np.percentile(defined, percent)) if len(defined) else None
+
+    def percentile_text(self, percent: float) -> str:
+        """A mask's is a level, as its designed figure is; over a floor, that falls as the excess rises."""
+        is_reversed = self.nominal.mask_limit is not None and self.nominal.mask_limit.key == "at_least_db"
+        return replace(self.nominal, obtained=self.percentile(100 - percent if is_reversed else percent)).obtained_text
 
 
 @dataclass(frozen=True, eq=False)
