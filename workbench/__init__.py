@@ -50,6 +50,7 @@ _HOMES = {
     "load_preset": "exchange.store.presets",
     "make_optimizer": "synthesis.optimizers.registry",
     "optimize": "synthesis.runs.run",
+    "Follower": "synthesis.following",
     "register_optimizer": "synthesis.optimizers.registry",
     "save": "exchange.store.design_file",
     "study": "synthesis.experiments.study",

@@ -1,10 +1,12 @@
 """Time and memory of codebooks, and how their beams compare with searches of their own.
 
     python tests/benchmarks/codebook.py [--beams 121 1210] [--beam-seconds S] [--compared 5] [--keep FOLDER]
+                                        [--against PYTHON]
 
 The panel has 12 × 12 elements, 6-bit attenuators and shifters with errors of state, and uneven channels. Each beam is
 to have the highest EIRP with sidelobes under -22 dB, within ±35° by ±20°. Every book is made by the command.
-Without `--beam-seconds`, a beam gets the command's default.
+Without `--beam-seconds`, a beam gets the command's default. With `--against`, the Python of another install makes each
+book too, and the ratio of the times is given.
 """
 
 import argparse
@@ -50,11 +52,11 @@ def directions_text(count):
     return "name,az_deg,el_deg\n" + "".join(f"b{at},{az:.4f},{el:.4f}\n" for at, (az, el) in enumerate(angles))
 
 
-def made(folder, design_path, count, seconds):
+def made(folder, design_path, count, seconds, python=sys.executable):
     """(the book's path, seconds by the clock, CPU-seconds, MB of the largest process)"""
     directions, book = folder / f"aims-{count}.csv", folder / f"book-{count}.json"
     directions.write_text(directions_text(count))
-    command = [sys.executable, "-m", "workbench", "codebook", design_path, "--directions", directions, "-o", book]
+    command = [python, "-P", "-m", "workbench", "codebook", design_path, "--directions", directions, "-o", book]
     command += ["--fresh", *(["--beam-seconds", str(seconds)] if seconds else [])]
     began = time.monotonic()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
@@ -80,6 +82,7 @@ def main():
     parser.add_argument("--compared", type=int, default=5, help="beams that get a search of their own")
     parser.add_argument("--design", type=Path, help="in place of the panel")
     parser.add_argument("--keep", type=Path, help="a folder for the books")
+    parser.add_argument("--against", help="the Python of another install, such as the last release")
     options = parser.parse_args()
     workbench.make_optimizer("auto").prepare()  # Compiling is not timed.
     with tempfile.TemporaryDirectory() as scratch:
@@ -100,6 +103,11 @@ def main():
                 f"{worst} |",
                 flush=True,
             )
+            if options.against:
+                path, their_s, _, _ = made(folder, folder / "design.json", count, options.beam_seconds, options.against)
+                theirs = load_codebook(path)
+                quality = f"{len(theirs.flagged)} flagged, and a mean EIRP of {theirs.figure('eirp_db').mean():.2f} dB"
+                print(f"{their_s / clock_s:.1f} times sooner than the other install's {their_s:.0f} s, with {quality}.")
 
 
 if __name__ == "__main__":

@@ -3,9 +3,8 @@ import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from tests.synthesis.test_ordinary_jobs import on_parts
-from workbench import evaluate, optimize
+from workbench import Follower, evaluate, optimize
 from workbench.model.edits.revision import with_beam
-from workbench.synthesis.following import Follower
 
 
 def quiet(theta_deg):

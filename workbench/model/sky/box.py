@@ -58,9 +58,9 @@ class SkyBox(NamedTuple):
 
 def frame_about(pole: Floats) -> Floats:
     """Rows: two directions across the pole, and the pole."""
-    phi = math.atan2(pole[1], pole[0])
-    across = np.array([-math.sin(phi), math.cos(phi), 0])
-    return np.array([np.cross(across, pole), across, pole])
+    (x, y, z), phi = pole, math.atan2(pole[1], pole[0])
+    cos, sin = math.cos(phi), math.sin(phi)
+    return np.array([[z * cos, z * sin, -x * cos - y * sin], [-sin, cos, 0], [x, y, z]])
 
 
 def in_front(curve: Floats) -> Iterator[Floats]:

@@ -27,6 +27,7 @@ _EDGE_PER_LOBE = 24
 # Lobes beside a steep skirt are far narrower than the aperture's size suggests, and an optimized pattern has hundreds
 # of nearly equal ones, so the first fit cannot tell which is highest.
 _CLIMBS = (0.4, 0.3, 300), (0.15, 0.03, 40)
+_HORIZON_ERROR_DB = 10.0  # how far above the lattice beside it the horizon may be
 _END_SHIFT = 0.3  # of a step: a crest between an edge's last two samples has no third to be fitted with
 
 
@@ -121,9 +122,13 @@ class Sky:
             return sign * (level_db - limit(uv[0], uv[1]) if limit else level_db)
 
         def holds(uv: Floats) -> Booleans:
-            return (np.hypot(uv[0], uv[1]) <= 1) & region.contains(uv[0], uv[1], self.aim)
+            in_sight = np.hypot(uv[0], uv[1]) <= 1
+            return in_sight if region is WHOLE_SKY else in_sight & region.contains(uv[0], uv[1], self.aim)
 
-        uv, excess_db = self._on_edges(region, excess, has_kinks=limit is not None)
+        if region is WHOLE_SKY and sign > 0 and not limit and self._horizon_db < -within_db - _HORIZON_ERROR_DB:
+            uv, excess_db = np.empty((2, 0)), np.empty(0)
+        else:
+            uv, excess_db = self._on_edges(region, excess, has_kinks=limit is not None)
         if not region.is_arc:
             crests = self._crests(sign, limit) if limit or sign < 0 else self._plain_crests
             tops = crests.tops(holds, excess_db.max(initial=-np.inf), within_db)
@@ -140,6 +145,13 @@ class Sky:
                 uv[:, top], excess_db[top] = climbed(uv[:, top], share * self._step, excess, holds)
         kept = excess_db >= excess_db.max(initial=-np.inf) - within_db
         return Extremes(uv[:, kept], excess_db[kept])
+
+    @cached_property
+    def _horizon_db(self) -> float:
+        """The lattice's highest level within two steps of the horizon, against its highest anywhere."""
+        inner = self.axis_u**2 + self.axis_v[:, None] ** 2 < (1 - 2 * self._step.max()) ** 2
+        highest = (self.lattice_power.max(where=where, initial=0) for where in (self.visible & ~inner, self.visible))
+        return float(np.subtract(*map(decibels, highest)))
 
     def edge_curves(self, region: Region, has_kinks: bool) -> list[Floats]:
         """Each is [2, point]. With `has_kinks`, also where a mask's level may turn sharply."""

@@ -48,9 +48,10 @@ class AdaptiveAttempts(GradientAttempts):
         state, hope_db = self.state, max(self._won_db) + _EXTRA_HOPE_DB if self._won_db else _FIRST_HOPE_DB
         waiting = [each for each in state.pool if not each.is_settled and each.score <= state.pool[0].score + hope_db]
         is_racing = self._is_shaped and self.best.holds_limits and self._trial_seconds < _RACE_SHARE * state.spent
-        yield from (
-            self._go_on(min(waiting, key=lambda each: each.score)) if waiting and not is_racing else self._trial()
-        )
+        if (wider := state.wider_start()) or is_racing or not waiting:
+            yield from self._trial(wider)
+        else:
+            yield from self._go_on(min(waiting, key=lambda each: each.score))
         while wider := state.wider_start():
             yield from self._trial(wider)
 

@@ -1,4 +1,4 @@
-"""From a neighbour's result to this design's: a short descent that keeps its multipliers, and a quick rounding."""
+"""The shortest way to a good design: one descent, from a neighbour's optimum or a taper, and a quick rounding."""
 
 import math
 from collections.abc import Generator
@@ -19,12 +19,13 @@ from workbench.synthesis.runs.warm_start import Optimum
 
 # (stiffness, evaluations) of each round. It ends early once a round holds the limits and wins less than this.
 _ROUNDS, _LEAST_GAIN_DB = ((20, 30), (40, 30), (60, 35), (60, 45), (60, 60), (100, 60), (100, 80), (100, 100)), 0.05
-_ROUNDS_WITHOUT_MULTIPLIERS = ((5, 25),)
+_ROUNDS_WITHOUT_MULTIPLIERS, _ROUNDS_FROM_TAPER = ((5, 25),), ((1, 25), (3, 30), (10, 35))
 _STAGES, _STAGE_EVALUATIONS, _MOST_TRIES = 10, 14, 3
 # How far inside the limits it aims, as a relative amplitude: with continuous settings, and before a first rounding.
 _CONTINUOUS_GUARD, _FIRST_GUARD = 0.003, 0.018
 _LEAST_GUARD, _MOST_GUARD_STEP, _GUARD_DECAY = 0.008, 0.02, 0.9
 _HOPELESS_VIOLATION, _CRAMPED_EXCESS = 0.15, 0.02
+_STUCK_FROM = 60  # from this stiffness on, a hopeless violation ends the descent
 _LEAST_STATES = 16  # coarser codes need annealing
 
 
@@ -69,9 +70,12 @@ def refine(state: LaneState, source: GoodState, start: Excitation | None, optimu
             now.aim - before.aim for before, now in zip(optimum.design.beams, state.lane.design.beams, strict=True)
         ]
         relaxation.adopt(optimum.active, np.array(moves))
-    rounds = _ROUNDS if optimum and optimum.active else _ROUNDS_WITHOUT_MULTIPLIERS + _ROUNDS
+    first_rounds = _ROUNDS_WITHOUT_MULTIPLIERS if start or optimum else _ROUNDS_FROM_TAPER
+    rounds = _ROUNDS if optimum and optimum.active else first_rounds + _ROUNDS
     for tries_left in reversed(range(_MOST_TRIES)):
         yield from _descend(relaxation, source, rounds, guard)
+        if source.is_cramped and not (start or optimum) and state.planner.has_choices:
+            return  # A wider main lobe comes first.
         if is_rounded:
             yield from _round(relaxation, state)
         values, estimate = relaxation.values, relaxation.estimate
@@ -106,7 +110,8 @@ def _descend(relaxation: Relaxation, source: GoodState, rounds: tuple[tuple[int,
         yield from relaxation.settle(stiffness, evaluations, refocuses=False)
         yield from relaxation.refocus()
         source.score, source.values, source.snapshot = score_db(relaxation), relaxation.values, relaxation.snapshot()
-        if abs(before_db - source.score) < _LEAST_GAIN_DB and relaxation.estimate.violation == 0:
+        is_stuck = stiffness >= _STUCK_FROM and relaxation.estimate.violation > _HOPELESS_VIOLATION
+        if is_stuck or (abs(before_db - source.score) < _LEAST_GAIN_DB and relaxation.estimate.violation == 0):
             break
         before_db = source.score
     source.is_cramped = relaxation.multipliers.sidelobe_excess > _CRAMPED_EXCESS

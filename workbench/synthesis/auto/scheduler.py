@@ -10,7 +10,7 @@ from workbench.synthesis.auto.bounding import prove_bound
 from workbench.synthesis.auto.classic_tapers import takes_tapers, try_classic_tapers
 from workbench.synthesis.auto.code_attempts import CodeAttempts
 from workbench.synthesis.auto.gradient_attempts import GradientAttempts
-from workbench.synthesis.auto.lane_state import LaneState
+from workbench.synthesis.auto.lane_state import GoodState, LaneState
 from workbench.synthesis.auto.plan import AttemptPlan
 from workbench.synthesis.auto.refining import can_refine, inherited, optimum_of, refine
 from workbench.synthesis.auto.rounding import on_hardware
@@ -33,7 +33,7 @@ _MINOR_HANDICAP, _EVOLVING_HANDICAP = 0.2, 0.1
 _ROUGH_WIDTH_GUARD = 0.025
 # One lane tries the classic tapers: after the attempts that usually beat them, unless little time is left.
 _TAPERS_AFTER_SECONDS, _TAPERS_BEFORE_SECONDS = 0.25, 0.6
-_QUICK_EVALUATION_SECONDS = 6e-4
+_QUICK_EVALUATION_SECONDS = 6e-4  # then a real result comes so soon that measuring a plain taper would only delay it
 
 
 class Scheduler:
@@ -92,7 +92,7 @@ class Scheduler:
             self.lane.host.prove(bound)
 
     def _begin(self) -> Working:
-        """Go on from a start or from a neighbour's optimum. Without one, show a plain taper if the search is slow."""
+        """Have a design soon: from a start, a neighbour's optimum or a taper. A slow search shows the plain taper."""
         state, lane = self.state, self.lane
         plan, start, optimum = state.first_plan, state.start, lane.warm_start.optimum if lane.warm_start else None
         columns = self.solvers.columns(plan.spacing_wl)
@@ -104,16 +104,17 @@ class Scheduler:
                 source.score = math.inf if self.solvers.is_adaptive else self.best.shortfall_db
             if refines:
                 yield from self._counted(refine(state, source, start, optimum))
-        elif lane.number == 0 and not (yield from self._is_quick()):
-            values = fresh_start(columns, columns.min_off, lane.rng, 0)
-            yield from self.best.confirm(plan, on_hardware(Variables(columns), values, self.best.min_off, lane.rng))
-
-    def _is_quick(self) -> Generator[Work, None, bool]:
-        """Whether a first real result comes so soon that measuring a plain taper would only hold it up."""
-        if not can_refine(self.state) or self.state.seconds_left < _TAPERS_BEFORE_SECONDS:
-            return False
-        relaxation = yield from self.solvers.relaxation(self.state.first_plan)
-        return relaxation.seconds_per_evaluation < _QUICK_EVALUATION_SECONDS
+        elif lane.number == 0:
+            relaxation = (yield from self.solvers.relaxation(plan)) if can_refine(state) else None
+            is_quick = relaxation is not None and relaxation.seconds_per_evaluation < _QUICK_EVALUATION_SECONDS
+            has_one_optimum = all(beam.shape == "pencil" for beam in lane.design.beams) and not lane.design.is_spherical
+            if relaxation and is_quick and has_one_optimum:
+                values = yield from self.gradients.best_taper(relaxation)
+                state.pool.append(source := GoodState(math.inf, plan, values, is_settled=False))
+                yield from self._counted(refine(state, source, None, None))
+            if self.best.found is None and not (is_quick and state.seconds_left > _TAPERS_BEFORE_SECONDS):
+                values = fresh_start(columns, columns.min_off, lane.rng, 0)
+                yield from self.best.confirm(plan, on_hardware(Variables(columns), values, self.best.min_off, lane.rng))
 
     def _counted(self, attempt: Working) -> Working:
         for work in attempt:

@@ -19,12 +19,13 @@ from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.lane import Method
 from workbench.version import __version__
 
-DEFAULT_BEAM_SECONDS = 0.85
+# A flat array on fine steps is gridded and rounded quickly. Any other needs annealing, or a slower field.
+DEFAULT_BEAM_SECONDS, _OTHER_BEAM_SECONDS, _LEAST_FINE_BITS = 0.2, 0.85, 4
 _ELEMENTS_AT_DEFAULT, _MOST_DEFAULT_SECONDS = 150, 30.0
 _PATIENCE = 4  # times its share, for a beam that misses its specification
 _HOPEFUL_MISSES = 3
 _LEAST_SEARCH_SECONDS = 0.05
-_FIRST_OVERRUN_SECONDS = 0.1  # until beams have shown what they take beyond their search
+_FIRST_OVERRUN_SECONDS = 0.03  # until beams have shown what they take beyond their search
 
 
 class BookBudget(Value):
@@ -108,8 +109,12 @@ def _is_off_planes(aim: Aim, planes_deg: tuple[float, ...]) -> bool:
 
 def usual_beam_seconds(design: Design) -> float:
     """The default budget: enough for one good try at each beam."""
+    is_flat = not (design.coupling or design.band_hz or design.is_spherical) and design.layout.z_wl is None
+    is_fine = all((each.word_bits or _LEAST_FINE_BITS) >= _LEAST_FINE_BITS for each in design.feed.controls().values())
+    is_quick = is_flat and is_fine and design.beams[0].shape == "pencil"
+    seconds = DEFAULT_BEAM_SECONDS if is_quick else _OTHER_BEAM_SECONDS
     factor = max(len(design.layout) / _ELEMENTS_AT_DEFAULT, 1) * (2 if design.coupling else 1)
-    return round(min(DEFAULT_BEAM_SECONDS * factor, _MOST_DEFAULT_SECONDS) * (4 if design.tolerances else 1), 2)
+    return round(min(seconds * factor, _MOST_DEFAULT_SECONDS) * (4 if design.tolerances else 1), 2)
 
 
 class Pace:

@@ -19,6 +19,7 @@ from workbench.synthesis.runs.blas import single_threaded_blas
 from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.lane import Method
 from workbench.synthesis.runs.run import Result, Run
+from workbench.synthesis.runs.warm_start import WarmStart
 
 # Where sidelobes are a limit, the shared settings leave this much room for the beams that they were not chosen on.
 _ROOM_FOR_OTHERS_DB = 0.3
@@ -117,27 +118,18 @@ class BeamTask:
 
     def _searched(self, design: Design) -> Result:
         """It ends at `budget` if the beam then meets its specification, and otherwise as soon as it does."""
-        method = self.method
-        if type(method) is Auto:
-            from workbench.synthesis.codebook.quick_auto import QuickAuto
-
-            method = QuickAuto()
 
         def end_in_time(best: Result) -> None:
             if best.evaluation.meets_spec and run.budget is self.most:
                 run.budget = self.budget
                 run.deadline -= (self.most.seconds or 0) - (self.budget.seconds or 0)
 
-        run = Run(design, method, self.most, self.seed, 1, design.excitation is not None, end_in_time)
-        is_turned = design.wiring.shifters_steer and self.neighbour is not None and self.neighbour[0] != self.aim
-        if method is self.method or not is_turned:
-            return _completed(run)
-        # The lanes keep the start. Measuring it takes a sixth of the time, and codes that were turned seldom hold.
-        start, run.start = run.start, None
-        for task in run.tasks:
-            task()
-        run.start = start
-        return run.result()
+        # Codes that were turned to a new aim seldom hold, so `auto` does not spend a measurement on them.
+        is_turned = design.wiring.feed_steers and self.neighbour is not None and self.neighbour[0] != self.aim
+        near = WarmStart(design.excitation) if is_turned and isinstance(self.method, Auto) else None
+        resumes = design.excitation is not None and near is None
+        run = Run(design, self.method, self.most, self.seed, 1, resumes, end_in_time, near)
+        return _completed(run)
 
 
 def _completed(run: Run) -> Result:

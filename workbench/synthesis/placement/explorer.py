@@ -31,7 +31,7 @@ _POLISH = Stage(256, 7, 250), Stage(1024, 10, 200)
 # The penalty's stiffness follows the p-norm's own curvature, which goes as the power over the number of elements.
 _STIFFNESS = 80.0
 _BATCH_S, _MOST_LAYOUTS = 6e-3, 32
-_SORTING_SHARE, _HURRIED = 0.65, 0.4
+_SORTING_SHARE, _HURRIED, _OPENING_FROM = 0.65, 0.4, 3
 _KEPT, _KEPT_WITHIN_DB, _FRESH_SHARE, _SAME_DB = 6, 0.6, 0.3, 0.004
 
 
@@ -60,6 +60,8 @@ class Explorer:
         is_first, rng = not self.kept, self.rng
         sorting_s = seconds_allowed * (_SORTING_SHARE if self.polishes else 1)
         layouts = math.ceil(self._layouts * min(sorting_s / self._seconds(_ROUGH + _SORTING, self._layouts), 1))
+        if is_first and self.polishes and layouts > 1 and sorting_s > _OPENING_FROM * self._seconds(_SORTING, layouts):
+            layouts = 1  # With time for many rounds, the first is one start alone, to have a good layout soon.
         parents: list[Found | None] = [None] * layouts
         stages: tuple[Stage, ...]
         if start is None and self._was_hurried and rng.random() > _FRESH_SHARE / 2:

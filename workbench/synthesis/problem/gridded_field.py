@@ -10,7 +10,7 @@ from workbench.pattern.field.quadrature import sphere_quadrature
 from workbench.synthesis.kernels.gridded import GriddedField
 from workbench.synthesis.kernels.lattice import TAPS
 from workbench.synthesis.kernels.table import RADIATED, REFLECTED
-from workbench.synthesis.problem.gridding import POINTS_PER_LOBE, Gridding, gridding_of, stored_taps
+from workbench.synthesis.problem.gridding import FINE, ROUGH, Gridding, gridding_of, stored_taps
 from workbench.synthesis.problem.sampling import SampledProblem
 
 _SECONDS_PER_SAMPLE = 1e-8
@@ -23,8 +23,11 @@ class GriddedSamples:
         self.sampled, columns = sampled, sampled.columns
         self._columns = [columns.in_case(case) for case in sampled.cases]
         self._ratios = [each.frequency_ratio / columns.frequency_ratio for each in self._columns]
-        self._gridding = gridding_of(columns.xy_wl, max(self._ratios))
-        self._sines, self._has_mean = self._gridding.sines(POINTS_PER_LOBE), RADIATED in sampled.table.forms
+        # Thinning is decided by whole elements, so a rough field does for it.
+        is_rough = columns.design.feed.controls().keys() == {"switch"} and not sampled.trackers
+        self._gridding = gridding_of(columns.xy_wl, max(self._ratios), ROUGH if is_rough else FINE)
+        self._sines = self._gridding.sines(self._gridding.window.oversampling)
+        self._has_mean = RADIATED in sampled.table.forms
         lattices = [self._sines, self._gridding.node_sines][: 1 + self._has_mean]
         self.seconds_per_evaluation = _SECONDS_PER_SAMPLE * len(sampled) + 2 * len(sampled.cases) * sum(
             map(self._gridding.seconds, lattices)
@@ -59,7 +62,7 @@ class GriddedSamples:
             own = moved[start:stop]
             towards = self.sampled.towards[:, own]
             u, v = ratio * towards[:2]
-            self.field.first[own], taps = stored_taps(self._sines, u, v)
+            self.field.first[own], taps = stored_taps(self._gridding.window, self._sines, u, v)
             scale = columns.antenna.element.strength(towards) * self._gridding.correction(u, v)
             taps[:, 0] *= (scale * self.sampled.is_real[own])[:, None]
             self.field.taps[own] = taps

@@ -5,7 +5,7 @@ its cells; others are spread over cells first.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -16,7 +16,6 @@ from workbench.pattern.field.sums import batches
 from workbench.synthesis.kernels.lattice import TAPS, Cells, Lattice, Pass
 from workbench.synthesis.kernels.vectors import aligned_zeros
 
-POINTS_PER_LOBE = 4.0  # of a lattice, across the narrowest lobe that the array can make
 _ON_GRID_WL = 1e-7
 _DEGREE = 7  # of the polynomial that gives each tap
 
@@ -38,8 +37,13 @@ class Window(NamedTuple):
         return np.vander(offset, _DEGREE + 1) @ tap_polynomials(self).T
 
 
-# Each errs by about 2e-5: the first of the pattern's level nearby, and the second of its peak.
-LATTICE_WINDOW, _CELL_WINDOW = Window(TAPS, POINTS_PER_LOBE, 9.4), Window(6, 1.8, 13.1)
+class Accuracy(NamedTuple):
+    lattice: Window  # Its error is a share of the pattern's level nearby.
+    cells: Window  # Its error is a share of the peak.
+
+
+FINE = Accuracy(Window(TAPS, 4.0, 9.4), Window(6, 1.8, 12.9))  # about 2e-5
+ROUGH = Accuracy(Window(TAPS, 2.4, 9.0), Window(6, 1.35, 11.3))  # about 3e-4, for a third of the work
 
 
 @cache
@@ -66,18 +70,18 @@ class Axis:
     count: int
     pitch_wl: float
     middle_wl: float
-    is_spread: bool
+    spreading: Window | None
 
     @classmethod
-    def of(cls, places_wl: Floats, reach: float) -> "Axis":
+    def of(cls, places_wl: Floats, reach: float, window: Window) -> "Axis":
         """`reach` is the largest u or v that will be asked for."""
         size_wl, middle_wl = float(np.ptp(places_wl)), float(places_wl.max() + places_wl.min()) / 2
-        pitch_wl, gaps_wl = 0.5 / (_CELL_WINDOW.oversampling * reach), np.diff(np.sort(places_wl))
-        spread = cls(math.ceil(size_wl / pitch_wl) + _CELL_WINDOW.width, pitch_wl, middle_wl, True)
+        pitch_wl, gaps_wl = 0.5 / (window.oversampling * reach), np.diff(np.sort(places_wl))
+        spread = cls(math.ceil(size_wl / pitch_wl) + window.width, pitch_wl, middle_wl, window)
         if not (gaps_wl > _ON_GRID_WL).any():
-            return cls(1, 1.0, middle_wl, False)
+            return cls(1, 1.0, middle_wl, None)
         steps = round(size_wl / gaps_wl[gaps_wl > _ON_GRID_WL].min())
-        on_grid = cls(steps + 1, size_wl / steps, middle_wl, False)
+        on_grid = cls(steps + 1, size_wl / steps, middle_wl, None)
         position = on_grid.position(places_wl)
         is_regular = np.abs(position - position.round()).max() < _ON_GRID_WL
         return on_grid if is_regular and on_grid.count <= 2 * spread.count else spread
@@ -91,34 +95,27 @@ class Axis:
 
     def correction(self, sines: Floats) -> Floats:
         """What undoes the spreading, at each u or v."""
-        return _CELL_WINDOW.emphasis(sines * self.pitch_wl) if self.is_spread else np.ones(np.shape(sines))
+        return self.spreading.emphasis(sines * self.pitch_wl) if self.spreading else np.ones(np.shape(sines))
 
     def shares(self, places_wl: Floats, width: int) -> tuple[Integers, Floats]:
         """(each element's first cell, [element, cell])"""
         position = self.position(places_wl)
-        if not self.is_spread:
+        if not self.spreading:
             first = np.minimum(position.round(), self.count - width)
             return first, 1.0 * (first[:, None] + np.arange(width) == position.round()[:, None])
         first = np.clip(np.ceil(position - width / 2), 0, self.count - width)
-        return first, _CELL_WINDOW.taps(position - first - (width - 1) / 2)
+        return first, self.spreading.taps(position - first - (width - 1) / 2)
 
 
 class Gridding:
     """The factor's phase refers to the middle of the cells, which changes no power."""
 
-    def __init__(self, xy_wl: Floats, reach: float = 1.0) -> None:
-        self.reach, axes = reach, [Axis.of(places_wl, reach) for places_wl in xy_wl.T]
-        width = _CELL_WINDOW.width if any(axis.is_spread for axis in axes) else 1
+    def __init__(self, xy_wl: Floats, reach: float, accuracy: Accuracy) -> None:
+        self.reach, self.window = reach, accuracy.lattice
+        axes = [Axis.of(places_wl, reach, accuracy.cells) for places_wl in xy_wl.T]
+        width = accuracy.cells.width if any(axis.spreading for axis in axes) else 1
         # Cells are added to both ends of a short axis, so that an element's square fits.
-        self.axes = [
-            Axis(
-                axis.count + 2 * math.ceil(max(width - axis.count, 0) / 2),
-                axis.pitch_wl,
-                axis.middle_wl,
-                axis.is_spread,
-            )
-            for axis in axes
-        ]
+        self.axes = [replace(axis, count=axis.count + 2 * math.ceil(max(width - axis.count, 0) / 2)) for axis in axes]
         first, shares = zip(
             *(axis.shares(own, width) for axis, own in zip(self.axes, xy_wl.T, strict=True)), strict=True
         )
@@ -139,7 +136,7 @@ class Gridding:
             places_wl = _about_zero(axis.count, axis.pitch_wl)
             phasors = np.exp(2j * np.pi * np.outer(own, places_wl))
             if is_interpolated:
-                phasors *= LATTICE_WINDOW.emphasis(places_wl * (own[1] - own[0]))
+                phasors *= self.window.emphasis(places_wl * (own[1] - own[0]))
             passes.append((_pass(phasors, entries), _pass(phasors.conj().T, entries)))
         (to_u, to_x), (to_v, to_y) = passes
         by_v, by_x, values = (
@@ -175,14 +172,14 @@ class Gridding:
         return (along_u.T @ by_lag @ along_v).real
 
 
-def gridding_of(xy_wl: Floats, reach: float) -> Gridding:
+def gridding_of(xy_wl: Floats, reach: float, accuracy: Accuracy = FINE) -> Gridding:
     """The same one for the same array, so that what rests on it is kept from one search to the next."""
-    return _kept_gridding(xy_wl.astype(float).tobytes(), reach)
+    return _kept_gridding(xy_wl.astype(float).tobytes(), reach, accuracy)
 
 
 @lru_cache(maxsize=8)
-def _kept_gridding(places: bytes, reach: float) -> Gridding:
-    return Gridding(np.frombuffer(places).reshape(-1, 2), reach)
+def _kept_gridding(places: bytes, reach: float, accuracy: Accuracy) -> Gridding:
+    return Gridding(np.frombuffer(places).reshape(-1, 2), reach, accuracy)
 
 
 def _pass(phasors: Floats, entries: int) -> Pass:
@@ -202,9 +199,9 @@ def positions(sines: list[Floats], u: Floats, v: Floats) -> Floats:
     return np.array([(at - own[0]) / (own[1] - own[0]) for at, own in zip((u, v), sines, strict=True)])
 
 
-def stored_taps(sines: list[Floats], u: Floats, v: Floats) -> tuple[Integers, Floats]:
+def stored_taps(window: Window, sines: list[Floats], u: Floats, v: Floats) -> tuple[Integers, Floats]:
     """(the corner of each direction's taps in `Lattice.flat`, [direction, (u, v), tap])"""
     position = positions(sines, u, v).T
     before = np.clip(position.astype(int), 1, [len(own) - 3 for own in sines])
-    taps = LATTICE_WINDOW.taps((position - before - 0.5).ravel()).reshape(-1, 2, TAPS)
+    taps = window.taps((position - before - 0.5).ravel()).reshape(-1, 2, TAPS)
     return (before - 1) @ [2 * len(sines[1]), 1], taps

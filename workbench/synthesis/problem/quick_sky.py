@@ -12,10 +12,10 @@ from workbench.model.sky.direction import front_vectors
 from workbench.model.sky.region import Aim, Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture
-from workbench.pattern.measure.sky import Extremes, Level, Sky
+from workbench.pattern.measure.sky import WHOLE_SKY, Extremes, Level, Sky
 from workbench.synthesis.kernels import crests
 from workbench.synthesis.kernels.lattice import TAPS
-from workbench.synthesis.problem.gridding import LATTICE_WINDOW, gridding_of, positions, tap_polynomials
+from workbench.synthesis.problem.gridding import gridding_of, positions, tap_polynomials
 
 # Beside a steep skirt a lobe is a third as wide as the array's size suggests. The largest arrays get fewer points.
 _PER_LOBE, _LEAST_PER_LOBE, _MOST_POINTS_ACROSS = 7.0, 4.0, 900
@@ -47,7 +47,7 @@ class SkyLattice:
         self.fine = crests.FinePattern(
             cells=self.gridding.cells(),
             lattice=self.gridding.lattice(self.sines),
-            polynomials=tap_polynomials(LATTICE_WINDOW),
+            polynomials=tap_polynomials(self.gridding.window),
             steps=self.step.ravel(),
             exponent=self._exponent,
             cosines=self._cosines(self.u, self.v),
@@ -109,6 +109,7 @@ class QuickSky(Sky):
     def __init__(self, lattice: SkyLattice, aperture: Aperture, aim: Aim) -> None:
         self._lattice, self.aperture, self.aim = lattice, aperture, aim
         self.lobes_per_uv = 2 * aperture.antenna.radius_wl + 1
+        self._found: dict[tuple[int, int, Level | None, float], Extremes] = {}
         crests.drive(lattice.fine, aperture.given / complex(aperture.scale))
 
     @cached_property
@@ -116,6 +117,11 @@ class QuickSky(Sky):
         return self._lattice.on_lattice(self._lattice.scale, self._lattice.is_visible, 1)
 
     def _extremes(self, region: Region, sign: int, limit: Level | None, within_db: float) -> Extremes:
+        if (key := (id(region), sign, limit, within_db)) not in self._found:
+            self._found[key] = self._find(region, sign, limit, within_db)
+        return self._found[key]
+
+    def _find(self, region: Region, sign: int, limit: Level | None, within_db: float) -> Extremes:
         lattice, sought = self._lattice, self._lattice.sought(self, region, sign, limit)
         uv, excess_db = lattice.on_edges(sought, sign)
         if not region.is_arc:
@@ -123,7 +129,8 @@ class QuickSky(Sky):
                 self._tops if sought.scale is None else lattice.on_lattice(sought.scale, sought.is_near, sign)
             )
             kept = np.flatnonzero((tops_db >= excess_db.max(initial=-np.inf) - within_db) & (np.hypot(*tops) <= 1))
-            kept = kept[region.contains(tops[0, kept], tops[1, kept], self.aim)]
+            if region is not WHOLE_SKY:
+                kept = kept[region.contains(tops[0, kept], tops[1, kept], self.aim)]
             uv, excess_db = np.hstack([uv, tops[:, kept]]), np.concatenate([excess_db, tops_db[kept]])
         kept = excess_db >= excess_db.max(initial=-np.inf) - within_db
         uv = uv[:, kept]

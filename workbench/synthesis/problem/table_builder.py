@@ -29,16 +29,14 @@ class TableBuilder:
 
     def __init__(self) -> None:
         self.lists: dict[str, list[Any]] = defaultdict(list)
-        self.samples: dict[str, list[Floats]] = defaultdict(list)
+        self._added: list[tuple[slice, Floats, dict[str, Any]]] = []
         self.profiles: list[Profile] = []
         self.count = 0
 
     def add(self, directions: Floats, **attributes: Any) -> range:
         """[3, direction], or [(u, v), direction] in front."""
         count = directions.shape[1]
-        self.samples["towards"].append(as_vectors(*directions))
-        for name, value in (_USUAL | attributes).items():
-            self.samples[name].append(np.full(count, value))
+        self._added.append((slice(self.count, self.count + count), directions, attributes))
         self.count += count
         return range(self.count - count, self.count)
 
@@ -79,7 +77,15 @@ class TableBuilder:
         def array(name: str, kind: type, *shape: int) -> Floats:
             return np.array(self.lists[name], kind).reshape(-1, *shape)
 
-        samples = {name: np.concatenate(parts, axis=-1) for name, parts in self.samples.items()}
+        samples = {name: np.full(self.count, value) for name, value in _USUAL.items()}
+        towards = np.full((3, self.count), np.nan)
+        for place, directions, attributes in self._added:
+            towards[: len(directions), place] = directions
+            for name, value in attributes.items():
+                samples[name][place] = value
+        in_front = np.isnan(towards[2])
+        towards[:, in_front] = as_vectors(*towards[:2, in_front])
+        samples["towards"] = towards
         terms = array("row_terms", np.int64, 2)
         norms = {*(-1 - terms[(terms < 0) & (terms >= -NORMS)]).tolist(), *[INCIDENT] * has_errors} - {UNIT}
         ranges = "case_samples", "case_cuts", "case_rows", "sidelobes", "peak", "cut_bands", "row_terms"

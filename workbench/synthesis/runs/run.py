@@ -143,7 +143,8 @@ class Run:
         self._ended_at = self._ended_at or time.monotonic()
         self._shared.clear()
         design = self.best.design if self.best else self.design
-        design = self._solved(design, design.settings if self.best else self.start or design.settings)
+        start = self.start or (near.excitation if (near := self.lanes[0].warm_start) else None)
+        design = self._solved(design, design.settings if self.best else start or design.settings)
         has_every_figure = not design.coupling and all(b.planes_deg == "all" and b.has_widths for b in design.beams)
         quick = self.best.evaluation if self.best and has_every_figure and not design.tolerances else None
         evaluation = with_main_beams(quick, design.settings) if quick else evaluate(design)
