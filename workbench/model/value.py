@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 from pydantic_core import ErrorDetails
 
+from workbench.model.computed_once import computed_once
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_NAME_LENGTH
 
@@ -45,7 +46,9 @@ Name = Annotated[str, Strict(), Field(max_length=MOST_NAME_LENGTH), AfterValidat
 class Value(BaseModel):
     """Frozen and validated. `parse` and `replace` raise `InputError`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, ignored_types=(computed_once,)
+    )
 
     @classmethod
     def parse(cls, data: Any) -> Self:
