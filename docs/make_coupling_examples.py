@@ -33,22 +33,46 @@ def grid(columns: int, rows: int, dx: float, dy: float) -> dict:
     return {"kind": "grid", "columns": columns, "rows": rows, "dx": dx, "dy": dy}
 
 
-def simulate(line: Design, folder: Path) -> None:
-    """Drive each port alone with a unit wave, and keep its pattern and its column of S."""
-    (folder / "patterns").mkdir(parents=True, exist_ok=True)
-    workbench.export(line.replace(coupling=DIPOLES), deck := folder / "line.nec")
-    cards, columns = deck.read_text(), []
-    for port in range(1, PORTS + 1):
-        driven = f"EX 0 {port} 6 0 {2 * OHMS**0.5} 0\nRP 0 19 61 1000 0 0 5 6"
-        deck.write_text(re.sub(r"(EX .*\n)+RP .*", driven, cards))
-        subprocess.run(["nec2c", "-i", deck.name, "-o", f"patterns/port_{port}.out"], cwd=folder, check=True)
-        currents = (folder / "patterns" / f"port_{port}.out").read_text().split("CURRENTS AND LOCATION")[1]
-        feeds = re.findall(r"^ +\d+ +\d+ +-?\d.*", currents, re.M)[5::11][:PORTS]
-        amperes = np.array([row.split()[6:8] for row in feeds], float) @ [1, 1j]
-        columns.append(np.eye(PORTS)[port - 1] - OHMS**0.5 * amperes)
+def run_nec(cards: str, folder: Path) -> str:
+    """What nec2c prints for a deck."""
+    deck, printed = folder / "deck.nec", folder / "deck.out"
+    deck.write_text(cards)
+    subprocess.run(["nec2c", "-i", deck.name, "-o", printed.name], cwd=folder, check=True)
+    text = printed.read_text()
     deck.unlink()
-    rows = (" ".join(f"{s.real:.6f} {s.imag:.6f}" for s in four) for four in np.transpose(columns).reshape(-1, 4))
-    (folder / f"line.s{PORTS}p").write_text(f"# GHz S RI R {OHMS}\n3 " + "\n".join(rows) + "\n")
+    printed.unlink()
+    return text
+
+
+def cards_of(design: Design, folder: Path) -> str:
+    """The deck of a design's layout as dipoles, driven with its weights."""
+    workbench.export(design.replace(coupling=DIPOLES), deck := folder / "deck.nec")
+    return deck.read_text()
+
+
+def pattern_card(theta_step_deg: float, phi_step_deg: float) -> str:
+    thetas, phis = round(90 / theta_step_deg) + 1, round(360 / phi_step_deg) + 1
+    return f"RP 0 {thetas} {phis} 1010 0 0 {theta_step_deg} {phi_step_deg}"
+
+
+def simulate(design: Design, folder: Path, name: str = "line", steps_deg: tuple[float, float] = (5, 6)) -> None:
+    """Drive each port alone with a unit wave, and keep its pattern and its column of S.
+
+    One deck holds all the drives, so that NEC-2 fills and factors its matrix once.
+    """
+    (folder / "patterns").mkdir(parents=True, exist_ok=True)
+    ports, columns = len(design.layout), []
+    drives = (f"EX 0 {port} 6 0 {2 * OHMS**0.5} 0\n{pattern_card(*steps_deg)}" for port in range(1, ports + 1))
+    printed = run_nec(re.sub(r"(EX .*\n)+RP .*", "\n".join(drives), cards_of(design, folder)), folder)
+    head, *runs = re.split(r"^(?=.*ANTENNA INPUT PARAMETERS)", printed, flags=re.M)
+    for port, run in enumerate(runs):
+        (folder / "patterns" / f"port_{port + 1}.out").write_text(head + run)
+        feeds = re.findall(r"^ +\d+ +\d+ +-?\d.*", run.split("CURRENTS AND LOCATION")[1], re.M)[5::11][:ports]
+        amperes = np.array([row.split()[6:8] for row in feeds], float) @ [1, 1j]
+        columns.append(np.eye(ports)[port] - OHMS**0.5 * amperes)
+    lines = np.transpose(columns).reshape(-1, min(ports, 4))  # Touchstone has at most four values on a line.
+    rows = (" ".join(f"{s.real:.6f} {s.imag:.6f}" for s in line) for line in lines)
+    (folder / f"{name}.s{ports}p").write_text(f"# GHz S RI R {OHMS}\n3 " + "\n".join(rows) + "\n")
 
 
 def make_up_parts(folder: Path, channels: int) -> None:
