@@ -1,4 +1,4 @@
-"""Tools > Array as Built and Correct Codes."""
+"""Tools → Array as Built and Correct Codes."""
 
 import csv
 

@@ -23,7 +23,7 @@ class Channels(NamedTuple):
 
 def chips_of(design: Design) -> Chips:
     if design.chips is None:
-        raise InputError("none are fitted; use Tools > Beamformer Chips, or `workbench chips`", "chips")
+        raise InputError("none are fitted; use Tools → Beamformer Chips, or `workbench chips`", "chips")
     return design.chips
 
 

@@ -17,7 +17,7 @@ Byte = Annotated[Whole, Field(ge=0, le=255)]
 Bytes = Annotated[tuple[Byte, ...], Field(min_length=2, max_length=2**MOST_BITS)]
 Address = Annotated[Whole, Field(ge=0, lt=2**24)]
 Count = Annotated[Whole, Field(ge=1, le=MOST_ELEMENTS)]
-_ADVICE = "; or take the chips out (Tools > Beamformer Chips, or `workbench chips --remove`)"
+_ADVICE = "; or take the chips out (Tools → Beamformer Chips, or `workbench chips --remove`)"
 # Tables of states are stored to a thousandth of a dB.
 _SAME_DB = 2e-3
 
