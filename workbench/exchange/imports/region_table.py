@@ -104,9 +104,9 @@ def _outline(table: Table, columns: dict[str, Heading], roles: tuple[str, ...]) 
         corners = list(zip(*(table.bare_numbers(columns[role]).values.tolist() for role in roles), strict=True))
     else:
         corners = []
-        for row, *pair in zip(table.rows, *_angles_deg(table, [columns[role] for role in roles]), strict=True):
+        for row, first, second in zip(table.rows, *_angles_deg(table, [columns[role] for role in roles]), strict=True):
             try:
-                u, v = direction_uv(SYSTEMS[name].direction(*map(float, pair)))
+                u, v = direction_uv(SYSTEMS[name].direction(float(first), float(second)))
             except InputError as error:
                 raise InputError(error.cause, f"line {row.number}") from None
             corners.append((round(u, 6) + 0.0, round(v, 6) + 0.0))

@@ -9,6 +9,7 @@ from workbench.exchange.store.design_file import FORMAT, VERSION
 from workbench.model.design import Design
 from workbench.model.hardware.catalogue import catalogue
 from workbench.model.hardware.feed import ControlName
+from workbench.model.size_limits import MOST_BITS
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _DESCRIPTION = (
@@ -36,6 +37,8 @@ def design_schema_text() -> str:
         keys = schema["$defs"][definition]["properties"]
         by_name = {"type": "string", "description": "A part in the catalogue.", "examples": list(catalogue(control))}
         keys["part"] = {"anyOf": [keys["part"], by_name]}
+        is_listed = {"required": ["state_codes"], "properties": {"state_codes": {"type": "array"}}}
+        schema["$defs"][definition] |= {"if": is_listed, "else": {"properties": {"bits": {"maximum": MOST_BITS}}}}
     head = {"$schema": _Generator.schema_dialect, "title": "Array Workbench design", "description": _DESCRIPTION}
     body = {
         "type": "object",
