@@ -158,7 +158,8 @@ def test_a_cartesian_far_field(read, form):
     )
     imported = read(text)
     assert broadside_dbi(imported) == pytest.approx(1.76, abs=0.01)
-    assert (imported.design.frequency_hz, imported.notes) == (2.4e9, ())
+    assert (imported.design.frequency_hz, imported.design.element.field.co_polar) == (2.4e9, "x")
+    assert not any("not read" in note for note in imported.notes)
 
 
 def test_wildcards_are_expanded_in_natural_order(tmp_path):
