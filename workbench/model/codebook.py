@@ -261,7 +261,7 @@ class Codebook:
         some, lines = [(text, count) for text, count in self._warned.most_common() if count < len(self)], []
         for text, count in some[:_MOST_NAMED]:
             first = next(beam.name for beam in self if text in beam.record.warnings)
-            lines.append(f"{first}{f' and {count - 1:,} more' * (count > 1)}: {text}")
+            lines.append(f"{first} and {count - 1:,} more: {text}" if count > 1 else f"{first}: {text}")
         rest = len(some) - len(lines)
         return lines + ([f"the export 'beams' has {rest:,} more of these warnings"] if rest else [])
 

@@ -44,7 +44,7 @@ class FiguresPanel(Panel):
         workspace, theme, evaluation = self.workspace, self.workspace.theme, self.workspace.measurement.evaluation
         # The warnings may be below the fold, so the verdict counts them.
         (text, tone), warnings = verdict(workspace), evaluation.warnings if evaluation else []
-        self.verdict.say(text + f"   ⚠\u00a0{len(warnings)}" * bool(warnings), tone)
+        self.verdict.say(text + (f"   ⚠\u00a0{len(warnings)}" if warnings else ""), tone)
         self.verdict.setToolTip(tip_text("\n\n".join([*warnings, _MARGIN_TIP])))
         # A change that the search found to work is the best news of a missed run, so it is not left below the fold.
         faults = [f"{sentence(fault)}." for fault in evaluation.feed_faults[:_MOST_FAULTS]] if evaluation else []

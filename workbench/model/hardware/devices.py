@@ -98,7 +98,8 @@ def parts_count(design: Design) -> list[PartsCount]:
 
     Delay lines have a line only if they are fitted.
     """
-    counts = {name: PartsCount(title, 0, 0, 0, "none") for name, title in BANK_TITLES.items() if name != "delay"}
+    counts = {name: PartsCount(title, 0, 0, 0, "none") for name, title in BANK_TITLES.items()}
+    del counts["delay"]
     for bank in banks(design):
         changing = 0 if bank.control.shared or len(design.beams) == 1 else len(bank)
         bits = bank.bits and bank.bits * len(bank)
