@@ -129,7 +129,8 @@ class Relaxation:
 
     @property
     def size_bytes(self) -> float:
-        return 600 * len(self.sampled) + self.stored.basis.nbytes + self.stored.forms.nbytes
+        planned = self.transform.size_bytes if self.transform else 0
+        return 600 * len(self.sampled) + self.stored.basis.nbytes + self.stored.forms.nbytes + planned
 
     def load(self, values: Floats, min_off: int, is_free: Booleans | bool = True, sigmas: float = 0.0) -> None:
         """Start afresh from a state. Settings that are not free stay exactly as they are."""

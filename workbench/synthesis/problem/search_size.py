@@ -7,6 +7,7 @@ import numpy as np
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.model.layout.array import centred
 from workbench.model.size_limits import MOST_SEARCH_BYTES
 from workbench.model.value import Floats
 from workbench.synthesis.problem.band_cases import whole_cases
@@ -15,6 +16,10 @@ _LEAST_WORKERS = 2
 _BYTES_PER_DIRECTION = 250
 # A population, its trials and their temporaries.
 _BYTES_PER_SETTING = 1800
+# On the sphere: directions for each squared wavelength across the array, and what each of them and its terms take.
+# A plan keeps only so many terms, and a large face is summed by a transform, which keeps none.
+_SPHERE_DIRECTIONS, _BYTES_PER_SPHERE_DIRECTION = 95, 1500
+_BYTES_PER_TERM, _MOST_PLANNED_BYTES, _MOST_ROW_TERMS = 24, 8e8, 200
 
 
 def affordable_workers(design: Design) -> int:
@@ -31,6 +36,10 @@ def affordable_workers(design: Design) -> int:
     pattern_bytes = _BYTES_PER_DIRECTION * sum(
         _directions(design.beams[case.beam], across_wl * case.frequency_ratio) for case in whole_cases(design)
     )
+    if design.is_spherical:
+        pattern_bytes = max(
+            pattern_bytes, sum(_sphere_bytes(design, case.frequency_ratio) for case in whole_cases(design))
+        )
     feed_bytes = _BYTES_PER_SETTING * sum(int(ends[0].setting_index(name).max()) + 1 for name in design.feed.controls())
     workers = int(MOST_SEARCH_BYTES / (pattern_bytes + feed_bytes))
     if workers < _LEAST_WORKERS:
@@ -43,6 +52,16 @@ def affordable_workers(design: Design) -> int:
         cause = f"a search would need about {needed_gb:.2f} GB, over the limit of {limit_gb:g} GB; {remedy}"
         raise InputError(cause, "beams")
     return workers
+
+
+def _sphere_bytes(design: Design, frequency_ratio: float) -> float:
+    """Elements that face the same way share their pattern's samples, and those in like rows their phases."""
+    layout = design.layout
+    facings = 1 if layout.frames is None else len(np.unique(layout.frames.reshape(-1, 9).round(7), axis=0))
+    across_wl = 1 + 2 * frequency_ratio * float(np.linalg.norm(centred(layout.xyz_wl), axis=1).max())
+    directions = _SPHERE_DIRECTIONS * across_wl**2
+    planned = _BYTES_PER_TERM * directions * (2 * facings + min(len(layout) / facings, _MOST_ROW_TERMS))
+    return min(planned, _MOST_PLANNED_BYTES) + _BYTES_PER_SPHERE_DIRECTION * directions
 
 
 def _radius_wl(xy_wl: Floats) -> float:

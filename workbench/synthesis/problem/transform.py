@@ -32,7 +32,7 @@ class _CaseTransform:
         self._rows: Complexes | None = None  # [sample, polarization, column]
         if not (self._antenna.is_separable or self._has_nodes) and terms <= _MOST_STORED_TERMS:
             self._rows = np.empty((self._count, len(self._counted), columns.count), np.complex64)
-        self._beam = beam
+        self._beam, self.size_bytes = beam, 0 if self._antenna.is_separable else 8 * terms
         self.aim(np.arange(self.samples.start, self.samples.stop))
         self.seconds = self._plan.seconds if self._rows is None else _STORED_SECONDS + terms * _TERM_SECONDS
         self.seconds += 0 if self._overlap is None else self._overlap.size * 1.5e-9
@@ -45,6 +45,7 @@ class _CaseTransform:
                 2, 0, 1
             )
         elif len(moved):
+            vars(self).pop("_plan", None)  # Two large plans would not fit side by side.
             self._plan: PlannedField = self._antenna.planned(towards[:, self.samples], self._precision, self._has_nodes)
 
     def forward(self, weights: Complexes, field: Floats, norms: Floats) -> None:
@@ -90,6 +91,11 @@ class Transform:
     def seconds_per_evaluation(self) -> float:
         """Of a field and its adjoint."""
         return sum(case.seconds for case in self._cases)
+
+    @property
+    def size_bytes(self) -> float:
+        """At most; a flat array's transform keeps next to nothing."""
+        return sum(case.size_bytes for case in self._cases)
 
     def aim(self, moved: Integers) -> None:
         """At some samples as they now lie."""
