@@ -86,7 +86,7 @@ def _feed(dice, array, needs_phases, beams):
         feed["steering"] = "phase_shifters" if per == "element" and dice.chance(0.7) else "ideal"
     if dice.chance(0.1 if "amplitude" in feed else 0.7) or not feed:
         feed["switch"] = {"per": "element", "shared": dice.chance(0.7)}
-    if coarse == "ring" and dice.chance(0.25):
+    if coarse == "ring" and dice.chance(0.4):
         feed["spacing"] = {"min": 0.45, "max": 0.65, "keeps": dice.one_of("radii", "counts")}
     return feed
 

@@ -11,7 +11,9 @@ from workbench import InputError, evaluate
 from workbench.model.beam_limits import beam_limits, with_limit
 from workbench.model.excitation import Excitation
 from workbench.pattern.field.antenna import Antenna
+from workbench.pattern.field.ports import CROSS_POLAR
 from workbench.pattern.measure.evaluation import Evaluation
+from workbench.pattern.measure.sky import WHOLE_SKY
 from workbench.pattern.measure.verdict import FIXED_KEYS
 from workbench.synthesis.problem.ranking import rank
 from workbench.synthesis.runs.budget import Budget
@@ -91,6 +93,12 @@ def witnessed(dice, shape):
         # Weights that reflect less than a plain taper does, so that a limit on the reflection binds.
         scattering = Antenna.of(design).scattering
         stiffness = np.eye(len(xy)) + 10 * scattering.conj().T @ scattering
+        weights = np.linalg.solve(stiffness, (weights * pointing).T).T / pointing
+    if design.coupling and design.coupling.has_polarizations and dice.chance(0.6):
+        # Likewise for the cross-polar field.
+        cross = Antenna.of(design).basis(WHOLE_SKY.lattice(np.array([0, 0, 1.0]), 0.1, False))[CROSS_POLAR]
+        radiated = cross.conj() @ cross.T
+        stiffness = np.eye(len(xy)) + 3 * len(xy) * radiated / radiated.trace()
         weights = np.linalg.solve(stiffness, (weights * pointing).T).T / pointing
     if design.calibration:
         weights = weights / design.replace(failed_elements=()).channel_gains(len(xy))
