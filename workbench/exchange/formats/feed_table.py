@@ -179,4 +179,5 @@ WRITER = Writer(
     holds="a row per attenuator, shifter, switch and delay line, with its codes",
     asks=(BOM,),
     has_codes=True,
+    applies=lambda design: bool(design.feed.controls()),
 )

@@ -5,6 +5,7 @@ from functools import cache
 from PySide6.QtWidgets import QDialog
 
 from workbench.gui.shell.window import MainWindow
+from workbench.model.design import Design
 
 
 def install(window: MainWindow) -> None:
@@ -23,8 +24,13 @@ def install(window: MainWindow) -> None:
 
     tip = "Port patterns, S-parameters, dipoles and measured parts; active reflection and cross-polarization"
     window.commands.add("Tools", "Array as &Built…", lambda: _bring_up(coupling()), tip=tip)
-    tip = "Compare the ideal pattern, the real one with ideal codes, and the real one with corrected codes"
-    window.commands.add("Tools", "C&orrect Codes…", lambda: _bring_up(correction()), tip=tip)
+    tip = "Compare the ideal pattern, and that of the array as built before and after its codes are corrected"
+    window.commands.add("Tools", "C&orrect Codes…", lambda: _bring_up(correction()), tip=tip, applies=_has_real_data)
+
+
+def _has_real_data(design: Design) -> bool:
+    has_measured_parts = any(getattr(control, "measured", None) for control in design.feed.controls().values())
+    return bool(design.coupling or design.calibration or has_measured_parts)
 
 
 def _bring_up(dialog: QDialog) -> None:

@@ -15,7 +15,8 @@ class PlacementCommands(QObject):
         self._window, self._workspace = window, window.workspace
         self._scan: QDialog | None = None
         add = window.commands.add
-        add("Tools", "P&lace Elements", self._show_rules, tip="Let the optimizer move the elements, within your rules")
+        tip = "Let the optimizer move the elements, within your rules"
+        add("Tools", "Place &Elements", self._show_rules, tip=tip, applies=lambda design: not design.is_spherical)
         add(
             "Tools", "Scan &Range…", self._show_scan, tip="How far the beam steers before its goal fails; grating lobes"
         )

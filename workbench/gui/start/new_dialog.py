@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from workbench.exchange.chips.catalogue import known_chips
@@ -151,6 +151,11 @@ class NewDialog(FormDialog):
             "\n".join(f"⚠ {sentence(each)}." for each in self._design.code_warnings) if self._design else ""
         )
         self.ok.setEnabled(self._design is not None)
+        QTimer.singleShot(0, self, self._make_room)  # once the rows that came or went are laid out
+
+    def _make_room(self) -> None:
+        """Wrapped notes would otherwise take their height from the form."""
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
 
 def _card(starter: type[Starter]) -> QPushButton:
