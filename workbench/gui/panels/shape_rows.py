@@ -41,7 +41,7 @@ class ShapeRows:
     def __init__(self, editor: Editor) -> None:
         self._editor, self._workspace, add = editor, editor.workspace, editor.form.add_row
         for key, title in _TITLES.items():
-            add(title, "", **{f"shape.{key}": _field(key)})
+            add(title, "Part of the array's shape", **{f"shape.{key}": _field(key)})
             editor.bind(f"shape.{key}", "Change array", partial(self._with_key, key))
         add("Element axis", "A linear polarization lies along it", ring_axis=ChoiceField(_RING_AXES))
         editor.bind("ring_axis", "Change rings", lambda design, axis: with_array_keys(design, axis=axis))
