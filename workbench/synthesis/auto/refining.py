@@ -20,12 +20,13 @@ from workbench.synthesis.runs.warm_start import Optimum
 # (stiffness, evaluations) of each round. It ends early once a round holds the limits and wins less than this.
 _ROUNDS, _LEAST_GAIN_DB = ((20, 30), (40, 30), (60, 35), (60, 45), (60, 60), (100, 60), (100, 80), (100, 100)), 0.05
 _ROUNDS_WITHOUT_MULTIPLIERS, _ROUNDS_FROM_TAPER = ((5, 25),), ((1, 25), (3, 30), (10, 35))
-_STAGES, _STAGE_EVALUATIONS, _MOST_TRIES = 10, 14, 3
+_STAGES, _STAGE_EVALUATIONS, _MOST_TRIES = 13, 14, 3
 # How far inside the limits it aims, as a relative amplitude: with continuous settings, and before a first rounding.
-_CONTINUOUS_GUARD, _FIRST_GUARD = 0.003, 0.018
+_CONTINUOUS_GUARD, _FIRST_GUARD = 0.003, 0.013
 _LEAST_GUARD, _MOST_GUARD_STEP, _GUARD_DECAY = 0.008, 0.02, 0.9
 _HOPELESS_VIOLATION, _CRAMPED_EXCESS = 0.15, 0.02
 _STUCK_FROM = 60  # from this stiffness on, a hopeless violation ends the descent
+_FIRST_EXTRA_SIGMAS = 0.25  # Counting builds is slow, so the first design should pass; later ones give the room back.
 _LEAST_STATES = 16  # coarser codes need annealing
 
 
@@ -61,6 +62,8 @@ def refine(state: LaneState, source: GoodState, start: Excitation | None, optimu
     guards, is_rounded = state.solvers.guards["explore"], _has_fine_codes(state)
     if optimum and optimum.design.tolerances == state.lane.design.tolerances:
         guards.sigmas = optimum.sigmas
+    elif state.lane.design.tolerances:
+        guards.sigmas += _FIRST_EXTRA_SIGMAS
     guard = ((optimum and optimum.rounding_guard) or _FIRST_GUARD) if state.has_codes else _CONTINUOUS_GUARD
     relaxation = yield from state.solvers.relaxation(source.plan)
     relaxation.load(source.values, 0, sigmas=guards.sigmas)
