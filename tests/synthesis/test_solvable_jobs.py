@@ -6,6 +6,7 @@ import pytest
 
 from tests.solvable.beams import SHAPES
 from tests.solvable.jobs import solvable_job
+from tests.solvable.wide import curved_job, wideband_job
 from workbench import evaluate, make_optimizer, optimize
 
 SEEDS = *range(1, 17), 24, 46, 48, 72, 90  # The last add what the first lack.
@@ -23,6 +24,13 @@ def test_auto_solves_the_job_and_the_other_optimizers_take_it(seed):
     for name in POPULATION_OPTIMIZERS[seed % 2 :: 2]:
         result = optimize(job.design, make_optimizer(name, {"population": 8, "islands": 1}), generations=1, workers=1)
         assert result.evaluation.feed_faults == () and result.evaluations > 0
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("draw", [wideband_job, curved_job])
+def test_auto_solves_jobs_over_a_band_and_on_curved_arrays(draw, seed):
+    assert draw(seed).solve(GENERATIONS).evaluation.meets_spec
 
 
 @pytest.mark.thorough
