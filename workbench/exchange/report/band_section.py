@@ -2,9 +2,12 @@
 
 from workbench.exchange.report.pages import ACCENT, GOOD, INK, MUTED, Pages, TableColumn
 from workbench.exchange.report.plots import colour_bar, draw_limits, finish_cut, floor_db
+from workbench.exchange.report.sphere_plots import finish_round_cut
 from workbench.model.frequencies import band_text, frequency_text, frequency_unit
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.views.band_map import BandMap
+from workbench.pattern.views.circle_cut import CircleCut, home_ways
+from workbench.pattern.views.round_band_map import RoundBandMap
 
 _HEIGHT, _LEFT, _BAR = 135.0, 34.0, 44.0
 _EDGE_COLOURS = "#e69f00", GOOD
@@ -35,17 +38,23 @@ def add_section(pages: Pages, evaluation: Evaluation) -> None:
 def _add_plots(pages: Pages, evaluation: Evaluation, number: int) -> None:
     design, beam = evaluation.design, evaluation.design.beams[number]
     assert design.band_hz
-    found = BandMap.of(design, number, "own", design.band_ratios)
-    cut, least_db, width = found.edges[0], floor_db(beam, evaluation.beams[beam.name]), pages.width - _LEFT - _BAR
+    band = design.band_ratios
+    all_round = design.sky == "whole" and RoundBandMap.of(design, number, home_ways(design, number)[0], band)
+    found = all_round or BandMap.of(design, number, "own", band)
+    cut = found.cut if isinstance(found, RoundBandMap) else found.edges[0]
+    least_db, width = floor_db(beam, evaluation.beams[beam.name]), pages.width - _LEFT - _BAR
     pages.heading(f"{beam.name}, {cut.title}", 2 * _HEIGHT + 95, 9.5)
     pages.top += 14
     axes = pages.axes(_LEFT, pages.top, width, _HEIGHT)
     axes.fill_between(found.angle_deg, least_db, found.envelope_db, color=ACCENT, alpha=0.12, linewidth=0)
     axes.plot(found.angle_deg, found.envelope_db, color=INK, linewidth=0.7, label="Envelope")
-    for edge, edge_hz, colour in zip(found.edges, design.band_hz, _EDGE_COLOURS, strict=True):
-        axes.plot(edge.angle_deg, edge.level_db, color=colour, linewidth=0.6, label=frequency_text(edge_hz))
-    draw_limits(axes, cut)
-    finish_cut(axes, cut, least_db)
+    for level_db, edge_hz, colour in zip(found.level_db[[0, -1]], design.band_hz, _EDGE_COLOURS, strict=True):
+        axes.plot(found.angle_deg, level_db, color=colour, linewidth=0.6, label=frequency_text(edge_hz))
+    if isinstance(cut, CircleCut):
+        finish_round_cut(axes, cut, least_db)
+    else:
+        draw_limits(axes, cut)
+        finish_cut(axes, cut, least_db)
     axes.set(xlabel="")
     pages.top += _HEIGHT + 20
     size_hz, unit = frequency_unit(design.band_hz[1])

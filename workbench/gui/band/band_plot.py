@@ -10,10 +10,12 @@ from PySide6.QtGui import QPainter
 
 from workbench.exchange.tables.csv_text import Row
 from workbench.gui.band.band_bar import frequency_scale
+from workbench.gui.curved.sphere_tools import way_in_force
 from workbench.gui.plots.colour_scales import LEVELS, colour_map, level_ticks
 from workbench.gui.plots.cut_tools import CutTools
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.shell.view import View
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.gui.widgets.fields import ChoiceField
@@ -30,6 +32,7 @@ from workbench.pattern.analyses.frequency_sweep import (
 )
 from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.views.band_map import BandMap
+from workbench.pattern.views.round_band_map import RoundBandMap
 
 _MAP, _INK, _MASK_INK = "map", "#ffffff", "#ffc9f0"  # over the map, whatever the theme
 _INSTEAD = {"phase": "with shifters in place of its delays", "time_delay": "with delays in place of its shifters"}
@@ -40,19 +43,24 @@ class BandScene:
     design: Design
     beam: int
     source: object  # all else that it depends on
-    found: BandMap | FigureSweep
+    found: BandMap | RoundBandMap | FigureSweep
 
     def rows(self) -> Iterator[Row]:
         found, frequency_hz = self.found, self.design.frequency_hz
         for at, ratio in enumerate(found.ratios.tolist()):
             place: Row = {"frequency_ratio": ratio, "frequency_hz": frequency_hz and frequency_hz * ratio}
-            if isinstance(found, BandMap):
+            if isinstance(found, BandMap | RoundBandMap):
                 for angle_deg, level_db in zip(found.angle_deg.tolist(), found.level_db[at].tolist(), strict=True):
                     yield place | {"angle_deg": round(angle_deg, 4), "level_db": round(level_db, 2)}
             else:
                 for steering, values in found.values.items():
                     value = None if np.isnan(values[at]) else round(float(values[at]), 3)
                     yield place | {"steering": steering, found.key: value}
+
+
+def _map_of(design: Design, view: View, band: tuple[float, float]) -> BandMap | RoundBandMap:
+    all_round = design.sky == "whole" and RoundBandMap.of(design, view.beam, way_in_force(design, view), band)
+    return all_round or BandMap.of(design, view.beam, view.plane, band)
 
 
 class BandPlot(ComputedPlot[BandScene]):
@@ -85,7 +93,9 @@ class BandPlot(ComputedPlot[BandScene]):
 
     @property
     def _source(self) -> object:
-        return self._key, self._band, self.workspace.view.plane if self._key == _MAP else None
+        design, view = self.workspace.shown, self.workspace.view
+        cut = way_in_force(design, view) if design.sky == "whole" else view.plane
+        return self._key, self._band, cut if self._key == _MAP else None
 
     def is_quick(self) -> bool:
         """Only the marked frequency or the colours have changed."""
@@ -97,16 +107,16 @@ class BandPlot(ComputedPlot[BandScene]):
         design, view, key, band, source = self.workspace.shown, self.workspace.view, self._key, self._band, self._source
         self.choice.set_choices({_MAP: "Pattern", **swept_titles(design.beams[view.beam])})
         self.choice.set_value(key)
-        self.tools.setVisible(key == _MAP)
+        self.tools.setVisible(key == _MAP and design.sky != "whole")  # A round map follows the Cut tab.
         if (scene := self.scene) and self.is_quick():
             return lambda: scene
         if key == _MAP:
-            return lambda: BandScene(design, view.beam, source, BandMap.of(design, view.beam, view.plane, band))
+            return lambda: BandScene(design, view.beam, source, _map_of(design, view, band))
         return lambda: BandScene(design, view.beam, source, sweep_figure(design, view.beam, key, band, self.checkpoint))
 
     def draw(self, scene: BandScene) -> None:
-        self.image.setVisible(isinstance(scene.found, BandMap))
-        if isinstance(scene.found, BandMap):
+        self.image.setVisible(isinstance(scene.found, BandMap | RoundBandMap))
+        if isinstance(scene.found, BandMap | RoundBandMap):
             self._draw_map(scene, scene.found)
         else:
             self._draw_curves(scene, scene.found)
@@ -116,7 +126,7 @@ class BandPlot(ComputedPlot[BandScene]):
         return self.scene.rows()
 
     def summary(self) -> str:
-        if self.scene and isinstance(self.scene.found, BandMap):
+        if self.scene and isinstance(self.scene.found, BandMap | RoundBandMap):
             return "A lobe that leans squints. Dotted: the aim, and the ends of masks. Click to choose the frequency."
         return "Dotted: the specification. Click to choose the frequency."
 
@@ -124,17 +134,20 @@ class BandPlot(ComputedPlot[BandScene]):
         if self.scene is None:
             return
         found, (per_ratio, unit) = self.scene.found, frequency_scale(self.scene.design)
-        at = int(np.abs(found.ratios * per_ratio - (y if isinstance(found, BandMap) else x)).argmin())
-        if isinstance(found, BandMap):
+        at = int(np.abs(found.ratios * per_ratio - (y if isinstance(found, BandMap | RoundBandMap) else x)).argmin())
+        if isinstance(found, BandMap | RoundBandMap):
             text = f"{x:z.1f}°    {np.interp(x, found.angle_deg, found.level_db[at]):z.1f} dB"
         else:
             own = found.values[own_steering(self.scene.design)][at]
             text = figure_text(found.key, None if np.isnan(own) else float(own))
         self.readout.setText(f"{found.ratios[at] * per_ratio:.5g} {unit}    {text}")
 
-    def _draw_map(self, scene: BandScene, found: BandMap) -> None:
+    def _draw_map(self, scene: BandScene, found: BandMap | RoundBandMap) -> None:
         canvas, range_db, (per_ratio, unit) = self.canvas, self.workspace.view.range_db, frequency_scale(scene.design)
-        cut, ends = found.edges[0], (found.ratios[[0, -1]] * per_ratio).tolist()
+        ends, beam = (found.ratios[[0, -1]] * per_ratio).tolist(), scene.design.beams[scene.beam]
+        cut = found.cut if isinstance(found, RoundBandMap) else found.edges[0]
+        aim_deg = found.aim_deg if isinstance(found, RoundBandMap) else found.edges[0].angle_nearest(beam.steer_uv)
+        nulls_deg = {} if isinstance(found, RoundBandMap) else found.edges[0].nulls_on_cut()
         half = (ends[1] - ends[0]) / (len(found.ratios) - 1) / 2
         first_deg, last_deg = found.angle_deg[[0, -1]].tolist()
         self.image.setImage(found.level_db, levels=(-range_db, 0), lut=colour_map(LEVELS).getLookupTable(nPts=255))
@@ -143,9 +156,9 @@ class BandPlot(ComputedPlot[BandScene]):
         canvas.set_axis_titles(f"{cut.angle_title} (°)", f"Frequency ({unit})")
         canvas.plotItem.getAxis("bottom").setTickSpacing(*[(last_deg - first_deg) / 12] * 2)
         canvas.set_home((first_deg, last_deg), (ends[0] - half, ends[1] + half))
-        canvas.sketch.legend([(f"{cut.beam.name}, {cut.title}", self.workspace.theme.surface, SOLID)])
-        canvas.sketch.line([cut.angle_nearest(cut.beam.steer_uv)] * 2, ends, "#000000", 1, DOTTED)
-        marks = {f"null {number + 1}": [angle_deg] for number, angle_deg in cut.nulls_on_cut().items()}
+        canvas.sketch.legend([(f"{beam.name}, {cut.title}", self.workspace.theme.surface, SOLID)])
+        canvas.sketch.line([aim_deg] * 2, ends, "#000000", 1, DOTTED)
+        marks = {f"null {number + 1}": [angle_deg] for number, angle_deg in nulls_deg.items()}
         for each in (each for each in cut.limits if each.limit.place.key == "masks"):
             marks.setdefault(each.limit.place.title, []).extend(each.angle_deg[[0, -1]].tolist())
         for title, angles_deg in marks.items():
@@ -154,7 +167,7 @@ class BandPlot(ComputedPlot[BandScene]):
             canvas.sketch.text(float(np.mean(angles_deg[:2])), ends[1], title, self.workspace.theme.text, (0, -1))
         shown = self.workspace.frequency_ratio * per_ratio
         canvas.sketch.line([first_deg, last_deg], [shown] * 2, faded(_INK, 0.8), 1, DASHED)
-        if cut.lobes is None:
+        if isinstance(found, BandMap) and found.edges[0].lobes is None:
             canvas.sketch.veil("Nothing is radiated in this cut.")
 
     def _draw_curves(self, scene: BandScene, found: FigureSweep) -> None:
@@ -183,7 +196,7 @@ class BandPlot(ComputedPlot[BandScene]):
 
     def _take_click(self, x: float, y: float) -> None:
         if self.scene:
-            frequency = y if isinstance(self.scene.found, BandMap) else x
+            frequency = y if isinstance(self.scene.found, BandMap | RoundBandMap) else x
             self.workspace.look(frequency_ratio=frequency / frequency_scale(self.scene.design)[0])
 
 

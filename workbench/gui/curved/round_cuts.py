@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -19,10 +19,12 @@ from workbench.gui.shell.view import View
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.model.design import Design
+from workbench.model.frequencies import ratio_text
 from workbench.model.sky.direction import direction_text
 from workbench.model.value import Floats
 from workbench.pattern.views.beam_cut import CutLimit
 from workbench.pattern.views.circle_cut import CircleCut, circle_cut
+from workbench.pattern.views.round_band_map import RoundBandMap
 from workbench.pattern.views.sphere_map import QUANTITY_TITLES, Quantity, SphereView
 
 _MOST_OTHER_BEAMS = 3  # Each needs its own peak over the sphere.
@@ -42,6 +44,7 @@ class RoundScene:
     quantity: Quantity
     cut: CircleCut | None  # None if nothing is radiated
     overlays: tuple[Overlay, ...] = ()
+    over_band: RoundBandMap | None = None
 
     def rows(self) -> Iterator[Row]:
         if cut := self.cut:
@@ -50,7 +53,23 @@ class RoundScene:
             yield from (dict(zip(columns, row, strict=True)) for row in table.round(3).tolist())
 
 
-def _round_scene(design: Design, view: View, ratio: float, pins: Iterable[Pin]) -> RoundScene:
+def _over_band(scene: RoundScene, band: tuple[float, float], last: RoundScene | None) -> RoundBandMap | None:
+    """That of the `last` scene, if only the frequency shown has changed."""
+    assert scene.cut
+    known = last.over_band if last and last.design is scene.design and last.beam == scene.beam else None
+    if known and known.cut.way == scene.cut.way and np.allclose(known.ratios[[0, -1]], band):
+        return known
+    return RoundBandMap.of(scene.design, scene.beam, scene.cut.way, band)
+
+
+def _round_scene(
+    design: Design,
+    view: View,
+    ratio: float,
+    pins: Iterable[Pin],
+    band: tuple[float, float] | None = None,
+    last: RoundScene | None = None,
+) -> RoundScene:
     quantity = quantity_in_force(design, view)
     if (seen := SphereView.of(design, view.beam, ratio)) is None:
         return RoundScene(design, view.beam, quantity, None)
@@ -65,7 +84,9 @@ def _round_scene(design: Design, view: View, ratio: float, pins: Iterable[Pin]) 
     for label, colour, *source in wanted:
         if (other := SphereView.of(*source)) and quantity in (levels := other.levels(towards)):  # type: ignore[arg-type]
             overlays.append(Overlay(label, colour, levels[quantity]))
-    return RoundScene(design, view.beam, quantity, cut, tuple(overlays))
+    scene = RoundScene(design, view.beam, quantity, cut, tuple(overlays))
+    is_over_band = view.shows_band and quantity == "total"
+    return replace(scene, over_band=_over_band(scene, band, last)) if band and is_over_band else scene
 
 
 class RoundCut(ComputedPlot[RoundScene]):
@@ -96,7 +117,8 @@ class RoundCut(ComputedPlot[RoundScene]):
 
     def plan(self) -> Callable[[], RoundScene]:
         workspace = self.workspace
-        return partial(_round_scene, workspace.shown, workspace.view, workspace.frequency_ratio, self.document.pins)
+        shown = workspace.shown, workspace.view, workspace.frequency_ratio
+        return partial(_round_scene, *shown, self.document.pins, workspace.band_ratios, self.scene)
 
     def draw(self, scene: RoundScene) -> None:
         sketch, theme, cut = self.canvas.sketch, self.workspace.theme, scene.cut
@@ -109,6 +131,15 @@ class RoundCut(ComputedPlot[RoundScene]):
         legend: list[LegendEntry] = [(f"{beam.name}{shown}, {cut.title}", colour, SOLID)]
         if scene.quantity != "axial_ratio":
             self._draw_limits(cut)
+        if found := scene.over_band:
+            low, high = (ratio_text(ratio, scene.design.frequency_hz) for ratio in found.ratios[[0, -1]].tolist())
+            for label, ink, level_db in (
+                (low, theme.series_colour(scene.beam + 1), found.level_db[0]),
+                (high, theme.series_colour(scene.beam + 2), found.level_db[-1]),
+                ("envelope", theme.muted, found.envelope_db),
+            ):
+                legend.append((label, faded(ink, 0.65), SOLID))
+                self._curve(cut, np.interp(cut.angle_deg, found.angle_deg, level_db), legend[-1], 1)
         for overlay in scene.overlays:
             legend.append((overlay.label, faded(theme.series_colour(overlay.colour), 0.65), SOLID))
             self._curve(cut, overlay.level_db, legend[-1], 1)

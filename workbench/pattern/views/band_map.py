@@ -16,6 +16,13 @@ _PER_LOBE, _LEAST_ROWS, _MOST_ROWS = 8, 41, 241
 _ROWS_WITH_PORT_DATA = 21  # Each is a pass over every port's pattern.
 
 
+def map_ratios(design: Design, band: tuple[float, float]) -> Floats:
+    """The frequencies of a map's rows."""
+    lobes = float(np.linalg.norm(np.ptp(design.layout.xyz_wl, axis=0))) * (band[1] - band[0])
+    count = min(max(math.ceil(_PER_LOBE * lobes), _LEAST_ROWS), _MOST_ROWS) | 1
+    return np.linspace(*band, _ROWS_WITH_PORT_DATA if design.coupling else count).round(12)
+
+
 @dataclass(frozen=True, eq=False)
 class BandMap:
     """`level_db[frequency, angle]` is in dB below that frequency's own peak, as a cut is."""
@@ -34,9 +41,7 @@ class BandMap:
         band: tuple[float, float],
     ) -> "BandMap":
         low, middle, high = cuts = [beam_cut(design, beam, plane, ratio) for ratio in np.linspace(*band, 3)]
-        lobes = float(np.linalg.norm(np.ptp(design.layout.xyz_wl, axis=0))) * (band[1] - band[0])
-        count = min(max(math.ceil(_PER_LOBE * lobes), _LEAST_ROWS), _MOST_ROWS) | 1
-        ratios = np.linspace(*band, _ROWS_WITH_PORT_DATA if design.coupling else count).round(12)
+        ratios = map_ratios(design, band)
         # A cut may pass beside the peak, by an amount that changes slowly.
         peaks_db, rows = np.interp(ratios, np.linspace(*band, 3), [cut.peak_db for cut in cuts]), []
         for ratio, peak_db in zip(ratios, peaks_db, strict=True):
