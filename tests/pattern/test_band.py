@@ -7,6 +7,7 @@ from tests.codebooks import steered_book
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench import evaluate, scan_range
 from workbench.model.codebook import Aim
+from workbench.pattern.views.round_band_map import RoundBandMap
 
 OWN = PER_ELEMENT | {"shared": False}
 SHIFTERS = {"phase": OWN, "steering": "phase_shifters"}
@@ -112,3 +113,10 @@ def test_a_book_holds_the_squint_of_each_beam():
     assert ahead.record.meets_spec and ahead.record.figures["pointing_error_deg"] < 0.01
     assert aside.record.figures["pointing_error_deg"] == pytest.approx(np.degrees(np.arcsin(0.5 / 0.9)) - 30, abs=0.02)
     assert " GHz, where" in aside.record.misses[0] and "cannot serve this band" in aside.record.warnings[-1]
+
+
+def test_the_map_of_a_whole_sky_goes_all_the_way_round():
+    found = RoundBandMap.of(design := line(8, fields=BAND | {"sky": "whole"}), 0, 0.0, (0.9, 1.1))
+    plain = plain_db(design, found.ratios, found.angle_deg) - 20 * np.log10(8)
+    assert found.angle_deg[[0, -1]].tolist() == [-180, 180] and found.aim_deg == pytest.approx(30)
+    assert found.level_db[plain > -40] == pytest.approx(plain[plain > -40], abs=0.02)

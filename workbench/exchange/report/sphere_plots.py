@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, RULE, Pages
@@ -105,14 +106,19 @@ def _draw_cut(pages: Pages, cut: CircleCut, least_db: float) -> None:
         axes.plot(
             cut.angle_deg, cut.levels["cross"], color=_CROSS_COLOUR, linewidth=0.7, label=QUANTITY_TITLES["cross"]
         )
+    for stretch in cut.violations():
+        axes.fill_between(*stretch, color=BAD, alpha=0.4, linewidth=0, label="Not held")
+    finish_round_cut(axes, cut, least_db)
+
+
+def finish_round_cut(axes: Axes, cut: CircleCut, least_db: float) -> None:
+    """Its limits, axes and legend."""
     if np.isfinite(cut.goal_db).any():
         axes.plot(cut.angle_deg, cut.goal_db, "--", color=BAD, linewidth=0.8, label="Sidelobe goal", zorder=4)
     for each in cut.limits:
         if each.limit.key != "sll_db":
             colour, label = (GOOD, "Mask: at least") if each.limit.is_floor else (INK, "Mask: at most")
             axes.plot(each.angle_deg, each.limit_db, color=colour, linewidth=0.9, label=label, zorder=4)
-    for stretch in cut.violations():
-        axes.fill_between(*stretch, color=BAD, alpha=0.4, linewidth=0, label="Not held")
     shown_deg = cut.angle_deg[np.isfinite(cut.levels["total"])]
     axes.set(xticks=range(-180, 181, 30), xlabel=f"{cut.angle_title} (°)", ylim=(least_db, 3), ylabel="Level (dB)")
     axes.set_xlim((shown_deg.min(), shown_deg.max()) if len(shown_deg) > 1 else (-180, 180))
