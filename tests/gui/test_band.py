@@ -48,7 +48,7 @@ def test_a_typed_band_brings_its_view_and_the_slider_moves_every_plot(user):
     assert "Band" not in tabs(user) and not bar.isVisible() and not user.panel("Feed").fields["delay.per"].isVisible()
     assert "lowest frequency and then the highest" in user.fill("Array", band="11 to 9").form.error.text()
     user.fill("Array", band="9 to 11")
-    assert user.design.band_hz == (9e9, 11e9) and user.figures()["HPBW, φ = 0°"][2] == "9"
+    assert user.design.band_hz == (9e9, 11e9) and user.figures()["Azimuth width"][2] == "9"
     edges = {each.label: peak_deg(each.angle_deg, each.level_db) for each in user.panel("Cut").scene.overlays}
     assert (edges["9 GHz"], edges["11 GHz"]) == (squinted_deg(0.9), squinted_deg(1.1)) and "Band's envelope" in edges
     bar.slider.setValue(bar.slider.maximum())

@@ -24,7 +24,7 @@ def plain_db(design, ratios, theta_deg):
     got, ratios = design.settings, np.asarray(ratios)[:, None, None]
     path = np.sin(np.radians(theta_deg))[:, None] * design.layout.xy_wl[:, 0] - got.delay_ps * 1e-12 * 10e9
     terms = got.amplitude * np.exp(1j * np.radians(got.phase_deg) + 2j * np.pi * ratios * path)
-    return 20 * np.log10(np.abs(terms.sum(axis=2)))
+    return 20 * np.log10(np.abs(terms.sum(axis=2)) + 1e-30)
 
 
 @pytest.mark.parametrize("seed", range(4))
