@@ -39,7 +39,8 @@ def random_rules(seed):
     ][seed % 7]
     plane_deg = {(18, 0): 0, (0, 18): 90}.get(area.get("box_wl"))
     is_line = plane_deg is not None
-    symmetries = ["half_turn", "left_right", "up_down", "quadrants"] + ["third_turn", "quarter_turn"] * (not is_line)
+    symmetries = ["half_turn", "left_right", "up_down", "quadrants"]
+    symmetries += [] if is_line else ["third_turn", "quarter_turn"]
     symmetry = symmetries[seed // 2 % len(symmetries)] if seed % 2 else None
     if rng.random() < 0.6:
         disc = {"center_wl": (1.5, 0), "radius_wl": 0.4}

@@ -34,7 +34,7 @@ SHARED = {"per": "element", "shared": True}
 
 
 def margin_text(evaluation):
-    return f"{evaluation.margin_db:+.2f} dB" + f", {len(evaluation.faults)} missed" * bool(evaluation.faults)
+    return f"{evaluation.margin_db:+.2f} dB" + (f", {len(evaluation.faults)} missed" if evaluation.faults else "")
 
 
 def compare_with_peers(seconds):

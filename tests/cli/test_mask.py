@@ -18,7 +18,8 @@ def mask(tmp_path, monkeypatch, capsys):
 
     def mask(kind, *options, table=None):
         (tmp_path / "table.csv").write_text(table or "", "utf-8")
-        status = main(["mask", kind, "in.json", *["table.csv"] * (kind == "table"), "-o", "out.json", *options])
+        table = ["table.csv"] if kind == "table" else []
+        status = main(["mask", kind, "in.json", *table, "-o", "out.json", *options])
         assert (status, (tmp_path / "out.json").exists()) in [(0, True), (2, False)]
         return capsys.readouterr().err if status else load("out.json").beams[0]
 

@@ -151,7 +151,7 @@ def test_every_export_imports_back_to_the_same_weights(seed, tmp_path):
         "cst",
         "hfss-array",
         "hfss-sources",
-        *["feed"] * bool(design.feed.controls()),
+        *(["feed"] if design.feed.controls() else []),
     ):
         options = {"beam": design.beams[-1].name} if "beam" in FORMATS[name].options else {}
         beams = slice(-1, None) if options else slice(None)

@@ -60,7 +60,7 @@ def _over_a_band(dice, shape):
 def _curved(dice):
     """The witness matches each element's wanted field at the aim, under a Gaussian taper across the beam."""
     kind, sizes, aim_deg = _shape(dice)
-    hand = dice.one_of("linear", "linear", "rhcp", *[None] * (kind not in ("crossed", "rotated")))
+    hand = dice.one_of("linear", "linear", "rhcp", *([] if kind in ("crossed", "rotated") else [None]))
     element = dice.one_of({"kind": "cosine", "exponent": 1}, {"kind": "dipole", "ground_wl": 0.25} if hand else None)
     element = (element or {"kind": "cosine", "exponent": 2}) | {"polarization": hand}
     feed = {

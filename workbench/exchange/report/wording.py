@@ -88,7 +88,7 @@ def design_facts(design: Design) -> Facts:
         facts.append(("Heights", f"z from {z_wl.min():.4g} to {z_wl.max():.4g} λ"))
     if design.layout.group is not None:
         sizes = np.unique(design.layout.group, return_counts=True)[1]
-        each = f"{sizes.min():,}" + f" to {sizes.max():,}" * int(sizes.max() > sizes.min())
+        each = f"{sizes.min():,}" + (f" to {sizes.max():,}" if sizes.max() > sizes.min() else "")
         facts.append(("Subarrays", f"{len(sizes):,} groups of {each} elements"))
     if measured := _measured_devices(design):
         facts.append(("Measured parts", f"The figures use the measured states of the {' and the '.join(measured)}"))
@@ -120,7 +120,8 @@ def _array_text(design: Design) -> str:
     if array.kind == "rings":
         rings = rings_in_force(design)
         counts, radii = _listed([str(ring.count) for ring in rings]), _listed([f"{ring.radius:.4g}" for ring in rings])
-        return f"{count}: {'one at the centre, and ' * array.center_element}rings of {counts} at radii of {radii} λ"
+        centre = "one at the centre, and " if array.center_element else ""
+        return f"{count}: {centre}rings of {counts} at radii of {radii} λ"
     if array.kind == "grid":
         grid = f"{array.columns} × {array.rows} {array.lattice} grid, {array.dx:g} λ by {array.dy:g} λ apart"
         return f"{count}: {grid}" + (", cut to a circle" if array.outline == "circle" else "")
@@ -151,7 +152,7 @@ def beam_text(beam: Beam) -> str:
     text += f", specified in {planes}." if beam.has_widths or not beam.sidelobe_regions else "."
     text += " Its sidelobes are judged in the regions below." if beam.sidelobe_regions else ""
     nulls = [f" Null {at} at {direction_in_all_systems(null.direction_deg)}." for at, null in enumerate(beam.nulls, 1)]
-    return text + " Its phases are held at zero." * beam.zero_phase + "".join(nulls)
+    return text + (" Its phases are held at zero." if beam.zero_phase else "") + "".join(nulls)
 
 
 def reproduction_facts(design: Design) -> Facts:

@@ -38,4 +38,4 @@ def csv_text(rows: Iterable[Mapping[str, Cell]]) -> str:
 
 def marked(text: str, bom: bool = True) -> str:
     """Excel reads a CSV as UTF-8 only behind a byte-order mark, which a script may take for part of the first name."""
-    return "\ufeff" * bom + text
+    return "\ufeff" + text if bom else text

@@ -165,7 +165,7 @@ def field_strengths(column: Quantities, options: ImportOptions, usual: str = "")
             line = column.lines[np.flatnonzero(rows)[values.argmin()]]
             raise InputError("is a power, which cannot be negative", f"line {line}, {column.title}")
         if kind in ("db", "attenuation"):
-            level_db = -values if kind == "attenuation" else values - 30 * (unit == "dbm")
+            level_db = -values if kind == "attenuation" else values - (30 if unit == "dbm" else 0)
             values = from_decibels(level_db)
         else:
             values = values * _SCALES.get(unit, 1)

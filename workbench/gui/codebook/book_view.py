@@ -46,7 +46,7 @@ class BookView(QWidget):
         for plot in self.plots:
             plot.clicked.connect(lambda x, y, plot=plot: self.select(plot.beam_at(x, y)))
             plot.hovered.connect(partial(self._hover, plot))
-            plot.departed.connect(lambda: self.readout.setText(_HINT * bool(self.book)))
+            plot.departed.connect(lambda: self.readout.setText(_HINT if self.book else ""))
             for moved in plot.view.sigRangeChanged, plot.view.sigResized:
                 moved.connect(lambda *_, plot=plot: plot.show_selected(self.sweep.selected))
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -105,7 +105,7 @@ class BookView(QWidget):
         tone = "caution" if book and open_doubts(book.design) else "good"
         self.verdict.say(verdict, tone if book and book.meets_spec else "bad")
         self.warnings.say("\n".join(f"⚠ {sentence(each)}." for each in book.common_warnings) if book else "")
-        self.readout.setText(_HINT * bool(book))
+        self.readout.setText(_HINT if book else "")
         for row in self._tool_rows:
             row.setVisible(self.book is not None)
         self._draw_map()
@@ -174,7 +174,7 @@ class BookView(QWidget):
             left, right, bottom, top = self.coverage.extent_deg
             gain_dbi, name = self.coverage.gain_dbi[self.coverage.nearest(x, y)], self.book.beams[place].name
             text = f"az {x:z.1f}°, el {y:z.1f}°: {gain_dbi:z.1f} dBi, from '{shortened(name, 40)}'"
-            self.readout.setText(text * (left <= x <= right and bottom <= y <= top))
+            self.readout.setText(text if left <= x <= right and bottom <= y <= top else "")
         else:
             self.readout.setText(self._beam_text(place))
 

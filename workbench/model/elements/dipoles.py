@@ -29,7 +29,7 @@ class Dipoles(Value):
     @property
     def title(self) -> str:
         ground = "in free space" if self.ground_wl is None else f"{self.ground_wl:g} λ over a ground plane"
-        return f"{'tuned ' * self.tuned}half-wave dipoles along φ = {self.axis_deg:g}°, {ground}"
+        return f"{'tuned ' if self.tuned else ''}half-wave dipoles along φ = {self.axis_deg:g}°, {ground}"
 
     def offsets_wl(self, centres_wl: Floats, others_wl: Floats) -> tuple[Floats, Floats]:
         """[centre, other]: the distance along the wires, and across them."""

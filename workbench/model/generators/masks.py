@@ -230,7 +230,7 @@ def _envelope(first_deg: float, pieces: Sequence[Piece]) -> tuple[list[float], l
     lines = []
     for last_deg, level_dbi, slope_db in pieces:
         if last_deg > first_deg + 3 * JUMP_DEG:
-            level_dbi -= CURVE_TOLERANCE_DB * bool(slope_db)
+            level_dbi -= CURVE_TOLERANCE_DB if slope_db else 0
             lines.append(_followed(lambda at, a=level_dbi, b=slope_db: a - b * np.log10(at), first_deg, last_deg))  # type: ignore[misc]
             first_deg = last_deg
     for (inner_deg, inner_dbi), (outer_deg, outer_dbi) in pairwise(lines):

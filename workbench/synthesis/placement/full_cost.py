@@ -7,6 +7,7 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.elements.element import Element
 from workbench.model.hardware.feed import USUAL_DELAY_LINE
+from workbench.model.sky.direction import steering_phasors
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field import moving
 from workbench.pattern.field.quadrature import sphere_quadrature
@@ -74,7 +75,7 @@ class FullCost(Multipliers):
 
     def refocus(self, xy_wl: Floats, weights: Complexes, steering_uv: Floats) -> None:
         self.sampled.columns = self._columns(xy_wl)
-        self.sampled.refocus(weights * np.exp(-2j * np.pi * steering_uv @ xy_wl.T), self.is_used)
+        self.sampled.refocus(weights * steering_phasors(xy_wl, steering_uv.T), self.is_used)
         self._aim_samples()
 
     def _aim_samples(self) -> None:

@@ -38,7 +38,7 @@ class FreeRings(Family):
         self.most_rings = max(min(fitting, count // rules.least_ring_count, 2 + int(1.3 * count**0.5), MOST_RINGS), 1)
         self.usual_rings = max(min(self.outer_wl / gap_wl, 0.65 * count**0.5), 1)
         self.slots = 1 + self.most_rings
-        self.size, self.channels = 3 * self.slots, self.slots * bool(self.attenuator)
+        self.size, self.channels = 3 * self.slots, self.slots if self.attenuator else 0
         self._offset_uv = np.arange(
             sidelobes.nearest_uv().min() + 1e-6,
             sidelobes.reach_uv.max() + 0.2,

@@ -14,10 +14,10 @@ from workbench.model.design import Design
 from workbench.model.sky.direction import direction_uv
 from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Floats
+from workbench.pattern.measure.sky import WHOLE_SKY
 from workbench.synthesis.placement.sizing import main_lobe_uv
 from workbench.synthesis.problem.band_cases import whole_cases
 
-_WHOLE_SKY = Region(off_axis_deg=(0.0, 180.0))
 _NEGLIGIBLE = 1e-3  # of the largest weight
 _RAYS, _LINE_SAMPLES = 48, 65
 
@@ -173,7 +173,7 @@ def _rim(lobe_uv: Floats, region: Region, per_uv: float) -> Floats:
 
 def _regions(beam: Beam) -> list[Region]:
     planes = () if beam.planes_deg == "all" else beam.planes_deg
-    implied = [Region(plane_deg=plane, theta_deg=(-90.0, 90.0)) for plane in planes] or [_WHOLE_SKY]
+    implied = [Region(plane_deg=plane, theta_deg=(-90.0, 90.0)) for plane in planes] or [WHOLE_SKY]
     if beam.shape != "pencil":
         return implied
     return [*(beam.sidelobe_regions or implied), *(mask for mask in beam.masks if mask.at_most_db is not None)]
