@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from workbench.exchange.tables.decoding import unicode_text
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.size_limits import MOST_FILE_BYTES, MOST_OWN_FILE_BYTES
 
 FilePath = str | os.PathLike[str]
@@ -25,10 +25,8 @@ def read_bytes(path: FilePath, most_bytes: int = MOST_FILE_BYTES) -> bytes:
 
 
 def read_text(path: FilePath) -> str:
-    try:
+    with naming_file(path):
         return unicode_text(read_bytes(path, MOST_OWN_FILE_BYTES))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:

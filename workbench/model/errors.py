@@ -1,5 +1,7 @@
 """The one error that bad input raises."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 
 
@@ -15,3 +17,12 @@ class InputError(ValueError):
 
     def in_file(self, file: str | PathLike[str]) -> "InputError":
         return InputError(self.cause, self.field, self.file or file)
+
+
+@contextmanager
+def naming_file(file: str | PathLike[str]) -> Iterator[None]:
+    """An `InputError` from within names this file, unless it names another."""
+    try:
+        yield
+    except InputError as error:
+        raise error.in_file(file) from None

@@ -11,7 +11,7 @@ from workbench.exchange.link.playing import play
 from workbench.exchange.link.port import DEFAULT_BAUD, LinkError, list_ports
 from workbench.exchange.link.receiver import save_receiver
 from workbench.exchange.store.codebook_file import load_design_or_book
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,11 +42,9 @@ def run(options: Namespace) -> int:
     if not options.port:
         raise InputError("is needed; --list-ports lists them", "--port")
     source = load_design_or_book(options.source)
-    try:
+    with naming_file(options.source):
         beams = BeamSet(source)
         check_sendable(beams.design)
-    except InputError as error:
-        raise error.in_file(options.source) from None
     for warning in beams.warnings:
         print(f"Warning: {warning}.", file=sys.stderr)
     cycles = None if options.loop else options.cycles

@@ -17,7 +17,7 @@ from workbench.exchange.tables.units import lengths_wl
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Probe, Reading, Readings
 from workbench.model.codebook import Aim
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.value import Floats
 
 _OWN_ROLES = {
@@ -46,7 +46,7 @@ def read_readings(
 ) -> Readings:
     """`distance_wl` is for rows that give none. Raises `InputError`."""
     options = options or ImportOptions.parse({})
-    try:
+    with naming_file(path):
         source = Source(read_bytes(path), Path(path).suffix.lower(), options, _is_header)
         table = replace(source.table, headings=list(map(_understood, source.table.headings)))
         notes = source.notes
@@ -58,8 +58,6 @@ def read_readings(
         columns = _states(table, plan, notes), _probes(table, plan, options, distance_wl), power_db.tolist(), phase_deg
         rows = map(Reading, *columns, np.nan_to_num(runs, nan=1).astype(int).tolist())
         return Readings(tuple(rows), bool((simulated > 0).any()), (*notes, *table.unread_notes()))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def _understood(heading: Heading) -> Heading:

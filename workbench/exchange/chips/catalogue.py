@@ -5,7 +5,7 @@ from pathlib import Path
 
 from workbench.exchange.files import FilePath, read_text
 from workbench.exchange.store.json_file import parse_json
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.hardware.chips import Chip
 from workbench.model.resources import RESOURCES
 
@@ -19,10 +19,8 @@ def known_chips() -> dict[str, Chip]:
 
 
 def read_chip(path: FilePath) -> Chip:
-    try:
+    with naming_file(path):
         return Chip.parse(parse_json(read_text(path)))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def find_chip(name: FilePath) -> Chip:

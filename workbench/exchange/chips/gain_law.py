@@ -8,7 +8,7 @@ from workbench.exchange.chips.small_tables import column, named, read_table, who
 from workbench.exchange.files import FilePath
 from workbench.exchange.tables.headings import Heading
 from workbench.exchange.tables.table import Table
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.hardware.chips import Chip
 from workbench.model.hardware.feed import wrap_deg
 from workbench.model.value import Floats, Integers
@@ -44,10 +44,8 @@ def stock_law(chip: Chip) -> GainLaw:
 
 def read_gain_law(path: FilePath) -> GainLaw:
     """A table of `byte`, `gain_db` and, if it was measured, `phase_deg`."""
-    try:
+    with naming_file(path):
         return _law(read_table(path, lambda headings: any(named(each, *_BYTE_NAMES) for each in headings)))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def _law(table: Table) -> GainLaw:

@@ -11,7 +11,7 @@ from workbench.exchange.chips.small_tables import column, named, read_table, who
 from workbench.exchange.files import FilePath
 from workbench.exchange.tables.csv_text import csv_text
 from workbench.model.design import Design
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.hardware.chips import Chip, map_faults, map_in_order
 from workbench.model.layout.array import Grid
 from workbench.model.size_limits import MOST_ELEMENTS
@@ -42,7 +42,7 @@ def map_by_rule(design: Design, chip: Chip, rule: str) -> Map:
 def read_map(path: FilePath, design: Design, chip: Chip) -> Map:
     """A table of `element` (or `group`), `chip` and `channel`, all from 1, in any order."""
     per, count = driven(design)
-    try:
+    with naming_file(path):
         table = read_table(path, lambda headings: any(named(each, "chip") for each in headings))
         advice = f"the columns are {per}, chip and channel, each counted from 1"
         numbers, chips, channels = (
@@ -56,8 +56,6 @@ def read_map(path: FilePath, design: Design, chip: Chip) -> Map:
             places[number] = place
         for fault in map_faults(tuple(places.get(at + 1) for at in range(count)), chip, per).values():
             raise InputError(fault)
-    except InputError as error:
-        raise error.in_file(path) from None
     return [places[at + 1] for at in range(count)]
 
 

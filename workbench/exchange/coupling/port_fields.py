@@ -13,7 +13,7 @@ from workbench.exchange.imports.far_field import FarField
 from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.model.design import Design
 from workbench.model.elements.port_data import check_port_grid
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.spectrum import covers, is_same_frequency, samples_for, span_text
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.coupling.turning import turned
@@ -49,14 +49,12 @@ def read_port(paths: Sequence[Path], options: ImportOptions, design: Design | No
 
 
 def _check(found: FarField, path: Path) -> None:
-    try:
+    with naming_file(path):
         if found.components is None:
             raise InputError("has no phases; a port's pattern needs the complex field, in both polarizations")
         check_port_grid(found.theta_deg, found.phi_deg)
         if not 1e-12 < found.strength.max() < 1e12:
             raise InputError(f"has a peak field of {found.strength.max():.3g}, which no antenna gives")
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def check_frequency(fields: Sequence[FarField], wanted_hz: float | None, path: Path) -> None:

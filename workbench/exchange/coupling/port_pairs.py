@@ -10,7 +10,7 @@ import numpy as np
 from workbench.exchange.coupling.takes import plural
 from workbench.exchange.coupling.touchstone import Sweep, read_sweep
 from workbench.model.elements.port_data import most_frequencies
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.spectrum import covers, samples_for
 
 _MOST_SPREAD = 0.1  # between two measurements of one S-parameter: connectors and loads repeat better than this
@@ -80,10 +80,8 @@ def _shared_frequencies_hz(
     files: Sequence[Path], sweeps: Sequence[Sweep], wanted_hz: Sequence[float], ports: int
 ) -> np.ndarray:
     for path, sweep in zip(files, sweeps, strict=True):
-        try:
+        with naming_file(path):
             sweep.own_frequency_hz(wanted_hz[0] if wanted_hz else None)
-        except InputError as error:
-            raise error.in_file(path) from None
     first_hz = sweeps[0].frequencies_hz
     if len(wanted_hz) == 1:
         return np.array(wanted_hz)

@@ -20,7 +20,7 @@ from workbench.exchange.tables.numerals import decimal_mark, is_number, parse_qu
 from workbench.exchange.tables.sheet import BLANKS, Line
 from workbench.exchange.tables.units import LENGTH_UNITS, METRES, parse_frequency_hz, stated_unit, unit_named
 from workbench.model.elements.port_data import MOST_PORTS
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.value import Floats
 
 _SUFFIXES = ".txt", ".csv", ".tsv", ".dat", ".xlsx", ".xml", ".json"
@@ -60,10 +60,8 @@ def find_list(candidates: Iterable[Path], files: Sequence[Path], options: Import
     found = []
     for path in candidates:
         if path.suffix.lower() in _SUFFIXES and path.is_file() and path.stat().st_size <= _MOST_BYTES:
-            try:
+            with naming_file(path):
                 found.append(_read(path, keys, options))
-            except InputError as error:
-                raise error.in_file(path) from None
     return max(filter(None, found), key=lambda each: (bool(each.files), bool(each.incident_w)), default=None)
 
 

@@ -16,7 +16,7 @@ from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.decoding import any_text
 from workbench.model.design import Design
 from workbench.model.elements.port_data import MOST_PORTS
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.spectrum import between, covers, delay_of, is_same_frequency, samples_for, span_text
 from workbench.model.value import Complexes, Floats
 
@@ -96,15 +96,13 @@ def wanted_frequency_hz(design: Design, options: ImportOptions) -> float | None:
 def read_network(path: Path, frequency_hz: float | None, encoding: str | None = None) -> Network:
     """`frequency_hz` may be None if the file holds only one."""
     sweep = read_sweep(path, encoding)
-    try:
+    with naming_file(path):
         frequency_hz = sweep.own_frequency_hz(frequency_hz)
-    except InputError as error:
-        raise error.in_file(path) from None
     return Network(sweep.kind, frequency_hz, *sweep.at(frequency_hz), sweep)
 
 
 def read_sweep(path: Path, encoding: str | None = None) -> Sweep:
-    try:
+    with naming_file(path):
         text = re.sub(r"\r\n?", "\n", any_text(read_bytes(path), encoding)[0])
         comments = re.findall(r"![^\n]{0,2000}", text)
         file = _parsed(text, path)
@@ -112,8 +110,6 @@ def read_sweep(path: Path, encoding: str | None = None) -> Sweep:
         _check(file, frequencies_hz, matrices)
         names, model_numbers = _port_names(comments, file.rank)
         _refuse_mixed_mode(file, comments, names)
-    except InputError as error:
-        raise error.in_file(path) from None
     # A segmented sweep lists the frequency at a joint twice.
     frequencies_hz, first = np.unique(frequencies_hz, return_index=True)
     ohms = np.asarray(file.z0, complex)[np.minimum(first, len(file.z0) - 1)]

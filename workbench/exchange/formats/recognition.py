@@ -15,7 +15,7 @@ from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.tables.decoding import any_text
 from workbench.exchange.tables.headings import Heading
 from workbench.model.design import Design
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.spectrum import samples_for
 
 
@@ -37,10 +37,8 @@ def read_content(
 
 def read_far_field(path: FilePath, options: ImportOptions, design: Design | None = None) -> FarField:
     """A pattern in any format, on the file's own grid and scale."""
-    try:
+    with naming_file(path):
         found = read_content(path, options, design, is_pattern=True)
-    except InputError as error:
-        raise error.in_file(path) from None
     if not isinstance(found, FarField):
         raise InputError("holds a layout or an excitation, not a pattern", file=path)
     return found
@@ -53,7 +51,7 @@ def read_far_fields(path: FilePath, options: ImportOptions, design: Design | Non
     source = Source(
         read_bytes(path), Path(path).suffix.lower(), options.replace(frequency_hz=None), _is_header, design, True
     )
-    try:
+    with naming_file(path):
         reader, wanted_hz = _reader_of(source), [options.frequency_hz or design.frequency_hz]
         try:
             found = [reader.read(source)]
@@ -68,8 +66,6 @@ def read_far_fields(path: FilePath, options: ImportOptions, design: Design | Non
         fields = [each for each in found if isinstance(each, FarField)]
         if not fields:
             raise InputError("holds a layout or an excitation, not a pattern")
-    except InputError as error:
-        raise error.in_file(path) from None
     notes = [note for note in fields[0].notes if len(fields) == 1 or not note.startswith("Of the file's")]
     return [replace(each, notes=(*source.notes, *notes)) for each in fields]
 

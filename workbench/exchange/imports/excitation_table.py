@@ -13,7 +13,7 @@ from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.imports.imported_design import own_positions
 from workbench.exchange.tables.headings import name_key
 from workbench.model.design import Design
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, RESTING, ControlName, wrap_deg
 from workbench.model.hardware.wiring import Wiring
@@ -37,13 +37,11 @@ class FittedExcitation:
 
 def read_excitation(path: FilePath, design: Design, options: ImportOptions | None = None) -> FittedExcitation:
     options = options or ImportOptions()
-    try:
+    with naming_file(path):
         found = read_content(path, options, design)
         if not isinstance(found, ArrayFile) or not found.has_excitation:
             raise InputError("holds no amplitudes or phases")
         return fit_excitation(found, design, options)
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def fit_excitation(found: ArrayFile, design: Design, options: ImportOptions) -> FittedExcitation:

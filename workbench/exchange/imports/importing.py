@@ -26,7 +26,7 @@ from workbench.model.doubts import open_doubts, with_doubts
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_array, with_frequency
 from workbench.model.elements.port_data import MOST_PATTERN_FREQUENCIES
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.generators.curved import SHADING_NOTE, is_curved
 from workbench.model.size_limits import MOST_BEAMS, MOST_NAME_LENGTH
 from workbench.pattern.field.antenna import Aperture
@@ -140,7 +140,7 @@ def named_paths(names: Sequence[FilePath]) -> list[Path]:
 
 def _from_one_file(path: FilePath, into: Design | None, take: Take | None, answers: ImportOptions) -> Imported:
     name = "".join(filter(str.isprintable, Path(path).stem))[:MOST_NAME_LENGTH] or "Imported"
-    try:
+    with naming_file(path):
         found = read_content(path, answers, into, is_pattern=take == "element")
         if isinstance(found, FarField):
             if take not in (None, "element"):
@@ -152,8 +152,6 @@ def _from_one_file(path: FilePath, into: Design | None, take: Take | None, answe
         if take == "element":
             raise InputError("holds a layout or an excitation, not an element pattern")
         return _with_array_file(into, found, take, name, answers)
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def _with_array_file(

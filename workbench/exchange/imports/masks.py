@@ -14,7 +14,7 @@ from workbench.exchange.tables.xlsx import xlsx_sheet
 from workbench.model.beam import number_of_beam
 from workbench.model.design import Design
 from workbench.model.edits.region_edits import with_regions
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.generators.masks import GENERATORS, MaskGenerator
 from workbench.model.sky.direction import Phi
 from workbench.model.sky.region import Mask, Region
@@ -56,12 +56,10 @@ class MaskTable(MaskGenerator):
 
     def _read(self) -> RegionTable:
         options = ImportOptions.parse({"columns": self.columns and self.columns.split(","), "decimal": self.decimal})
-        try:
+        with naming_file(self.file):
             data = read_bytes(self.file)
             sheet = xlsx_sheet(data, self.sheet) if data.startswith(b"PK\3\4") else text_sheet(any_text(data)[0])
             return read_region_table(sheet, options)
-        except InputError as error:
-            raise error.in_file(self.file) from None
 
     def _where(self, table: RegionTable) -> dict[str, Any]:
         if not table.angles_deg:

@@ -7,7 +7,7 @@ from workbench.exchange.formats.recognition import read_content
 from workbench.exchange.imports.array_file import ArrayFile
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.model.design import Design
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.layout.array import Points, Rings
 from workbench.model.value import Floats
 
@@ -18,7 +18,7 @@ def with_placed_layout(design: Design, path: FilePath, options: ImportOptions) -
     """The design as it is, unless it has `placement` and the file has other positions."""
     if (rules := design.placement) is None:
         return design
-    try:
+    with naming_file(path):
         found = read_content(path, options, design)
         if not isinstance(found, ArrayFile) or found.xyz_wl is None:
             return design
@@ -32,8 +32,6 @@ def with_placed_layout(design: Design, path: FilePath, options: ImportOptions) -
         array = (rules.moves == "rings" and _rings_through(xy_wl)) or Points.parse({"positions": xy_wl.tolist()})
         array = array.replace(groups=design.array.groups)
         return design.replace(array=array, placement=rules, excitation=None, found_by=None)
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def _rings_through(xy_wl: Floats) -> Rings | None:

@@ -19,7 +19,7 @@ from workbench.exchange.store.json_file import json_text, parse_json
 from workbench.exchange.store.plan_file import is_plan, plan_from_text
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, BeamRecord, BookBeam, Codebook, check_aims
 from workbench.model.design import Design, Provenance
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import RESTING, ControlName, wrap_deg
 from workbench.model.size_limits import MOST_FILE_BYTES
@@ -54,20 +54,16 @@ class _Book(Value):
 
 def load_codebook(path: FilePath) -> Codebook:
     """Read a codebook file. Raises `InputError`."""
-    try:
+    with naming_file(path):
         return book_from_text(read_text(path))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def load_design_or_book(path: FilePath) -> Design | Codebook:
-    try:
+    with naming_file(path):
         text = read_text(path)
         if is_plan(text):
             return plan_from_text(text)
         return book_from_text(text) if _MARK.search(text) else design_from_text(text)
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def save_codebook(book: Codebook, path: FilePath) -> None:

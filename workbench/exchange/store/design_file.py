@@ -4,15 +4,13 @@ from workbench.exchange.files import FilePath, read_text, write_atomically
 from workbench.exchange.store.json_file import json_text, parse_json
 from workbench.model.design import Design
 from workbench.model.design_header import FORMAT, VERSION, without_header
-from workbench.model.errors import InputError
+from workbench.model.errors import naming_file
 
 
 def load(path: FilePath) -> Design:
     """Read a design file. Raises `InputError`."""
-    try:
+    with naming_file(path):
         return design_from_text(read_text(path))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def save(design: Design, path: FilePath) -> None:

@@ -12,7 +12,7 @@ from workbench.exchange.store.design_file import design_from_text, design_to_tex
 from workbench.exchange.store.json_file import json_text, parse_json
 from workbench.model.calibration.channels import Channels
 from workbench.model.calibration.plan import CalibrationPlan
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.size_limits import MOST_FILE_BYTES, MOST_PLAN_SETTINGS, MOST_PLAN_STATES
 from workbench.model.value import Integers, Number, Value
 
@@ -36,10 +36,8 @@ def is_plan(text: str) -> bool:
 
 def load_plan(path: FilePath) -> CalibrationPlan:
     """Read a calibration plan. Raises `InputError`."""
-    try:
+    with naming_file(path):
         return plan_from_text(read_text(path))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def save_plan(plan: CalibrationPlan, path: FilePath) -> None:
