@@ -16,7 +16,7 @@ import workbench
 from tests.coupled import FEED, HERTZ, coupling_of, true_fields, write_touchstone, xyz_of
 from tests.designs import design_of, grid, pencil
 
-GENERATIONS = 20
+GENERATIONS = 400
 
 
 def timed(title, work):

@@ -23,6 +23,7 @@ MOST_PATTERN_FREQUENCIES = 41
 MOST_PORT_ANGLES = 1440
 WIDEST_STEP_DEG = 30.0
 MOST_POWER_RETURNED = 1.02  # Meshes and analyzers leave a lossless network a little above 1.
+_ALL = slice(None)
 _SAME_PLACE_WL = 1e-3
 
 Hertz = Annotated[Number, Field(ge=1, le=1e16)]
@@ -158,11 +159,11 @@ class PortPatterns(PortData):
     def lacks_back(self) -> bool:
         return not self.keeps_back and 90 < self.theta_deg[-1] < 180
 
-    def fields(self, frequency_ratio: float = 1.0, rows: int | None = None) -> Complexes:
+    def fields(self, frequency_ratio: float = 1.0, rows: int | None = None, ports: slice = _ALL) -> Complexes:
         """[port, Ludwig 3 (x, y), θ, φ], for the first so many θ."""
-        samples = self._samples()[:, :, :, :rows]
+        samples = self._samples()[:, ports, :, :rows]
         total = np.zeros(samples.shape[1:-1], np.complex64)
-        for at, share in shares(self.ratios, frequency_ratio, self._delays).items():
+        for at, share in shares(self.ratios, frequency_ratio, self._delays[ports]).items():
             total += as_complex(samples[at]) * (share * self.peak).astype(np.complex64)[:, None, None, None]
         return total
 

@@ -2,6 +2,7 @@
 
 import threading
 from functools import lru_cache
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from workbench.pattern.field.estimate import EstimatedFields
 from workbench.pattern.field.ports import PortFields
 from workbench.pattern.field.sampled import SampledFields
 
-_MOST_KEPT_BYTES = 300_000_000  # A band is measured at some tens of frequencies, and most of them come again.
+_MOST_KEPT_BYTES = 100_000_000  # A band is measured at some tens of frequencies, and most of them come again.
 _MOST_KEPT = 64
 _MATRIX_BYTES = 64  # for each pair of ports: the mixing, the overlap and the S-parameters
 
@@ -56,13 +57,14 @@ class _AcrossBand:
         self._xyz_wl = np.frombuffer(positions).reshape(-1, 3)
         self._frames = np.frombuffer(frames).reshape(-1, 3, 3) if frames else None
         self._kept, self._lock = dict[float, PortFields](), threading.RLock()
+        self._in_use = WeakValueDictionary[float, PortFields]()  # A search may hold on to one that is no longer kept.
 
     def at(self, ratio: float) -> PortFields:
         with self._lock:
-            fields = self._kept.pop(ratio, None) or self._made(ratio)
+            fields = self._kept.pop(ratio, None) or self._in_use.get(ratio) or self._made(ratio)
             while self._kept and (len(self._kept) >= _MOST_KEPT or self._kept_bytes() > _MOST_KEPT_BYTES):
                 del self._kept[next(iter(self._kept))]
-            self._kept[ratio] = fields
+            self._kept[ratio] = self._in_use[ratio] = fields
             return fields
 
     def _kept_bytes(self) -> int:

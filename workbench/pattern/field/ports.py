@@ -52,8 +52,7 @@ class PortFields:
         """The summed field. Quick for 100,000 directions."""
         raise NotImplementedError
 
-    def planned(self, towards: Floats, precision: float, with_mean: bool) -> PlannedField:
-        """`with_mean` appends columns whose powers sum to the mean power over the sphere."""
+    def _stored_basis(self, towards: Floats, with_mean: bool) -> Complexes:
         count, ports = towards.shape[1], len(self.overlap)
         basis = np.zeros((self.parts, ports, count + (ports if with_mean else 0)), np.complex64)
         for some in batches(count, ports):
@@ -61,6 +60,11 @@ class PortFields:
         if with_mean:
             powers, modes = np.linalg.eigh(self.overlap)
             basis[0, :, count:] = modes.conj() * np.sqrt(np.maximum(powers, 0))
+        return basis
+
+    def planned(self, towards: Floats, precision: float, with_mean: bool) -> PlannedField:
+        """`with_mean` appends columns whose powers sum to the mean power over the sphere."""
+        basis = self._stored_basis(towards, with_mean)
         return PlannedField(
             lambda weights: weights.astype(np.complex64) @ basis,
             lambda field: (basis @ field.conj().astype(np.complex64)[..., None]).sum(axis=0)[:, 0].conj(),

@@ -4,8 +4,10 @@ They are interpolated with each element's position phase taken out, which leaves
 """
 
 import math
+import threading
 from collections.abc import Iterator
 from functools import cache, lru_cache
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -46,17 +48,27 @@ class SampledFields(PortFields):
         self._grid, self._given_wl = _grid_of(patterns.theta_deg[:rows], patterns.phi_deg), xyz_wl
         self._has_more = len(self._grid.theta_deg) < len(patterns.theta_deg)
         self._last_deg = self._grid.theta_deg[-1] if is_whole and not patterns.lacks_back else 90.0
-        fields = patterns.fields(frequency_ratio, rows).swapaxes(0, 1)
         if polarization == "auto":
-            polarization = strongest_polarization(fields[:, :, self._grid.theta_deg <= _BROADSIDE_DEG].reshape(2, -1))
-        parts = np.tensordot(projection(polarization).astype(np.complex64), fields, 1)
-        self._fitted = self._grid.fitted(
-            np.moveaxis(parts.reshape(-1, *parts.shape[2:]), 0, -1)
-        )  # [θ, φ, (part, port)]
+            near = patterns.fields(frequency_ratio, int(np.searchsorted(patterns.theta_deg, _BROADSIDE_DEG, "right")))
+            polarization = strongest_polarization(near.swapaxes(0, 1).reshape(2, -1))
+        self._fitted = self._fit(projection(polarization).astype(np.complex64))
         self.polarization, self.is_realized_gain = polarization, patterns.is_realized_gain
         reach_wl = max(patterns.reach_wl * frequency_ratio, _ELEMENT_REACH_WL)
         self.radius_wl = float(np.linalg.norm(self._xyz_wl, axis=1).max()) + reach_wl
-        self._sums = 0
+        self._sums, self._lock = 0, threading.Lock()
+        self._bases = WeakValueDictionary[tuple[bytes, bool], Complexes]()
+
+    def _fit(self, parts_of: Complexes) -> Complexes:
+        """[θ, φ, (part, port)]. A few ports at a time, since the steps between are several times their size."""
+        count, rows, fitted = len(self._xyz_wl), len(self._grid.theta_deg), None
+        for some in batches(count, 4 * rows * len(self._grid.phi_deg)):
+            fields = self._patterns.fields(self._ratio, rows, some).swapaxes(0, 1)
+            parts = np.tensordot(parts_of, fields, 1).reshape(-1, *fields.shape[2:])
+            found = self._grid.fitted(np.moveaxis(parts, 0, -1))
+            fitted = np.empty((*found.shape[:2], 2, count), np.complex64) if fitted is None else fitted
+            fitted[..., some] = found.reshape(*found.shape[:2], 2, -1)
+        assert fitted is not None
+        return fitted.reshape(*fitted.shape[:2], -1)
 
     @computed_once
     def overlap(self) -> Complexes:  # type: ignore[override]
@@ -74,7 +86,7 @@ class SampledFields(PortFields):
     def size_bytes(self) -> int:
         table = vars(self).get("_table")
         own = self._fitted.nbytes + (0 if table is None else table.nbytes)
-        return own + (self._whole.size_bytes if "_whole" in vars(self) else 0)
+        return int(own + (whole.size_bytes if (whole := vars(self).get("_whole")) else 0))
 
     def _batches(self, towards: Floats) -> list[Floats]:
         return [towards[:, some] for some in batches(towards.shape[1], len(self._xyz_wl))]
@@ -88,6 +100,14 @@ class SampledFields(PortFields):
 
     def basis(self, towards: Floats) -> Complexes:
         return np.concatenate([self._terms(some) for some in self._batches(towards)], axis=2)
+
+    def _stored_basis(self, towards: Floats, with_mean: bool) -> Complexes:
+        """A search's workers ask for the same directions, and each copy may take 100 MB."""
+        with self._lock:
+            if (basis := self._bases.get(key := (towards.tobytes(), with_mean))) is None:
+                basis = self._bases[key] = super()._stored_basis(towards, with_mean)
+                vars(self).pop("_whole", None)  # The basis now holds what was wanted of the back.
+            return basis
 
     @computed_once
     def _fine(self) -> SphereGrid:
