@@ -38,6 +38,8 @@ class _Screened(NamedTuple):
 
 
 def takes_tapers(design: Design) -> bool:
+    if design.band_hz and any(beam.nulls or beam.masks for beam in design.beams):
+        return False  # A taper seldom holds those, and measuring one over a band is dear.
     has_shapes = all(beam.shape in ("pencil", "difference") for beam in design.beams)
     return has_shapes and design.feed.amplitude is not None and not design.is_spherical
 

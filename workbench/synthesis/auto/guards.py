@@ -8,6 +8,7 @@ from workbench.synthesis.problem.conditions import Condition, Problem
 from workbench.synthesis.problem.error_room import first_sigmas, more_sigmas, percent_with_more_sigmas
 from workbench.synthesis.problem.ranking import violation_db
 
+_BETWEEN_FREQUENCIES_DB = 0.05  # what a null or a mask usually hides between the frequencies that are searched
 _GROWTH, _DECAY, _FORGOTTEN = 1.2, 0.6, 0.002
 _MOST_SIGMAS, _MOST_SIGMAS_STEP = 5.0, 0.4
 _YIELD_AIM_PERCENT = 0.4  # above what passes: a small change of the design moves the count by this much
@@ -93,6 +94,7 @@ class LimitGuards:
     def _tightened(self) -> Problem:
         def amount(beam: int, condition: Condition) -> float:
             usual = self._caution * condition.usual_guard(self._design.beams[beam].planes_deg == "all")
+            usual += _BETWEEN_FREQUENCIES_DB if condition.is_narrow and self._design.band_hz else 0
             return usual + self._learnt.get((beam, condition), 0) + self._for_yield.get((beam, condition), 0)
 
         return self._plain.tightened(amount)

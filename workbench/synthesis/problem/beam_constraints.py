@@ -36,7 +36,7 @@ def amplitude_ratio(level_db: Floats | float) -> Floats:
 
 
 class BeamConstraints:
-    """Levels are in dB, as numbers or as functions of the direction. `is_between` leaves the sidelobes out.
+    """Levels are in dB, as numbers or as functions of the direction. `is_between` keeps only the sidelobes' borders.
 
     If anything refers to the peak of the whole sky, the beam's first cut is the sky. Its peak range holds the aim,
     the coverages, and what no sidelobe region covers.
@@ -59,7 +59,7 @@ class BeamConstraints:
         self._in_region: dict[tuple[Region, int | None], tuple[range, range]] = {}
         self._sky_cut: int | None = None
         self.wanted = CO_POLAR if beam.polarization else None  # the part that counts as gain; None for the whole
-        self.regions = () if is_between else beam.sidelobe_regions
+        self.regions, self._is_between = beam.sidelobe_regions, is_between
         if beam.shape == "difference" and not (self.regions or is_between):
             self.regions = difference_samples.sidelobe_regions(beam, columns.xy_wl, reach)
         if self.regions or beam.masks or beam.cross_polar_db is not None or not beam.has_widths:
@@ -189,7 +189,9 @@ class BeamConstraints:
         """(all its samples, the spare ones)"""
         if (key := (region, polarization)) not in self._in_region:
             per_lobe = self.density.on_sky * (_COVERAGE_DENSITY_FACTOR if getattr(region, "is_coverage", False) else 1)
-            if self.is_spherical:
+            if self._is_between and region in self.regions:
+                points, lobes = sphere_samples.on_border(self.columns, region, self.beam.aim, per_lobe)
+            elif self.is_spherical:
                 points, lobes = sphere_samples.in_region(self.columns, region, self.beam.aim, per_lobe)
             else:
                 points, lobes = sky_samples.in_region(

@@ -38,11 +38,16 @@ def _circles(xyz_wl: Floats, pole: Floats, density: float) -> tuple[Floats, Floa
     return polar_rad, np.ceil(2 * np.pi * np.sin(polar_rad) * density * (width_wl + _ELEMENT_DETAIL_WL)).astype(int)
 
 
-def in_region(columns: FeedColumns, region: Region, aim: Floats, density: float) -> tuple[Floats, float]:
-    """Directions inside a region and along its border, and about how many lobes it holds."""
+def on_border(columns: FeedColumns, region: Region, aim: Floats, density: float) -> tuple[Floats, float]:
+    """Directions along a region's border, and about how many lobes it crosses."""
     is_whole, per_lobe = columns.antenna.is_whole_sky, density * EDGE_DENSITY_FACTOR
     border = np.hstack([np.empty((3, 0)), *region.border(aim, per_lobe * (2 * columns.radius_wl + 1), is_whole)])
+    return border if border.size else region.some_vectors(aim, is_whole), border.shape[1] / per_lobe
+
+
+def in_region(columns: FeedColumns, region: Region, aim: Floats, density: float) -> tuple[Floats, float]:
+    """Directions inside a region and along its border, and about how many lobes it holds."""
+    border, lobes = on_border(columns, region, aim, density)
     inside = np.empty((3, 0)) if region.is_arc else lattice(columns, density)
     inside = inside[:, region.holds(inside, aim)]
-    points = np.hstack([inside, border]) if inside.size or border.size else region.some_vectors(aim, is_whole)
-    return points, inside.shape[1] / density**2 + border.shape[1] / per_lobe
+    return np.hstack([inside, border]), inside.shape[1] / density**2 + lobes
