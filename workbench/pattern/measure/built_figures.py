@@ -90,7 +90,7 @@ class BuiltBeam:
             found["cross_polar_db"] = cross_polar_db(sky)
         if beam.shape == "difference":
             line = axis_line(beam)
-            level = self._cuts.power_along(aperture, line) / sky.peak_power[:, None]
+            level = self._cuts.power_along(aperture, line) / np.reshape(sky.peak_power, (-1, 1))
             found["imbalance_db"] = lobe_balance(level, line[[0] * len(level)], beam)[1]
             found["boresight_db"] = decibels(aperture.power_towards(beam.aim) / sky.peak_power)
         shapes_lobe = beam.hpbw_deg or beam.fnbw_deg or beam.ripple_db or beam.has_listed_cuts
@@ -113,7 +113,7 @@ class BuiltBeam:
             sll_db, towards = 10 * np.log10(each["sidelobe"][worst, build]), each["towards"][worst, :, build].T
         if not (self.beam.has_listed_cuts or self.beam.sidelobe_regions):
             beyond = sky.above(self._beyond)  # type: ignore[arg-type]
-            level_db = beyond.worst_db
+            level_db = np.asarray(beyond.worst_db)
             if self.beam.has_widths:  # Each cut is judged against its own peak.
                 own_peak = each["peak"][self._cuts.nearest(beyond.worst_towards), build]
                 level_db = level_db + decibels(sky.peak_power / own_peak)
