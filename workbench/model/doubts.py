@@ -56,8 +56,10 @@ def open_doubts(design: "Design") -> list[Doubt]:
         found["element"] = design.element.open_doubts(design.frequency_hz, design.band_hz)
     if design.band_hz and design.frequency_hz:
         for about, band in _measured_bands(design).items():
-            sampled = (band.frequencies_hz, band.error_between_db) if band else ([design.frequency_hz], None)
-            found[about] = band_doubts(*sampled, design.band_hz, most_error_db)
+            sampled_hz, error_db = (
+                (band.frequencies_hz, band.error_between_db) if band else ((design.frequency_hz,), None)
+            )
+            found[about] = band_doubts(sampled_hz, error_db, design.band_hz, most_error_db)
     return [*(Doubt(about=about, text=text) for about, texts in found.items() for text in texts), *kept_doubts(design)]
 
 

@@ -63,7 +63,8 @@ def _field(fields: Sequence[FarField], given_hz: Floats, middle: int, notes: lis
     except InputError:
         notes.append("Its phases and polarization are not kept, for that needs samples all round in θ and φ.")
         return None
-    values = np.array([ludwig_3(*np.moveaxis(np.asarray(each), -1, 0), grid.phi_deg) for each in components])
+    given = np.array(components)
+    values = ludwig_3(given[..., 0], given[..., 1], grid.phi_deg).swapaxes(0, 1)
     grid, values = where_radiating(grid, values)
     if (reach_wl := float(np.linalg.norm(centre := centre_wl(grid, values[middle])))) > _OWN_REACH_WL:
         ratios = given_hz / given_hz[middle] if len(fields) > 1 else np.ones(1)

@@ -209,6 +209,6 @@ def _with_pattern(
         design = design.replace(element=element.replace(name=name))
     else:
         array = {"kind": "grid", "columns": 1, "rows": 1, "dx": 0.5, "dy": 0.5}
-        fields = {"name": name, "array": array, "element": element.replace(name=name), "beams": [STARTING_BEAM]}
-        design = Design.parse(fields | {"frequency_hz": wanted_hz or found.frequency_hz})
+        keys = {"name": name, "array": array, "element": element.replace(name=name), "beams": [STARTING_BEAM]}
+        design = Design.parse(keys | {"frequency_hz": wanted_hz or found.frequency_hz})
     return Imported(with_doubts(design, "element", doubts), found.kind, "element", (*found.notes, *notes))

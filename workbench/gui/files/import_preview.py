@@ -64,7 +64,7 @@ class ImportPreview(Canvas):
         axes = np.sort(np.argsort(-np.ptp(xyz_wl, axis=0), kind="stable")[:2])
         xy_wl, in_order = xyz_wl[:, axes], np.argsort(ports.numbers)
         pitch_wl = typical_gap_wl(xy_wl) or 0.5
-        self.sketch.line(*xy_wl[in_order].T, blended(theme.accent, theme.surface, 0.35), 1.2)
+        self.sketch.line(xy_wl[in_order, 0], xy_wl[in_order, 1], blended(theme.accent, theme.surface, 0.35), 1.2)
         self.sketch.dots(xy_wl, 0.22 * pitch_wl, DotStyle(QColor(theme.accent).rgba()))
         across = np.ptp(xy_wl, axis=0).max() / pitch_wl + 1
         has_names = 0 < across * max(map(len, ports.port_names), default=0) <= _MOST_LETTERS_ACROSS

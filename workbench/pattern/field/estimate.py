@@ -36,5 +36,5 @@ class EstimatedFields(MixedFields):
         )
 
     @computed_once
-    def overlap(self) -> Complexes:  # type: ignore[override]
+    def overlap(self) -> Complexes:
         return self._mixing.conj().T @ self._radiators.overlap @ self._mixing

@@ -71,7 +71,7 @@ class SampledFields(PortFields):
         return fitted.reshape(*fitted.shape[:2], -1)
 
     @computed_once
-    def overlap(self) -> Complexes:  # type: ignore[override]
+    def overlap(self) -> Complexes:
         patterns = self._patterns
         if patterns.lacks_back or patterns.overlap_turn_rad(self._ratio) <= _MOST_OVERLAP_TURN_RAD:
             return patterns.overlap_matrix(self._ratio).astype(complex)
