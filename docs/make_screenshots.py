@@ -1,4 +1,4 @@
-"""Take the screenshots in docs/images: `python docs/make_screenshots.py [window] [tutorial] [codebook]`.
+"""Take the screenshots in docs/images: `python docs/make_screenshots.py [NAME ...]`, with names from `TAKES`.
 
 It needs no display. Budgets are counted, so that a busy machine takes the same pictures.
 """
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from workbench.exchange.store.examples import OPENING_EXAMPLE, load_example
 from workbench.gui.assembly import build_window
+from workbench.gui.calibration.page import CalibrationPage
 from workbench.gui.codebook import show_dialog
 from workbench.gui.hardware.tolerance_dialog import ToleranceDialog
 from workbench.gui.objectives import standing_text
@@ -58,7 +59,7 @@ async def shoot(window: MainWindow, name: str, dialog: QWidget | None = None) ->
 
 
 async def enter(window: MainWindow, field: Any, text: str) -> None:
-    """Type or choose as a reader does, so that a renamed choice fails here and not in the tutorial."""
+    """Type or choose as a reader does, so that a renamed choice fails here and not in a guide."""
     if isinstance(field, QComboBox):
         field.setCurrentIndex([field.itemText(at) for at in range(field.count())].index(text))
     else:
@@ -81,24 +82,35 @@ async def fill(window: MainWindow, title: str, **entries: str) -> Any:
 
 async def optimize(window: MainWindow) -> None:
     window.commands.actions["Optimize"].trigger()
+    await check_met(window)
+
+
+async def check_met(window: MainWindow) -> None:
     await settle(window)
     figures = window.workspace.measurement.evaluation
-    assert figures and figures.meets_spec, "the tutorial promises that the specification is met"
+    assert figures and figures.meets_spec, "each guide promises that the specification is met"
     print(figures.verdict_text, standing_text(figures), figures.yield_percent or "", flush=True)
 
 
-async def take_tutorial(window: MainWindow) -> None:
-    """The steps of tutorial.md, in its order."""
-    actions = window.commands.actions
+async def fill_new(window: MainWindow, job: str, **entries: str) -> NewDialog:
+    window.document.open(load_example(OPENING_EXAMPLE))  # so that New has no unsaved design to ask about
     window.show_plot("Cut")
     window.resize(1366, 768)
     window.reset_docks()
-    actions["New"].trigger()
-    page: Any = window.findChild(NewDialog)
-    for key, text in {"frequency_ghz": "9.4", "attenuator": "ADRF5730", "shifter": "HMC642"}.items():
+    window.commands.actions["New"].trigger()
+    page = next(each for each in window.findChildren(NewDialog) if each.isVisible())
+    next(card for card in page.jobs.buttons() if card.accessibleName() == job).click()
+    for key, text in entries.items():
         await enter(window, page.fields[key], text)
-    await shoot(window, "tutorial-new", page)
+    return page
+
+
+async def take_panel(window: MainWindow) -> None:
+    """The steps of guide-panel.md, in its order."""
+    page = await fill_new(window, "Scanning panel", frequency_ghz="9.4", attenuator="ADRF5730", shifter="HMC642")
+    await shoot(window, "panel-new", page)
     page.accept()
+    await check_met(window)
     await fill(window, "Optimizer", measure="generations", amount="60")
 
     beam = await fill(window, "Beam")
@@ -109,16 +121,15 @@ async def take_tutorial(window: MainWindow) -> None:
         nulls.setData(nulls.index(0, column), text, Qt.ItemDataRole.EditRole)
     await optimize(window)
     window.show_dock("Excitation")
-    await shoot(window, "tutorial-solved")
+    await shoot(window, "panel-solved")
 
     (await fill(window, "Optimizer")).fields["has_tolerances"].click()
     await optimize(window)
-    window.show_dock("History")
-    await shoot(window, "tutorial-yield")
-    actions["Tolerances"].trigger()
+    window.commands.actions["Tolerances"].trigger()
     tolerances: Any = window.findChild(ToleranceDialog)
     tolerances.run()
-    await shoot(window, "tutorial-tolerances", tolerances)
+    await shoot(window, "panel-tolerances", tolerances)
+    tolerances.reject()
 
 
 async def take_window(window: MainWindow) -> None:
@@ -147,18 +158,45 @@ async def take_codebook(window: MainWindow) -> None:
     print(dialog.book.verdict_text, flush=True)
     dialog.view.select(len(dialog.book) // 3)
     await shoot(window, "codebook", dialog)
+    dialog.reject()
 
 
 async def take_band(window: MainWindow) -> None:
-    window.resize(1440, 860)
-    window.reset_docks()
-    window.document.open(load_example("wide-null"))
+    (await fill_new(window, "Scanning panel", band="9 to 11 GHz")).accept()
+    await check_met(window)
+    window.show_dock("Feed")
     window.show_plot("Band")
-    window.workspace.look(phi_deg=175.0)  # through the quiet sector
     await shoot(window, "band")
 
 
-TAKES = {"window": take_window, "band": take_band, "tutorial": take_tutorial, "codebook": take_codebook}
+async def take_curved(window: MainWindow) -> None:
+    (await fill_new(window, "Circular or conformal array")).accept()
+    await check_met(window)
+    window.show_dock("Layout")
+    window.show_plot("Sky map")
+    await shoot(window, "curved")
+
+
+async def take_calibration(window: MainWindow) -> None:
+    window.document.open(load_example("scanning-panel"))
+    await fill(window, "Optimizer", measure="generations", amount="30")
+    window.commands.actions["Calibrate"].trigger()
+    page: Any = window.findChild(CalibrationPage)
+    for button in page.read, page.read, page.use:
+        await until(button.isEnabled)
+        button.click()
+    await shoot(window, "calibration", page)
+    page.reject()
+
+
+TAKES = {
+    "window": take_window,
+    "panel": take_panel,
+    "band": take_band,
+    "curved": take_curved,
+    "calibration": take_calibration,
+    "codebook": take_codebook,
+}
 
 
 async def take(names: list[str], folder: Path) -> None:

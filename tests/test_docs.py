@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -33,6 +34,21 @@ def test_command_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     lines = "".join(blocks("commands.md", "sh")).replace("--seconds 3", "--generations 30").splitlines()
     assert [main(shlex.split(line)[1:]) for line in lines] == [0] * 5
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("script", sorted((ROOT / "docs" / "examples").glob("*.py")), ids=lambda script: script.name)
+def test_example_scripts(script, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(script))
+    assert not names["book"].flagged if "book" in names else names["result"].evaluation.meets_spec
+    assert [path for path in tmp_path.glob("*.csv") if "phase_shifter," in path.read_text("utf-8")]
+    assert f"(examples/{script.name})" in (ROOT / "docs" / "python.md").read_text("utf-8")
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
 def test_the_public_api_is_documented():

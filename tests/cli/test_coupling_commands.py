@@ -58,7 +58,7 @@ def test_bad_input_writes_nothing(line, message, capsys):
 @pytest.mark.thorough
 def test_the_manuals_whole_way(tmp_path):
     runpy.run_path(str(DOCS / "make_coupling_examples.py"))["main"](tmp_path, False)
-    block = re.search(r"```sh\n(.*?)```", (DOCS / "coupling.md").read_text("utf-8"), re.S)[1]
+    block = re.search(r"```sh\n(.*?)```", (DOCS / "guide-simulator.md").read_text("utf-8"), re.S)[1]
     for line in block.replace("--seconds 5", "--generations 40 --workers 1").splitlines():
         assert main(shlex.split(line)[1:]) == 0, line
     sidelobes = [row for row in rows_of("overlay.csv") if float(row["angle_deg"]) <= 0]

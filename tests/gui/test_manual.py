@@ -42,4 +42,4 @@ def test_links_pictures_and_the_search(user):
     assert viewer.page_name == "README"
     viewer.search.setText("lint-imports")
     assert viewer.text.textCursor().selectedText() == "lint-imports"
-    assert viewer.contents.isRowHidden(list(pages()).index("tutorial"))
+    assert viewer.contents.isRowHidden(list(pages()).index("guide-panel"))

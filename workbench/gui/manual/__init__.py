@@ -14,7 +14,6 @@ PAGES = {
     "HistoryPanel": "window#optimizer-and-runs",
     "PlotPanel": "window#plots",
     "ToleranceDialog": "hardware#tolerances",
-    "AnalysisDialog": "hardware#frequency-sweep",
     "PresetsDialog": "papers",
 }
 
@@ -31,7 +30,7 @@ def install(window: MainWindow) -> None:
         lambda: show_manual(window, "README"),
         tip="Read and search the manual. F1 opens it at the panel in use.",
     )
-    add("Help", "&Tutorial", lambda: show_manual(window, "tutorial"), tip="One job, from New to its codes")
+    add("Help", "&Tutorial", lambda: show_manual(window, "guide-panel"), tip="One job, from New to its codes")
     add("Help", "&Keys", lambda: show_manual(window, "window#keys"))
     FocusKeys(window, window.commands.actions.values(), show_current_page)
 
