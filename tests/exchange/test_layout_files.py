@@ -9,7 +9,6 @@ from scipy.signal.windows import chebwin
 from tests.designs import PER_ELEMENT, design_of, grid
 from tests.exchange.pattern_files import report
 from workbench import InputError, evaluate, import_file
-from workbench.exchange.imports.array_file import positions_wl
 
 ONE_METRE = {"frequency_hz": 299_792_458}
 XYZ = np.array([[0, 0, 0], [1.5, 0, 0.1], [0, 1, -0.1], [2, 2.5, 0.05]])
@@ -36,7 +35,7 @@ SURVEYS = [
 
 @pytest.mark.parametrize(("header", "row"), SURVEYS)
 def test_headings_of_surveys_and_of_two_words(header, row, read):
-    assert positions_wl(read(listed(header, row), unit="m", **ONE_METRE).design) == pytest.approx(XYZ)
+    assert read(listed(header, row), unit="m", **ONE_METRE).design.layout.xyz_wl == pytest.approx(XYZ)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +45,7 @@ def test_rows_that_do_not_line_up_are_never_guessed_at(header, row, read):
     with pytest.raises(InputError, match=r"line 2: has \d cells, but the header has \d; .*--columns"):
         read(listed(header, row), unit="wl")
     columns = ["-", "x", "y", "z", "-"] if " " in header else ["x", "y", "z", "-"]
-    assert positions_wl(read(listed(header, row), unit="wl", columns=columns).design) == pytest.approx(XYZ)
+    assert read(listed(header, row), unit="wl", columns=columns).design.layout.xyz_wl == pytest.approx(XYZ)
 
 
 def test_heights_are_kept_and_steered_for_or_dropped_on_request(read):
@@ -177,7 +176,7 @@ W = np.array([1, 0.5j, -0.25, 0.75])
 def test_another_programs_mat_variables(variables, options, tmp_path):
     savemat(tmp_path / "array.mat", variables, do_compression=True)
     design = import_file(tmp_path / "array.mat", **options).design
-    assert positions_wl(design) == pytest.approx(XYZ) and design.weights[0] == pytest.approx(W)
+    assert design.layout.xyz_wl == pytest.approx(XYZ) and design.weights[0] == pytest.approx(W)
 
 
 def test_mat_variables_of_unknown_names_are_listed(tmp_path):

@@ -17,7 +17,7 @@ from workbench.exchange.store.design_file import load, save
 from workbench.gui.panels.beam_bar import BeamBar
 from workbench.gui.panels.editor import Editor
 from workbench.gui.theme import DARK
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 
 
 def save_as(user, path):
@@ -265,7 +265,7 @@ def test_names_stay_text(start):
 
 
 def test_a_table_takes_fewer_columns_while_its_scroll_bars_come_and_go(qtbot):
-    qtbot.addWidget(table := Table("Any"))
+    qtbot.addWidget(table := TableView("Any"))
     table.resize(400, 200)
     table.show()
     chance = random.Random(1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.gui.samples import PENCIL, grid, rings
-from workbench.model.edits.revision import positions_wl, with_positions
+from workbench.model.edits.revision import with_positions
 from workbench.model.generators.subarrays import make_subarrays
 
 DISC = {"moves": "points", "least_spacing_wl": 0.45, "radius_wl": 2.0}
@@ -12,7 +12,7 @@ DISC = {"moves": "points", "least_spacing_wl": 0.45, "radius_wl": 2.0}
 
 def points(**changes):
     design = grid(4, 4, **changes)
-    return with_positions(design, positions_wl(design.layout))
+    return with_positions(design, design.layout.xyz_wl)
 
 
 def test_a_control_per_subarray_asks_for_the_subarrays(start):
@@ -99,7 +99,7 @@ def test_the_view_holds_still_while_a_search_moves_the_elements(start):
     user = start(points(placement=DISC))
     layout, seen = user.panel("Layout"), []
     for scale in 1, 1.85, 0.5:
-        user.document.preview(with_positions(user.design, scale * positions_wl(user.design.layout)))
+        user.document.preview(with_positions(user.design, scale * user.design.layout.xyz_wl))
         user.settle()
         seen.append(layout.canvas.view.viewRange())
     assert seen[0] == seen[1] == seen[2] and len(layout.groups["overlapping"]) == 16

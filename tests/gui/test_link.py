@@ -12,7 +12,7 @@ from workbench import save
 from workbench.exchange.chips.fitting import fit_chips
 from workbench.exchange.link import port
 from workbench.exchange.store.codebook_file import save_codebook
-from workbench.gui.codebook.sweep import Sweep
+from workbench.gui.codebook.sweep import BookSequence
 from workbench.gui.link import link_dialog
 from workbench.gui.link.live_link import LiveLink
 from workbench.model.edits.revision import with_array
@@ -36,7 +36,7 @@ def connect(user):
     dialog.hide()
     user.window.activateWindow()
     link = user.window.findChild(LiveLink)
-    wait_until(lambda: "has applied" in link.status or not link.follower)
+    wait_until(lambda: "has applied" in link.status or not link.beam_sender)
     return link
 
 
@@ -92,7 +92,7 @@ def test_the_window_works_and_closes_while_the_device_keeps_it_waiting(start, re
     receiver.fall_silent()
     user.press("2")
     user.press("3")
-    assert user.workspace.view.beam == 2 and link.follower and link.indicator.text() == "Link: ahead"
+    assert user.workspace.view.beam == 2 and link.beam_sender and link.indicator.text() == "Link: ahead"
     user.window.close()
     wait_until(lambda: user.has_finished)
     assert not has_link_thread()
@@ -131,7 +131,7 @@ def test_a_books_beams_set_the_chips_until_the_array_changes(start, receiver, tm
     user.window.files.open_path(tmp_path / "book.json")
     user.settle()
     link, board = connect(user), Board([(at // 16, at // 4 % 4, at % 4) for at in range(30)])
-    user.window.findChild(Sweep).select(1)
+    user.window.findChild(BookSequence).select(1)
     for beam in book.beams[1:]:
         await_beam(user, beam.name)
         for select, word in receiver.beams[-1]["write"]:
@@ -141,5 +141,5 @@ def test_a_books_beams_set_the_chips_until_the_array_changes(start, receiver, tm
     await_beam(user, "beam 0")
     count = len(receiver.beams)
     user.document.edit("Shrink", with_array(user.design, user.design.array.replace(rows=4)))
-    wait_until(lambda: not link.follower)
+    wait_until(lambda: not link.beam_sender)
     assert "other devices" in user.error and len(receiver.beams) == count

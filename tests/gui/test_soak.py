@@ -13,7 +13,7 @@ from tests.gui.user import LEFT, PLAIN, turn_events
 from workbench.gui.shell.presentation import Presentation
 from workbench.gui.shell.searches import MOST_KEPT
 from workbench.gui.widgets.fields import FlagField, NumberField, TextField
-from workbench.gui.widgets.table import Entry, Table
+from workbench.gui.widgets.table import Entry, TableView
 from workbench.model.design import Design
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.synthesis.runs.run import Run
@@ -67,7 +67,7 @@ class Monkey:
     def use_table(self):
         panel = self.front("Array", "Beam", "Excitation", "History")
         panel.redraw()
-        for table in panel.findChildren(Table):
+        for table in panel.findChildren(TableView):
             keys = [key for key, column in table.columns.items() if column.editable]
             if table.isVisibleTo(panel) and keys and (rows := table.model().rowCount()):
                 table.selectRow(row := self.random.randrange(rows))

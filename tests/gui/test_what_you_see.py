@@ -82,7 +82,7 @@ def test_no_message_outlives_its_cause(user, tmp_path, monkeypatch):
     wait_until(lambda: "The live link is off" in user.error)
     user.fill("Beam", sll_db=-21)
     assert "The live link is off" in user.error
-    monkeypatch.setattr("workbench.exchange.link.follower.Follower.run", lambda _: None)
+    monkeypatch.setattr("workbench.exchange.link.sender.BeamSender.run", lambda _: None)
     link.turn_on(str(tmp_path / "another port"), 115200)
     assert not user.error
 

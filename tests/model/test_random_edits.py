@@ -10,7 +10,6 @@ from workbench.model.edits import revision
 from workbench.model.edits.hand_edits import with_settings
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import (
-    positions_wl,
     with_array,
     with_array_keys,
     with_feed,
@@ -50,7 +49,7 @@ def edit_at_random(design, rng):
     def one_of(*choices):
         return choices[rng.integers(len(choices))]
 
-    count, xyz = len(design.layout), positions_wl(design.layout)
+    count, xyz = len(design.layout), design.layout.xyz_wl
     kept = np.sort(rng.permutation(count)[: max(count - 2, 1)]).tolist()
     control, per = one_of("amplitude", "phase", "switch"), one_of("element", "group", "ring")
     edits = [
@@ -108,7 +107,7 @@ def test_random_edits_lose_nothing_in_silence(seed):
                 assert "one for each element" in said
         assert (after.placement is None, after.chips is None) == (design.placement is None, design.chips is None)
         if design.coupling:
-            holds = np.array_equal(positions_wl(after.layout).round(9), positions_wl(design.layout).round(9))
+            holds = np.array_equal(after.layout.xyz_wl.round(9), design.layout.xyz_wl.round(9))
             holds &= after.frequency_hz in (None, design.coupling.scattering.frequency_hz)
             assert (after.coupling is not None) == (after.beams[0].reflected_db == -10) == holds
             assert holds or "S-parameters were removed" in said

@@ -7,7 +7,7 @@ from tests.designs import PER_ELEMENT, design_of, grid, pencil, rings
 from workbench import InputError, load, save
 from workbench.cli import main
 from workbench.model.edits.hand_edits import lacks_steering_shifters, with_settings, with_steering_shifters
-from workbench.model.edits.revision import positions_wl, with_positions
+from workbench.model.edits.revision import with_positions
 from workbench.model.generators.subarrays import make_subarrays, subarrays_text, with_members
 from workbench.model.hardware.devices import banks, parts_count
 from workbench.pattern.measure.layout_warnings import layout_warnings
@@ -16,7 +16,7 @@ PANEL = design_of(grid(6, 4))
 
 
 def as_points(design):
-    return with_positions(design, positions_wl(design.layout))
+    return with_positions(design, design.layout.xyz_wl)
 
 
 @pytest.mark.parametrize("design", [PANEL, design_of(grid(6, 4) | {"lattice": "triangular"}), as_points(PANEL)])

@@ -27,7 +27,7 @@ from workbench.model.sky.direction import (
     vector_azimuth_elevation_deg,
     vector_deg,
 )
-from workbench.model.sky.sector import Sector
+from workbench.model.sky.sector import CoverageSector
 from workbench.model.value import Flag, Floats, Name, Number, Value
 from workbench.model.yield_goal import YieldEstimate
 
@@ -178,7 +178,7 @@ class Codebook:
     found_by: Provenance | None = None
     yield_percent: float | None = None  # with tolerances: the share of builds in which every beam holds at once
     yield_builds: int | None = None  # how many builds showed that
-    sector: Sector | None = None  # what it was asked to cover, if that was not a list of aims
+    sector: CoverageSector | None = None  # what it was asked to cover, if that was not a list of aims
 
     def __post_init__(self) -> None:
         if len(self.design.beams) != 1 or self.design.excitation is not None:

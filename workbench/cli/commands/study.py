@@ -66,10 +66,10 @@ def _study(options: Namespace) -> Study:
     return Study.of(
         design,
         _optimizers(options, preset.optimizers if preset else {}),
-        budget=budget_of(options.seconds, options.generations, options.evaluations, **usual),
+        budget=budget_of(options.seconds, options.generations, options.evaluations, usual),
         runs=options.runs,
         seed=options.seed,
-        fitness=options.fitness or (preset and preset.fitness),
+        fitness=options.fitness or (preset.fitness if preset else None),
     )
 
 

@@ -38,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    budget = budget_of(options.seconds, options.generations, options.evaluations, seconds=DEFAULT_POINT_SECONDS)
+    budget = budget_of(options.seconds, options.generations, options.evaluations, {"seconds": DEFAULT_POINT_SECONDS})
     plan = Tradeoff.parse(
         {"design": load(options.design), "quantity": options.vary, "values": parse_values(options.values)}
         | {"beam": options.beam, "optimizer": chosen_optimizer(options), "budget": budget}

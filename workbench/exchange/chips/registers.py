@@ -13,7 +13,7 @@ from workbench.model.value import Booleans, Integers
 Writes = Integers
 
 
-class Channels(NamedTuple):
+class ChannelBytes(NamedTuple):
     """One beam, indexed like the chips' map."""
 
     gain_bytes: Integers
@@ -27,7 +27,7 @@ def chips_of(design: Design) -> Chips:
     return design.chips
 
 
-def channels_of(design: Design, beam: int) -> Channels:
+def channels_of(design: Design, beam: int) -> ChannelBytes:
     """A channel is off if it is switched off, or if all that it drives has failed."""
     amplitude, phase, settings = design.feed.amplitude, design.feed.phase, design.settings
     chips = chips_of(design)
@@ -38,10 +38,10 @@ def channels_of(design: Design, beam: int) -> Channels:
     assert states is not None
     works = np.bincount(driven, design.working(len(driven))) > 0
     gain_bytes = np.array(chips.gain_bytes)[amplitude.codes(settings.amplitude[beam, first])]
-    return Channels(gain_bytes, states, settings.on[beam, first] & works)
+    return ChannelBytes(gain_bytes, states, settings.on[beam, first] & works)
 
 
-def direct_writes(chips: Chips, channels: Channels) -> Writes:
+def direct_writes(chips: Chips, channels: ChannelBytes) -> Writes:
     """The latches come last, so that a sequence cut short early leaves the old beam whole."""
     path = chips.registers
     registers = np.column_stack([path.gain, path.phase])[np.array(chips.map)[:, 1] - 1]
@@ -49,13 +49,13 @@ def direct_writes(chips: Chips, channels: Channels) -> Writes:
     return np.vstack([staged, _by_chip(enable_writes(chips, channels), _to_each(chips, path.latch))])
 
 
-def store_writes(chips: Chips, channels: Channels, position: int) -> Writes:
+def store_writes(chips: Chips, channels: ChannelBytes, position: int) -> Writes:
     memory = memory_of(chips)
     starts = memory.base + position * memory.position_stride + (np.array(chips.map)[:, 1] - 1) * memory.channel_stride
     return _channel_writes(chips, channels, starts[:, None] + np.arange(1 + len(chips.part.phase_bytes)))
 
 
-def recall_writes(chips: Chips, channels: Channels, position: int) -> Writes:
+def recall_writes(chips: Chips, channels: ChannelBytes, position: int) -> Writes:
     """A position does not hold the channels' enables, so they are written here."""
     memory = memory_of(chips)
     fetch = _to_each(chips, memory.fetch, position)
@@ -64,7 +64,7 @@ def recall_writes(chips: Chips, channels: Channels, position: int) -> Writes:
     return np.vstack([fetched, _to_each(chips, chips.registers.latch)])
 
 
-def enable_writes(chips: Chips, channels: Channels) -> Writes:
+def enable_writes(chips: Chips, channels: ChannelBytes) -> Writes:
     writes, (chip, channel) = _to_each(chips, chips.registers.enable), np.array(chips.map).T
     bits = np.array(chips.registers.enable_bits)[channel - 1] * channels.on
     np.bitwise_or.at(writes[:, 2], np.searchsorted(chips.numbers, chip), bits)
@@ -83,7 +83,7 @@ def memory_of(chips: Chips) -> Memory:
     return chips.registers.memory
 
 
-def _channel_writes(chips: Chips, channels: Channels, registers: Integers) -> Writes:
+def _channel_writes(chips: Chips, channels: ChannelBytes, registers: Integers) -> Writes:
     """`registers` is [channel, byte]. A channel's bytes stay together."""
     chip, channel = np.array(chips.map).T
     data = np.column_stack([channels.gain_bytes, np.array(chips.part.phase_bytes).T[channels.phase_states]])

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from workbench.exchange.coupling.takes import plural
-from workbench.exchange.coupling.touchstone import Sweep, read_sweep
+from workbench.exchange.coupling.touchstone import NetworkSweep, read_sweep
 from workbench.model.elements.port_data import most_frequencies
 from workbench.model.errors import InputError, naming_file
 from workbench.model.spectrum import covers, samples_for
@@ -34,7 +34,7 @@ def assembled(
     encoding: str | None,
     notes: list[str],
     doubts: list[str],
-) -> Sweep:
+) -> NetworkSweep:
     """At the first file's frequencies that span the wanted ones; at all of them if none is wanted."""
     sweeps = [read_sweep(path, encoding) for path in files]
     joined = _joined_ports(files, sweeps, ports)
@@ -69,7 +69,7 @@ def assembled(
         )
     elif spread:
         notes.append(f"What was measured more than once agrees within {spread:.2g}, and the mean was taken.")
-    return Sweep(sweeps[0].kind, frequencies_hz, matrices, np.tile(ohms, (len(frequencies_hz), 1)))
+    return NetworkSweep(sweeps[0].kind, frequencies_hz, matrices, np.tile(ohms, (len(frequencies_hz), 1)))
 
 
 def _pairs(ports: int) -> int:
@@ -77,7 +77,7 @@ def _pairs(ports: int) -> int:
 
 
 def _shared_frequencies_hz(
-    files: Sequence[Path], sweeps: Sequence[Sweep], wanted_hz: Sequence[float], ports: int
+    files: Sequence[Path], sweeps: Sequence[NetworkSweep], wanted_hz: Sequence[float], ports: int
 ) -> np.ndarray:
     for path, sweep in zip(files, sweeps, strict=True):
         with naming_file(path):
@@ -92,7 +92,7 @@ def _shared_frequencies_hz(
     return np.array(shared_hz if shared_hz and covers(shared_hz, [*wanted_hz, *shared_hz][0]) else wanted_hz[:1])
 
 
-def _joined_ports(files: Sequence[Path], sweeps: Sequence[Sweep], ports: int) -> list[list[int]]:
+def _joined_ports(files: Sequence[Path], sweeps: Sequence[NetworkSweep], ports: int) -> list[list[int]]:
     """From the ports' names in the files, unless those are just the analyzer's; or else from the files' names."""
     sizes, inner = [sweep.matrices.shape[1] for sweep in sweeps], [" ".join(sweep.names) for sweep in sweeps]
     joined = _ports_in(inner, sizes, ports) if len(set(inner)) > 1 and all(inner) else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.exchange.coupling.port_pairs import assembled
 from workbench.exchange.coupling.takes import Taken, is_touchstone, left_out, ordered_files, plural, source_name
-from workbench.exchange.coupling.touchstone import Sweep, read_sweep, wanted_frequency_hz
+from workbench.exchange.coupling.touchstone import NetworkSweep, read_sweep, wanted_frequency_hz
 from workbench.exchange.imports import port_order
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.model.design import Design
@@ -77,7 +77,9 @@ def following(scattering: Scattering, patterns: PortPatterns, notes: list[str]) 
     return scattering.replace(doubts=[*doubts, *disagreement(patterns, scattering)])
 
 
-def _read(paths: Sequence[Path], design: Design, options: ImportOptions, notes: list[str], doubts: list[str]) -> Sweep:
+def _read(
+    paths: Sequence[Path], design: Design, options: ImportOptions, notes: list[str], doubts: list[str]
+) -> NetworkSweep:
     everything, ports = ordered_files(paths, []), len(design.layout)
     files = [path for path in everything if is_touchstone(path) or path in paths]
     notes += left_out(path for path in everything if path not in files)
@@ -96,7 +98,7 @@ def _read(paths: Sequence[Path], design: Design, options: ImportOptions, notes: 
 
 
 def _order(
-    sweep: Sweep, xyz_wl: Floats, patterns: PortPatterns | None, options: ImportOptions, notes: list[str]
+    sweep: NetworkSweep, xyz_wl: Floats, patterns: PortPatterns | None, options: ImportOptions, notes: list[str]
 ) -> tuple[Integers, Integers]:
     """(each element's port, each port's number)"""
     chosen = None if options.port_order == "positions" else options.port_order
@@ -116,7 +118,7 @@ def _order(
 
 
 def _across_band(
-    sweep: Sweep, frequency_hz: float, band_hz: tuple[float, float] | None, notes: list[str]
+    sweep: NetworkSweep, frequency_hz: float, band_hz: tuple[float, float] | None, notes: list[str]
 ) -> tuple[Complexes, dict[str, Any]]:
     given_hz = sweep.frequencies_hz
     kept = samples_for(given_hz, [frequency_hz, *(band_hz or ())], most_frequencies(sweep.matrices.shape[1]))

@@ -41,7 +41,7 @@ _DIFFERENTIAL_PORT = re.compile(r"(?i)(?<![a-z])(diff(erential)?|dm)(?![a-z])|^d
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class NetworkSweep:
     """A whole file."""
 
     kind: str
@@ -83,7 +83,7 @@ class Network:
     frequency_hz: float
     matrix: Complexes
     notes: tuple[str, ...]
-    sweep: Sweep
+    sweep: NetworkSweep
 
 
 def wanted_frequency_hz(design: Design, options: ImportOptions) -> float | None:
@@ -101,7 +101,7 @@ def read_network(path: Path, frequency_hz: float | None, encoding: str | None = 
     return Network(sweep.kind, frequency_hz, *sweep.at(frequency_hz), sweep)
 
 
-def read_sweep(path: Path, encoding: str | None = None) -> Sweep:
+def read_sweep(path: Path, encoding: str | None = None) -> NetworkSweep:
     with naming_file(path):
         text = re.sub(r"\r\n?", "\n", any_text(read_bytes(path), encoding)[0])
         comments = re.findall(r"![^\n]{0,2000}", text)
@@ -113,7 +113,7 @@ def read_sweep(path: Path, encoding: str | None = None) -> Sweep:
     # A segmented sweep lists the frequency at a joint twice.
     frequencies_hz, first = np.unique(frequencies_hz, return_index=True)
     ohms = np.asarray(file.z0, complex)[np.minimum(first, len(file.z0) - 1)]
-    return Sweep(f"Touchstone {file.version[:1]}", frequencies_hz, matrices[first], ohms, names, model_numbers)
+    return NetworkSweep(f"Touchstone {file.version[:1]}", frequencies_hz, matrices[first], ohms, names, model_numbers)
 
 
 def _parsed(text: str, path: Path) -> Any:

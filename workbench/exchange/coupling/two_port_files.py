@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.exchange.coupling.response_table import Responses
 from workbench.exchange.coupling.takes import is_touchstone, ordered_files, plural
-from workbench.exchange.coupling.touchstone import Sweep, read_network, wanted_frequency_hz
+from workbench.exchange.coupling.touchstone import NetworkSweep, read_network, wanted_frequency_hz
 from workbench.exchange.imports.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.errors import InputError
@@ -63,7 +63,9 @@ def read_two_ports(files: Sequence[Path], design: Design, options: ImportOptions
     return Responses(network.kind, values, is_absolute=True, across_band=across_band)
 
 
-def _across_band(sweeps: Sequence[Sweep], wanted_hz: list[float], notes: list[str]) -> tuple[Floats, Complexes] | None:
+def _across_band(
+    sweeps: Sequence[NetworkSweep], wanted_hz: list[float], notes: list[str]
+) -> tuple[Floats, Complexes] | None:
     """At those of the first file's frequencies that are needed, and that all the files cover."""
     first_hz = sweeps[0].frequencies_hz
     kept_hz = first_hz[samples_for(first_hz, wanted_hz, MOST_FREQUENCIES)]

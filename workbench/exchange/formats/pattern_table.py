@@ -18,7 +18,7 @@ from workbench.exchange.imports.chamber_angles import (
 )
 from workbench.exchange.imports.far_field import Block, FarField, chosen_block, far_field, strength_of
 from workbench.exchange.imports.import_options import ImportOptions, needed
-from workbench.exchange.imports.pattern_columns import Column, FieldColumns, are_decibels
+from workbench.exchange.imports.pattern_columns import FieldColumns, PatternColumn, are_decibels
 from workbench.exchange.tables.axes import polar_axes
 from workbench.exchange.tables.bare_units import shown_angle_unit
 from workbench.exchange.tables.header import LEAST_SWEEP
@@ -44,7 +44,7 @@ def _is_sweep(heading: Heading) -> bool:
     return heading.unit in ("", *ANGLE_UNITS, *HERTZ) or (heading.place == 0 and not re.search(r"\d|db", heading.unit))
 
 
-def _split(headings: list[Heading]) -> tuple[dict[str, Heading], list[Column]]:
+def _split(headings: list[Heading]) -> tuple[dict[str, Heading], list[PatternColumn]]:
     """The sweeps by their role, and the columns of values."""
     sweeps = {each.role: each for each in reversed(headings) if _is_sweep(each)}
     if "angle" in sweeps or ("theta" in sweeps and "phi" not in sweeps):  # Then these name cuts.
@@ -55,7 +55,7 @@ def _split(headings: list[Heading]) -> tuple[dict[str, Heading], list[Column]]:
         if each.role in ("element", "source") or (each.role in sweeps and _is_sweep(each))
     }
     columns = [
-        Column(each, meaning)
+        PatternColumn(each, meaning)
         for each in headings
         if each.place not in taken and (meaning := pattern_heading(each.cell))
     ]
@@ -66,7 +66,7 @@ def _split(headings: list[Heading]) -> tuple[dict[str, Heading], list[Column]]:
     return sweeps, columns
 
 
-def _swept_across(columns: list[Column]) -> list[float]:
+def _swept_across(columns: list[PatternColumn]) -> list[float]:
     """The numbers or frequencies that head the columns, if they are many and rise."""
     numbers = [each.meaning.frequency_hz or each.meaning.number for each in columns]
     swept = [number for number in numbers if number is not None]
@@ -87,7 +87,7 @@ def _names_gains(headings: list[Heading]) -> bool:
     return bool(sizes) and _has_angles(sweeps, columns) and ("theta" in sweeps or not is_of_weights)
 
 
-def _has_angles(sweeps: dict[str, Heading], columns: list[Column]) -> bool:
+def _has_angles(sweeps: dict[str, Heading], columns: list[PatternColumn]) -> bool:
     in_headings = any(each.meaning.theta_deg is not None for each in columns) or bool(_swept_across(columns))
     return ("frequency" in sweeps and in_headings) or not sweeps.keys().isdisjoint(ANGLE_ROLES)
 
@@ -112,7 +112,7 @@ def read_pattern_table(table: Table, options: ImportOptions) -> FarField:
     columns = _with_cuts(_with_numbers_explained(columns, sweeps, table, options, notes), sweeps, notes)
     table, columns, frequency_hz = _one_pattern(table, sweeps, columns, options, notes)
     angles = {role: _angles_deg(table, sweeps, role, options) for role in ANGLE_ROLES if role in sweeps}
-    cuts: dict[tuple[float | None, float | None], list[Column]] = {}
+    cuts: dict[tuple[float | None, float | None], list[PatternColumn]] = {}
     for column in columns:
         cuts.setdefault((column.meaning.theta_deg, column.meaning.phi_deg), []).append(column)
     if len(cuts) > 1:
@@ -158,8 +158,8 @@ def _angles_deg(table: Table, sweeps: dict[str, Heading], role: str, options: Im
 
 
 def _with_numbers_explained(
-    columns: list[Column], sweeps: dict[str, Heading], table: Table, options: ImportOptions, notes: list[str]
-) -> list[Column]:
+    columns: list[PatternColumn], sweeps: dict[str, Heading], table: Table, options: ImportOptions, notes: list[str]
+) -> list[PatternColumn]:
     """Headings that are bare numbers are the other angle if they can be, or else frequencies."""
     numbers = np.array([each.meaning.number for each in columns if each.meaning.number is not None])
     if not len(numbers):
@@ -172,7 +172,7 @@ def _with_numbers_explained(
     else:
         key, scale = "frequency_hz", _hertz_per_unit(numbers, said, options, notes)
     return [
-        Column(heading, meaning if meaning.number is None else replace(meaning, **{key: meaning.number * scale}))  # type: ignore[arg-type]
+        PatternColumn(heading, meaning if meaning.number is None else replace(meaning, **{key: meaning.number * scale}))  # type: ignore[arg-type]
         for heading, meaning in columns
     ]
 
@@ -192,21 +192,21 @@ def _hertz_per_unit(numbers: Floats, said: str, options: ImportOptions, notes: l
     raise InputError(f"is not among the file's frequencies, {listed}, in any unit", "--frequency")
 
 
-def _with_cuts(columns: list[Column], sweeps: dict[str, Heading], notes: list[str]) -> list[Column]:
+def _with_cuts(columns: list[PatternColumn], sweeps: dict[str, Heading], notes: list[str]) -> list[PatternColumn]:
     """Beside one angle, Horizontal and Vertical are cuts. Beside two, or beside their total, they are polarizations."""
     are_cuts = len(sweeps.keys() - {"frequency"}) == 1 and not any(_TOTAL.search(each.heading.cell) for each in columns)
     planes = {"horizontal": 0.0, "vertical": 90.0} if are_cuts else {}
     for at, (heading, meaning) in enumerate(columns):
         if meaning.phi_deg is None and meaning.component in planes and not _POLARIZATION.search(heading.cell):
             meaning = replace(meaning, component="total", phi_deg=planes[meaning.component], is_named_plane=True)
-            columns[at] = Column(heading, meaning)
+            columns[at] = PatternColumn(heading, meaning)
     notes += [_PLANES_NOTE] if any(each.meaning.is_named_plane for each in columns) else []
     return columns
 
 
 def _one_pattern(
-    table: Table, sweeps: dict[str, Heading], columns: list[Column], options: ImportOptions, notes: list[str]
-) -> tuple[Table, list[Column], float | None]:
+    table: Table, sweeps: dict[str, Heading], columns: list[PatternColumn], options: ImportOptions, notes: list[str]
+) -> tuple[Table, list[PatternColumn], float | None]:
     """The rows and the columns of one frequency and one variation of the model."""
     taken = {each.heading.place for each in columns if not each.meaning.is_doubtful}
     taken |= {each.place for each in sweeps.values()}

@@ -8,7 +8,6 @@ from workbench.exchange.formats.format import BOM, Writer
 from workbench.exchange.imports.orientations import frame_columns
 from workbench.exchange.tables.csv_text import Row, csv_text, marked
 from workbench.model.design import Design
-from workbench.model.edits.revision import positions_wl
 from workbench.model.errors import InputError
 from workbench.model.layout.element_size import diameter_wl, outlines_wl, sides_wl
 from workbench.model.value import Floats
@@ -29,7 +28,7 @@ def _wavelength_mm(design: Design) -> float:
 
 
 def position_table(design: Design, bom: bool = False) -> str:
-    layout, xyz_mm = design.layout, (positions_wl(design.layout) * _wavelength_mm(design)).round(_DIGITS)
+    layout, xyz_mm = design.layout, (design.layout.xyz_wl * _wavelength_mm(design)).round(_DIGITS)
     columns = {"element": np.arange(1, len(layout) + 1), "x_mm": xyz_mm[:, 0], "y_mm": xyz_mm[:, 1]}
     columns |= {} if layout.z_wl is None else {"z_mm": xyz_mm[:, 2]}
     columns |= frame_columns(layout)
@@ -44,7 +43,7 @@ def position_table(design: Design, bom: bool = False) -> str:
 def drawing(design: Design) -> str:
     """Release 12, which needs no handles and which every CAD and board program reads."""
     scale = _wavelength_mm(design)
-    xyz_mm = positions_wl(design.layout) * scale
+    xyz_mm = design.layout.xyz_wl * scale
     gap_wl = design.placement.least_spacing_wl if design.placement else typical_gap_wl(design.layout.xy_wl)
     size = design.element_size_wl or 0.6 * (gap_wl or 0.5)
     radius_mm = scale * min(sides_wl(size)) / 2

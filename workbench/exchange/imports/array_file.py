@@ -80,13 +80,7 @@ def polar(weights: Complexes) -> tuple[list[float], list[float]]:
     return np.abs(weights).tolist(), np.where(weights == 0, 0, np.angle(weights, deg=True)).round(9).tolist()
 
 
-def positions_wl(design: Design) -> Floats:
-    """[element, (x, y, z)]"""
-    layout = design.layout
-    return np.column_stack([layout.xy_wl, np.zeros(len(layout)) if layout.z_wl is None else layout.z_wl])
-
-
 def positions_m(design: Design) -> Floats:
     if design.wavelength_mm is None:
         raise InputError("is needed: this format holds lengths, and the design has no frequency", "--frequency")
-    return positions_wl(design).round(12) * design.wavelength_mm / 1000
+    return design.layout.xyz_wl.round(12) * design.wavelength_mm / 1000

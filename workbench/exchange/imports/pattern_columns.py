@@ -22,12 +22,12 @@ _CARTESIAN = "ex", "ey", "ez"
 _NO_SIGNAL = dict.fromkeys(["-inf", "-infinity", "-1.#inf"], -NO_SIGNAL_DB)
 
 
-class Column(NamedTuple):
+class PatternColumn(NamedTuple):
     heading: Heading
     meaning: PatternHeading
 
 
-def are_decibels(table: Table, columns: list[Column]) -> bool:
+def are_decibels(table: Table, columns: list[PatternColumn]) -> bool:
     """Whether levels with no unit show that they are in dB: a power is never negative, and a field seldom by much."""
     unmarked = Table(table.headings, table.rows, [], table.separator, table.decimal)  # This look is no reading.
     for heading, meaning in columns:
@@ -52,7 +52,7 @@ class FieldColumns:
     """The columns of one cut at one frequency."""
 
     def __init__(
-        self, table: Table, columns: list[Column], is_db: bool, options: ImportOptions, notes: list[str]
+        self, table: Table, columns: list[PatternColumn], is_db: bool, options: ImportOptions, notes: list[str]
     ) -> None:
         self._table, self._is_db, self._options, self._notes = table, is_db, options, notes
         self._columns = [each for each in columns if not each.meaning.is_doubtful] or columns
@@ -90,7 +90,7 @@ class FieldColumns:
         if bare and any(each.meaning.unit in VOLTS and each.meaning.measure == bare.meaning.measure for each in sizes):
             raise InputError("has no known unit, and the other component has; give each, as in [mV]", bare.heading.text)
 
-    def _find(self, component: str, part: str) -> Column | None:
+    def _find(self, component: str, part: str) -> PatternColumn | None:
         found = [each for each in self._columns if (each.meaning.component, each.meaning.part) == (component, part)]
         if len(found) > 1 and (found[0].meaning == found[1].meaning or found[0].meaning.is_doubtful):
             names = (each.heading.text for each in found[:2])
@@ -124,7 +124,7 @@ class FieldColumns:
         usual = shown_angle_unit(phases.values)
         return self._strengths(size) * np.exp(1j * np.radians(angles_deg(phases, self._options, usual)))
 
-    def _strengths(self, column: Column) -> Floats:
+    def _strengths(self, column: PatternColumn) -> Floats:
         meaning, options, name = column.meaning, self._options, column.heading.text
         is_ratio, unit, usual = meaning.measure in POWER_RATIOS, meaning.unit, ""
         if unit == "linear" and meaning.measure != "field":  # That says only that it is not in dB.

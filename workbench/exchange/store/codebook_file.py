@@ -23,7 +23,7 @@ from workbench.model.errors import InputError, naming_file
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import RESTING, ControlName, wrap_deg
 from workbench.model.size_limits import MOST_FILE_BYTES
-from workbench.model.sky.sector import Sector
+from workbench.model.sky.sector import CoverageSector
 from workbench.model.value import Floats, Number, Value, Whole
 from workbench.version import __version__
 
@@ -49,7 +49,7 @@ class _Book(Value):
     beams: tuple[_Beam, ...] = Field(min_length=1, max_length=MOST_BOOK_BEAMS)
     yield_percent: Number | None = None
     yield_builds: Whole | None = Field(None, ge=1)
-    sector: Sector | None = None
+    sector: CoverageSector | None = None
 
 
 def load_codebook(path: FilePath) -> Codebook:

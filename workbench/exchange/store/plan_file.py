@@ -22,7 +22,7 @@ _MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"')
 _OFF = -1
 
 
-class _Plan(Value):
+class _StoredPlan(Value):
     """Each of `states` has, for each channel, the number of its shifter's state; or -1 if it is switched off."""
 
     design: dict[str, Any]
@@ -59,7 +59,7 @@ def plan_from_text(text: str) -> CalibrationPlan:
         raise InputError(
             f"should be {VERSION}; a later one needs a later Array Workbench, not {version!r:.20}", "version"
         )
-    stored = _Plan.parse(data)
+    stored = _StoredPlan.parse(data)
     try:
         channels = Channels(design := design_from_text(json.dumps(stored.design)))
     except InputError as error:

@@ -13,7 +13,7 @@ from workbench.exchange.calibration.taking import DEFAULT_SETTLE_S
 from workbench.exchange.files import check_not_source
 from workbench.gui.calibration.plots import CalibrationPlots
 from workbench.gui.calibration.saving import ask_to_save_plan, ask_to_save_report
-from workbench.gui.calibration.session import Session
+from workbench.gui.calibration.session import CalibrationSession
 from workbench.gui.link.live_link import LiveLink
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.dialogs import ask_path_to_open, file_stem
@@ -39,7 +39,7 @@ class CalibrationPage(QDialog):
         super().__init__(window)
         self.setWindowTitle("Calibrate")
         self.workspace, self._link = window.workspace, window.findChild(LiveLink)
-        self.session, self.form = Session(self, self.workspace), Form()
+        self.session, self.form = CalibrationSession(self, self.workspace), Form()
         self.plots = CalibrationPlots(self.workspace, self.session)
         self.expected, self.step = Label(tone="muted", wrap=True), Label(wrap=True)
         self.summary, self.doubts = Label(wrap=True), Label(tone="caution", wrap=True)
@@ -207,21 +207,21 @@ class CalibrationPage(QDialog):
 
     def _read(self) -> None:
         commit_typing()
-        form, follower = self.form, self._link and self._link.follower
+        form, beam_sender = self.form, self._link and self._link.beam_sender
         try:
             place = {
                 "direction_deg": (form.entered("theta"), form.entered("phi")),
                 "distance_wl": form.entered("distance_wl"),
             }
-            Probe.parse(place)
+            probe = Probe.parse(place)
             if self.session.bench:
-                self.session.practise(**place)
-            elif not follower:
+                self.session.practise(probe)
+            elif not beam_sender:
                 raise InputError("the live link is off; connect it with Beams → Live Link", "address")
             else:
                 check_not_source(table := Path(form.entered("table")), self.workspace.document.path)
                 address, query, settle_s = map(form.entered, ("address", "query", "settle_s"))
-                self.session.measure(follower, table, address, query, settle_s=settle_s, **place)
+                self.session.measure(beam_sender, table, address, query, settle_s, probe)
             form.clear_error()
         except InputError as error:
             form.show_error("theta" if error.field.startswith("direction") else error.field, error.cause)

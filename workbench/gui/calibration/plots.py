@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from workbench.gui.calibration.session import Session
+from workbench.gui.calibration.session import CalibrationSession
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.sketch import DASHED, SOLID
 from workbench.gui.shell.jobs import Latest
@@ -26,7 +26,7 @@ _LEAST_TO_GUESS = 8  # readings
 
 
 class CalibrationPlots(QWidget):
-    def __init__(self, workspace: Workspace, session: Session) -> None:
+    def __init__(self, workspace: Workspace, session: CalibrationSession) -> None:
         super().__init__()
         self._workspace, self._session = workspace, session
         self.before: Design | None = None  # once the calibration is in use, the design as it was

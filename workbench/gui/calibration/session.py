@@ -5,19 +5,18 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from workbench.exchange.calibration.fitting import fit_calibration
 from workbench.exchange.calibration.instrument import Instrument, InstrumentError
 from workbench.exchange.calibration.taking import take_readings
-from workbench.exchange.link.follower import Follower
 from workbench.exchange.link.port import LinkError
+from workbench.exchange.link.sender import BeamSender
 from workbench.gui.shell.jobs import Latest
 from workbench.gui.shell.workspace import Workspace
 from workbench.model.calibration.plan import CalibrationPlan
-from workbench.model.calibration.readings import Reading
+from workbench.model.calibration.readings import Probe, Reading
 from workbench.model.errors import InputError
 from workbench.pattern.calibration.bench import PracticeBench
 from workbench.pattern.calibration.result import CalibrationFit
@@ -25,7 +24,7 @@ from workbench.pattern.calibration.result import CalibrationFit
 _PRACTICE_SECONDS = 3.0  # for each direction: slow enough to watch
 
 
-class Session(QObject):
+class CalibrationSession(QObject):
     changed = Signal()
 
     def __init__(self, parent: QObject, workspace: Workspace) -> None:
@@ -60,22 +59,25 @@ class Session(QObject):
         self._stop.set()
         self._fitting.cancel()
 
-    def practise(self, **probe: Any) -> None:
+    def practise(self, probe: Probe) -> None:
         assert self.plan and self.bench
         if not self.tables:
             self._scratch = TemporaryDirectory(ignore_cleanup_errors=True)
         assert self._scratch
         path = Path(self._scratch.name, "practice.csv")
-        take = partial(take_readings, self.plan, self.bench, None, path, **probe)
+        take = partial(take_readings, self.plan, self.bench, None, path, **probe.model_dump())
         self._read(path, take, _PRACTICE_SECONDS / len(self.plan))
 
-    def measure(self, follower: Follower, path: Path, address: str, query: str, **settings: Any) -> None:
+    def measure(
+        self, beam_sender: BeamSender, path: Path, address: str, query: str, settle_s: float, probe: Probe
+    ) -> None:
         plan = self.plan
         assert plan
 
-        def take(**watching: Any) -> int:
+        def take(on_reading: Callable[[Reading], object], stop: threading.Event) -> int:
+            read = partial(take_readings, settle_s=settle_s, **probe.model_dump())
             with Instrument(address, query) as meter:
-                return follower.lend(lambda link: take_readings(plan, link, meter, path, **settings, **watching))
+                return beam_sender.lend(lambda link: read(plan, link, meter, path, on_reading=on_reading, stop=stop))
 
         self._read(path, take, 0.0)
 

@@ -7,7 +7,7 @@ from workbench.exchange.chips.maps import driven
 from workbench.gui.chips.map_plot import MapPlot
 from workbench.gui.theme import Theme
 from workbench.gui.widgets.fields import parse_number
-from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
+from workbench.gui.widgets.table import Column, Entry, TableView, naming_cell
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.chips import map_faults
@@ -22,7 +22,7 @@ class MapEditor(QWidget):
 
     def __init__(self, design: Design, theme: Theme) -> None:
         super().__init__()
-        self.table, self.plot = Table("Map of chips and channels"), MapPlot(theme)
+        self.table, self.plot = TableView("Map of chips and channels"), MapPlot(theme)
         self.faults: dict[int, str] = {}
         self._design, self._theme = design, theme
         self._cells: list[list[int | None]] = []

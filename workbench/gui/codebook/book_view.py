@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QTableView, QTabWidget, 
 
 from workbench.exchange.formats.codebook_tables import beam_rows, coverage_rows
 from workbench.gui.codebook.maps import CoveragePlot, FigurePlot
-from workbench.gui.codebook.sweep import Sweep
+from workbench.gui.codebook.sweep import BookSequence
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.shell.jobs import Latest
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField
 from workbench.gui.widgets.parts import strip, tool_button
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label, readout, sentence, shortened
 from workbench.model.codebook import Codebook
 from workbench.model.doubts import open_doubts
@@ -30,13 +30,13 @@ class BookView(QWidget):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self.sweep = workspace, Sweep(workspace, self)
+        self._workspace, self.sweep = workspace, BookSequence(workspace, self)
         self.book: Codebook | None = None
         self.coverage: Coverage | None = None
         self.mapping = Latest[Coverage](workspace.jobs, self._take_coverage)
         self.verdict, self.warnings = Label(name="heading", wrap=True), Label(tone="caution", wrap=True)
         self.map_title, self.readout, self.selection = Label(tone="muted", wrap=True), readout(), Label(wrap=True)
-        self.map, self.table, self.tabs = CoveragePlot(workspace.theme), Table("Beams"), QTabWidget()
+        self.map, self.table, self.tabs = CoveragePlot(workspace.theme), TableView("Beams"), QTabWidget()
         self.figures = [(ChoiceField(BOOK_FIGURES), FigurePlot(workspace.theme)) for _ in _FIRST_FIGURES]
         self.plots = [self.map, *(plot for _, plot in self.figures)]
         for (choice, _), key in zip(self.figures, _FIRST_FIGURES, strict=True):

@@ -14,7 +14,7 @@ from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.pattern.views.beam_cut import NamedCut
 
 
-class Sweep(QObject):
+class BookSequence(QObject):
     """While a beam is selected, this is what Next Beam, Cycle Beams and the presentation view step through."""
 
     moved = Signal()

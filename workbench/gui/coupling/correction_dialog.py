@@ -19,7 +19,7 @@ from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.parts import button, strip
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.errors import InputError
 from workbench.pattern.coupling.correction import CASE_TITLES, Correction
@@ -43,7 +43,7 @@ class CorrectionDialog(AnalysisDialog):
         self.form.add_row("Time", "For each of the two searches", seconds=NumberField("s"))
         self.form.add_row("Seed", "Of the searches' random numbers", seed=NumberField(whole=True))
         self.form.set_values(seconds=DEFAULT_SECONDS, seed=1)
-        self.canvas, self.table = Canvas("Ideal, uncorrected and corrected", workspace.theme), Table("Figures")
+        self.canvas, self.table = Canvas("Ideal, uncorrected and corrected", workspace.theme), TableView("Figures")
         self.plane = NumberField("°", 15, empty="the worst")
         self.plane.setAccessibleName("Plane")
         self.plane.setFixedWidth(140)

@@ -6,7 +6,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
 from workbench.gui.coupling.data_form import DataForm
-from workbench.gui.coupling.pages import Page, PolarizationPage, PortsPage, ScanPage
+from workbench.gui.coupling.pages import CouplingPage, PolarizationPage, PortsPage, ScanPage
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.shell.jobs import Latest
 from workbench.gui.shell.workspace import Workspace
@@ -19,7 +19,7 @@ from workbench.pattern.field.kinds import port_fields
 
 
 class _Outcome(NamedTuple):
-    page: Page
+    page: CouplingPage
     design: Design
     beam: int
     found: Any

@@ -16,7 +16,7 @@ from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
 from workbench.gui.theme import Theme, faded
 from workbench.gui.widgets.fields import ChoiceField, NumberField
 from workbench.gui.widgets.parts import strip
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
 from workbench.model.value import Complexes
@@ -37,7 +37,7 @@ _MOST_VSWR = 10
 _MEASURES = {"db": "Reflection (dB)", "vswr": "VSWR"}
 
 
-class Page(QWidget):
+class CouplingPage(QWidget):
     title: str
     needs = "Import S-parameters, or choose dipoles."
 
@@ -72,12 +72,12 @@ class Page(QWidget):
         raise NotImplementedError
 
 
-class PortsPage(Page):
+class PortsPage(CouplingPage):
     title = "Active reflection"
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme, Show=ChoiceField(_MEASURES))
-        self.table = Table("Each port's active reflection")
+        self.table = TableView("Each port's active reflection")
         self.table.setFixedWidth(210)
         self.body.addWidget(self.table)
         self.canvas.view.setAspectLocked()
@@ -122,7 +122,7 @@ class PortsPage(Page):
         return port_rows(design, beam, found)
 
 
-class ScanPage(Page):
+class ScanPage(CouplingPage):
     title = "Against scan angle"
 
     def __init__(self, theme: Theme) -> None:
@@ -171,7 +171,7 @@ class ScanPage(Page):
         return scan_rows(design.beams[beam].name, found)
 
 
-class PolarizationPage(Page):
+class PolarizationPage(CouplingPage):
     title = "Polarization"
     needs = "Import port patterns, or choose dipoles."
 

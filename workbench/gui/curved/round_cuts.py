@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from workbench.exchange.tables.csv_text import Row
 from workbench.gui.curved.sphere_regions import ArcRegions
 from workbench.gui.curved.sphere_tools import MOST_AXIAL_RATIO_DB, SphereTools, quantity_in_force, way_in_force
+from workbench.gui.plots.colour_scales import limit_colour
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, SOLID, LegendEntry
 from workbench.gui.shell.document import Pin
@@ -22,7 +23,6 @@ from workbench.model.design import Design
 from workbench.model.frequencies import ratio_text
 from workbench.model.sky.direction import direction_text
 from workbench.model.value import Floats
-from workbench.pattern.views.beam_cut import CutLimit
 from workbench.pattern.views.circle_cut import CircleCut, circle_cut
 from workbench.pattern.views.round_band_map import RoundBandMap
 from workbench.pattern.views.sphere_map import QUANTITY_TITLES, Quantity, SphereView
@@ -199,12 +199,6 @@ class RoundCut(ComputedPlot[RoundScene]):
         outline = self.project(np.append(angle_deg, angle_deg[::-1]), np.append(one_db, other_db[::-1]))
         self.canvas.sketch.area(*outline, faded(colour, opacity))
 
-    def _limit_colour(self, each: CutLimit) -> str:
-        theme = self.workspace.theme
-        if each.limit.key == "sll_db":
-            return theme.muted
-        return theme.good if each.limit.is_floor or each.limit.key == "template_db" else theme.text
-
     def _draw_limits(self, cut: CircleCut) -> None:
         """Grey where the pattern may not be, and red where it is all the same."""
         sketch, theme, named = self.canvas.sketch, self.workspace.theme, set()
@@ -213,7 +207,11 @@ class RoundCut(ComputedPlot[RoundScene]):
             self._fill(cut.angle_deg[stretch], goal_db, 0 * goal_db, theme.muted, 0.08)
         sketch.line(*self.project(cut.angle_deg, cut.goal_db), theme.muted, 1, DASHED)
         for each in sorted(cut.limits, key=lambda each: -len(each.angle_deg)):
-            limit, colour, is_selected = each.limit, self._limit_colour(each), each.limit.place == self.regions.selected
+            limit, colour, is_selected = (
+                each.limit,
+                limit_colour(theme, each),
+                each.limit.place == self.regions.selected,
+            )
             if limit.key in ("at_most_db", "at_most_dbi", "at_least_db"):
                 beyond_db = 0 * each.limit_db + (self.span_db[0] if limit.is_floor else 0)
                 self._fill(each.angle_deg, each.limit_db, beyond_db, theme.muted, 0.08)

@@ -10,7 +10,7 @@ from workbench.gui.base_dialogs.draft_dialog import DraftDialog
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.edits.band_edits import offers_delays
 from workbench.model.edits.outdated import losses
@@ -36,7 +36,7 @@ class PartsDialog(DraftDialog):
         super().__init__(parent, workspace, "Parts", workspace.shown)
         self.forms = {name: Form() for name in CONTROL_NAMES if name != "delay" or offers_delays(self.start)}
         self.fields: dict[str, Any] = {}
-        self.count, self.cautions = Table("Parts count"), Label(tone="caution", wrap=True)
+        self.count, self.cautions = TableView("Parts count"), Label(tone="caution", wrap=True)
         side_by_side = QHBoxLayout()
         side_by_side.setSpacing(18)
         for name, form in self.forms.items():

@@ -11,7 +11,7 @@ from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import blended
 from workbench.gui.widgets.fields import NumberField
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 from workbench.pattern.analyses.tolerances import Bands, Spread, Tolerances, analyse_tolerances
 
 _ABOUT = (
@@ -49,7 +49,7 @@ class ToleranceDialog(AnalysisDialog):
         self._stated: dict[str, object] = {}
         self._follow_design()
         workspace.changed.connect(self._follow_design)
-        self.canvas, self.table = Canvas("Percentile bands", workspace.theme), Table("Figures over the trials")
+        self.canvas, self.table = Canvas("Percentile bands", workspace.theme), TableView("Figures over the trials")
         self.canvas.show_grid()
         self.canvas.set_axis_titles("θ (°)", "Level (dB)")
         self.canvas.set_home((-90, 90), (-60, 3))

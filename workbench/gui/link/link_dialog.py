@@ -100,7 +100,7 @@ class LinkDialog(QDialog):
 
     def _toggle(self) -> None:
         self.form.clear_error()
-        if self.link.follower:
+        if self.link.beam_sender:
             self.link.turn_off()
             return
         try:
@@ -109,7 +109,7 @@ class LinkDialog(QDialog):
             self.form.show_error("", str(error))
 
     def _redraw(self) -> None:
-        is_on = self.link.follower is not None
+        is_on = self.link.beam_sender is not None
         for widget in self.port, self.baud, self.refresh:
             widget.setEnabled(not is_on)
         self.switch.setText("Disconnect" if is_on else "Connect")

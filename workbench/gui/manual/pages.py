@@ -16,7 +16,7 @@ ROOT = _SHIPPED if _SHIPPED.is_dir() else RESOURCES.parent
 
 
 @dataclass(frozen=True)
-class Page:
+class ManualPage:
     path: Path
     text: str
 
@@ -36,9 +36,9 @@ class Page:
 
 
 @cache
-def pages() -> dict[str, Page]:
+def pages() -> dict[str, ManualPage]:
     """By the stem of its file: the README, then the pages in the order of its table, then any others."""
-    readme = Page(ROOT / "README.md", read_text(ROOT / "README.md"))
+    readme = ManualPage(ROOT / "README.md", read_text(ROOT / "README.md"))
     listed = re.findall(r"\]\(docs/([\w-]+)\.md\)", readme.text[readme.text.find("\n## Manual") :])
-    found = {path.stem: Page(path, read_text(path)) for path in sorted((ROOT / "docs").glob("*.md"))}
+    found = {path.stem: ManualPage(path, read_text(path)) for path in sorted((ROOT / "docs").glob("*.md"))}
     return {"README": readme} | {name: found[name] for name in [*listed, *found] if name in found}

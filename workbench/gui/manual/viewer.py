@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QImage, QKeySequence, QShortcut, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QTextBrowser, QWidget
 
-from workbench.gui.manual.pages import Page, pages
+from workbench.gui.manual.pages import ManualPage, pages
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import Theme, faded
 from workbench.gui.widgets.parts import strip, tool_button
@@ -140,7 +140,7 @@ class _PageView(QTextBrowser):
         return picture
 
 
-def _page_at(url: QUrl) -> Page | None:
+def _page_at(url: QUrl) -> ManualPage | None:
     return next((page for page in pages().values() if page.path == Path(url.toLocalFile())), None)
 
 

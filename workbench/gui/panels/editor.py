@@ -9,7 +9,7 @@ from workbench.gui.shell.panel import Panel
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import scrolled
-from workbench.gui.widgets.table import Table
+from workbench.gui.widgets.table import TableView
 from workbench.model.design import Design
 
 
@@ -35,7 +35,7 @@ class Editor(Panel):
         field.edited.connect(lambda: self.apply(key, text, lambda design: revise(design, field.value())))
 
     def bind_table(self, key: str, text: str, revise: Callable[[Design, Any], Design]) -> None:
-        table: Table = self.fields[key]
+        table: TableView = self.fields[key]
         table.entered.connect(lambda entries: self.apply(key, text, lambda design: revise(design, entries)))
         table.refused.connect(lambda cause: self.form.show_error(key, cause))
 

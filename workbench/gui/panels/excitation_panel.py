@@ -13,7 +13,7 @@ from workbench.gui.widgets.dialogs import KindDialog, show_once
 from workbench.gui.widgets.fields import FlagField, parse_number
 from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button, strip
-from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
+from workbench.gui.widgets.table import Column, Entry, TableView, naming_cell
 from workbench.gui.widgets.text import Label, readout
 from workbench.model.design import Design
 from workbench.model.edits.hand_edits import lacks_steering_shifters, with_settings, with_steering_shifters
@@ -63,7 +63,7 @@ class ExcitationPanel(Panel):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, margin=2)
-        self.table, self.origin, self.error = Table("Excitation"), readout(), Label(tone="bad", wrap=True)
+        self.table, self.origin, self.error = TableView("Excitation"), readout(), Label(tone="bad", wrap=True)
         self.by_ring = FlagField()  # or by subarray
         self.by_ring.setToolTip("Elements that share their devices have the same settings, so list them once")
         self.by_ring.setChecked(True)

@@ -7,7 +7,7 @@ from workbench.gui.figure_rows import PENDING, FigureRow, figure_rows, verdict
 from workbench.gui.shell.panel import Panel
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.parts import scrolled
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label, sentence, tip_text
 from workbench.model.frequencies import frequency_unit
 
@@ -22,7 +22,7 @@ class FiguresPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, margin=2)
         self.verdict, self.bound = Label(wrap=True, name="verdict"), Label(tone="muted", wrap=True)
-        self.table, self.notes = Table("Figures"), Label(tone="caution", wrap=True)
+        self.table, self.notes = TableView("Figures"), Label(tone="caution", wrap=True)
         self.advice = Label(tone="caution", wrap=True)
         self.notes.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -8,7 +8,7 @@ from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import Theme
 from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.parts import button, strip
-from workbench.gui.widgets.table import Column, Entry, Table
+from workbench.gui.widgets.table import Column, Entry, TableView
 from workbench.gui.widgets.text import readout
 from workbench.pattern.measure.checks import figure_text, figure_title
 from workbench.pattern.measure.evaluation import Evaluation
@@ -19,8 +19,8 @@ from workbench.synthesis.runs.run import Result
 class HistoryPanel(Panel):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, margin=2)
-        self.table, self.hint = Table("History"), readout()
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table, self.hint = TableView("History"), readout()
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.restore_button = button(
             "Restore", "Go back to the design as this run left it. It can be undone.", self._restore
         )
@@ -94,10 +94,10 @@ class HistoryPanel(Panel):
         if measurement.evaluation and measurement.covers_sky:  # noqa: SIM102
             if not any(each.design is self.workspace.shown for each in compared.values()):
                 compared = {"On screen": measurement.evaluation} | compared
-        show_once(Comparison(self.window(), compared, self.workspace.theme))
+        show_once(ComparisonDialog(self.window(), compared, self.workspace.theme))
 
 
-class Comparison(QDialog):
+class ComparisonDialog(QDialog):
     """The figures of several results side by side. One that misses its own design's limit is marked."""
 
     def __init__(self, parent: QWidget, compared: dict[str, Evaluation], theme: Theme) -> None:
@@ -109,7 +109,7 @@ class Comparison(QDialog):
         for label, table in tables.items():
             texts = [table.get(title, "") for title in titles]
             columns.append(Column(label, label, texts, colours=[theme.bad if "✗" in text else None for text in texts]))
-        self.table, buttons = Table("Comparison"), QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.table, buttons = TableView("Comparison"), QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self.table.set_columns(columns)
         buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)

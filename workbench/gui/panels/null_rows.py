@@ -4,7 +4,7 @@ from workbench.gui.panels.editor import Editor
 from workbench.gui.widgets.direction_field import SystemChoice
 from workbench.gui.widgets.fields import parse_number
 from workbench.gui.widgets.parts import button
-from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
+from workbench.gui.widgets.table import Column, Entry, TableView, naming_cell
 from workbench.model.beam import Null
 from workbench.model.design import Design
 from workbench.model.edits.revision import with_beam
@@ -15,7 +15,7 @@ _DEPTH_TIP = "The highest level allowed there, against the steering direction"
 
 class NullRows:
     def __init__(self, editor: Editor, directions: SystemChoice) -> None:
-        self._editor, self._workspace, self.table = editor, editor.workspace, Table("Nulls")
+        self._editor, self._workspace, self.table = editor, editor.workspace, TableView("Nulls")
         self._directions = directions
         editor.form.add_row(
             "Nulls",

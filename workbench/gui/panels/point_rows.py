@@ -5,9 +5,9 @@ import numpy as np
 from workbench.gui.panels.editor import Editor
 from workbench.gui.widgets.fields import parse_number
 from workbench.gui.widgets.parts import button
-from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
+from workbench.gui.widgets.table import Column, Entry, TableView, naming_cell
 from workbench.model.design import Design
-from workbench.model.edits.revision import positions_wl, with_positions
+from workbench.model.edits.revision import with_positions
 from workbench.model.errors import InputError
 from workbench.model.layout.array import Points
 
@@ -17,7 +17,7 @@ _AXES = {"x": "To the right, seen from the front", "y": "Upward", "z": "The heig
 
 class PointRows:
     def __init__(self, editor: Editor) -> None:
-        self._editor, self._workspace, self.table = editor, editor.workspace, Table("Points")
+        self._editor, self._workspace, self.table = editor, editor.workspace, TableView("Points")
         editor.form.add_row("", "Type over a position, or paste from a spreadsheet", points=self.table)
         editor.form.add_row(
             "",
@@ -32,7 +32,7 @@ class PointRows:
         is_free = isinstance(design.array, Points) and design.array.shape is None
         self._editor.form.set_rows_visible(is_free, "points", "add_point")
         if is_free:
-            count, cells = len(design.layout), (positions_wl(design.layout).T * per_wl).tolist()
+            count, cells = len(design.layout), (design.layout.xyz_wl.T * per_wl).tolist()
             columns = [Column("element", "#", range(1, count + 1), "The element", colours=muted)]
             columns += [
                 Column(axis, f"{axis} ({unit})", values, tip, 3, editable=True)
@@ -42,7 +42,7 @@ class PointRows:
             self.table.show_rows(min(count, _MOST_ROWS_SHOWN))
 
     def _with_entries(self, design: Design, entries: list[Entry]) -> Design:
-        xyz_wl = positions_wl(design.layout)
+        xyz_wl = design.layout.xyz_wl
         for row, key, text in entries:
             with naming_cell(f"Element {row + 1}, {key}"):
                 xyz_wl[row, "xyz".index(key)] = parse_number(text) / self._workspace.length_unit[1]
@@ -50,7 +50,7 @@ class PointRows:
 
     def _add(self) -> None:
         def revise(design: Design) -> Design:
-            positions = positions_wl(design.layout).tolist()
+            positions = design.layout.xyz_wl.tolist()
             x, y, z = max(positions)
             return with_positions(design, [*positions, [x + 0.5, y, z]], [*range(len(positions)), None])
 
@@ -61,6 +61,6 @@ class PointRows:
             kept = np.delete(np.arange(len(design.layout)), self.table.selected_rows() or [-1])
             if not len(kept):
                 raise InputError("At least one element must stay.")
-            return with_positions(design, positions_wl(design.layout)[kept], kept.tolist())
+            return with_positions(design, design.layout.xyz_wl[kept], kept.tolist())
 
         self._editor.apply("points", "Remove elements", revise)

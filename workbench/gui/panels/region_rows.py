@@ -8,7 +8,7 @@ from workbench.gui.panels.editor import Editor
 from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.direction_field import SystemChoice
 from workbench.gui.widgets.parts import button
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 from workbench.model.beam import Beam
 from workbench.model.edits.beam_shapes import main_lobe_reach_deg, off_aim_places
 from workbench.model.edits.region_edits import Place, levels_text, regions_of, usual_mask, where_text, with_regions
@@ -22,7 +22,7 @@ _FIRST_SECTOR_DEG = 40.0, 50.0
 class RegionRows:
     def __init__(self, editor: Editor, directions: SystemChoice) -> None:
         self._directions = directions
-        self._editor, self._workspace, self.table = editor, editor.workspace, Table("Regions and masks")
+        self._editor, self._workspace, self.table = editor, editor.workspace, TableView("Regions and masks")
         add = QPushButton("Add", autoDefault=False)
         add.setToolTip("Add a sidelobe region or a mask. You can also draw one on the sky map or the cut.")
         self.menu = QMenu(add)

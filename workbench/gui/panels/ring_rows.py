@@ -9,7 +9,7 @@ from workbench.gui.widgets.dialogs import KindDialog, show_once
 from workbench.gui.widgets.fields import FlagField, parse_number
 from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button
-from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
+from workbench.gui.widgets.table import Column, Entry, TableView, naming_cell
 from workbench.gui.widgets.text import shortened
 from workbench.model.design import Design
 from workbench.model.edits.hand_edits import with_settings
@@ -23,7 +23,7 @@ _MOST_ROWS_SHOWN = 12
 
 class RingRows:
     def __init__(self, editor: Editor) -> None:
-        self._editor, self._workspace, self.table = editor, editor.workspace, Table("Rings")
+        self._editor, self._workspace, self.table = editor, editor.workspace, TableView("Rings")
         editor.form.add_row("", "An element at the origin", center_element=FlagField("Centre element"))
         editor.form.add_row("", "Type over a count, a radius or a turn, or paste from a spreadsheet", rings=self.table)
         editor.form.add_row(

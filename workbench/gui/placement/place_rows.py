@@ -8,7 +8,7 @@ import numpy as np
 from workbench.gui.panels.editor import Editor
 from workbench.gui.widgets.fields import parse_number
 from workbench.gui.widgets.parts import button
-from workbench.gui.widgets.table import Column, Entry, Table, naming_cell
+from workbench.gui.widgets.table import Column, Entry, TableView, naming_cell
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.layout.area import KeepOut
@@ -26,7 +26,7 @@ class _Rows:
     noun: ClassVar[str]
 
     def __init__(self, editor: Editor, tip: str, adders: dict[str, Callable[[Design, Placement], list[Any]]]) -> None:
-        self.editor, self.table = editor, Table(self.title)
+        self.editor, self.table = editor, TableView(self.title)
         editor.form.add_heading(f"{self.key}_heading", self.title)
         editor.form.add_row("", tip, **{self.key: self.table})
         buttons = {
@@ -90,7 +90,7 @@ class _Rows:
         return self._with(design, lambda *_: items)
 
 
-class CornerRows(_Rows):
+class OutlineRows(_Rows):
     key, title, noun = "outline_wl", "Corners", "Corner"
 
     def __init__(self, editor: Editor) -> None:

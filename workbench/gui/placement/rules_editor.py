@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from workbench.gui.panels.editor import Editor
-from workbench.gui.placement.place_rows import CornerRows, KeepOutRows, PinRows
+from workbench.gui.placement.place_rows import KeepOutRows, OutlineRows, PinRows
 from workbench.gui.placement.usual_rules import outline_keys, shape_of, with_moves
 from workbench.gui.shell.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField
@@ -40,7 +40,7 @@ class RulesEditor(Editor):
         add("Radius", "About the origin", radius_wl=NumberField(step=0.1))
         add("Size", "Width and height, about the origin", width=NumberField(step=0.1), height=NumberField(step=0.1))
         add("Length", "From end to end, about the origin", length=NumberField(step=0.1))
-        self.rows = CornerRows(self), KeepOutRows(self), PinRows(self)
+        self.rows = OutlineRows(self), KeepOutRows(self), PinRows(self)
         self.about, self.broken = Label(tone="muted", wrap=True), Label(tone="caution", wrap=True)
         self.page.insertWidget(1, self.about)
         self.page.insertWidget(2, self.broken)

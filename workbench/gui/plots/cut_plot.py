@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from workbench.exchange.tables.csv_text import Row
+from workbench.gui.plots.colour_scales import limit_colour
 from workbench.gui.plots.cut_scene import CutScene, Trace, cut_scene
 from workbench.gui.plots.cut_tools import CutTools
 from workbench.gui.plots.plot_panel import ComputedPlot
@@ -25,7 +26,7 @@ from workbench.model.frequencies import frequency_text, ratio_text
 from workbench.model.sky.direction_systems import direction_readout
 from workbench.model.value import Floats
 from workbench.pattern.measure.checks import SLACK_DB
-from workbench.pattern.views.beam_cut import BeamCut, CutLimit
+from workbench.pattern.views.beam_cut import BeamCut
 from workbench.pattern.views.mask_levels import is_judged_on_sky
 
 # Elements, summed over the curves, and wavelengths of radius up to which a redraw fits in a frame.
@@ -184,24 +185,18 @@ class CutPlot(ComputedPlot[CutScene]):
             self._fill_between(*band, faded(theme.good, 0.25))
             self.canvas.sketch.line(*self.project(band[0], band[2]), theme.good)
 
-    def limit_colour(self, each: CutLimit) -> str:
-        theme = self.workspace.theme
-        if each.limit.key == "sll_db":
-            return theme.muted
-        return theme.good if each.limit.is_floor or each.limit.key == "template_db" else theme.text
-
     def _draw_limits(self, cut: BeamCut) -> None:
         sketch, named = self.canvas.sketch, set()
         for each in cut.limits:
             is_goal = each.limit.key == "sll_db"
             line = self.project(each.angle_deg, each.limit_db)
-            sketch.line(*line, self.limit_colour(each), 1, DASHED if is_goal else SOLID)
+            sketch.line(*line, limit_colour(self.workspace.theme, each), 1, DASHED if is_goal else SOLID)
         for each in sorted(cut.limits, key=lambda each: -np.ptp(each.angle_deg)):
             if (place := each.limit.place).key == "masks" and place not in named:
                 named.add(place)
                 middle, is_under = len(each.angle_deg) // 2, each.limit.key == "at_least_db"
                 at = self._point(each.angle_deg[middle], each.limit_db[middle])
-                sketch.text(*at, place.title, self.limit_colour(each), (0, -0.8 if is_under else 0.8))
+                sketch.text(*at, place.title, limit_colour(self.workspace.theme, each), (0, -0.8 if is_under else 0.8))
 
     def _draw_overlay(self, trace: Trace) -> LegendEntry:
         theme = self.workspace.theme

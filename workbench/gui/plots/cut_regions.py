@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from workbench.gui.plots.canvas import Drag
+from workbench.gui.plots.colour_scales import limit_colour
 from workbench.gui.plots.cut_plot import CutPlot
 from workbench.gui.plots.region_tools import GRAB_PIXELS, Pen, RegionTools
 from workbench.gui.plots.sketch import DASHED
@@ -25,7 +26,7 @@ _PENS = {
 _Cursor = Qt.CursorShape
 
 
-class _Grip(NamedTuple):
+class _CutGrip(NamedTuple):
     place: Place
     action: str
     cursor: Qt.CursorShape
@@ -41,7 +42,7 @@ class CutRegions(RegionTools):
     def draw_grips(self, cut: BeamCut) -> None:
         plot, sketch = self._cut_plot, self.canvas.sketch
         for each in cut.limits:
-            colour, is_selected = plot.limit_colour(each), each.limit.place == self.selected
+            colour, is_selected = limit_colour(plot.workspace.theme, each), each.limit.place == self.selected
             if is_selected:
                 sketch.line(*plot.project(each.angle_deg, each.limit_db), colour, 2.6)
             for at, shape in self._grip_points(each).items():
@@ -86,7 +87,7 @@ class CutRegions(RegionTools):
         middle = {len(each.angle_deg) // 2: "diamond"} if each.limit.place == self.selected else {}
         return {} if is_second_line else middle | dict.fromkeys(ends, "grip")
 
-    def _grip_at(self, angle_deg: float, level_db: float) -> _Grip | None:
+    def _grip_at(self, angle_deg: float, level_db: float) -> _CutGrip | None:
         if self.pen or (cut := self._current_cut()) is None:
             return None
         floor_db, (pixel_deg, pixel_db) = self._cut_plot.floor_db, self.canvas.pixel_size()
@@ -119,9 +120,9 @@ def _between(cut: BeamCut, first_deg: float, last_deg: float) -> dict[str, Any]:
     return {"around_deg": rounded_direction_deg(_uv(cut, centre_deg)), "off_axis_deg": (0.0, radius_deg)}
 
 
-def _sideways(cut: BeamCut, each: CutLimit, start_deg: float, is_end: bool) -> _Grip:
+def _sideways(cut: BeamCut, each: CutLimit, start_deg: float, is_end: bool) -> _CutGrip:
     change, start = with_end_at if is_end else moved, _uv(cut, start_deg)
-    return _Grip(
+    return _CutGrip(
         each.limit.place,
         "move this end" if is_end else "move it",
         _Cursor.SizeHorCursor,
@@ -129,15 +130,17 @@ def _sideways(cut: BeamCut, each: CutLimit, start_deg: float, is_end: bool) -> _
     )
 
 
-def _upright(cut: BeamCut, each: CutLimit, start_db: float, floor_db: float) -> _Grip:
+def _upright(cut: BeamCut, each: CutLimit, start_db: float, floor_db: float) -> _CutGrip:
     place, mask, key = each.limit.place, each.limit.region, each.limit.key
     if not isinstance(mask, Mask):
-        return _Grip(place, "change the goal", _Cursor.SizeVerCursor, lambda _, db: goal_at(cut, floor_db, db))
+        return _CutGrip(place, "change the goal", _Cursor.SizeVerCursor, lambda _, db: goal_at(cut, floor_db, db))
     if key != "template_db":
-        return _Grip(place, "change its level", _Cursor.SizeVerCursor, lambda _, db: raised(mask, key, db - start_db))
+        return _CutGrip(
+            place, "change its level", _Cursor.SizeVerCursor, lambda _, db: raised(mask, key, db - start_db)
+        )
 
     def widened(_: float, level_db: float) -> Mask:
         wider_db = (level_db - start_db) * (-1 if each.limit.is_floor else 1)
         return mask.replace(ripple_db=max(round((mask.ripple_db or 0) + wider_db, 1), 0.1))
 
-    return _Grip(place, "change its ripple", _Cursor.SizeVerCursor, widened)
+    return _CutGrip(place, "change its ripple", _Cursor.SizeVerCursor, widened)

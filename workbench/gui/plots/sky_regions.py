@@ -42,7 +42,7 @@ _PENS = {
 _SIDELOBE_INK, _MASK_INK, _SHADOW = "#ffffff", "#ffc9f0", faded("#000000", 0.55)
 
 
-class _Grip(NamedTuple):
+class _SkyGrip(NamedTuple):
     place: Place
     action: str
     changed: Callable[[float, float], Region]
@@ -149,7 +149,7 @@ class SkyRegions(RegionTools):
     def _is_near(self, uv: Aim, other: Aim) -> bool:
         return math.dist(uv, other) <= self._reach()
 
-    def _grip_at(self, u: float, v: float) -> _Grip | None:
+    def _grip_at(self, u: float, v: float) -> _SkyGrip | None:
         """The selected region comes first, and corners and centres come before borders."""
         if self.pen or self._drawn is None or self._drawn[0] != self.beam:
             return None
@@ -161,14 +161,14 @@ class SkyRegions(RegionTools):
             for at, uv in enumerate(_grips_uv(region, aim)):
                 # Until it is selected, a cone's centre is not marked, and a click there is for the cut.
                 if self._is_near(start, uv) and (region.off_axis_deg is None or place == self.selected):
-                    return _Grip(place, *_point_action(region, at, start, aim))
+                    return _SkyGrip(place, *_point_action(region, at, start, aim))
         distances = {place: _distance(outlines[place], start) for place in order}
         if not order or distances[place := min(order, key=distances.__getitem__)] > self._reach():
             return None
         region = regions[place]
         if region.off_axis_deg:
-            return _Grip(place, "resize it", lambda u, v: with_end_at(region, start, (u, v), aim))
-        return _Grip(place, "move it", lambda u, v: moved(region, start, (u, v), aim))
+            return _SkyGrip(place, "resize it", lambda u, v: with_end_at(region, start, (u, v), aim))
+        return _SkyGrip(place, "move it", lambda u, v: moved(region, start, (u, v), aim))
 
     def _reach(self) -> float:
         return GRAB_PIXELS * self.canvas.pixel_size()[0]

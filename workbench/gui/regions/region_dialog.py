@@ -15,7 +15,7 @@ from workbench.gui.widgets.direction_field import DirectionField, SystemChoice
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button
-from workbench.gui.widgets.table import Entry, Table
+from workbench.gui.widgets.table import Entry, TableView
 from workbench.model.design import Design
 from workbench.model.edits.region_edits import Place, naming_regions, with_region, with_regions
 from workbench.model.errors import InputError
@@ -56,7 +56,7 @@ class RegionDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, region: Region, place: Place | None) -> None:
         super().__init__(parent, workspace, place.title.capitalize() if place else "Add Region")
         self._beam, self._place = workspace.view.beam, place
-        self.form, self.table = Form(), Table("Angles or corners")
+        self.form, self.table = Form(), TableView("Angles or corners")
         self.fields = self.form.fields
         design, box = workspace.shown, next((name for name, keys in _BOXES.items() if keys == region.box_keys), None)
         self._has_parts = design.has_polarizations

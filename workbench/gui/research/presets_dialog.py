@@ -9,7 +9,7 @@ from workbench.gui.research import show_dialog
 from workbench.gui.research.study_dialog import StudyDialog
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.parts import button, strip
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
 from workbench.pattern.measure.checks import FIGURE_TITLES, figure_text
@@ -23,12 +23,12 @@ class PresetsDialog(QDialog):
         self.setWindowTitle("Papers")
         self._main, self._workspace = window, window.workspace
         self._presets = [load_preset(name) for name in preset_names()]
-        self.cases, self.table = QListWidget(), Table("Optimizers and printed results")
+        self.cases, self.table = QListWidget(), TableView("Optimizers and printed results")
         self.cases.setAccessibleName("Cases")
         self.cases.addItems([preset.design.name for preset in self._presets])
         self.cases.setFixedWidth(self.cases.sizeHintForColumn(0) + 30)
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self._paper, self._setup, self._notes = Label(wrap=True), Label(wrap=True), Label(tone="muted", wrap=True)
         self.open_button = button("Open Case", "With the selected optimizer ready for Optimize", self.open_case)
         self.study_button = button(

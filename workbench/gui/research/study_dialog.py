@@ -18,7 +18,7 @@ from workbench.gui.research.study_tables import p_value_columns, run_columns, su
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.fields import ChoiceField
 from workbench.gui.widgets.parts import button, strip
-from workbench.gui.widgets.table import Table
+from workbench.gui.widgets.table import TableView
 from workbench.synthesis.experiments.batch import Ending
 from workbench.synthesis.experiments.study_plan import DEFAULT_RUNS, Study, labelled
 from workbench.synthesis.experiments.study_result import StudyResult
@@ -37,7 +37,7 @@ class StudyDialog(BatchDialog):
         self.contenders = Contenders()
         self.settings.addWidget(self.contenders)
         self.settings.addStretch()
-        self.summary, self.p_values, self.runs = Table("Summary"), Table("Rank-sum test"), Table("Runs")
+        self.summary, self.p_values, self.runs = TableView("Summary"), TableView("Rank-sum test"), TableView("Runs")
         self.convergence, self.boxes = (Canvas(name, self.workspace.theme) for name in ("Convergence", "Box plot"))
         self.tabs = QTabWidget()
         for page in self.convergence, self.boxes, self.p_values, self.runs:

@@ -16,7 +16,7 @@ from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.fields import ChoiceField, FlagField, TextField
 from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button, strip
-from workbench.gui.widgets.table import Column, Table
+from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label
 from workbench.model.errors import InputError
 from workbench.synthesis.experiments.batch import Batch, Ending
@@ -71,7 +71,7 @@ class TradeoffDialog(BatchDialog):
                 gains.addWidget(plot, 1)
             save = partial(ask_to_save_plot, self.workspace, plot, _PLOTS[key])
             self._savers[key] = button(f"Save {_PLOTS[key]}…", "Save that plot as PNG or SVG", save)
-        self.table = Table("Points")
+        self.table = TableView("Points")
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         for signal in self.table.clicked, self.table.activated:
             signal.connect(lambda cell: self.load_nearest(self.outcome.rows()[cell.row()]["value"]))

@@ -22,7 +22,7 @@ Then = Callable[[], object]
 FILE_TOPIC = "file"  # A file that was not written must not be forgotten at the next edit.
 
 
-class Work(Protocol):
+class Unsaved(Protocol):
     """Something that closing the window would lose."""
 
     @property
@@ -41,7 +41,7 @@ class FileCommands:
         # Given several files, a folder or a Touchstone file.
         self.import_paths: Callable[..., object] = lambda *paths: self._read(paths[0])
         self.open_book: Callable[[Codebook, Path | None], object] = lambda book, _: self.open_design(book.design_of(0))
-        self.work: list[Work] = [self]
+        self.work: list[Unsaved] = [self]
 
     @property
     def is_unsaved(self) -> bool:

@@ -11,7 +11,7 @@ from workbench.gui.objectives import standing_text
 from workbench.gui.shell.document import Document
 from workbench.gui.shell.jobs import Jobs
 from workbench.gui.shell.measurement import Measurement
-from workbench.gui.shell.warm_up import WarmUp
+from workbench.gui.shell.warm_up import BackgroundCompiler
 from workbench.gui.widgets.banner import Notice
 from workbench.model.design import Design
 from workbench.model.errors import InputError
@@ -94,7 +94,7 @@ class Searches(QObject):
         self._document, self._jobs, self._measurement = document, jobs, measurement
         self.recipe = FIRST_RECIPE
         self.all: list[Search] = []
-        self.warm_up = WarmUp(jobs)
+        self.warm_up = BackgroundCompiler(jobs)
         self._started = self._holds = 0
         self._leader: Search | None = None  # whose best so far is on screen
         self._frames = QTimer(self, interval=_FRAME_MS)

@@ -7,7 +7,7 @@ from workbench.synthesis.compiling.compiler import COMPILER
 from workbench.synthesis.compiling.groups import GROUPS
 
 
-class WarmUp(QObject):
+class BackgroundCompiler(QObject):
     changed = Signal()
 
     def __init__(self, jobs: Jobs) -> None:

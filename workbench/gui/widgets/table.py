@@ -115,7 +115,7 @@ class _Model(QAbstractTableModel):
         return True
 
 
-class Table(QTableView):
+class TableView(QTableView):
     """It never changes its own cells: `entered` gives what was typed or pasted, as a list of `Entry`."""
 
     entered = Signal(object)

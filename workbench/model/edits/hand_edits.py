@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.model.design import Design
-from workbench.model.edits.revision import positions_wl, with_beams, with_feed, with_positions
+from workbench.model.edits.revision import with_beams, with_feed, with_positions
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, ControlName, SwitchControl
@@ -69,7 +69,7 @@ def with_steering_shifters(design: Design) -> Design:
 
 def with_moved(design: Design, element: int, to_wl: ArrayLike) -> Design:
     """Move one element, from 0, to (x, y). It keeps its height and its pin, and stays on a placement's line."""
-    xyz_wl, placement = positions_wl(design.layout), design.placement
+    xyz_wl, placement = design.layout.xyz_wl, design.placement
     xyz_wl[element, :2] = to_wl
     if placement and placement.line_axis is not None:
         xyz_wl[element, 1 - placement.line_axis] = 0

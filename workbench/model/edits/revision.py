@@ -16,8 +16,7 @@ from workbench.model.edits.element_matching import Match, Sources, match_element
 from workbench.model.hardware.chips import Chips, map_in_order
 from workbench.model.hardware.feed import Feed
 from workbench.model.hardware.wiring import Wiring
-from workbench.model.layout.array import Array, Grid, Layout, Points, Ring, Rings
-from workbench.model.value import Floats
+from workbench.model.layout.array import Array, Grid, Points, Ring, Rings
 
 # Left out while the new layout is worked out, and then carried over to it.
 _FOLLOWERS: dict[str, Any] = dict.fromkeys(["excitation", "found_by", "calibration", "coupling", "chips", "placement"])
@@ -136,11 +135,6 @@ def rings_in_force(design: Design) -> tuple[Ring, ...]:
     counts, radii = design.array.counts_and_radii(design.wiring.spacing_wl, design.feed.spacing.keeps)
     laid_out = zip(design.array.rings, counts, radii, strict=True)
     return tuple(ring.replace(count=int(count), radius=float(radius)) for ring, count, radius in laid_out)
-
-
-def positions_wl(layout: Layout) -> Floats:
-    """[element, 3], as a writable copy."""
-    return np.column_stack([layout.xy_wl, np.zeros(len(layout)) if layout.z_wl is None else layout.z_wl])
 
 
 def _feed_for(feed: Feed, array: Array) -> Feed:

@@ -21,7 +21,7 @@ _Length = Annotated[Number, Field(gt=0, le=MOST_RADIUS_WL)]
 _RADIUS = "Left out, it puts the elements half a wavelength apart."
 
 
-class Placed(NamedTuple):
+class Poses(NamedTuple):
     """Each is [element, 3]."""
 
     positions_wl: Floats
@@ -49,17 +49,17 @@ class Shape(Value):
     def text(self) -> str:
         raise NotImplementedError
 
-    def _placed(self) -> Placed:
+    def _placed(self) -> Poses:
         raise NotImplementedError
 
-    def placed(self) -> Placed:
+    def placed(self) -> Poses:
         positions_wl, facing, axis = self._placed()
         turn = np.full(len(facing), math.radians(self.turn_deg))
         if self.is_crossed:
             positions_wl, facing, axis = (np.repeat(each, 2, axis=0) for each in (positions_wl, facing, axis))
             turn = (turn[:, None] + [0, np.pi / 2]).ravel()
         axis = axis * np.cos(turn)[:, None] + np.cross(facing, axis) * np.sin(turn)[:, None]
-        return Placed(*(each.round(9) + 0.0 for each in (positions_wl, facing, axis)))
+        return Poses(*(each.round(9) + 0.0 for each in (positions_wl, facing, axis)))
 
     @property
     def lengths_wl(self) -> dict[str, float]:
@@ -101,13 +101,13 @@ class _Revolved(_Round):
         "y", description="The surface's own axis. About y, azimuth runs round it; about z, φ does."
     )
 
-    def _revolved(self, turn: Floats, radius_wl: Floats | float, height_wl: Floats, lean: Floats | float = 0) -> Placed:
+    def _revolved(self, turn: Floats, radius_wl: Floats | float, height_wl: Floats, lean: Floats | float = 0) -> Poses:
         """`lean` is how far each normal is raised above the level."""
         ahead, beside, up = np.eye(3)[[2, 0, 1] if self.upright == "y" else [0, 1, 2]]
         outward = np.outer(np.cos(turn), ahead) + np.outer(np.sin(turn), beside)
         radius_wl, lean = (np.broadcast_to(each, turn.shape)[:, None] for each in (radius_wl, lean))
         facing = outward * np.cos(lean) + up * np.sin(lean)
-        return Placed(outward * radius_wl + np.outer(height_wl, up), facing, np.cross(up, outward))
+        return Poses(outward * radius_wl + np.outer(height_wl, up), facing, np.cross(up, outward))
 
 
 def _lattice(columns: int, rows: int) -> tuple[Floats, Floats]:
@@ -140,7 +140,7 @@ class Arc(_Revolved):
     def _usual_radius_wl(self) -> float:
         return USUAL_SPACING_WL * (self.columns - 1) / math.radians(self.span_deg)
 
-    def _placed(self) -> Placed:
+    def _placed(self) -> Poses:
         column, row = _lattice(self.columns, self.rows)
         turn = column * math.radians(self.span_deg) / (self.columns - 1)
         return self._revolved(turn, self.radius_in_force_wl, row * self.row_spacing_wl)
@@ -168,7 +168,7 @@ class Cylinder(_Revolved):
     def _usual_radius_wl(self) -> float:
         return USUAL_SPACING_WL * self.columns / (2 * math.pi)
 
-    def _placed(self) -> Placed:
+    def _placed(self) -> Poses:
         column, row = _lattice(self.columns, self.rows)
         shift = (row - row[0]) % 2 / 2 if self.staggered else 0
         turn = 2 * np.pi * (column + shift) / self.columns
@@ -198,7 +198,7 @@ class Cone(_Revolved):
         radii_wl = np.linspace(self.base_radius_wl, self.top_radius_wl, self.rows)
         return radii_wl, np.maximum(np.floor(2 * np.pi * radii_wl / self.spacing_wl + 1e-9), 1).astype(int)
 
-    def _placed(self) -> Placed:
+    def _placed(self) -> Poses:
         radii_wl, counts = self._rings()
         turn = np.concatenate([2 * np.pi * _lattice(count, 1)[0] / count for count in counts])
         heights_wl = np.linspace(-0.5, 0.5, self.rows) * self.height_wl
@@ -230,12 +230,12 @@ class Sphere(_Round):
     def _usual_radius_wl(self) -> float:
         return USUAL_SPACING_WL * math.sqrt(self.elements / (2 * math.pi * self._depth))
 
-    def _placed(self) -> Placed:
+    def _placed(self) -> Poses:
         number = np.arange(self.elements)
         z, turn = 1 - self._depth * (number + 0.5) / self.elements, _GOLDEN_ANGLE * number
         facing = np.column_stack([np.sqrt(1 - z * z) * np.cos(turn), np.sqrt(1 - z * z) * np.sin(turn), z])
         level = np.column_stack([-np.sin(turn), np.cos(turn), 0 * z])
-        return Placed(self.radius_in_force_wl * facing, facing, level)
+        return Poses(self.radius_in_force_wl * facing, facing, level)
 
 
 class Dome(Sphere):
@@ -289,14 +289,14 @@ class Faces(_Revolved):
         leaning = self.rows * abs(math.sin(math.radians(self.tilt_deg)))
         return self.spacing_wl / 2 * (max(self.columns / math.tan(self._step / 2), 1) + leaning)
 
-    def _placed(self) -> Placed:
+    def _placed(self) -> Poses:
         """Face by face. If they go all round, the first looks straight ahead."""
         column, row = (np.tile(each, self.faces) for each in _lattice(self.columns, self.rows))
         face = np.repeat(np.arange(self.faces), self.columns * self.rows)
         turn = self._step * (face - (self.faces - 1) / 2 if self.step_deg else face)
         middle_wl, facing, axis = self._revolved(turn, self.radius_in_force_wl, 0 * turn, math.radians(self.tilt_deg))
         offset = axis * column[:, None] + np.cross(facing, axis) * row[:, None]
-        return Placed(middle_wl + self.spacing_wl * offset, facing, axis)
+        return Poses(middle_wl + self.spacing_wl * offset, facing, axis)
 
 
 class _Flat(Shape):
@@ -310,10 +310,10 @@ class _Flat(Shape):
     def count(self) -> float:
         return self.columns * self.rows
 
-    def _placed(self) -> Placed:
+    def _placed(self) -> Poses:
         column, row = _lattice(self.columns, self.rows)
         positions_wl = np.column_stack([column * self.spacing_wl, row * self.row_spacing_wl, 0 * row])
-        return Placed(positions_wl, *(np.tile(each, (len(row), 1)) for each in np.eye(3)[[2, 0]]))
+        return Poses(positions_wl, *(np.tile(each, (len(row), 1)) for each in np.eye(3)[[2, 0]]))
 
 
 class CrossedPairs(_Flat):
@@ -339,7 +339,7 @@ class SequentialRotation(_Flat):
     def text(self) -> str:
         return f"{self.columns} × {self.rows}, turned in sequence"
 
-    def _placed(self) -> Placed:
+    def _placed(self) -> Poses:
         row, column = np.indices((self.rows, self.columns)).reshape(2, -1) % 2
         turn = np.pi / 2 * np.array([[0, 1], [3, 2]])[row, column]
         return super()._placed()._replace(axis=np.column_stack([np.cos(turn), np.sin(turn), 0 * turn]))

@@ -9,7 +9,7 @@ from workbench.model.value import Number, Value
 _Angle = Annotated[Number, Field(ge=-360, le=360)]
 
 
-class Sector(Value):
+class CoverageSector(Value):
     """Each pair is (first, last)."""
 
     azimuth_deg: tuple[_Angle, _Angle]

@@ -24,7 +24,7 @@ SIMULATED = "the calibration comes from the simulated practice bench, and holds 
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class ChannelEstimate:
     model: ChannelModel
     unit: Complexes  # [channel]: what the model's channel is at a gain of 1; NaN if no probe sees it
     is_conjugate: bool | None  # the shifters turn the other way, so the model is the conjugate of the truth
@@ -33,7 +33,7 @@ class Estimate:
 
 def calibrated(
     plan: CalibrationPlan,
-    estimate: Estimate,
+    estimate: ChannelEstimate,
     held_back_db: Floats,
     faults: list[str],
     notes: list[str],
@@ -99,7 +99,7 @@ def _typical(strengths: Floats) -> float:
     return float(np.median(strengths[strengths > 2 * _DEAD * rough])) if rough else 0.0
 
 
-def _doubts(plan: CalibrationPlan, estimate: Estimate, phase_error_deg: float) -> list[str]:
+def _doubts(plan: CalibrationPlan, estimate: ChannelEstimate, phase_error_deg: float) -> list[str]:
     model, doubts = estimate.model, []
     if estimate.is_conjugate is None:
         doubts.append(
@@ -119,7 +119,7 @@ def _doubts(plan: CalibrationPlan, estimate: Estimate, phase_error_deg: float) -
     return doubts
 
 
-def _feed(plan: CalibrationPlan, estimate: Estimate) -> tuple[Feed, list[str]]:
+def _feed(plan: CalibrationPlan, estimate: ChannelEstimate) -> tuple[Feed, list[str]]:
     """With the shifters' sign and the errors of their states."""
     feed, notes, errors = plan.target.feed, [], estimate.model.state_errors
     if (assumed := feed.phase) is None or not plan.channels.has_coded_sign:

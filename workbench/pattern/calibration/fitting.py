@@ -11,7 +11,7 @@ from workbench.model.errors import InputError
 from workbench.model.sky.direction import ludwig_axes
 from workbench.model.value import Booleans, Complexes, Floats
 from workbench.pattern.calibration import wiring_check
-from workbench.pattern.calibration.findings import SIGNIFICANT, Estimate, calibrated
+from workbench.pattern.calibration.findings import SIGNIFICANT, ChannelEstimate, calibrated
 from workbench.pattern.calibration.least_squares import ChannelModel
 from workbench.pattern.calibration.one_probe import ProbeFit, fit_probe, lacking
 from workbench.pattern.calibration.paths import channel_paths
@@ -25,7 +25,7 @@ class _Wiring:
     """`match` is set only if every direction agrees with the design's map."""
 
     is_conjugate: bool | None = None
-    match: wiring_check.Match | None = None
+    match: wiring_check.WiringMatch | None = None
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -57,7 +57,9 @@ def fit_readings(
     held_back_db = (20 * np.log10(np.abs([model.seen.values, model.predicted()]) + 1e-9) + offsets_db)[:, ~used]
     model.fit(np.ones(len(used), bool), checkpoint)
     is_seen = wiring_check.sees(paths / sizes).any(axis=0)
-    estimate = Estimate(model, np.where(is_seen, unit, np.nan), wiring.is_conjugate, tuple(fit.probe for fit in fits))
+    estimate = ChannelEstimate(
+        model, np.where(is_seen, unit, np.nan), wiring.is_conjugate, tuple(fit.probe for fit in fits)
+    )
     return calibrated(plan, estimate, held_back_db, wiring.faults, notes + wiring.notes, readings.are_simulated)
 
 

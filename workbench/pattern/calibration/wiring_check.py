@@ -27,7 +27,7 @@ _ASTRAY = math.radians(28)  # coupling moves a phase by less; a neighbour's plac
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
+class WiringMatch:
     """One reading of the bench, against the fields that the probes saw."""
 
     is_conjugate: bool
@@ -43,7 +43,7 @@ def sees(paths: Complexes) -> Booleans:
     return np.abs(paths) > _SEEN * np.abs(paths).max(axis=-1, keepdims=True)
 
 
-def matches(fields: Complexes, paths: Complexes, tilts: Floats, xyz_wl: Floats, signs: list[bool]) -> list[Match]:
+def matches(fields: Complexes, paths: Complexes, tilts: Floats, xyz_wl: Floats, signs: list[bool]) -> list[WiringMatch]:
     """Those that fit as well as the best, plainest first. `fields` is [probe, channel], with 0 for dead channels."""
     found = [
         _match(fields, paths[:, place], tilts[:, place], is_conjugate, mirror)
@@ -53,7 +53,7 @@ def matches(fields: Complexes, paths: Complexes, tilts: Floats, xyz_wl: Floats, 
     return [each for each in found if each.loss <= min(1.5 * least + _TIE, _MOST_LOSS)]
 
 
-def swaps(match: Match, paths: Complexes, error: Floats) -> tuple[list[tuple[int, int]], Integers]:
+def swaps(match: WiringMatch, paths: Complexes, error: Floats) -> tuple[list[tuple[int, int]], Integers]:
     """Pairs of channels that stand in each other's places, and the other channels that are not where they should be."""
     room = np.maximum(_ASTRAY, 6 * error)
     left, pairs = np.flatnonzero((np.abs(match.astray) > room).any(axis=0)).tolist(), []
@@ -86,7 +86,7 @@ def _maps(xyz_wl: Floats) -> dict[str, Integers]:
     return maps
 
 
-def _match(fields: Complexes, paths: Complexes, tilts: Floats, is_conjugate: bool, mirror: str) -> Match:
+def _match(fields: Complexes, paths: Complexes, tilts: Floats, is_conjugate: bool, mirror: str) -> WiringMatch:
     """From the first probe on, each joins through the channels that it shares with those before."""
     paths, tilts = (paths.conj(), -tilts) if is_conjugate else (paths, tilts)
     seen, left, losses = sees(paths), list(range(1, len(paths))), []
@@ -107,7 +107,7 @@ def _match(fields: Complexes, paths: Complexes, tilts: Floats, is_conjugate: boo
         channels[new] = fields[probe, new] / tilted[new] / scales[probe]
     power = np.abs(fields) ** 2  # On a curved array, what comes from elements that should face away counts too.
     loss = float(np.mean(losses or [0]) + power[~seen].sum() / power.sum())
-    return Match(is_conjugate, mirror, loss, channels, scales, found, astray)
+    return WiringMatch(is_conjugate, mirror, loss, channels, scales, found, astray)
 
 
 def _best_tilt(products: Complexes, tilts: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.model.codebook import Codebook
 from workbench.model.sky.direction import front_vectors
-from workbench.model.sky.sector import Sector
+from workbench.model.sky.sector import CoverageSector
 from workbench.model.value import Complexes, Floats, Integers
 from workbench.pattern.codebook.chart import Chart, charted_aims_deg, goes_all_round
 from workbench.pattern.field.antenna import Antenna, decibels
@@ -39,7 +39,7 @@ class Coverage:
     least_gain_dbi: float  # in the sector; without one, inside the aims' convex hull in azimuth and elevation
     least_at_deg: tuple[float, float]  # (azimuth, elevation)
     deepest_crossover_db: float  # there: how far the best beam is below its own gain
-    sector: Sector | None = None
+    sector: CoverageSector | None = None
     chart: Chart = field(default_factory=Chart)
 
     def nearest(self, azimuth_deg: float, elevation_deg: float) -> tuple[int, int]:

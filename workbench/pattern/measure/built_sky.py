@@ -32,7 +32,7 @@ _NEIGHBOURS = 9
 _REACH_SIGMAS, _BETWEEN_SAMPLES, _NOISE_SAMPLES = 2.7, 1.12, 100
 
 
-class Place(Protocol):
+class SkyPart(Protocol):
     """A `Region`, or the like."""
 
     @property
@@ -101,12 +101,12 @@ class SkySamples:
         power = np.abs(self.designed.given / self.designed.scale) ** 2 @ (np.abs(basis) ** 2).sum(axis=0)
         return self.relative_error * math.sqrt(power.max())
 
-    def of(self, place: Place, sign: int, limit: Level | None, parts: slice) -> _Samples:
+    def of(self, place: SkyPart, sign: int, limit: Level | None, parts: slice) -> _Samples:
         if (key := (id(place), sign, limit, parts.start)) not in self._kept:
             self._kept[key] = self._near_worst(place, sign, limit, parts)
         return self._kept[key]
 
-    def _near_worst(self, place: Place, sign: int, limit: Level | None, parts: slice) -> _Samples:
+    def _near_worst(self, place: SkyPart, sign: int, limit: Level | None, parts: slice) -> _Samples:
         from scipy.spatial import KDTree
 
         aim, is_whole = self.beam.aim, self.designed.antenna.is_whole_sky
@@ -142,7 +142,7 @@ class BuiltSky(Sphere):
         return self.samples.levels.setdefault((id(mask), key), super().mask_level(mask, key))
 
     def _extremes(
-        self, region: Place, sign: int, limit: Level | None, within_db: float, most: int = _CLIMBED
+        self, region: SkyPart, sign: int, limit: Level | None, within_db: float, most: int = _CLIMBED
     ) -> Extremes:
         border, inside, neighbours = self.samples.of(region, sign, limit, self._parts)
         builds = len(self.aperture.given)

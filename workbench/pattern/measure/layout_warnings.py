@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.design import Design
-from workbench.model.edits.revision import positions_wl, rings_in_force
+from workbench.model.edits.revision import rings_in_force
 from workbench.model.generators.curved import is_curved
 from workbench.model.layout.array import Grid, Rings
 from workbench.model.layout.element_size import sides_wl, size_text
@@ -111,7 +111,7 @@ def _neighbours(design: Design) -> tuple[Floats, Integers]:
     """[element, 2]: the distances to, and the numbers of, its two nearest elements, itself among them."""
     from scipy.spatial import KDTree
 
-    places_wl = design.layout.xy_wl if design.layout.z_wl is None else positions_wl(design.layout)
+    places_wl = design.layout.xy_wl if design.layout.z_wl is None else design.layout.xyz_wl
     if (frames := design.layout.frames) is None:
         return KDTree(places_wl).query(places_wl, 2)
     # The other element of a crossed pair is no neighbour.

@@ -10,7 +10,7 @@ from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, AimedBeam, check_aims
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.sky.direction import azimuth_elevation_deg, steering_phasors
-from workbench.model.sky.sector import Sector
+from workbench.model.sky.sector import CoverageSector
 from workbench.model.value import Floats
 from workbench.pattern.codebook.chart import Chart
 from workbench.pattern.field.antenna import Aperture
@@ -32,7 +32,7 @@ class SectorAims(list[Aim]):
     def __init__(self, aims: Iterable[Aim], azimuth_deg: Span, elevation_deg: Span) -> None:
         super().__init__(aims)
         spans = np.array([azimuth_deg, elevation_deg], float).tolist()
-        self.sector = Sector(azimuth_deg=spans[0], elevation_deg=spans[1])
+        self.sector = CoverageSector(azimuth_deg=spans[0], elevation_deg=spans[1])
 
 
 def aim_at(azimuth_deg: float, elevation_deg: float, name: str | None = None, chart: Chart = _ALL_ROUND) -> Aim:

@@ -12,7 +12,7 @@ from pydantic import Field, InstanceOf, model_validator
 from workbench.model.codebook import Aim, AimedBeam, check_aims
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.sky.sector import Sector
+from workbench.model.sky.sector import CoverageSector
 from workbench.model.value import Flag, Number, Value, Whole
 from workbench.synthesis.codebook.shared_settings import has_common_choices
 from workbench.synthesis.runs.budget import Budget
@@ -51,7 +51,7 @@ class BookPlan(Value):
     budget: BookBudget = BookBudget.parse({})
     seed: Whole = Field(1, ge=0)
     keep_shared: Flag = False
-    sector: Sector | None = None
+    sector: CoverageSector | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -26,6 +26,6 @@ def study(
     `optimizers` lists names or instances, or maps labels to instances or to parameters. The runs go to `executor`,
     or to a process on each core.
     """
-    budget = budget_of(seconds, generations, evaluations, evaluations=DEFAULT_EVALUATIONS)
+    budget = budget_of(seconds, generations, evaluations, {"evaluations": DEFAULT_EVALUATIONS})
     plan = Study.of(design, optimizers, budget=budget, runs=runs, seed=seed, fitness=fitness)
     return StudyResult(plan, Batch(plan.trials).complete(executor))

@@ -36,14 +36,24 @@ class Study(Value):
         return design.replace(excitation=None, found_by=None)
 
     @classmethod
-    def of(cls, design: Design, optimizers: Contenders, **fields: Any) -> Self:
+    def of(
+        cls,
+        design: Design,
+        optimizers: Contenders,
+        *,
+        budget: Budget | dict[str, Any],
+        runs: int = DEFAULT_RUNS,
+        seed: int = 1,
+        fitness: str | None = None,
+    ) -> Self:
         """Without a `fitness`, the study takes the one that its optimizers have."""
         methods = labelled(optimizers)
         theirs = {method.fitness for method in methods.values() if isinstance(method, Optimizer)} - {"objective"}
-        fitness = fields.get("fitness") or min(theirs, default="objective")
+        fitness = fitness or min(theirs, default="objective")
         if theirs - {fitness}:
             raise InputError(f"a study has one for all its optimizers, not {sorted({*theirs, fitness})}", "fitness")
-        return cls.parse(fields | {"design": design, "optimizers": methods, "fitness": fitness})
+        effort = {"budget": budget, "runs": runs, "seed": seed}
+        return cls.parse(effort | {"design": design, "optimizers": methods, "fitness": fitness})
 
     def method(self, label: str) -> Method:
         """`auto` has no fitness to set: it works on the design's objective, and is only scored by the study's."""
@@ -81,6 +91,8 @@ def _made(label: str, parameters: dict[str, Any]) -> Method:
         raise InputError(error.cause, f"{label}.{error.field}") from None
 
 
-def budget_of(seconds: float | None, generations: int | None, evaluations: int | None, /, **otherwise: float) -> Budget:
+def budget_of(
+    seconds: float | None, generations: int | None, evaluations: int | None, usual: dict[str, int] | dict[str, float]
+) -> Budget:
     given = {"seconds": seconds, "generations": generations, "evaluations": evaluations}
-    return Budget.parse(otherwise if set(given.values()) == {None} else given)
+    return Budget.parse(usual if set(given.values()) == {None} else given)

@@ -170,7 +170,7 @@ def tradeoff(
 ) -> TradeoffResult:
     """Solve the design at each value, for five seconds unless another budget is given."""
     method = make_optimizer(optimizer) if isinstance(optimizer, str) else optimizer
-    budget = budget_of(seconds, generations, evaluations, seconds=DEFAULT_POINT_SECONDS)
+    budget = budget_of(seconds, generations, evaluations, {"seconds": DEFAULT_POINT_SECONDS})
     varying = {"quantity": quantity, "values": list(values), "beam": beam}
     plan = Tradeoff.parse(
         varying | {"design": design, "optimizer": method, "budget": budget, "runs": runs, "seed": seed}

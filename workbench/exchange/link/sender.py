@@ -12,7 +12,7 @@ from workbench.model.errors import InputError
 from workbench.model.hardware.devices import banks
 
 
-class Follower:
+class BeamSender:
     """`run` blocks until `stop`, or raises. `ask` and `stop` never block. Beams that are overtaken are skipped."""
 
     def __init__(self, port: str, baud: int, on_applied: Callable[[BeamCodes], object]) -> None:
