@@ -13,7 +13,7 @@ from workbench.synthesis.kernels.table import RADIATED
 from workbench.synthesis.problem.adaptive_grid import Density
 from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.conditions import Problem
-from workbench.synthesis.problem.quick_sky import QuickSky, SkyLattice
+from workbench.synthesis.problem.quick.sky import QuickSky, SkyLattice
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
 
 SCATTERED = {"kind": "points", "positions": np.random.default_rng(0).uniform(-2, 3, (40, 2)).tolist()}

@@ -36,7 +36,7 @@ def _relaxation() -> None:
 def _crests() -> None:
     from workbench.pattern.field.antenna import Antenna
     from workbench.pattern.measure.sky import WHOLE_SKY
-    from workbench.synthesis.problem.quick_sky import QuickSky, SkyLattice
+    from workbench.synthesis.problem.quick.sky import QuickSky, SkyLattice
 
     antenna = Antenna.of(Design.parse(_SMALLEST))
     QuickSky(SkyLattice(antenna), antenna.driven(np.ones(3, complex)), (0.0, 0.0)).above(WHOLE_SKY)

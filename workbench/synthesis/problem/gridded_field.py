@@ -10,7 +10,7 @@ from workbench.pattern.field.quadrature import sphere_quadrature
 from workbench.synthesis.kernels.gridded import GriddedField
 from workbench.synthesis.kernels.lattice import TAPS
 from workbench.synthesis.kernels.table import RADIATED, REFLECTED
-from workbench.synthesis.problem.gridding import FINE, ROUGH, Gridding, gridding_of, stored_taps
+from workbench.synthesis.problem.quick.gridding import FINE, ROUGH, Gridding, gridding_of, stored_taps
 from workbench.synthesis.problem.sampling import SampledProblem
 
 _SECONDS_PER_SAMPLE = 1e-8

@@ -18,8 +18,8 @@ from workbench.synthesis.problem.columns import FeedColumns, as_vectors
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.edges import LobeDemands
 from workbench.synthesis.problem.main_lobe import MainLobe, needs_cuts
-from workbench.synthesis.problem.quick_sky import QuickSky, SkyLattice
-from workbench.synthesis.problem.quick_sphere import QuickSphere, SphereGrid
+from workbench.synthesis.problem.quick.sky import QuickSky, SkyLattice
+from workbench.synthesis.problem.quick.sphere import QuickSphere, SphereGrid
 from workbench.synthesis.problem.round_lobe import RoundLobe
 from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, TableBuilder
 

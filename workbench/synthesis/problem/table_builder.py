@@ -77,7 +77,7 @@ class TableBuilder:
         def array(name: str, kind: type, *shape: int) -> Floats:
             return np.array(self.lists[name], kind).reshape(-1, *shape)
 
-        samples = {name: np.full(self.count, value) for name, value in _USUAL.items()}
+        samples: dict[str, Floats] = {name: np.full(self.count, value) for name, value in _USUAL.items()}
         towards = np.full((3, self.count), np.nan)
         for place, directions, attributes in self._added:
             towards[: len(directions), place] = directions

@@ -15,7 +15,7 @@ from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.measure.sky import WHOLE_SKY, Extremes, Level, Sky
 from workbench.synthesis.kernels import crests
 from workbench.synthesis.kernels.lattice import TAPS
-from workbench.synthesis.problem.gridding import gridding_of, positions, tap_polynomials
+from workbench.synthesis.problem.quick.gridding import gridding_of, positions, tap_polynomials
 
 # Beside a steep skirt a lobe is a third as wide as the array's size suggests. The largest arrays get fewer points.
 _PER_LOBE, _LEAST_PER_LOBE, _MOST_POINTS_ACROSS = 7.0, 4.0, 900
