@@ -31,6 +31,7 @@ from workbench.gui.shell.searches import Recipe
 from workbench.model.edits.hand_edits import with_settings
 from workbench.model.edits.revision import with_array, with_beam, with_beams
 from workbench.pattern.field.antenna import Aperture, sky_map
+from workbench.pattern.measure.evaluation import evaluate
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import core_count, optimize
@@ -170,27 +171,34 @@ async def time_following(window, what):
     document.open((await window.workspace.jobs.call(partial(optimize, start, generations=40))).design)
     await settled(window)
     following.turn(True)
-    results, gesture, take = [], object(), following._take
-    following._take = lambda result: (results.append((time.perf_counter(), result)), take(result))
+    async with asyncio.timeout(120):
+        while not following.process.is_ready:
+            await asyncio.sleep(0.05)
+    results, gesture = [], object()
+    note = following.found.connect(lambda _, design, __: results.append((time.perf_counter(), design)))
     cut_paints.clear()
     with Heartbeat() as heartbeat:
-        began = time.perf_counter()
+        began, began_work = time.perf_counter(), time.thread_time()
         while (seconds := time.perf_counter() - began) < 2:
             document.change("Drag", partial(moved, by_deg=round(10 * seconds, 1)), gesture)
             await asyncio.sleep(max(began + seconds + 1 / 60 - time.perf_counter(), 0))
         let_go, frames_ms = time.perf_counter(), 1000 * np.diff([at for at, _ in cut_paints])
+        work_ms, drawn = 1000 * (time.thread_time() - began_work) / len(cut_paints), [each for _, each in cut_paints]
         while following.is_busy:
             await asyncio.sleep(0.005)
     settle_s = time.perf_counter() - let_go
-    del following._take
+    following.disconnect(note)
     following.turn(False)
     await settled(window)
-    during = [result.evaluation for at, result in results if at < let_go]
+    during = [evaluate(design) for at, design in results if at < let_go]
     quiet_db = np.median([-40 + each.beams["pencil"].masks_db[0] for each in during] or [np.nan])
+    seen_db = np.median([max(each.level_db.max() for each in scene.cut.limits) for scene in drawn if scene])
     print(
         f"following the {what}: frames median {np.median(frames_ms):.0f} ms, 99th percentile "
-        f"{np.percentile(frames_ms, 99):.0f} ms; {heartbeat}; {len(during) / 2:.1f} results a second, "
-        f"{sum(each.meets_spec for each in during)} of {len(during)} met, sector median {quiet_db:.1f} dB; "
+        f"{np.percentile(frames_ms, 99):.0f} ms, {work_ms:.0f} ms of processor each; {heartbeat}; "
+        f"{len(during) / 2:.1f} results a second, "
+        f"{sum(each.meets_spec for each in during)} of {len(during)} met, sector median {quiet_db:.1f} dB, "
+        f"and {seen_db:.1f} dB in the frames; "
         f"settled {settle_s:.2f} s after letting go: {window.workspace.measurement.evaluation.verdict_text}"
     )
 

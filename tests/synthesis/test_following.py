@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,7 @@ from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from tests.synthesis.test_ordinary_jobs import on_parts
 from workbench import Follower, evaluate, optimize
 from workbench.model.edits.revision import with_beam
+from workbench.synthesis.following_process import FollowerProcess
 
 
 def quiet(theta_deg):
@@ -55,3 +58,35 @@ def test_a_neighbour_of_another_array_is_ignored(solved):
     line = design_of(grid(10), pencil(sll_db=-20, fnbw_deg=40), feed={"amplitude": PER_ELEMENT})
     near, alone = (optimize(line, generations=4, **more).design for more in ({"near": solved}, {}))
     np.testing.assert_array_equal(near.settings.amplitude, alone.settings.amplitude)
+
+
+def test_a_child_process_gives_exact_results_and_its_loss_stops_nothing(solved, monkeypatch):
+    class Moved(Exception):
+        pass
+
+    def move_on(draft):
+        drafts.append(draft)
+        raise Moved
+
+    def first_result(theta_deg, on_draft=lambda _: None):
+        design = with_beam(solved.design, 0, masks=quiet(theta_deg))
+        found = next(process.step(follower, design, lambda: None, on_draft))
+        assert found.design.beams == design.beams and found.evaluation.design is found.design
+        assert found.evaluation.meets_spec and found.evaluation.checks == evaluate(found.design).checks
+
+    follower, drafts = Follower(solved, generations=8), []
+    process, deadline = FollowerProcess(follower, solved.design), time.monotonic() + 300
+    try:
+        while not process.is_ready and time.monotonic() < deadline:
+            time.sleep(0.05)
+        with monkeypatch.context() as patch:
+            patch.setattr(Follower, "step", None)  # No step is made in this process.
+            with pytest.raises(Moved):
+                first_result(-32, move_on)
+            first_result(-34)
+        assert drafts[0].beams[0].masks[0].around_deg == (-32, 0) and evaluate(drafts[0]).meets_spec
+        process._child.kill()
+        first_result(-36)
+        assert not process.is_ready
+    finally:
+        process.close()

@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import ClassVar
 
 from workbench.model.design import Design
-from workbench.pattern.measure.evaluation import evaluate
+from workbench.model.excitation import Excitation
+from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.problem.ranking import rank
 from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.runs.lane import Lane
 from workbench.synthesis.runs.run import Result, Run
 from workbench.synthesis.runs.warm_start import Optimum, WarmStart
 
@@ -26,6 +28,15 @@ class SingleLane(Auto):
         return 1
 
 
+class _DraftingRun(Run):
+    on_draft: Callable[[Design], None] | None = None
+
+    def confirm(self, lane: Lane, excitation: Excitation, interruptible: bool, moved: Design | None) -> Evaluation:
+        if self.on_draft and interruptible and self.best is None and moved is None:
+            self.on_draft(self._solved(self.design, excitation))
+        return super().confirm(lane, excitation, interruptible, moved)
+
+
 class Follower:
     """Keeps the last search's unrounded optimum, outline and multipliers, and starts the next one from them.
 
@@ -41,13 +52,21 @@ class Follower:
         self._budget, self._seed = Budget.parse({"seconds": seconds, "generations": generations}), seed
         self._optimum: Optimum | None = near.optimum if near else None
 
-    def step(self, design: Design, checkpoint: Callable[[], None] | None = None) -> Iterator[Result]:
+    def step(
+        self,
+        design: Design,
+        checkpoint: Callable[[], None] | None = None,
+        on_draft: Callable[[Design], None] | None = None,
+    ) -> Iterator[Result]:
         """Ever better results for an edited design, each exactly measured, but without the whole-sky figures.
 
         The work is done on the caller's thread as it asks for them, and ends when it has settled. The caller may stop
-        asking at any time, or have `checkpoint` raise; the next step still gains from the work.
+        asking at any time, or have `checkpoint` raise; the next step still gains from the work. `on_draft` gets the
+        first result's design before it is measured, and may raise too: measuring is a third of the wait.
         """
-        run = Run(design, SingleLane(), self._budget, self._seed, 1, near=WarmStart(design.excitation, self._optimum))
+        near = WarmStart(design.excitation, self._optimum)
+        run = _DraftingRun(design, SingleLane(), self._budget, self._seed, 1, near=near)
+        run.on_draft = on_draft
         shown, counted, gained_at = None, None, 0
         try:
             for _ in run.steps(checkpoint):
@@ -63,6 +82,7 @@ class Follower:
                     return
         finally:
             run.stop()
+            self._optimum = run.optimum or self._optimum
 
     def solve(self, design: Design) -> Result:
         """The first result of a step that meets the specification, or else its last."""

@@ -16,3 +16,4 @@ def install(window: MainWindow) -> None:
         applies=lambda design: design.placement is None and design.feed.controls(),
     )
     action.setCheckable(True)
+    window.finished.connect(lambda: following.turn(False))

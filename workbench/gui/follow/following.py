@@ -5,55 +5,68 @@ search amends the edit that asked for it, so a whole drag is one undo step.
 """
 
 import asyncio
-from functools import partial
+from contextlib import suppress
+from dataclasses import dataclass
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
 from workbench.gui.shell.jobs import Superseded
 from workbench.gui.shell.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.edits.revision import with_beams
+from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.following import Follower
-from workbench.synthesis.runs.run import Result
+from workbench.synthesis.following_process import FollowerProcess
 
 _POLL_S = 0.02
 _SOLVED_KEYS = "beams", "excitation", "found_by"
 
 
+@dataclass(frozen=True, eq=False)
+class _Request:
+    design: Design
+    spell: object  # the same from one confirmed design to the next
+
+
 class Following(QObject):
+    found = Signal(object, object, object)  # a request, a design for it, and its figures unless it is a draft
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self._document = workspace, workspace.document
-        self.is_on = self.is_busy = False
+        self.is_busy = False
+        self.process: FollowerProcess | None = None  # while Follow is on
         self._follower = Follower()
         self._follows_gesture = False
         self._solved: Design | None = None  # the newest result
-        self._has_moved = False  # since the search at hand began
-        self._has_result = False  # from the search at hand
-        self._is_outdated = False  # The search at hand is of a design that has been left.
+        self._asked: _Request | None = None  # the newest request; only the GUI thread writes it
+        self._searched: _Request | None = None  # the last that was begun; only the worker writes it
         self._document.follow = self._follow
         self._document.changed.connect(self._notice_other_changes)
+        self.found.connect(self._take, Qt.ConnectionType.QueuedConnection)
 
     def turn(self, is_on: bool) -> None:
-        self.is_on = is_on
         self._document.confirm()
+        if self.process:
+            self.process.close()
+        self.process = FollowerProcess(self._follower, self._document.design) if is_on else None
 
     def _follow(self, before: Design, after: Design, continues: bool) -> Design | None:
         is_followed = (continues and self._follows_gesture) or _wanted(before) != _wanted(after)
-        self._follows_gesture = self.is_on and is_followed and after.placement is None and bool(after.feed.controls())
+        self._follows_gesture = bool(self.process and is_followed and after.placement is None and after.feed.controls())
         if not self._follows_gesture:
             return None
         if continues and self._document.is_provisional and _wanted(after) == _wanted(self._document.design):
             return self._document.design
-        self._has_moved = True
         if not self.is_busy:
             self.is_busy = True
             self._take_over_from_runs(before)
             self._workspace.jobs.spawn(self._keep_up())
         # A gesture revises the design that it began on, whose excitation is long out of date.
         self._solved = self._solved if continues else None
-        return _carried(self._solved, after)
+        self._asked = _Request(_carried(self._solved, after), self._asked.spell if self._asked else object())
+        return self._asked.design
 
     def _take_over_from_runs(self, design: Design) -> None:
         """Their results would be for a design that has been left. One that led to it is the best start."""
@@ -65,13 +78,17 @@ class Following(QObject):
 
     def _notice_other_changes(self) -> None:
         if not self._document.is_provisional:
-            self._is_outdated, self._has_moved = True, False
+            self._asked = None
+
+    def _is_wanted(self, request: _Request) -> bool:
+        asked = self._asked
+        return asked is not None and asked.spell is request.spell and not self._workspace.jobs.closing
 
     async def _keep_up(self) -> None:
         try:
-            while self._document.is_provisional and not self._workspace.jobs.closing:
-                if self._has_moved:
-                    await self._search()
+            while self._asked and self.process and not self._workspace.jobs.closing:
+                if self._asked is not self._searched:
+                    await self._workspace.jobs.call(self._search_newest)
                 elif QApplication.mouseButtons():  # The hand only rests.
                     await asyncio.sleep(_POLL_S)
                 else:
@@ -80,31 +97,40 @@ class Following(QObject):
             self.is_busy = False
             self._document.confirm()
 
-    async def _search(self) -> None:
-        self._has_moved = self._has_result = self._is_outdated = False
-        results = self._follower.step(self._document.design, self._checkpoint)
-        try:
-            while result := await self._workspace.jobs.call(partial(next, results, None)):
-                if self._is_outdated:
-                    return
-                self._take(result)
-                if self._has_moved:
-                    return
-        except Superseded:
+    def _search_newest(self) -> None:
+        """On the worker, which goes from step to step without waiting for the window to draw."""
+        while (process := self.process) and (request := self._asked) and request is not self._searched:
+            self._searched = request
+            with suppress(Superseded):
+                self._search(process, request)
+
+    def _search(self, process: FollowerProcess, request: _Request) -> None:
+        """A search gives one design even if the hand has moved on, or a steady drag would get none."""
+        has_result = False
+
+        def checkpoint() -> None:
+            if not self._is_wanted(request) or (has_result and request is not self._asked):
+                raise Superseded
+
+        def on_draft(design: Design) -> None:
+            if request is not self._asked:  # Its figures would be those of a design that is never shown.
+                self.found.emit(request, design, None)
+                raise Superseded
+
+        for result in process.step(self._follower, request.design, checkpoint, on_draft):
+            self.found.emit(request, result.design, result.evaluation)
+            has_result = True
+            checkpoint()
+
+    def _take(self, request: _Request, solved: Design, evaluation: Evaluation | None) -> None:
+        if not self._is_wanted(request):
             return
-
-    def _checkpoint(self) -> None:
-        """On the worker. A search gives one result even if the hand has moved on, or a steady drag would get none."""
-        if self._is_outdated or self._workspace.jobs.closing or (self._has_moved and self._has_result):
-            raise Superseded
-
-    def _take(self, result: Result) -> None:
-        self._solved, self._has_result = result.design, True
-        if self._has_moved:
-            self._document.amend(_carried(result.design, self._document.design))
+        self._solved = solved
+        if evaluation and request is self._asked:
+            self._workspace.measurement.learn(evaluation, streamed=True)
+            self._document.amend(solved)
         else:
-            self._workspace.measurement.learn(result.evaluation, streamed=True)
-            self._document.amend(result.design)
+            self._document.amend(_carried(solved, self._document.design))
 
 
 def _wanted(design: Design) -> object:

@@ -12,6 +12,8 @@ from workbench.pattern.measure.layout_warnings import LayoutWarnings, geometry_k
 
 # Measuring waits for a pause in the edits, so that it does not slow a drag.
 _PAUSE_MS = 60
+# Follow brings its own figures, so only those of the whole sky wait this long.
+_FOLLOWING_PAUSE_MS = 500
 
 
 class Measurement(QObject):
@@ -67,7 +69,7 @@ class Measurement(QObject):
     def _invalidate(self) -> None:
         self._figures.cancel()
         if self._document.shown is self._document.design or not self._pause.isActive():
-            self._pause.start()
+            self._pause.start(_FOLLOWING_PAUSE_MS if self._document.is_provisional else _PAUSE_MS)
 
     def _measure(self) -> None:
         design, checkpoint = self._document.shown, self._figures.checkpoint

@@ -53,7 +53,7 @@ class LocalPool(Executor):
         if minder not in self._pools:
             self._pools[minder] = ProcessPoolExecutor(1, self._context, _become_worker, (self._lifeline,))
         try:
-            with _main_left_alone():
+            with main_left_alone():
                 future = self._pools[minder].submit(function, *arguments, **keywords)
             return future.result()
         except BrokenExecutor:
@@ -62,7 +62,7 @@ class LocalPool(Executor):
 
 
 @contextmanager
-def _main_left_alone() -> Iterator[None]:
+def main_left_alone() -> Iterator[None]:
     """A spawned process runs the user's script again, unless that is named __main__. Trials travel whole without it."""
     main = sys.modules["__main__"]
     with _spawning:
