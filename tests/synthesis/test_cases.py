@@ -125,6 +125,7 @@ def test_placement_keeps_grating_lobes_out_of_the_whole_band():
     assert max(plain_db(result.design, beyond, each).max() for each in np.linspace(0.7, 1.3, 13)) < -13
 
 
+@pytest.mark.thorough
 def test_a_codebook_sets_its_delay_lines_for_each_aim():
     feed = CODED | {"amplitude": CODED["amplitude"] | {"shared": True}, "delay": DELAYS}
     design = over_band(grid(10, pitch=0.4), pencil(sll_db=-16, hpbw_deg=25), 0.2, feed=feed)
