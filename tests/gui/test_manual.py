@@ -17,6 +17,18 @@ def test_every_place_that_f1_names_is_in_the_manual():
     assert [kind for kind in PAGES if f"class {kind}(" not in sources] == []
 
 
+def test_every_menu_path_in_the_manual_exists(user):
+    text = " ".join(" ".join(page.text for page in pages().values()).split())
+    paths = set(re.findall(r"\*\*((?:File|Edit|View|Beams|Run|Tools|Help) → .*?)\*\*", text))
+    assert len(paths) > 15 and not re.search(r"(File|Edit|Beams|Tools) [>▸›] ", text)
+    for path in paths:
+        menu = user.window.menuBar()
+        for title in path.split(" → "):
+            actions = {action.text().replace("&", ""): action for action in menu.actions()}
+            assert title in actions, path
+            menu = actions[title].menu()
+
+
 def test_f1_opens_the_page_of_the_panel_or_dialog_in_use(user):
     assert all(page_for(user.window.panel(title)) != "window" for title in user.window.docks)
     user.panel("Figures").setFocus()
