@@ -49,7 +49,8 @@ def try_classic_tapers(state: LaneState) -> Working:
         search = _TaperSearch(state)
     except InputError:  # The feed cannot make a difference taper.
         return
-    for family in lambda _: tapers.Uniform(), lambda _: tapers.Hamming():
+    without_levels: list[Family] = [lambda _: tapers.Uniform(), lambda _: tapers.Hamming()]
+    for family in without_levels:
         yield from search.screen(family, 0.0)
     for family in _families(state.lane.design):
         weak_db, strong_db = _WEAKEST_DB, _STRONGEST_DB

@@ -27,11 +27,15 @@ _LEAST_GUARD, _MOST_GUARD_STEP, _GUARD_DECAY = 0.008, 0.02, 0.9
 _HOPELESS_VIOLATION, _CRAMPED_EXCESS = 0.15, 0.02
 _STUCK_FROM = 60  # from this stiffness on, a hopeless violation ends the descent
 _FIRST_EXTRA_SIGMAS = 0.25  # Counting builds is slow, so the first design should pass; later ones give the room back.
+_LEAST_COLUMNS = 32
 _LEAST_STATES = 16  # coarser codes need annealing
 
 
 def can_refine(state: LaneState) -> bool:
-    return state.solvers.is_adaptive and not state.solvers.columns(state.first_plan.spacing_wl).settings[SWITCH]
+    """Where crests are slow to find and the columns are few, annealing does far more in the same time."""
+    columns = state.solvers.columns(state.first_plan.spacing_wl)
+    is_worthwhile = columns.is_flat or columns.count >= _LEAST_COLUMNS
+    return state.solvers.is_adaptive and is_worthwhile and not columns.settings[SWITCH]
 
 
 def inherited(state: LaneState, start: Excitation | None, optimum: Optimum | None) -> GoodState:

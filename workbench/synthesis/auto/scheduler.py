@@ -105,10 +105,9 @@ class Scheduler:
             if refines:
                 yield from self._counted(refine(state, source, start, optimum))
         elif lane.number == 0:
-            relaxation = (yield from self.solvers.relaxation(plan)) if can_refine(state) else None
+            relaxation = (yield from self.solvers.relaxation(plan)) if columns.is_flat and can_refine(state) else None
             is_quick = relaxation is not None and relaxation.seconds_per_evaluation < _QUICK_EVALUATION_SECONDS
-            has_one_optimum = all(beam.shape == "pencil" for beam in lane.design.beams) and not lane.design.is_spherical
-            if relaxation and is_quick and has_one_optimum:
+            if relaxation and is_quick and all(beam.shape == "pencil" for beam in lane.design.beams):
                 values = yield from self.gradients.best_taper(relaxation)
                 state.pool.append(source := GoodState(math.inf, plan, values, is_settled=False))
                 yield from self._counted(refine(state, source, None, None))
