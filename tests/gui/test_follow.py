@@ -9,6 +9,9 @@ from PySide6.QtTest import QTest
 from tests.gui.samples import grid
 from tests.gui.user import LEFT, PLAIN, turn_events, wait_until
 from workbench.gui.follow.following import Following
+from workbench.gui.follow.leading import led
+from workbench.gui.plots.cut_scene import cut_scene
+from workbench.gui.shell.view import View
 from workbench.model.edits.hand_edits import with_settings
 from workbench.model.edits.revision import with_beam
 from workbench.pattern.measure.evaluation import evaluate
@@ -68,14 +71,22 @@ def test_a_drag_is_solved_for_is_one_undo_step_and_reaches_hardware_once(user):
     assert user.design is solved is heard[-1] and not user.window.findChild(Following).is_busy
 
 
-def test_a_quiet_sector_is_followed_through_moves_that_come_faster_than_results(user):
-    gesture = object()
+@pytest.mark.parametrize("in_child", [False, True])
+def test_a_quiet_sector_is_followed_through_moves_that_come_faster_than_results(user, in_child):
+    gesture, process = object(), user.window.findChild(Following).process
+    if in_child:
+        wait_until(lambda: process.is_ready)
+    else:
+        process.close()
     for first_deg in range(-50, -29):
         mask = {"plane_deg": 0, "theta_deg": [first_deg, first_deg + 6], "at_most_db": -35}
         user.document.change("Drag mask", lambda design, mask=mask: with_beam(design, 0, masks=[mask]), gesture)
         turn_events()
     await_following(user)
     assert level_db(user.design, np.linspace(-30, -24, 61)).max() < -34.98 and user.document.undo_stack.count() == 1
+    assert process.is_ready == in_child
+    user.command("Follow")
+    assert not process._child.is_alive()
 
 
 @pytest.mark.parametrize("interruption", ["Undo", "Follow", "Export", "by hand"])
@@ -88,3 +99,31 @@ def test_a_late_result_never_replaces_what_the_user_did_meanwhile(user, interrup
     kept = user.design
     await_following(user)
     assert user.design is kept is user.document.confirmed
+
+
+def with_sector(first_deg, at_most_db=-35, **changes):
+    mask = {"plane_deg": 0, "theta_deg": [first_deg, first_deg + 6], "at_most_db": at_most_db}
+    return with_beam(grid(16, 1, feed=FEED, beams=[BEAM]), 0, masks=[mask], **changes)
+
+
+def test_a_moving_hand_is_led_in_place_but_not_in_level():
+    ahead = led(with_sector(-50), with_sector(-48, -40, steer_deg=(14, 0))).beams[0]
+    assert (ahead.masks[0].theta_deg, ahead.masks[0].at_most_db, ahead.steer_deg) == ((-45, -39), -40, (20, 0))
+    for before, now in (with_sector(-50), with_sector(-50, -40)), (with_sector(-70), with_sector(-30)):
+        assert led(before, now) is now
+
+
+def test_a_cut_keeps_its_sky_only_while_the_pattern_stays():
+    design = with_sector(-50)
+    design = design.replace(excitation=design.settings)
+    last = cut_scene(design, View(), (), None)
+    edits = [
+        with_beam(design, 0, masks=with_sector(-40).beams[0].masks),
+        with_beam(design, 0, steer_deg=(20, 0)),
+        design.replace(failed_elements=[3]),
+        with_settings(design, 0, "amplitude", 3, 0.5),
+    ]
+    for edited in edits:
+        kept, fresh = (cut_scene(edited, View(), (), None, last=each).cut for each in (last, None))
+        assert (kept.sky is last.cut.sky) == (edited is edits[0]) and np.array_equal(kept.level_db, fresh.level_db)
+        assert np.array_equal(kept.limits[0].level_db, fresh.limits[0].level_db)

@@ -5,12 +5,12 @@ search amends the edit that asked for it, so a whole drag is one undo step.
 """
 
 import asyncio
-from contextlib import suppress
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
+from workbench.gui.follow.leading import led
 from workbench.gui.shell.jobs import Superseded
 from workbench.gui.shell.workspace import Workspace
 from workbench.model.design import Design
@@ -99,28 +99,33 @@ class Following(QObject):
 
     def _search_newest(self) -> None:
         """On the worker, which goes from step to step without waiting for the window to draw."""
-        while (process := self.process) and (request := self._asked) and request is not self._searched:
-            self._searched = request
-            with suppress(Superseded):
-                self._search(process, request)
+        before, is_led = None, False
+        while (process := self.process) and (request := self._asked) and (is_led or request is not self._searched):
+            design = led(before.design, request.design) if before and self._is_wanted(before) else request.design
+            self._searched, is_led = request, design is not request.design
+            before = request if self._search(process, request, design) else None
 
-    def _search(self, process: FollowerProcess, request: _Request) -> None:
-        """A search gives one design even if the hand has moved on, or a steady drag would get none."""
-        has_result = False
+    def _search(self, process: FollowerProcess, request: _Request, design: Design) -> bool:
+        """Whether it ended at its draft. It gives one even if the hand has moved on, or a drag would get none."""
+        has_result, is_led = False, design is not request.design
 
         def checkpoint() -> None:
-            if not self._is_wanted(request) or (has_result and request is not self._asked):
+            if not self._is_wanted(request) or (has_result and (is_led or request is not self._asked)):
                 raise Superseded
 
-        def on_draft(design: Design) -> None:
-            if request is not self._asked:  # Its figures would be those of a design that is never shown.
-                self.found.emit(request, design, None)
+        def on_draft(draft: Design) -> None:
+            if is_led or request is not self._asked:  # Its figures would be those of a design that is never shown.
+                self.found.emit(request, draft, None)
                 raise Superseded
 
-        for result in process.step(self._follower, request.design, checkpoint, on_draft):
-            self.found.emit(request, result.design, result.evaluation)
-            has_result = True
-            checkpoint()
+        try:
+            for result in process.step(self._follower, design, checkpoint, on_draft):
+                self.found.emit(request, result.design, None if is_led else result.evaluation)
+                has_result = True
+                checkpoint()
+        except Superseded:
+            return not has_result
+        return False
 
     def _take(self, request: _Request, solved: Design, evaluation: Evaluation | None) -> None:
         if not self._is_wanted(request):

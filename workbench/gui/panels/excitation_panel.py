@@ -60,6 +60,7 @@ _IN_WL, _IN_MM = {"x_wl", "y_wl", "z_wl"}, {"x_mm", "y_mm", "z_mm"}
 
 class ExcitationPanel(Panel):
     manual_page = "arrays#the-excitation-table"
+    following_delay_ms = 370
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, margin=2)

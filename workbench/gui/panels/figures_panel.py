@@ -37,11 +37,20 @@ class FiguresPanel(Panel):
         below.addStretch()
         self.column.addWidget(self.verdict)
         self.column.addWidget(scrolled(page), 1)
+        self._has_figures = False
         workspace.measurement.changed.connect(self.invalidate)
         workspace.searches.changed.connect(self.invalidate)
 
+    def invalidate(self) -> None:
+        super().invalidate()
+        # Figures come and go at once, even while the window follows a drag: they must be those of the pattern.
+        is_urgent = self._has_figures or self.workspace.measurement.evaluation is not None
+        if self.document.is_provisional and is_urgent and self.pending:
+            self._due.start(0)
+
     def redraw(self) -> None:
         workspace, theme, evaluation = self.workspace, self.workspace.theme, self.workspace.measurement.evaluation
+        self._has_figures = evaluation is not None
         # The warnings may be below the fold, so the verdict counts them.
         (text, tone), warnings = verdict(workspace), evaluation.warnings if evaluation else []
         self.verdict.say(text + (f"   ⚠\u00a0{len(warnings)}" if warnings else ""), tone)

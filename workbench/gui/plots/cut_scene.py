@@ -11,11 +11,13 @@ from workbench.gui.shell.view import View
 from workbench.model.design import Design
 from workbench.model.edits.revision import uniform_version
 from workbench.model.frequencies import ratio_text
-from workbench.model.value import Floats
+from workbench.model.value import Floats, Value
 from workbench.pattern.field.antenna import decibels
 from workbench.pattern.measure.cuts import cut_angles_deg
 from workbench.pattern.views.band_map import BandMap
 from workbench.pattern.views.beam_cut import BeamCut, beam_cut, cut_phi_deg
+
+_DRAGGED_KEYS = {"masks", "sidelobe_regions", "nulls", "sll_db"}  # They leave the pattern as it is.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,16 @@ class CutScene:
     band: BandMap | None = None
     band_source: object = None  # what `band` depends on beside the design
 
+    def has_pattern_of(self, design: Design, beam: int, frequency_ratio: float) -> bool:
+        old = self.design
+        if (beam, frequency_ratio, len(design.beams)) != (self.beam, self.frequency_ratio, len(old.beams)):
+            return False
+        pairs = [
+            (old, design, "beams", "found_by"),
+            *((*each, *_DRAGGED_KEYS) for each in zip(old.beams, design.beams, strict=True)),
+        ]
+        return all(_differ_only_in(*each) for each in pairs)
+
     def rows(self) -> Iterator[Row]:
         cut = self.cut
         curves = {f"{cut.beam.name} (dB)": cut.level_db}
@@ -53,6 +65,11 @@ class CutScene:
             }
 
 
+def _differ_only_in(one: Value, other: Value, *keys: str) -> bool:
+    pairs = ((getattr(one, key), getattr(other, key)) for key in type(one).model_fields if key not in keys)
+    return all(first is second or first == second for first, second in pairs)
+
+
 def cut_scene(
     design: Design,
     view: View,
@@ -61,7 +78,7 @@ def cut_scene(
     band: tuple[float, float] | None = None,
     last: CutScene | None = None,
 ) -> CutScene:
-    """`view.frequency_ratio` is the one in force. The band's curves are taken from the `last` scene if they hold."""
+    """`view.frequency_ratio` is the one in force. The sky and the band's curves are the `last` scene's if they hold."""
     overlays, name = [], design.beams[view.beam].name
     plane = cut_phi_deg(design.beams[view.beam], "own") if view.plane == "own" else view.plane
 
@@ -94,5 +111,6 @@ def cut_scene(
             overlays.append(
                 Trace(ratio_text(ratio, design.frequency_hz), "edge", number, edge.angle_deg, edge.level_db)
             )
-    cut = beam_cut(design, view.beam, plane, view.frequency_ratio)
+    sky = last.cut.sky if last and last.has_pattern_of(design, view.beam, view.frequency_ratio) else None
+    cut = beam_cut(design, view.beam, plane, view.frequency_ratio, sky)
     return CutScene(design, view.beam, cut, tuple(overlays), view.frequency_ratio, over_band, source)

@@ -91,7 +91,7 @@ class PlotPanel(Panel):
 class ComputedPlot(PlotPanel, Generic[Scene]):
     """A plot that may take too long to work out on the GUI thread. It is veiled while it is out of date."""
 
-    following_delay_ms = 10
+    following_delay_ms = 5
 
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
         super().__init__(workspace, presenting)

@@ -14,7 +14,7 @@ class Panel(QWidget):
 
     # The pattern is drawn at once. The other panels follow a frame later, so that they do not hold it up.
     delay_ms = 25
-    # While the window follows a drag, the pattern and the search need the interpreter more than the other panels do.
+    # While the window follows a drag, the pattern comes first. Slow panels differ, so as not to fall in one frame.
     following_delay_ms = 150
 
     def __init__(self, workspace: Workspace, margin: int = 0) -> None:

@@ -55,6 +55,7 @@ class BeamCut:
     peak_db: float = 0.0  # the cut's own
     limits: tuple[CutLimit, ...] = ()
     principal: Principal | None = None
+    sky: Sky | None = None  # if the levels refer to its peak
 
     @property
     def title(self) -> str:
@@ -257,8 +258,11 @@ def sidelobe_plane_deg(beam: Beam, uv: tuple[float, float]) -> float:
     return plane_through_deg(beam, uv, among_specified=not beam.sidelobe_regions)
 
 
-def beam_cut(design: Design, beam: int, plane: NamedCut | float, frequency_ratio: float = 1.0) -> BeamCut:
-    aperture, wanted = Aperture.of_beam(design, beam, frequency_ratio), design.beams[beam]
+def beam_cut(
+    design: Design, beam: int, plane: NamedCut | float, frequency_ratio: float = 1.0, sky: Sky | None = None
+) -> BeamCut:
+    """`sky` is that of an earlier cut of the very same pattern, which saves finding its peak again."""
+    aperture, wanted = sky.aperture if sky else Aperture.of_beam(design, beam, frequency_ratio), design.beams[beam]
     line, samples = cut_line(wanted, plane), 1800 * max(1, math.ceil(aperture.radius_wl / 25)) + 1
     power, phi_deg, principal = power_along(aperture, line, samples), cut_phi_deg(wanted, plane), _principal(plane)
     # A cut that runs along a null holds only rounding noise.
@@ -266,10 +270,10 @@ def beam_cut(design: Design, beam: int, plane: NamedCut | float, frequency_ratio
         return BeamCut(
             wanted, phi_deg, line, cut_angles_deg(samples), np.full(samples, np.nan), None, principal=principal
         )
-    sky = Sky(aperture, wanted.steer_uv) if is_judged_on_sky(wanted) else None
+    sky = (sky or Sky(aperture, wanted.steer_uv)) if is_judged_on_sky(wanted) else None
     angle_deg, level_db = cut_angles_deg(samples), decibels(power[0] / (sky.peak_power if sky else power.max()))
     lobes, limits = find_lobes(power, line, wanted), tuple(_cut_limits(wanted, sky, line, angle_deg) if sky else ())
-    return BeamCut(wanted, phi_deg, line, angle_deg, level_db, lobes, float(level_db.max()), limits, principal)
+    return BeamCut(wanted, phi_deg, line, angle_deg, level_db, lobes, float(level_db.max()), limits, principal, sky)
 
 
 def _cut_limits(beam: Beam, sky: Sky, line: Lines, angle_deg: Floats) -> Iterator[CutLimit]:
