@@ -4,7 +4,7 @@ import pytest
 from tests.designs import PER_ELEMENT, design_of, grid, measured_states, pencil, rings
 from workbench import InputError
 from workbench.model.beam_limits import beam_limits, with_limit
-from workbench.model.sky.direction import azimuth_elevation_deg, azimuth_elevation_uv, direction_deg
+from workbench.model.sky.direction import azimuth_elevation_deg, azimuth_elevation_vector, direction_deg
 from workbench.model.sky.region import Region
 
 SQUARE = [[0.4, 0.4], [0.6, 0.4], [0.6, 0.6], [0.4, 0.6]]
@@ -103,8 +103,8 @@ def test_a_cones_edges_are_at_its_angles_or_on_the_horizon(seed):
 
 
 def test_azimuth_and_elevation():
-    assert direction_deg(*azimuth_elevation_uv(30, 30)) == pytest.approx((41.41, 49.11), abs=0.005)
-    assert azimuth_elevation_deg(*azimuth_elevation_uv(-50, 20)) == pytest.approx((-50, 20))
+    assert direction_deg(*azimuth_elevation_vector(30, 30)[:2]) == pytest.approx((41.41, 49.11), abs=0.005)
+    assert azimuth_elevation_deg(*azimuth_elevation_vector(-50, 20)[:2]) == pytest.approx((-50, 20))
 
 
 def test_codes_that_do_not_steer_are_warned_of():

@@ -8,7 +8,7 @@ from tests.designs import PER_ELEMENT, grid
 from tests.reference import closed_form_directivity_dbi
 from workbench import load_codebook, make_codebook, save_codebook
 from workbench.model.codebook import Aim
-from workbench.model.sky.direction import azimuth_elevation_uv
+from workbench.model.sky.direction import azimuth_elevation_vector
 from workbench.pattern.codebook.coverage import coverage
 from workbench.pattern.codebook.measuring import book_figure, evaluate_codebook, measured_book
 from workbench.pattern.measure.evaluation import evaluate
@@ -22,7 +22,7 @@ def test_the_map_is_the_best_directivity_of_a_plain_sum():
     book = steered_book(design, grid_directions([-25, 5], [-5, 12]))
     found, xy, rng = coverage(book), design.layout.xy_wl, np.random.default_rng(0)
     for row, column in rng.integers(found.gain_dbi.shape, size=(20, 2)):
-        uv = azimuth_elevation_uv(found.azimuth_deg[column], found.elevation_deg[row])
+        uv = azimuth_elevation_vector(found.azimuth_deg[column], found.elevation_deg[row])[:2]
         gains = [closed_form_directivity_dbi(xy, book.design_of(at).weights[0], uv, 1) for at in range(4)]
         assert found.gain_dbi[row, column] == pytest.approx(max(gains), abs=0.01)
         assert gains[found.best_beam[row, column]] == pytest.approx(max(gains), abs=0.01)
@@ -48,7 +48,9 @@ def test_the_least_gain_is_that_of_the_whole_sector_that_was_asked_for(kind, tmp
         book = make_codebook(design, aims, KeepStart(), generations=1, executor=pool, resume=False)
     save_codebook(book, tmp_path / "book.json")
     found, xy = coverage(load_codebook(tmp_path / "book.json")), design.layout.xy_wl
-    places = [azimuth_elevation_uv(az, el) for az in np.linspace(-20, 25, 16) for el in np.linspace(0, top_deg, 5)]
+    places = [
+        azimuth_elevation_vector(az, el)[:2] for az in np.linspace(-20, 25, 16) for el in np.linspace(0, top_deg, 5)
+    ]
     least_dbi = min(max(closed_form_directivity_dbi(xy, each, uv) for each in book.whole.weights) for uv in places)
     assert least_dbi - 0.5 < found.least_gain_dbi < least_dbi + 0.01
     assert found.text.startswith("Over az -20° to 25°, el 0°")

@@ -13,7 +13,7 @@ from workbench.codebooks import make_codebook
 from workbench.exchange.store.journal import FileJournal
 from workbench.model.codebook import Aim
 from workbench.model.errors import InputError
-from workbench.model.sky.direction import azimuth_elevation_uv
+from workbench.model.sky.direction import azimuth_elevation_vector
 from workbench.synthesis.codebook import plan as plan_module
 from workbench.synthesis.codebook.book_run import CodebookRun
 from workbench.synthesis.codebook.directions import grid_directions, lattice_directions
@@ -60,7 +60,7 @@ def test_a_lattice_holds_its_crossover_without_many_spare_beams(array, azimuth, 
     xy, rng = design.layout.xy_wl, np.random.default_rng(1)
     corners = [(az, el) for az in azimuth for el in elevation]
     points = [*zip(rng.uniform(*azimuth, 600), rng.uniform(*elevation, 600), strict=True), *corners]
-    offsets = np.array([azimuth_elevation_uv(*each) for each in points])[:, None] - [aim.uv for aim in aims]
+    offsets = np.array([azimuth_elevation_vector(*each)[:2] for each in points])[:, None] - [aim.uv for aim in aims]
     best = plain_power(xy, np.ones(len(xy)), *offsets.T).max(axis=0) / len(xy) ** 2
     assert 0.75 * crossover_db < -10 * np.log10(best.min()) < crossover_db + 0.05
     for az, el in (aim.azimuth_elevation_deg for aim in aims):

@@ -16,7 +16,7 @@ commands, and leave heavy imports until one is used. What it may rely on:
         .shown, .changed, .view.beam, .phi_deg        what is on screen, and the signal that it changed
         .beam_chosen(design, beam), .chosen           the same without a running search's results: for hardware
         .sequence                                     what Next Beam, Cycle and the presentation view step through
-        .document.edit(text, design)                  an edit that can be undone; `model.revision` helps to make one
+        .document.edit(text, design)                  an edit that can be undone; `model.edits` helps to make one
         .document.pin(label, design), .unpin(pin)     lay a design over the cuts
         .measurement.evaluation                       the exact figures of `shown`, or None while they are pending
         .jobs.start(work, on_done, on_error, stop)    blocking work, stopped and awaited on close

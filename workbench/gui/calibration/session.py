@@ -1,10 +1,12 @@
 """One calibration, from its plan to its fit. The work is done off the GUI thread."""
 
+import shutil
 import threading
+import weakref
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 
 from PySide6.QtCore import QObject, Signal
 
@@ -39,7 +41,7 @@ class CalibrationSession(QObject):
         self.fit: CalibrationFit | None = None
         self.error: InputError | None = None
         self.is_reading = False
-        self._scratch: TemporaryDirectory[str] | None = None
+        self._scratch: Path | None = None
 
     @property
     def is_busy(self) -> bool:
@@ -62,9 +64,10 @@ class CalibrationSession(QObject):
     def practise(self, probe: Probe) -> None:
         assert self.plan and self.bench
         if not self.tables:
-            self._scratch = TemporaryDirectory(ignore_cleanup_errors=True)
+            self._scratch = Path(mkdtemp())
+            weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
         assert self._scratch
-        path = Path(self._scratch.name, "practice.csv")
+        path = self._scratch / "practice.csv"
         take = partial(take_readings, self.plan, self.bench, None, path, **probe.model_dump())
         self._read(path, take, _PRACTICE_SECONDS / len(self.plan))
 
@@ -75,7 +78,7 @@ class CalibrationSession(QObject):
         assert plan
 
         def take(on_reading: Callable[[Reading], object], stop: threading.Event) -> int:
-            read = partial(take_readings, settle_s=settle_s, **probe.model_dump())
+            read: Callable[..., int] = partial(take_readings, settle_s=settle_s, **probe.model_dump())
             with Instrument(address, query) as meter:
                 return beam_sender.lend(lambda link: read(plan, link, meter, path, on_reading=on_reading, stop=stop))
 

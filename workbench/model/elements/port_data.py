@@ -10,8 +10,7 @@ from workbench.model.errors import InputError
 from workbench.model.layout.array import Layout
 from workbench.model.packed import Packed, as_complex, pack, pack_smooth, unpack, unpack_smooth
 from workbench.model.size_limits import MOST_FREQUENCIES, MOST_RADIUS_WL
-from workbench.model.spectrum import DOUBTFUL_ERROR_DB, band_doubts, between, delay_of, shares
-from workbench.model.spectrum import is_same_frequency as is_same_frequency
+from workbench.model.spectrum import DOUBTFUL_ERROR_DB, band_doubts, between, delay_of, is_same_frequency, shares
 from workbench.model.value import Complexes, Flag, Floats, Integers, Name, Number, Value, Whole
 
 MOST_PORTS = 1024

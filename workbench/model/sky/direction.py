@@ -75,11 +75,6 @@ def direction_deg(u: float, v: float) -> tuple[float, float]:
     return math.degrees(math.asin(min(math.hypot(u, v), 1))), math.degrees(math.atan2(v, u)) % 360
 
 
-def azimuth_elevation_uv(azimuth_deg: float, elevation_deg: float) -> tuple[float, float]:
-    azimuth, elevation = math.radians(azimuth_deg), math.radians(elevation_deg)
-    return math.cos(elevation) * math.sin(azimuth), math.sin(elevation)
-
-
 def azimuth_elevation_deg(u: float, v: float) -> tuple[float, float]:
     forward = math.sqrt(max(1 - u * u - v * v, 0))
     return math.degrees(math.atan2(u, forward)), math.degrees(math.atan2(v, math.hypot(u, forward)))

@@ -79,14 +79,19 @@ def calibrated(
     sign = (
         feed.phase.part.sign if feed.phase and channels.has_coded_sign and estimate.is_conjugate is not None else None
     )
+    gain_db, phase_deg, gain_uncertainty_db, phase_uncertainty_deg = found
     return CalibrationFit(
         with_doubts(design, "calibration", doubts),
         plan,
         estimate.probes,
         len(model.weights),
-        *found,
+        gain_db,
+        phase_deg,
+        gain_uncertainty_db,
+        phase_uncertainty_deg,
         sign,
-        *held_back_db,
+        held_back_db[0],
+        held_back_db[1],
         tuple(faults),
         tuple(doubts),
         tuple(notes),

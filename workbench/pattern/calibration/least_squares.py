@@ -205,7 +205,7 @@ class ChannelModel:
 def _state_basis(seen: Observations) -> tuple[Complexes, list[int]]:
     """[state, unknown]. A switched shifter errs bit by bit, and a vector modulator in harmonics of its phase."""
     angle = np.angle(seen.gains)[:, None] * [1, 2]
-    bits = np.empty((len(angle), 0))
+    bits: Floats | Integers = np.empty((len(angle), 0))
     if seen.words is not None:
         bits = seen.words[:, None] >> np.arange(int(seen.words.max()).bit_length()) & 1
     shapes = np.hstack([bits, np.cos(angle), np.sin(angle)])

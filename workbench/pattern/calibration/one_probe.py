@@ -38,7 +38,7 @@ class ProbeFit:
 
     @property
     def predicts(self) -> bool:
-        return self.miss <= _MOST_MISS and np.mean(self.model.weights < 0.5) <= _MOST_WILD_SHARE
+        return self.miss <= _MOST_MISS and float(np.mean(self.model.weights < 0.5)) <= _MOST_WILD_SHARE
 
 
 def held_back_miss(model: ChannelModel, used: Booleans) -> float:

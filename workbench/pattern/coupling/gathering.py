@@ -93,7 +93,9 @@ class Gathering:
             text = f"kept at {_steps(grid)}, which gives back the files' samples within {found_db:.0f} dB of their peak"
             notes.append(f"The patterns are {text}.")
             doubts = [*doubts, f"they are only {text}"] if found_db > DOUBTFUL_ERROR_DB else doubts
-        elif not doubts and (found_db := _coarseness_db(*judged(grid, fields[-1], self._is_whole))) > DOUBTFUL_ERROR_DB:
+        elif (
+            not doubts and (found_db := _coarseness_db(judged(grid, fields[-1], self._is_whole)[1])) > DOUBTFUL_ERROR_DB
+        ):
             text = f"they are noisy, or {_steps(grid)} is too coarse for them"
             doubts = [f"{text}: between samples they are good to about {found_db:.0f} dB"]
         if grid.theta_deg[-1] < 180:
@@ -140,7 +142,7 @@ def _steps(grid: SphereGrid) -> str:
     return f"{np.diff(grid.theta_deg).max():g}° by {np.diff(grid.phi_deg).max():g}°"
 
 
-def _coarseness_db(grid: SphereGrid, fields: Complexes) -> float:
+def _coarseness_db(fields: Complexes) -> float:
     """The share of the power that ripples too quickly for the grid."""
     # Sixth differences are 64 times a ripple at the samples' own rate, and next to nothing of a smooth pattern.
     shares = [np.mean(np.abs(np.diff(fields, 6, axis) / 64) ** 2) for axis in (2, 3) if fields.shape[axis] > 6]

@@ -42,7 +42,7 @@ class IdealFields(PortFields):
         )
 
     @computed_once
-    def overlap(self) -> Complexes:  # type: ignore[override]
+    def overlap(self) -> Complexes:
         places_wl, count = centred(self._positions_wl), len(self._positions_wl)
         if self._axes == 2 and self._element.kind in ("isotropic", "cosine"):
             return _round_overlap(places_wl, getattr(self._element, "exponent", None))

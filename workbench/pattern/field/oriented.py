@@ -122,7 +122,7 @@ class OrientedFields(PortFields):
         return sphere_nodes(self.radius_wl + _PATTERN_DETAIL_WL)
 
     @computed_once
-    def overlap(self) -> Complexes:  # type: ignore[override]
+    def overlap(self) -> Complexes:
         (towards, weight), count = self.quadrature, len(self._group)
         overlap = np.zeros((count, count), complex)
         for some in batches(len(weight), min(count, 500)):

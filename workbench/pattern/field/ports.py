@@ -82,7 +82,7 @@ class _Resolved(PortFields):
         self.is_realized_gain, self.warnings = given.is_realized_gain, given.warnings
 
     @computed_once
-    def overlap(self) -> Complexes:  # type: ignore[override]
+    def overlap(self) -> Complexes:
         return self._given.overlap
 
     def _turn(self, towards: Floats) -> Complexes:

@@ -217,7 +217,7 @@ def _add_main_lobe(
     found["cut_deviation_db"] = () if lobes.deviation_db is None else tuple(lobes.deviation_db.tolist())
     found.setdefault("peak_uv", specified.peak_uv)
     found["warnings"] += beam_warnings.astray_warnings(beam, specified)
-    if not (beam.is_on_horizon and _add_widths_on_horizon(found, aperture, beam, specified)):
+    if not (beam.is_on_horizon and _add_widths_on_horizon(found, aperture, beam)):
         found |= width_figures(cut_widths_deg(lobes, specified.lines))
         found["warnings"] += beam_warnings.horizon_warnings(aperture, specified)
     if whole_sky or beam.planes_deg == "all":
@@ -227,7 +227,7 @@ def _add_main_lobe(
         found["warnings"] += beam_warnings.sky_warnings(aperture, beam, specified, sky)
 
 
-def _add_widths_on_horizon(found: Found, aperture: Aperture, beam: Beam, specified: Survey) -> bool:
+def _add_widths_on_horizon(found: Found, aperture: Aperture, beam: Beam) -> bool:
     """Lines through an aim on the horizon hold only half of its lobe, so measure across and along the horizon."""
     if beam.planes_deg != "all" or not aperture.is_mirrored_behind:
         return False

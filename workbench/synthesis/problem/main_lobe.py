@@ -111,7 +111,8 @@ class MainLobe:
 
         def home(uv: Floats) -> Integers:
             """A pencil's cuts all have the same peak."""
-            return (np.searchsorted(lines.phi_rad, through(uv).phi_rad + 1e-9) - 1) * bool(beam.coverage_deg)
+            nearest = np.searchsorted(lines.phi_rad, through(uv).phi_rad + 1e-9) - 1
+            return nearest if beam.coverage_deg else np.zeros_like(nearest)
 
         own, fine = through(uv), Lines.through(np.linspace(0, 180, 361), aim)
         sine = (uv[0] * np.cos(own.phi_rad) + uv[1] * np.sin(own.phi_rad)) / np.maximum(own.radius, 1e-9)
@@ -120,7 +121,7 @@ class MainLobe:
         rims = [_on(lines[[at]], ends[np.abs(ends) < 1]) for at, ends in enumerate(edges.sidelobes)]
         uv = uv[:, (sine <= left) | (sine >= right)]
         homes = np.concatenate(
-            [home(uv), *(np.full(rim.shape[1], at * bool(beam.coverage_deg)) for at, rim in enumerate(rims))]
+            [home(uv), *(np.full(rim.shape[1], at if beam.coverage_deg else 0) for at, rim in enumerate(rims))]
         )
         uv, is_adaptive = np.hstack([uv, *rims]), constraints.density.is_adaptive and not self.columns.are_rings
         ranges, spares = [], []

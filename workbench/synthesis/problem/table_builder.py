@@ -85,9 +85,9 @@ class TableBuilder:
                 samples[name][place] = value
         in_front = np.isnan(towards[2])
         towards[:, in_front] = as_vectors(*towards[:2, in_front])
-        samples["towards"] = towards
+        samples |= {"towards": np.asarray(towards)}
         terms = array("row_terms", np.int64, 2)
-        norms = {*(-1 - terms[(terms < 0) & (terms >= -NORMS)]).tolist(), *[INCIDENT] * has_errors} - {UNIT}
+        norms = {*(-1 - terms[(terms < 0) & (terms >= -NORMS)]).tolist(), *([INCIDENT] if has_errors else [])} - {UNIT}
         ranges = "case_samples", "case_cuts", "case_rows", "sidelobes", "peak", "cut_bands", "row_terms"
         numbers = "goal", "least_rise", "band_noise", "band_up", "band_down"
         table = ConditionTable(
