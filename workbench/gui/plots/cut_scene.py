@@ -43,11 +43,10 @@ class CutScene:
         old = self.design
         if (beam, frequency_ratio, len(design.beams)) != (self.beam, self.frequency_ratio, len(old.beams)):
             return False
-        pairs = [
-            (old, design, "beams", "found_by"),
-            *((*each, *_DRAGGED_KEYS) for each in zip(old.beams, design.beams, strict=True)),
-        ]
-        return all(_differ_only_in(*each) for each in pairs)
+        is_alike = all(
+            _differ_only_in(one, other, *_DRAGGED_KEYS) for one, other in zip(old.beams, design.beams, strict=True)
+        )
+        return is_alike and _differ_only_in(old, design, "beams", "found_by")
 
     def rows(self) -> Iterator[Row]:
         cut = self.cut
