@@ -127,3 +127,14 @@ def test_a_cut_keeps_its_sky_only_while_the_pattern_stays():
         kept, fresh = (cut_scene(edited, View(), (), None, last=each).cut for each in (last, None))
         assert (kept.sky is last.cut.sky) == (edited is edits[0]) and np.array_equal(kept.level_db, fresh.level_db)
         assert np.array_equal(kept.limits[0].level_db, fresh.limits[0].level_db)
+
+
+def test_the_sky_map_is_fine_again_after_a_drag(user):
+    plot = user.panel("Sky map")
+    QTest.mousePress(plot.canvas.viewport(), LEFT)
+    user.document.change("Steer", lambda design: with_beam(design, 0, steer_deg=(20, 0)))
+    wait_until(lambda: plot.scene and plot.scene.sky.aim == user.design.beams[0].steer_uv)
+    assert len(plot.scene.sky.axis) == 257
+    QTest.mouseRelease(plot.canvas.viewport(), LEFT)
+    await_following(user)
+    assert len(plot.scene.sky.axis) == 513 and plot.scene.design is user.design

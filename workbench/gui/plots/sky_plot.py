@@ -28,6 +28,8 @@ from workbench.pattern.views.beam_sky import BeamSky, Outline, Violations, outli
 
 _INK, _BROKEN = "#ffffff", "#ff2d2d"  # over the map, whatever the theme
 _SHADES = np.array([(0, 0, 0, 0), faded(_BROKEN, 0.7).getRgb()], np.uint8)
+# Samples across the map. While the window follows a drag, a quarter of the work keeps it moving.
+_LEAST_SIZE, _LEAST_FOLLOWING_SIZE, _MOST_SIZE = 513, 257, 1281
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,16 +82,20 @@ class SkyPlot(ComputedPlot[SkyScene]):
         """Only what is drawn over the map has changed."""
         scene = self.scene
         shown = self.workspace.view.beam, self.workspace.frequency_ratio
-        return (
-            scene is not None and scene.design is self.workspace.shown and (scene.beam, scene.frequency_ratio) == shown
-        )
+        if scene is None or len(scene.sky.axis) < self._least_size:
+            return False
+        return scene.design is self.workspace.shown and (scene.beam, scene.frequency_ratio) == shown
+
+    @property
+    def _least_size(self) -> int:
+        return _LEAST_FOLLOWING_SIZE if self.document.is_provisional else _LEAST_SIZE
 
     def plan(self) -> Callable[[], SkyScene]:
         if (scene := self.scene) and self.is_quick():
             return lambda: scene
-        return partial(
-            _sky_scene, self.workspace.shown, self.workspace.view.beam, self.workspace.frequency_ratio, self.scene
-        )
+        workspace, size = self.workspace, self._least_size
+        last = scene if scene and len(scene.sky.axis) >= size else None
+        return partial(_sky_scene, workspace.shown, workspace.view.beam, workspace.frequency_ratio, size, last)
 
     def draw(self, scene: SkyScene) -> None:
         sketch, theme, range_db = self.canvas.sketch, self.workspace.theme, self.workspace.view.range_db
@@ -156,9 +162,9 @@ class SkyPlot(ComputedPlot[SkyScene]):
             self.workspace.look(phi_deg=plane_through_deg(self.workspace.shown.beams[self.workspace.view.beam], (u, v)))
 
 
-def _sky_scene(design: Design, beam: int, ratio: float, last: SkyScene | None) -> SkyScene:
+def _sky_scene(design: Design, beam: int, ratio: float, least_size: int, last: SkyScene | None) -> SkyScene:
     is_known = last is not None and last.frequency_ratio == ratio and last.has_pattern_of(design, beam)
-    sky = last.sky if last and is_known else BeamSky.of(design, beam, 513, 1281, ratio)
+    sky = last.sky if last and is_known else BeamSky.of(design, beam, least_size, _MOST_SIZE, ratio)
     wanted = design.beams[beam]
     outlines = {place: outline(region, wanted.steer_uv) for place, region in regions_of(wanted).items()}
     return SkyScene(design, beam, sky, sky.violations(wanted), outlines, ratio)
