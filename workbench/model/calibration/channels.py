@@ -8,9 +8,9 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.devices import PER_WORDS
-from workbench.model.hardware.feed import Control, ControlName, wrap_deg
+from workbench.model.hardware.feed import Control, ControlName, complex_gains, wrap_deg
 from workbench.model.size_limits import MOST_CALIBRATED_CHANNELS
-from workbench.model.value import Complexes, Floats, Integers
+from workbench.model.value import Booleans, Complexes, Floats, Integers
 
 _CONTINUOUS_STATES = 64
 _MOST_NAMED = 12
@@ -61,6 +61,24 @@ class Channels:
     @cached_property
     def first_element(self) -> Integers:
         return np.unique(self.of_element, return_index=True)[1]
+
+    def summed(self, values: Complexes) -> Complexes:
+        """[channel], from [element]."""
+        return np.bincount(self.of_element, values.real) + 1j * np.bincount(self.of_element, values.imag)
+
+    @cached_property
+    def is_marked_failed(self) -> Booleans:
+        """[channel]: whether all of its elements are."""
+        return np.bincount(self.of_element, self.design.working(len(self.of_element))) == 0
+
+    @cached_property
+    def within(self) -> Complexes:
+        """[element]: its calibration so far, against its channel's mean. Readings show only a channel's sum."""
+        if not self.design.calibration:
+            return np.ones(len(self.of_element), complex)
+        gains = complex_gains(self.design.calibration)
+        size = np.exp(self.summed(np.log(np.abs(gains))).real / np.bincount(self.of_element))
+        return gains / (size * np.exp(1j * np.angle(self.summed(gains))))[self.of_element]
 
     @property
     def has_fixed_centre(self) -> bool:

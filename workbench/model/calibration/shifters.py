@@ -7,6 +7,11 @@ from workbench.model.hardware.feed import PhaseControl, wrap_deg
 from workbench.model.value import Complexes, Floats
 
 
+def responses(gains: Complexes) -> Floats:
+    """[row, (gain in dB, phase in degrees)]"""
+    return np.column_stack([20 * np.log10(np.abs(gains)), np.angle(gains, deg=True)])
+
+
 def reversed_shifter(control: PhaseControl) -> PhaseControl:
     """Each code gives the conjugate of what it was thought to."""
     part = control.part.replace(sign="lag" if control.part.sign == "lead" else "lead")
@@ -35,7 +40,10 @@ def is_same_hardware(first: Design, second: Design) -> bool:
         shifter = design.feed.phase
         if shifter and not shifter.state_codes:
             shifter = shifter.replace(measured=None, part=shifter.part.replace(sign="lead"))
-        return design.array, design.frequency_hz, shifter, design.feed.delay
+        chips = design.chips and (design.chips.map, design.chips.path)
+        # A channel is found against what its elements were thought to give.
+        radiators = design.coupling, design.layout.frames is not None and design.element
+        return design.array, design.frequency_hz, shifter, design.feed.delay, chips, radiators
 
     return hardware(first) == hardware(second)
 
@@ -43,7 +51,8 @@ def is_same_hardware(first: Design, second: Design) -> bool:
 def with_channels_of(design: Design, other: Design) -> Design:
     """The same settings, on the other design's shifters and channels."""
     feed = design.feed.replace(phase=other.feed.phase)
-    return design.replace(feed=feed, calibration=other.calibration, failed_elements=other.failed_elements)
+    channels = {key: getattr(other, key) for key in ("calibration", "calibration_band", "failed_elements")}
+    return design.replace(feed=feed, **channels)
 
 
 def sent_to(real: Design, design: Design) -> Design:

@@ -5,7 +5,7 @@ import numpy as np
 from workbench.model.calibration.channels import Channels
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Probe, Reading, Readings
-from workbench.model.calibration.shifters import reversed_shifter, setting_on, with_state_gains
+from workbench.model.calibration.shifters import responses, reversed_shifter, setting_on, with_state_gains
 from workbench.model.design import Design
 from workbench.model.value import Complexes
 from workbench.pattern.calibration.paths import element_paths
@@ -37,7 +37,7 @@ class PracticeBench:
             feed = feed.replace(phase=shifter)
         self.real = design.replace(
             feed=feed,
-            calibration=errors[channels.of_element].tolist(),
+            calibration=(errors[channels.of_element] + responses(channels.within)).round(4).tolist(),
             failed_elements=sorted({*design.failed_elements, *(np.flatnonzero(dead) + 1).tolist()}),
             excitation=None,
             found_by=None,

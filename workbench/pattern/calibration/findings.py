@@ -6,8 +6,9 @@ import numpy as np
 
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Probe
-from workbench.model.calibration.shifters import reversed_shifter, setting_on, with_state_gains
-from workbench.model.doubts import with_doubts
+from workbench.model.calibration.shifters import responses, reversed_shifter, setting_on, with_state_gains
+from workbench.model.design import Design
+from workbench.model.doubts import kept_doubts, with_doubts
 from workbench.model.errors import InputError
 from workbench.model.hardware.feed import Feed
 from workbench.model.value import Complexes, Floats
@@ -19,6 +20,7 @@ _DEAD, _WEAK = 0.1, 0.5  # of the typical channel's field
 _MOST_ERROR = 0.15  # likewise: a channel that is known worse than this could be dead or alive
 _POOR_DEG = 3.0
 _STUCK = 0.35  # of a channel's field
+_SAME = 1e-6
 _TO_DB = 20 / np.log(10)
 SIMULATED = "the calibration comes from the simulated practice bench, and holds for no real array"
 
@@ -54,28 +56,32 @@ def calibrated(
     common = np.exp(np.nanmean(np.log(np.abs(gains))) + 1j * np.angle(np.nansum(gains)))
     found = np.array([_TO_DB * np.log(np.abs(gains) / abs(common)), np.angle(gains * common.conj(), deg=True)])
     found = np.vstack([found, errors / np.abs(gains) * [[_TO_DB], [180 / np.pi]]])[:, channels.of_element]
+    found[:2] += responses(channels.within).T
 
     doubts = [SIMULATED] if is_simulated else []
     doubts += [f"{fault}, so the calibration holds only towards {estimate.probes[0]}" for fault in faults]
     doubts += _doubts(plan, estimate, np.sqrt(np.nanmean(found[3] ** 2)))
     if not is_known.all():
         doubts.append(f"no probe saw these well enough to calibrate them: {channels.text(np.flatnonzero(~is_known))}")
+    if np.abs(channels.within - 1).max() > _SAME:
+        notes = [*notes, "Readings cannot tell apart the elements of one channel, so their earlier differences stay."]
+        doubts += [each.text for each in kept_doubts(design) if each.about == "calibration" and each.text not in doubts]
     failed = {*design.failed_elements, *(np.flatnonzero(is_dead[channels.of_element]) + 1).tolist()}
-    is_marked = design.working(len(design.layout))[channels.first_element] == 0
     listed = {
         "Dead, and marked as failed": is_dead,
         "More than 6 dB weak": is_live & (strength < _WEAK * typical),
-        "Alive, but left marked as failed": is_live & is_marked,
+        "Alive, but left marked as failed": is_live & channels.is_marked_failed,
     }
     feed, feed_notes = _feed(plan, estimate)
     notes = [
         *(f"{title}: {channels.text(np.flatnonzero(which))}." for title, which in listed.items() if which.any()),
         *feed_notes,
+        *_lost_bands(design, feed),
         *_bench_notes(model),
         *notes,
     ]
     calibration = (np.nan_to_num(found[:2].T).round(4) + 0.0).tolist()
-    design = design.replace(feed=feed, calibration=calibration, failed_elements=sorted(failed))
+    design = design.replace(feed=feed, calibration=calibration, calibration_band=None, failed_elements=sorted(failed))
     sign = (
         feed.phase.part.sign if feed.phase and channels.has_coded_sign and estimate.is_conjugate is not None else None
     )
@@ -96,6 +102,16 @@ def calibrated(
         tuple(doubts),
         tuple(notes),
     )
+
+
+def _lost_bands(design: Design, feed: Feed) -> list[str]:
+    """The readings are of one frequency, so what they replace loses its change across the band."""
+    old, new = design.feed.phase, feed.phase
+    lost = {
+        "channels": design.calibration_band,
+        "shifters' states": old and old.measured_band and not (new and new.measured_band),
+    }
+    return [f"What was measured of the {title} across the band was dropped." for title, data in lost.items() if data]
 
 
 def _typical(strengths: Floats) -> float:

@@ -15,13 +15,18 @@ _LEAST_RANGE_WL = 1.0
 
 
 def channel_paths(plan: CalibrationPlan, probe: Probe) -> Complexes:
-    """[channel]: the mean over its elements, through the attenuators as the plan sets them."""
-    paths, channel = element_paths(plan.target, probe), plan.channels.of_element
+    """[channel]: the mean over its elements, through the attenuators as the plan sets them.
+
+    An element that is marked as failed adds nothing, unless its whole channel is: the readings then test that.
+    """
+    channels, channel = plan.channels, plan.channels.of_element
+    counts = np.maximum(plan.target.working(len(channel)), channels.is_marked_failed[channel])
+    paths = element_paths(plan.target, probe) * channels.within * counts
     if attenuator := plan.design.feed.amplitude:
         paths = paths * attenuator.real_gain(plan.beams[0].excitation.amplitude[0])
     if np.abs(paths).max() < 1e-9:
         raise InputError("the design's elements radiate nothing in this direction", str(probe))
-    return (np.bincount(channel, paths.real) + 1j * np.bincount(channel, paths.imag)) / np.bincount(channel)
+    return channels.summed(paths) / np.bincount(channel)
 
 
 def element_paths(design: Design, probe: Probe) -> Complexes:

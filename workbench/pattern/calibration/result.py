@@ -54,7 +54,7 @@ class CalibrationFit:
     def applied_to(self, design: Design) -> Design:
         """The planned design may have been given other beams since. Raises `InputError` if its hardware has changed."""
         if not is_same_hardware(design, found := self.design):
-            raise InputError("the array, its frequency or its shifters are no longer those that were measured")
+            raise InputError("the array, its frequency, its ports or its parts are no longer those that were measured")
         failed = sorted({*design.failed_elements, *found.failed_elements})
         return with_doubts(with_channels_of(design, found).replace(failed_elements=failed), "calibration", self.doubts)
 
