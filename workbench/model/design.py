@@ -176,7 +176,8 @@ class Design(Value):
         warnings = [
             each for part in parts for end in self.band_hz or [self.frequency_hz] for each in part.warnings(end)
         ]
-        warnings += self.chips.warnings(self.feed, self.frequency_hz) if self.chips else []
+        warnings += self.chips.warnings(self.feed, self.band_hz or [self.frequency_hz]) if self.chips else []
+        warnings += self.wiring.comparator_warnings()
         steering_deg = wrap_deg(self.wiring.steering_deg() - self.wiring.comparator_deg())
         steered = np.abs(steering_deg).max(axis=1) > _UNSTEERED_DEG
         if self.feed.controls() and steered.any():

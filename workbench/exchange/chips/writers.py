@@ -13,6 +13,12 @@ def _has_chips(design: Design) -> bool:
     return design.chips is not None
 
 
+def _cautions(design: Design) -> list[str]:
+    if design.feed.delay is None:
+        return []
+    return ["this file sets only the chips; the beams also need the delay lines' codes, which the feed table has"]
+
+
 REGISTERS = Writer(
     "chip-registers",
     "Chip register writes",
@@ -22,6 +28,7 @@ REGISTERS = Writer(
     takes_book="too",
     checked_with=_MODEL,
     has_codes=True,
+    cautions=_cautions,
     applies=_has_chips,
 )
 MEMORY = Writer(
@@ -33,6 +40,7 @@ MEMORY = Writer(
     takes_book="too",
     checked_with=_MODEL,
     has_codes=True,
+    cautions=_cautions,
     applies=_has_chips,
 )
 SCRIPT = Writer(
@@ -44,6 +52,7 @@ SCRIPT = Writer(
     takes_book="too",
     checked_with="a stand-in for pyadi-iio; no real chip",
     has_codes=True,
+    cautions=_cautions,
     applies=_has_chips,
 )
 MAP = Writer(

@@ -71,5 +71,6 @@ WRITER = Writer(
     checked_with="public scripts that write it; **not tried in CST**",
     asks=(BEAM,),
     needs_frequency=True,
+    has_weights_only=True,
     cautions=lambda design: [] if design.layout.frames is None else [f"{_TURNS}; check one element in CST"],
 )

@@ -21,6 +21,7 @@ PURPOSES: dict[Purpose, str] = {
     "simulation": "For a simulator or a script",
     "layout": "To lay out the board",
 }
+_DELAYS_AS_PHASES = "the delays are written as phases at the design's frequency, so the file holds at no other"
 _COMMENT_WIDTH = 76  # A NEC card has 80 columns.
 
 
@@ -61,6 +62,7 @@ class Writer:
     asks: tuple[Option, ...] = ()
     needs_frequency: bool = False
     has_codes: bool = False  # so the design's code warnings go with it
+    has_weights_only: bool = False  # complex weights, which hold at one frequency
     applies: Callable[[Design], bool] = lambda _: True  # The window offers it only then.
     cautions: Callable[[Design], list[str]] = lambda _: []  # about the format itself
     purpose: Purpose | None = None  # if `has_codes` does not settle it
@@ -87,7 +89,8 @@ class Writer:
     def warnings(self, design: Design) -> list[str]:
         """What must be said with this export. A doubt goes with every one."""
         of_design = design.code_warnings if self.has_codes else [str(doubt) for doubt in open_doubts(design)]
-        return [*of_design, *self.cautions(design)]
+        of_delays = [_DELAYS_AS_PHASES] if self.has_weights_only and design.feed.delay else []
+        return [*of_design, *of_delays, *self.cautions(design)]
 
 
 def doubt_comments(design: Design, mark: str) -> list[str]:

@@ -74,5 +74,6 @@ WRITER = Writer(
     checked_with="Ansys's description; **not tried in HFSS**",
     asks=(BEAM,),
     needs_frequency=True,
+    has_weights_only=True,
     cautions=lambda design: [] if design.layout.frames is None else [_NOT_TURNED],
 )

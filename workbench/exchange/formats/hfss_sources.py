@@ -125,6 +125,7 @@ WRITER = Writer(
     hfss_sources,
     holds="HFSS's Edit Sources CSV",
     checked_with="**not tried in HFSS**",
+    has_weights_only=True,
     asks=(
         BEAM,
         Option("template", "Source names", _TEMPLATE_TIP, DEFAULT_TEMPLATE, check=_sample_names),

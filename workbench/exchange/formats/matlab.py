@@ -102,15 +102,15 @@ def _read(source: Source) -> ArrayFile:
     check_counts(*weights.shape)
     names = variables.get("beams")
     layout = replace(layout, beams=tuple(names) if isinstance(names, list) and len(names) == len(weights) else None)
+    has_delays = frequency_hz and np.shape(variables.get("delay_ps", ())) == weights.T.shape
+    layout = replace(layout, delay_ps=_numbers(variables, "delay_ps").real.T if has_delays else None)
+    if layout.delay_ps is not None:
+        weights = weights * np.exp(2j * np.pi * 1e-12 * (frequency_hz or 0) * layout.delay_ps)
     keys = "amplitude", "phase_deg", "steering_deg", "on"
     if all(np.shape(variables.get(key, ())) == weights.T.shape for key in keys) and "failed" in variables:
         amplitude, phase_deg, steering_deg, on = (_numbers(variables, key).real.T for key in keys)
         failed = per_element("failed") != 0
-        has_delays = frequency_hz and np.shape(variables.get("delay_ps", ())) == weights.T.shape
-        delay_ps = _numbers(variables, "delay_ps").real.T if has_delays else None
-        whole_deg = phase_deg + steering_deg - (0 if delay_ps is None else 360e-12 * (frequency_hz or 0) * delay_ps)
-        if np.allclose((on != 0) * ~failed * amplitude * np.exp(1j * np.radians(whole_deg)), weights):
-            layout = replace(layout, delay_ps=delay_ps)
+        if np.allclose((on != 0) * ~failed * amplitude * np.exp(1j * np.radians(phase_deg + steering_deg)), weights):
             return replace(
                 layout, amplitude=amplitude, phase_deg=phase_deg, steering_deg=steering_deg, on=on != 0, failed=failed
             )

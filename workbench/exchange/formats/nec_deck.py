@@ -89,6 +89,7 @@ WRITER = Writer(
     checked_with="run in nec2c",
     asks=(BEAM,),
     needs_frequency=True,
+    has_weights_only=True,
     cautions=_cautions,
     applies=lambda design: bool(design.coupling and design.coupling.dipoles),
 )

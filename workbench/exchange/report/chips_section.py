@@ -27,7 +27,7 @@ def add_chips(pages: Pages, design: Design) -> None:
         return
     pages.heading("Beamformer chips", 160)
     pages.facts(list(chip_facts(design).items()))
-    for warning in chips.warnings(design.feed, design.frequency_hz):
+    for warning in chips.warnings(design.feed, design.band_hz or [design.frequency_hz]):
         pages.paragraph(f"Warning: {warning}.", colour=BAD)
     pages.paragraph(UNTRIED, colour=MUTED)
     _draw_map(pages, design, chips)

@@ -98,6 +98,10 @@ def with_frequency(design: Design, frequency_hz: float | None, keeps_millimetres
     if scale != 1:
         changes["element_size_wl"] = design.element_size_wl and np.multiply(design.element_size_wl, scale).tolist()
         changes["array"] = _scaled(design.array, scale)
+        if design.element.kind == "dipole" and design.element.ground_wl:
+            changes["element"] = design.element.replace(ground_wl=design.element.ground_wl * scale)
+        if design.tolerances:
+            changes["tolerances"] = design.tolerances.replace(position_wl=design.tolerances.position_wl * scale)
         if free := feed.spacing:
             feed = feed.replace(spacing=free.replace(min=free.min * scale, max=free.max * scale))
     return _revised(design, changes | {"feed": feed}, scale=scale)

@@ -1,5 +1,6 @@
 """Beamformer chips: what one chip is, as data, and which of its channels drives each element."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -175,6 +176,9 @@ class Chips(Value):
             if control.per != amplitude.per and not (key == "switch" and amplitude.per == "element"):
                 cause = f"a channel of the {name} sets gain and phase together, so both act per {amplitude.per}"
                 raise InputError(cause + _ADVICE, f"feed.{key}.per")
+            if getattr(control, "state_codes", None):
+                cause = f"does not apply to the {name}, whose states are its own; measure every one of them"
+                raise InputError(cause + _ADVICE, f"feed.{key}.state_codes")
             if control.part.inverted:
                 raise InputError(f"does not apply to the {name}, whose bytes are tabled", f"feed.{key}.part.inverted")
         if feed.spacing and feed.spacing.keeps == "radii" and amplitude.per == "element":
@@ -186,19 +190,18 @@ class Chips(Value):
         states = zip(self.gain_bytes, (feed.amplitude and feed.amplitude.measured) or (), strict=True)
         return all(abs(stock.get(byte, np.inf) - gain_db) < _SAME_DB for byte, (gain_db, _) in states)
 
-    def warnings(self, feed: Feed, frequency_hz: float | None) -> list[str]:
+    def warnings(self, feed: Feed, frequencies_hz: Iterable[float | None]) -> list[str]:
         found, (low_hz, high_hz) = [], self.part.band_hz
         if self.law_is_assumed(feed):
             found.append(
                 f"the {self.part.name}'s gain law is assumed, not measured: "
                 "a real chip's taper, and so its sidelobes, may be several dB off"
             )
-        if frequency_hz is not None and not low_hz <= frequency_hz <= high_hz:
-            found.append(
-                f"{frequency_hz / 1e9:g} GHz is outside the {self.part.name}'s band, "
-                f"{low_hz / 1e9:g} to {high_hz / 1e9:g} GHz"
-            )
-        return found
+        return found + [
+            f"{hz / 1e9:g} GHz is outside the {self.part.name}'s band, {low_hz / 1e9:g} to {high_hz / 1e9:g} GHz"
+            for hz in frequencies_hz
+            if hz is not None and not low_hz <= hz <= high_hz
+        ]
 
     def carried(self, source: Integers, same: Booleans, elements: Layout, feed: Feed) -> Self:
         """For a changed array, where element n was `source[n]` if `same[n]`.

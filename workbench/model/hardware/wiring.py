@@ -79,6 +79,19 @@ class Wiring:
                 phase_deg[at] = -180.0 * (along_wl < (along_wl.min() + along_wl.max()) / 2 - _ON_THE_DIVIDE_WL)
         return phase_deg
 
+    def comparator_warnings(self) -> list[str]:
+        """A comparator comes after the devices, so it cannot part the elements that one of them has joined."""
+        joining = [each for each in self.feed.controls().values() if each.per != "element"]
+        for beam, phase_deg in zip(self.beams, self.comparator_deg(), strict=True):
+            for control in joining if beam.comparator else ():
+                device = control.channel_of_element(self.layout)
+                if len(split := np.intersect1d(device[phase_deg < 0], device[phase_deg == 0])):
+                    return [
+                        f"{'ring' if control.per == 'ring' else 'subarray'} {split[0] + 1} lies in both halves that "
+                        f"the comparator of '{beam.name}' subtracts, so each half needs its own device with that code"
+                    ]
+        return []
+
     def steering_deg(self, frequency_ratio: float = 1.0) -> Floats:
         """[beam, element]: the phase of the fixed networks: any comparator's, and ideal steering, a true delay."""
         if self.feed.steering != "ideal":
