@@ -7,7 +7,7 @@ from tests.gui.user import wait_until
 from tests.receiver import Receiver, needs_receiver
 from workbench.gui.calibration.page import CalibrationPage
 from workbench.gui.link.live_link import LiveLink
-from workbench.gui.shell.searches import Recipe
+from workbench.gui.shell.searches import FIRST_RECIPE, Recipe
 from workbench.synthesis.runs.budget import Budget
 
 
@@ -46,6 +46,17 @@ def test_the_practice_bench_from_a_scrambled_beam_to_switching_beams(user):
     user.command("Undo")
     user.command("Undo")
     assert user.design.calibration is None
+
+
+def test_solving_again_does_not_depend_on_the_machines_speed(user):
+    page = user.dialog(CalibrationPage)
+    user.workspace.searches.set_recipe(FIRST_RECIPE)
+    user.click(page.read)
+    page.use.click()
+    (search,) = user.workspace.searches.all
+    user.workspace.searches.stop()
+    user.await_runs()
+    assert search.recipe.budget.generations and search.recipe.budget.seconds is None
 
 
 def test_a_plan_is_saved_and_refused_readings_leave_the_design_alone(user, tmp_path):

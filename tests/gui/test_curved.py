@@ -87,3 +87,20 @@ def test_the_new_job_aims_above_the_arrays_own_horizon(surface, count, up):
     design = RoundArray(surface=surface, around=12, bearing_deg=150, elevation_deg=30).design()
     assert (len(design.layout), design.sky) == (count, "whole")
     assert np.roll(design.beams[0].aim, -1 - up) == pytest.approx([-0.75, np.sqrt(3) / 4, 0.5], abs=1e-6)
+
+
+def test_a_ring_is_shown_about_its_own_axis(start):
+    user = start(RoundArray(surface="ring", around=12, bearing_deg=60).design())
+    assert user.panel("Beam").fields["aim_in_others"].text() == "0° above the x-y plane"
+    figures = user.figures()
+    assert float(figures["Peak φ"][1].rstrip("°")) == pytest.approx(60, abs=0.5)
+    assert float(figures["Peak θ"][1].rstrip("°")) == pytest.approx(90, abs=10) and "Azimuth width" not in figures
+    sky = user.panel("Sky map")
+    top = max(sky.rows(), key=lambda row: row["total_db"])
+    assert top["phi_deg"] == pytest.approx(60, abs=1) and top["theta_deg"] == pytest.approx(90, abs=10)
+    assert np.nanmax(np.abs(sky.scene.cut_deg[1])) < 1e-6
+    pick(user, sky.regions.menu, "Keep Low in a Box")
+    user.drag(sky, (-60, 40), (-120, 10))
+    user.drag(sky, (-90, 40), (-90, 60))
+    (box,) = beam_of(user).masks
+    assert (*box.phi_deg, *box.theta_deg) == pytest.approx((-120, -60, 30, 80), abs=1.5)

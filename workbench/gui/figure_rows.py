@@ -7,10 +7,12 @@ from workbench.gui.shell.workspace import Workspace
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
+from workbench.model.sky.direction import azimuth_elevation_vector, vector_deg
 from workbench.pattern.measure.checks import Check, check_beam, figure_text, figure_title
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.figures import BeamFigures
 from workbench.pattern.measure.main_beam import PEAK_KEYS, WIDTH_KEYS, main_beam_keys
+from workbench.pattern.views.circle_cut import is_z_up
 
 PENDING = "…"
 _SHORT_TITLES = {
@@ -52,18 +54,21 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
     if evaluation.builds:  # Beside the yield, its interval would crowd out the titles.
         rows[-1] = rows[-1]._replace(obtained=figure_text("yield_percent", evaluation.yield_percent))
         rows.append(FigureRow("yield_interval", "Yield interval", "", evaluation.builds.estimate.interval_text, None))
+    figures, is_about_z = evaluation.beams[beam.name], is_z_up(workspace.shown)
+    peak = _peak_about_z(figures) if is_about_z else {}
     adds_nothing = {  # unless it has a limit
+        **dict.fromkeys(WIDTH_KEYS, is_about_z),  # They are measured about y, aslant through such an array's beam.
         "sky_sll_db": beam.planes_deg == "all" and not beam.sidelobe_regions,
-        "hpbw_deg": bool(main_beam_keys(beam)) and not beam.cut,
+        "hpbw_deg": bool(main_beam_keys(beam)) and not beam.cut and not is_about_z,
         "eirp_db": True,
         "off": not workspace.shown.feed.switch,
     }
     for key in evaluation.unchecked_keys(beam.name):
-        value, is_known = evaluation.beams[beam.name].value(key), workspace.measurement.covers_sky
         if not adds_nothing.get(key):
-            obtained = figure_text(key, value) if is_known or key not in _AWAIT_THE_WHOLE_SKY else PENDING
             title = _SHORT_TITLES.get(key, figure_title(key)) + _which_cut(beam, key)
-            rows.append(FigureRow(key, title, "", obtained, None, evaluation.beams[beam.name].worst_hz.get(key)))
+            (title, value), is_known = peak.get(key, (title, figures.value(key))), workspace.measurement.covers_sky
+            obtained = figure_text(key, value) if is_known or key not in _AWAIT_THE_WHOLE_SKY else PENDING
+            rows.append(FigureRow(key, title, "", obtained, None, figures.worst_hz.get(key)))
     return rows if measured else [row._replace(obtained=PENDING, passed=None) for row in rows]
 
 
@@ -78,6 +83,16 @@ def verdict(workspace: Workspace) -> tuple[str, str]:
         mark, tone = "⚠", "caution"
     joint = "," if evaluation.verdict_text == "Spec met" else ";"
     return f"{mark} {evaluation.verdict_text}{joint} {headline_text(evaluation)}", tone
+
+
+def _peak_about_z(figures: BeamFigures) -> dict[str, tuple[str, float | None]]:
+    """The titles and values that stand in for the peak's azimuth and elevation, which are about y."""
+    azimuth_deg, elevation_deg = map(figures.value, PEAK_KEYS)
+    angles_deg: list[float | None] = [None, None]
+    if azimuth_deg is not None and elevation_deg is not None:
+        theta_deg, phi_deg = vector_deg(azimuth_elevation_vector(azimuth_deg, elevation_deg))
+        angles_deg = [float(theta_deg), round(float(phi_deg), 2) % 360]
+    return dict(zip(PEAK_KEYS, zip(("Peak θ", "Peak φ"), angles_deg, strict=True), strict=True))
 
 
 def _which_cut(beam: Beam, key: str, is_least: bool = False) -> str:

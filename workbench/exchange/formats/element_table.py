@@ -96,5 +96,11 @@ def element_table(design: Design, bom: bool = False) -> str:
 
 
 WRITER = Writer(
-    "elements", "Element table", ".csv", element_table, "a row per beam and element", asks=(BOM,), has_codes=True
+    "elements",
+    "Element table",
+    ".csv",
+    element_table,
+    "a row per beam and element, with its codes",
+    asks=(BOM,),
+    has_codes=True,
 )

@@ -28,7 +28,7 @@ def add_sphere_plots(pages: Pages, design: Design, beam: int, figures: BeamFigur
     least_db = min(floor_db(view.beam, figures), 10 * np.floor(min(crosses_db, default=0) / 10 - 0.5))
     pages.keep_together(_MAP_HEIGHT + 55)
     pages.top += 20
-    _draw_map(pages, SphereMap.of(view), least_db)
+    _draw_map(pages, SphereMap.of(view, is_z_up(design)), least_db)
     draw = draw_array if design.sky == "whole" and design.layout.z_wl is not None else draw_layout
     draw(pages, pages.width - _ARRAY_SIZE - 34, _ARRAY_SIZE, design, beam)
     pages.top += _MAP_HEIGHT + 30
@@ -56,7 +56,7 @@ def _draw_map(pages: Pages, sky: SphereMap, least_db: float) -> None:
     axes.plot(*lines, color=_BROKEN_COLOUR, linewidth=1.8)
     title = "Total power (dB)" + ("; red: not held" if area.any() or np.isfinite(lines).any() else "")
     axes.set(xlim=(left, right), ylim=(-90, 90), xticks=np.arange(left, right + 1, 45), yticks=range(-90, 91, 45))
-    axes.set(xlabel="Azimuth (°)", ylabel="Elevation (°)", title=title)
+    axes.set(xlabel=sky.frame.titles[0], ylabel=sky.frame.titles[1], title=title)
     colour_bar(pages, 34 + width + 5, _MAP_HEIGHT, image)
 
 

@@ -77,6 +77,7 @@ class BandPlot(ComputedPlot[BandScene]):
         self.set_tools(Label(" Plot"), self.choice, self.tools, None)
         self.canvas.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         self.canvas.show_grid()
+        self.canvas.widen_left_axis("-24.95")
         self.image = pg.ImageItem(axisOrder="row-major")
         self.canvas.addItem(self.image)
         self.canvas.clicked.connect(self._take_click)

@@ -15,6 +15,7 @@ from workbench.gui.calibration.plots import CalibrationPlots
 from workbench.gui.calibration.saving import ask_to_save_plan, ask_to_save_report
 from workbench.gui.calibration.session import CalibrationSession
 from workbench.gui.link.live_link import LiveLink
+from workbench.gui.shell.searches import COUNTED_RECIPE, FIRST_RECIPE
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.dialogs import ask_path_to_open, file_stem
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
@@ -181,7 +182,10 @@ class CalibrationPage(QDialog):
             return "Reading…" if session.is_reading else "Fitting…" if session.plan else "Planning…"
         if session.fit and session.fit.design.calibration == self.workspace.shown.calibration:
             evaluation = None if self.workspace.searches.running else self.workspace.measurement.evaluation
-            return "The calibration is in the design. " + (f"{evaluation.verdict_text}." if evaluation else "Solving…")
+            if evaluation is None:
+                return "The calibration is in the design. Solving…"
+            advice = "" if evaluation.meets_spec else " Optimize with a larger budget, or ease what Figures names."
+            return f"The calibration is in the design. {evaluation.verdict_text}.{advice}"
         if session.fit and session.fit.design.feed.phase and len(session.fit.probes) == 1:
             act = "add those readings" if bench == "table" else "press Read"
             return f"Now move the probe about 20°, and {act}. That shows the shifters' sign and checks the wiring."
@@ -249,6 +253,7 @@ class CalibrationPage(QDialog):
             calibrated = turned_back(document.design, fit.applied_to(document.design))
             self.plots.before = self.plots.before or document.design
             document.edit("Use calibration", calibrated)
-            self.workspace.searches.start()
+            searches = self.workspace.searches
+            searches.start(COUNTED_RECIPE if searches.recipe == FIRST_RECIPE else searches.recipe)
         except InputError as error:
             self.step.say(sentence(f"{error.cause}."), "bad")

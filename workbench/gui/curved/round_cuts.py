@@ -21,14 +21,15 @@ from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.model.design import Design
 from workbench.model.frequencies import ratio_text
-from workbench.model.sky.direction import direction_text
+from workbench.model.sky.direction import direction_text, theta_phi_text
 from workbench.model.value import Floats
-from workbench.pattern.views.circle_cut import CircleCut, circle_cut
+from workbench.pattern.views.circle_cut import CircleCut, circle_cut, is_z_up
 from workbench.pattern.views.round_band_map import RoundBandMap
 from workbench.pattern.views.sphere_map import QUANTITY_TITLES, Quantity, SphereView
 
 _MOST_OTHER_BEAMS = 3  # Each needs its own peak over the sphere.
 _HEADROOM_DB = 4
+_SAME_PEAK_DB = 0.05  # A smaller difference does not show in one decimal.
 
 
 class Overlay(NamedTuple):
@@ -179,7 +180,8 @@ class RoundCut(ComputedPlot[RoundScene]):
         sketch.mark(*self._point(angle_deg, levels[scene.quantity]), "circle", theme.series_colour(scene.beam))
         sketch.update()
         texts = (f"{QUANTITY_TITLES[key].lower()} {level_db:z.1f} dB" for key, level_db in levels.items())
-        self.readout.setText(f"{direction_text(*cut.towards(angle_deg))}    {', '.join(texts)}")
+        where = (theta_phi_text if is_z_up(scene.design) else direction_text)(*cut.towards(angle_deg))
+        self.readout.setText(f"{where}    {', '.join(texts)}")
 
     def _cut_in_force(self) -> CircleCut | None:
         """None while an edit that is aimed at the drawing would go astray."""
@@ -238,7 +240,10 @@ class RoundCut(ComputedPlot[RoundScene]):
             worst = int(np.nanargmax(over_db))
             at, ink = self._point(cut.angle_deg[worst], total_db[worst]), theme.bad if over_db[worst] > 0.01 else colour
             sketch.mark(*at, "triangle", ink)
-            sketch.text(*at, f"{total_db[worst]:z.1f} dB", ink if ink == theme.bad else theme.text, (0, 1.3))
+            text, peak_db = f"{total_db[worst]:z.1f} dB", np.nanmax(total_db)
+            if peak_db < -_SAME_PEAK_DB and not cut.view.beam.sidelobe_regions:  # The goal is from the cut's own peak.
+                text = f"{total_db[worst] - peak_db:z.1f} dB from this cut's peak"
+            sketch.text(*at, text, ink if ink == theme.bad else theme.text, (0, 1.3))
 
 
 class RoundCartesianCut(RoundCut):

@@ -20,15 +20,10 @@ from workbench.gui.shell.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.model.design import Design
 from workbench.model.edits.region_edits import Place, regions_of
-from workbench.model.sky.direction import (
-    azimuth_elevation_vector,
-    direction_text,
-    unit_vector,
-    vector_azimuth_elevation_deg,
-)
+from workbench.model.sky.direction import direction_text, theta_phi_text, unit_vector
 from workbench.model.value import Booleans, Floats
-from workbench.pattern.views.circle_cut import Way, circle_cut
-from workbench.pattern.views.sphere_map import QUANTITY_TITLES, MapOutline, SphereMap, SphereView, map_line_deg
+from workbench.pattern.views.circle_cut import Way, circle_cut, is_z_up
+from workbench.pattern.views.sphere_map import QUANTITY_TITLES, MapOutline, SphereMap, SphereView
 
 _INK, _BROKEN = "#ffffff", "#ff2d2d"  # over the map, whatever the theme
 _SHADES = np.array([(0, 0, 0, 0), faded(_BROKEN, 0.7).getRgb()], np.uint8)
@@ -48,8 +43,7 @@ class MapScene:
 
     def rows(self) -> Iterator[Row]:
         if found := self.map:
-            azimuth_deg, elevation_deg = np.meshgrid(found.azimuth_deg, found.elevation_deg)
-            columns = {"az_deg": azimuth_deg, "el_deg": elevation_deg}
+            columns = found.frame.keyed(*np.meshgrid(found.azimuth_deg, found.elevation_deg))
             columns |= {f"{key}_db": level_db for key, level_db in found.levels.items()}
             table = np.column_stack([each.ravel() for each in columns.values()]).round(3)
             yield from (dict(zip(columns, row, strict=True)) for row in table.tolist())
@@ -58,9 +52,10 @@ class MapScene:
 def _map_scene(design: Design, beam: int, ratio: float, way: Way) -> MapScene:
     if (view := SphereView.of(design, beam, ratio)) is None:
         return MapScene(design, beam, ratio, way)
-    found, cut = SphereMap.of(view), circle_cut(view, way)
+    found, cut = SphereMap.of(view, is_z_up(design)), circle_cut(view, way)
     outlines = {place: found.outline(region) for place, region in regions_of(design.beams[beam]).items()}
-    cut_deg = map_line_deg(cut.circle.towards(np.linspace(-180, 180, 361))[:, 0])
+    # An even count misses the poles, which have no place across the map.
+    cut_deg = found.frame.line_deg(cut.circle.towards(np.linspace(-180, 180, 360))[:, 0])
     return MapScene(design, beam, ratio, way, found, found.violations(), cut_deg, outlines)
 
 
@@ -109,12 +104,13 @@ class SphereMapPlot(ComputedPlot[MapScene]):
             image.setRect(QRectF(left, bottom, right - left, top - bottom))
         self.canvas.set_colour_bar(colour_map(LEVELS), ticks)
         self.canvas.set_home((left, right), (bottom, top))
-        for azimuth_deg in -90, 90:
+        self.canvas.set_axis_titles(*scene.map.frame.titles)
+        for azimuth_deg in () if scene.map.frame.is_z_up else (-90, 90):
             sketch.line([azimuth_deg] * 2, [-90, 90], faded(_INK, 0.3))
         sketch.line(scene.cut_deg[0], scene.cut_deg[1], faded(_INK, 0.8), 1.2, DASHED)
-        self.regions.draw(scene.design.beams[scene.beam], scene.outlines)
+        self.regions.draw(scene.design.beams[scene.beam], scene.outlines, scene.map.frame)
         sketch.line(scene.broken[1][0], scene.broken[1][1], _BROKEN, 3)
-        self._mark_directions(scene)
+        self._mark_directions(scene, scene.map)
 
     def rows(self) -> Iterable[Row]:
         assert self.scene
@@ -128,25 +124,28 @@ class SphereMapPlot(ComputedPlot[MapScene]):
             return f"Co-polar is {scene.map.view.co_polar_title}. Levels are below the peak of the total."
         if scene.outlines:
             return "S: sidelobe region; M: mask; red is not held. Drag a border, or a label's dot to move the whole."
+        if scene.map.frame.is_z_up:
+            return "The dashed line is the cut. φ runs from x towards y, and the top edge is the z axis."
         return "The dashed line is the cut. Beyond ±90° of azimuth is behind the array."
 
     def hover(self, x: float, y: float) -> None:
         self.end_hover()
         if self.scene is None or self.scene.map is None or self.regions.pen or abs(y) > 90:
             return
-        towards = azimuth_elevation_vector(x, y)
+        towards = self.scene.map.frame.towards(x, y)
         levels = {key: float(each[0]) for key, each in self.scene.map.view.levels(towards[:, None]).items()}
         if advice := self.regions.advice_at(x, y):
             self.readout.setText(advice)
         elif not math.isnan(levels["total"]):
             texts = (f"{QUANTITY_TITLES[key].lower()} {level_db:z.1f} dB" for key, level_db in levels.items())
-            self.readout.setText(f"{direction_text(*towards)}    {', '.join(texts)}")
+            where = (theta_phi_text if self.scene.map.frame.is_z_up else direction_text)(*towards)
+            self.readout.setText(f"{where}    {', '.join(texts)}")
 
     def _wanted(self) -> tuple[Design, int, float, Way]:
         design, view = self.workspace.shown, self.workspace.view
         return design, view.beam, self.workspace.frequency_ratio, way_in_force(design, view)
 
-    def _mark_directions(self, scene: MapScene) -> None:
+    def _mark_directions(self, scene: MapScene, sky: SphereMap) -> None:
         sketch, theme, beam = self.canvas.sketch, self.workspace.theme, scene.design.beams[scene.beam]
         marks = [(unit_vector(null.direction_deg), "diamond", f"null {at}") for at, null in enumerate(beam.nulls, 1)]
         evaluation = self.workspace.measurement.evaluation
@@ -154,7 +153,7 @@ class SphereMapPlot(ComputedPlot[MapScene]):
         if measured and measured.sidelobe_towards:
             marks.append((np.array(measured.sidelobe_towards), "triangle", "worst sidelobe"))
         for towards, shape, text in marks:
-            azimuth_deg, elevation_deg = map(float, vector_azimuth_elevation_deg(towards))
+            azimuth_deg, elevation_deg = sky.frame.angles_deg(towards).tolist()
             sketch.mark(azimuth_deg, elevation_deg, shape, theme.text, hollow=True)
             sketch.text(azimuth_deg, elevation_deg, text, theme.text, (0, -0.8))
 

@@ -16,12 +16,13 @@ from workbench.model.beam import Beam
 from workbench.model.edits.region_edits import Place, levels_text, regions_of, usual_mask
 from workbench.model.edits.region_moves import STEP_DEG, moved_on_sphere, raised, with_side_at
 from workbench.model.errors import InputError
-from workbench.model.sky.direction import azimuth_elevation_vector, vector_azimuth_elevation_deg, vector_deg
+from workbench.model.sky.direction import vector_azimuth_elevation_deg, vector_deg
 from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Floats
 from workbench.pattern.views.beam_cut import CutLimit
 from workbench.pattern.views.circle_cut import CircleCut
-from workbench.pattern.views.sphere_map import MapOutline, map_line_deg
+from workbench.pattern.views.map_frame import MapFrame
+from workbench.pattern.views.sphere_map import MapOutline
 
 _BOX, _CIRCLE = "Drag from one corner of the box to the other.", "Drag from the circle's centre to its edge."
 _MAP_PENS = {
@@ -49,16 +50,14 @@ def _drawn(pen: Pen, beam: Beam, keys: dict[str, Any], level_db: float | None = 
     return Mask.parse(keys | (levels if level_db is None else dict.fromkeys(levels, min(round(level_db, 1), 0))))
 
 
-def _towards(azimuth_deg: float, elevation_deg: float) -> Floats:
-    return azimuth_elevation_vector(azimuth_deg, min(max(elevation_deg, -90), 90))
-
-
 class MapRegions(RegionTools):
     def __init__(self, plot: PlotPanel) -> None:
         super().__init__(plot, _MAP_PENS)
         self._drawn: tuple[Beam, dict[Place, MapOutline]] | None = None
+        self._frame = MapFrame()
 
-    def draw(self, beam: Beam, outlines: dict[Place, MapOutline]) -> None:
+    def draw(self, beam: Beam, outlines: dict[Place, MapOutline], frame: MapFrame) -> None:
+        self._frame = frame
         sketch, theme, self._drawn = self.canvas.sketch, self.workspace.theme, (beam, outlines)
         for place, (border_deg, label_deg) in outlines.items():
             width = 2.6 if place == self.selected else 1.4
@@ -83,12 +82,15 @@ class MapRegions(RegionTools):
             return self._stroke(self.pen, x, y)
         if (found := self._grip_at(x, y)) is None:
             return None
-        (place, is_label), start, aim = found, _towards(x, y), self.beam.aim
+        (place, is_label), start, aim = found, self._towards(x, y), self.beam.aim
         region = regions_of(self.beam)[place]
         change = moved_on_sphere if is_label or region.polygon_uv else with_side_at
         return self.dragging(
-            place, Qt.CursorShape.SizeAllCursor, lambda *end: change(region, start, _towards(*end), aim)
+            place, Qt.CursorShape.SizeAllCursor, lambda *end: change(region, start, self._towards(*end), aim)
         )
+
+    def _towards(self, across_deg: float, up_deg: float) -> Floats:
+        return self._frame.towards(across_deg, min(max(up_deg, -90), 90))
 
     def _grip_at(self, x: float, y: float) -> tuple[Place, bool] | None:
         """The region under the pointer, and whether that is at its label, by which the whole of it moves."""
@@ -107,10 +109,10 @@ class MapRegions(RegionTools):
 
         def region(*end_deg: float) -> Region:
             if pen.form == "box":
-                low_deg, high_deg = np.clip(np.sort([start_deg, end_deg], axis=0), (-180, -90), (180, 90)).round(1)
-                return _drawn(pen, beam, {"az_deg": (low_deg[0], high_deg[0]), "el_deg": (low_deg[1], high_deg[1])})
-            centre = _towards(*start_deg)
-            radius_deg = round(math.degrees(math.acos(np.clip(centre @ _towards(*end_deg), -1, 1))), 1)
+                sides = self._frame.keyed(*np.clip([start_deg, end_deg], (-180, -90), (180, 90)).T)
+                return _drawn(pen, beam, {key: np.sort(pair).round(1).tolist() for key, pair in sides.items()})
+            centre = self._towards(*start_deg)
+            radius_deg = round(math.degrees(math.acos(np.clip(centre @ self._towards(*end_deg), -1, 1))), 1)
             radius_deg = min(max(radius_deg, STEP_DEG), 180 - STEP_DEG)
             keys: dict[str, Any] = {
                 "off_axis_deg": (radius_deg, 180) if pen.purpose == "sidelobes" else (0, radius_deg)
@@ -125,7 +127,7 @@ class MapRegions(RegionTools):
                 curves = list(region(x, y).border(beam.aim, 40, is_whole))
             except InputError:  # It has no size yet.
                 return
-            for line_deg in map(map_line_deg, curves):
+            for line_deg in map(self._frame.line_deg, curves):
                 self.canvas.pointer_sketch.line(line_deg[0], line_deg[1], _SIDELOBE_INK, 1.4, DASHED)
 
         def drop(x: float, y: float) -> None:

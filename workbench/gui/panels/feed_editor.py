@@ -95,7 +95,9 @@ class FeedEditor(Editor):
         if lines := design.feed.delay:
             is_short = any(short_range_text(design.wiring, beam) for beam in range(len(design.beams)))
             needed = (
-                f"; the aims need {needed_ps:,.0f} ps" if (needed_ps := design.wiring.wanted_delay_ps().max()) else ""
+                f"; the aims need {needed_ps:,.0f}\u00a0ps"
+                if (needed_ps := design.wiring.wanted_delay_ps().max())
+                else ""
             )
             self.fields["delay_range"].say(f"{lines.range_ps:,.6g} ps{needed}", "bad" if is_short else "muted")
 

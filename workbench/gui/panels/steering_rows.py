@@ -9,6 +9,7 @@ from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
 from workbench.model.edits.revision import with_beam
 from workbench.model.sky.direction_systems import DirectionSystem
+from workbench.pattern.views.circle_cut import is_z_up
 
 _KEYS = {"theta_phi": ("theta", "phi"), "az_el": ("az", "el"), "uv": ("u", "v"), "compass": ("bearing", "altitude")}
 # The ends of each slider, in front of the array and over the whole sphere.
@@ -37,7 +38,12 @@ class SteeringRows:
                 if slider := form.fields.get(f"{key}_slider"):
                     slider.set_ends(*_ENDS_DEG[key][self._workspace.shown.sky == "whole"])
                     slider.set_value(value % 360 if key == "phi" and value < 0 else value)
-        self.others.say(self.choice.others_text(aim_deg) if aim_deg[0] else "")
+        others = self.choice.others_text(aim_deg)
+        if self.choice.value() == "theta_phi" and is_z_up(
+            self._workspace.shown
+        ):  # An elevation towards y would mislead.
+            others = f"{round(90 - abs(aim_deg[0]), 2):zg}° above the x-y plane"
+        self.others.say(others if aim_deg[0] else "")
 
     def _add_row(self, system: DirectionSystem, side: int, key: str) -> None:
         editor, title, tip = self._editor, f"Steer {system.names[side]}", system.tips[side]

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QMouseEvent
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QMouseEvent
 from PySide6.QtWidgets import QApplication
 
 from workbench.gui.plots.legend import Legend
@@ -82,6 +82,11 @@ class Canvas(pg.PlotWidget):
             if self._axis(side).labelText != title:
                 self._axis(side).setLabel(title)
                 self._axis(side).resizeEvent()  # which centres it
+
+    def widen_left_axis(self, widest_tick: str) -> None:
+        """So that its title stays clear of long numbers."""
+        metrics = QFontMetrics(self.text_font)
+        self._axis("left").setWidth(metrics.horizontalAdvance(widest_tick) + 1.5 * metrics.height())
 
     def show_grid(self) -> None:
         """Not pyqtgraph's own, which drops the labels at the ends of the axes."""

@@ -38,6 +38,8 @@ class Recipe(NamedTuple):
 
 
 FIRST_RECIPE = Recipe(make_optimizer(DEFAULT_OPTIMIZER), Budget.parse({"seconds": DEFAULT_SECONDS}))
+# For a run that the window starts by itself. Counted, so that a slow or busy machine ends with the same design.
+COUNTED_RECIPE = FIRST_RECIPE._replace(budget=Budget.parse({"generations": 80}))
 
 
 class Improvement(NamedTuple):
@@ -215,6 +217,8 @@ class Searches(QObject):
         elif search.rival and not _matches_rival(search, result):
             kept, found = standing_text(search.rival), standing_text(result.evaluation)
             outcome = "did no better" if found == kept else f"did worse ({found})"
+            if search.rival.faults and result.evaluation.faults and found != kept:  # Its objective may well be higher.
+                outcome = "was further from the limits"
             text = f"Kept the better result ({kept}). Run {search.label} {outcome}, and is in the History."
             self.noticed.emit(Notice(text, "Use It Anyway", partial(self.restore, result)))
         else:

@@ -3,15 +3,14 @@
 from PySide6.QtCore import QObject
 
 from workbench.exchange.starters import USUAL_TOLERANCES
-from workbench.gui.shell.searches import FIRST_RECIPE, Search
+from workbench.gui.shell.searches import COUNTED_RECIPE, Search
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.widgets.banner import Notice
 from workbench.model.design import Design
 from workbench.synthesis.runs.budget import Budget
 
-# Counted, so that a slow or busy machine ends with the same design. The default jobs are met within the first.
-# A yield on several beams takes the second.
-_RECIPE, _LONGER_RECIPE = (FIRST_RECIPE._replace(budget=Budget.parse({"generations": n})) for n in (80, 320))
+# The default jobs are met within the first. A yield on several beams takes the second.
+_RECIPE, _LONGER_RECIPE = COUNTED_RECIPE, COUNTED_RECIPE._replace(budget=Budget.parse({"generations": 320}))
 # With less room than this under the goal, the usual errors fail most builds.
 _THIN_MARGIN_DB = 0.5
 

@@ -96,8 +96,8 @@ class NewDialog(FormDialog):
         )
         add("Delay lines", tip, delay_lines=ChoiceField({"none": "None", "element": "One for each element"}))
         self.form.add_heading("beam", "Beam")
-        tip = "Round the array's own axis, and above its horizon"
-        add("Bearing, elevation", tip, bearing_deg=NumberField("°", 5), elevation_deg=NumberField("°", 5))
+        tip = "Round the array's axis (a ring's or a dome's φ, a cylinder's azimuth), and above its horizon"
+        add("Aim round, up", tip, bearing_deg=NumberField("°", 5), elevation_deg=NumberField("°", 5))
         add("Steer to", "The beam's angle from broadside, along x", steer_deg=NumberField("°", 5))
         tip = "To either side, in azimuth and in elevation. A beam at each corner must hold the goal on the same taper."
         scan = {f"scan_{axis}_deg": NumberField("°", 5, empty=f"no {axis} scan", start=45) for axis in ("az", "el")}

@@ -80,10 +80,15 @@ def azimuth_elevation_deg(u: float, v: float) -> tuple[float, float]:
     return math.degrees(math.atan2(u, forward)), math.degrees(math.atan2(v, math.hypot(u, forward)))
 
 
+def theta_phi_text(*direction: float) -> str:
+    """For an array that is built around z, where an azimuth about y would mislead."""
+    theta_deg, phi_deg = vector_deg(as_vector(direction))
+    return f"θ = {theta_deg:.1f}°, φ = {round(float(phi_deg), 1) % 360:.1f}°"
+
+
 def direction_text(*direction: float) -> str:
     """(u, v) or a unit vector, in all three systems; behind the array (u, v) would mislead."""
     u, v, w = towards = as_vector(direction)
-    (theta_deg, phi_deg), (azimuth_deg, elevation_deg) = vector_deg(towards), vector_azimuth_elevation_deg(towards)
+    azimuth_deg, elevation_deg = vector_azimuth_elevation_deg(towards)
     cosines = f"; u {u:z.3f}, v {v:z.3f}" if w > -1e-9 else ""
-    spherical = f"θ = {theta_deg:.1f}°, φ = {round(float(phi_deg), 1) % 360:.1f}°"
-    return f"{spherical} (az {azimuth_deg:z.1f}°, el {elevation_deg:z.1f}°{cosines})"
+    return f"{theta_phi_text(*direction)} (az {azimuth_deg:z.1f}°, el {elevation_deg:z.1f}°{cosines})"

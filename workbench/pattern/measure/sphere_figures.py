@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from workbench.model.beam import Beam
-from workbench.model.sky.direction import direction_text
+from workbench.model.sky.direction import direction_text, theta_phi_text
 from workbench.model.sky.polarization import polarization_axes
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Aperture, decibels
@@ -83,7 +83,7 @@ def add_main_lobe_all_round(found: Found, sphere: Sphere, beam: Beam, whole_sky:
     if whole_sky or not circles:
         found |= _sidelobes(survey_all_round(sphere) if circles else specified, "sky_")
     if circles and (excess_db := float(decibels(sphere.peak_power / max(lobes.peak_power.max(), 1e-30)))) > STRONGER_DB:
-        where = direction_text(*sphere.peak_towards)
+        where = (theta_phi_text if beam.cut == "horizon" else direction_text)(*sphere.peak_towards)
         found["warnings"].append(
             f"the strongest lobe lies off the specified cuts, at {where}, {excess_db:.1f} dB above them"
         )

@@ -10,13 +10,13 @@ import numpy as np
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.sky.box import IN_FRONT
-from workbench.model.sky.direction import azimuth_elevation_vector, vector_azimuth_elevation_deg
 from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture, decibels
 from workbench.pattern.measure.checks import SLACK_DB
 from workbench.pattern.measure.sphere import Sphere
 from workbench.pattern.measure.sphere_figures import axial_ratio_db
+from workbench.pattern.views.map_frame import MapFrame
 from workbench.pattern.views.mask_levels import LimitLine, limit_lines
 
 Quantity = Literal["total", "co", "cross", "axial_ratio"]
@@ -85,20 +85,22 @@ class MapOutline(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SphereMap:
-    """Maps are [elevation, azimuth], at the middles of equal cells."""
+    """Maps are [elevation, azimuth] as `frame` means them, at the middles of equal cells."""
 
     view: SphereView
+    frame: MapFrame
     azimuth_deg: Floats
     elevation_deg: Floats
     levels: Levels
 
     @classmethod
-    def of(cls, view: SphereView, least_rows: int = 180, most_rows: int = 480) -> "SphereMap":
+    def of(cls, view: SphereView, is_z_up: bool = False, least_rows: int = 180, most_rows: int = 480) -> "SphereMap":
         rows = 2 * (int(np.clip(_SAMPLES_PER_LOBE * math.pi * view.sphere.lobes_per_rad, least_rows, most_rows)) // 2)
         columns = 2 * rows if view.sphere.is_whole else rows
         azimuth_deg, elevation_deg = ((np.arange(count) - (count - 1) / 2) * 180 / rows for count in (columns, rows))
+        frame = MapFrame(is_z_up)
         return cls(
-            view, azimuth_deg, elevation_deg, view.levels(azimuth_elevation_vector(azimuth_deg, elevation_deg[:, None]))
+            view, frame, azimuth_deg, elevation_deg, view.levels(frame.towards(azimuth_deg, elevation_deg[:, None]))
         )
 
     @property
@@ -110,28 +112,21 @@ class SphereMap:
     def violations(self) -> tuple[Booleans, Floats]:
         """Where regions and masks are not held: the cells, and [(azimuth, elevation), point] along arcs."""
         view, area, lines = self.view, np.zeros(self.levels["total"].shape, bool), [_BREAK]
-        towards = azimuth_elevation_vector(self.azimuth_deg, self.elevation_deg[:, None])
+        towards = self.frame.towards(self.azimuth_deg, self.elevation_deg[:, None])
         for limit in view.limits:
             if not limit.region.is_arc:
                 area |= view.is_broken(limit, towards, self.levels)
                 continue
             for arc in limit.region.border(view.beam.aim, len(self.azimuth_deg), view.sphere.is_whole):
-                lines.append(map_line_deg(np.where(view.is_broken(limit, arc, view.levels(arc)), arc, np.nan)))
+                lines.append(self.frame.line_deg(np.where(view.is_broken(limit, arc, view.levels(arc)), arc, np.nan)))
         return area, np.hstack(lines)
 
     def outline(self, region: Region) -> MapOutline:
         curves = region.border(self.view.beam.aim, _OUTLINE_PER_RAD, self.view.sphere.is_whole)
         # In front alone the horizon borders everything, and is left out.
         curves = (each for each in curves if self.view.sphere.is_whole or region.is_arc or each[2].max() > 1e-9)
-        border_deg = np.hstack([_BREAK, *(map_line_deg(each) for each in curves if each.shape[1] > 1)])
+        border_deg = np.hstack([_BREAK, *(self.frame.line_deg(each) for each in curves if each.shape[1] > 1)])
         if np.isnan(border_deg).all():
             return MapOutline(border_deg, (0.0, -80.0))
         azimuth_deg, elevation_deg = border_deg[:, np.nanargmax(border_deg[1] - 1e-3 * np.abs(border_deg[0]))].tolist()
         return MapOutline(border_deg, (azimuth_deg, elevation_deg))
-
-
-def map_line_deg(curve: Floats) -> Floats:
-    """[(azimuth, elevation), point] for `curve[3, point]`, with NaN where it leaves the map's side, and at its end."""
-    line_deg = np.array(vector_azimuth_elevation_deg(curve))
-    jumps = np.flatnonzero(np.abs(np.diff(line_deg[0])) > 90) + 1
-    return np.insert(line_deg, [*jumps, line_deg.shape[1]], np.nan, axis=1)
