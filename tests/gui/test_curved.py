@@ -95,6 +95,7 @@ def test_a_ring_is_shown_about_its_own_axis(start):
     figures = user.figures()
     assert float(figures["Peak φ"][1].rstrip("°")) == pytest.approx(60, abs=0.5)
     assert float(figures["Peak θ"][1].rstrip("°")) == pytest.approx(90, abs=10) and "Azimuth width" not in figures
+    assert "Sidelobes, all sky" in figures
     sky = user.panel("Sky map")
     top = max(sky.rows(), key=lambda row: row["total_db"])
     assert top["phi_deg"] == pytest.approx(60, abs=1) and top["theta_deg"] == pytest.approx(90, abs=10)

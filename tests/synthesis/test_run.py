@@ -2,7 +2,9 @@ from itertools import pairwise
 
 import pytest
 
+import workbench
 from workbench import load, load_example, optimize
+from workbench.exchange.round_starter import RoundArray
 from workbench.exchange.store.examples import RESOURCES, example_names
 from workbench.synthesis.optimizers.de import DifferentialEvolution
 from workbench.synthesis.problem.ranking import rank
@@ -56,3 +58,10 @@ def test_every_example_optimizes(name):
     assert result.evaluations == 18 * bool(in_place.feed.controls() or in_place.feed.spacing)
     assert result.evaluation.margin_db is not None
     assert result.evaluation.feed_faults == ()
+
+
+def test_a_result_that_is_judged_in_one_round_cut_says_what_lies_elsewhere():
+    result = workbench.optimize(RoundArray(surface="ring", around=12).design(), generations=3)
+    exact = workbench.evaluate(result.design)
+    assert result.evaluation.beams["pencil"].sky_sll_db == exact.beams["pencil"].sky_sll_db > -10
+    assert result.evaluation.verdict_text == exact.verdict_text

@@ -58,7 +58,7 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
     peak = _peak_about_z(figures) if is_about_z else {}
     adds_nothing = {  # unless it has a limit
         **dict.fromkeys(WIDTH_KEYS, is_about_z),  # They are measured about y, aslant through such an array's beam.
-        "sky_sll_db": beam.planes_deg == "all" and not beam.sidelobe_regions,
+        "sky_sll_db": not beam.has_listed_cuts and not beam.sidelobe_regions,
         "hpbw_deg": bool(main_beam_keys(beam)) and not beam.cut and not is_about_z,
         "eirp_db": True,
         "off": not workspace.shown.feed.switch,

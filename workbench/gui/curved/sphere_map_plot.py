@@ -151,7 +151,8 @@ class SphereMapPlot(ComputedPlot[MapScene]):
         evaluation = self.workspace.measurement.evaluation
         measured = evaluation.beams[beam.name] if evaluation and evaluation.design is scene.design else None
         if measured and measured.sidelobe_towards:
-            marks.append((np.array(measured.sidelobe_towards), "triangle", "worst sidelobe"))
+            text = "worst judged sidelobe" if beam.has_listed_cuts or beam.sidelobe_regions else "worst sidelobe"
+            marks.append((np.array(measured.sidelobe_towards), "triangle", text))
         for towards, shape, text in marks:
             azimuth_deg, elevation_deg = sky.frame.angles_deg(towards).tolist()
             sketch.mark(azimuth_deg, elevation_deg, shape, theme.text, hollow=True)

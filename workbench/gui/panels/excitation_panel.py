@@ -211,5 +211,5 @@ def _origin_text(workspace: Workspace) -> str:
     if design.excitation is None:
         return "Not solved yet: this is a uniform excitation."
     if (found := design.found_by) is None:
-        return "Edited by hand."
+        return "Corrected for the calibration, or edited by hand." if design.calibration else "Edited by hand."
     return f"Found by {found.optimizer} with seed {found.seed}."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.model.beam import Beam
-from workbench.model.sky.direction import direction_text
+from workbench.model.sky.direction import direction_text, theta_phi_text
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.measure.survey import Survey
 
@@ -34,8 +34,9 @@ def horizon_warnings(aperture: Aperture, specified: Survey) -> list[str]:
 def elsewhere_warnings(beam: Beam, sll_db: float | None, sky_sll_db: float, where: tuple[float, ...]) -> list[str]:
     if sll_db is None or sky_sll_db <= sll_db + MUCH_WORSE_DB:
         return []
+    place = (theta_phi_text if beam.cut == "horizon" else direction_text)(*where)
     return [
-        f"over the whole sky the worst sidelobe is {sky_sll_db:.2f} dB, at {direction_text(*where)}: "
+        f"over the whole sky the worst sidelobe is {sky_sll_db:.2f} dB, at {place}: "
         f"{sky_sll_db - sll_db:.1f} dB worse than in the specified {'regions' if beam.sidelobe_regions else 'planes'}"
     ]
 

@@ -147,6 +147,8 @@ class Run:
         design = self._solved(design, design.settings if self.best else start or design.settings)
         has_every_figure = not design.coupling and all(b.planes_deg == "all" and b.has_widths for b in design.beams)
         quick = self.best.evaluation if self.best and has_every_figure and not design.tolerances else None
+        if quick and any(got.sky_sll_db is None for got in quick.beams.values()):
+            quick = None  # The search looked at one round cut, or at regions, alone.
         evaluation = with_main_beams(quick, design.settings) if quick else evaluate(design)
         advice = closing_advice(evaluation, self.bound, self._advice)
         optimum = self.optimum
