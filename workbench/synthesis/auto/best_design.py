@@ -63,7 +63,7 @@ class BestDesign:
         per_sky = 0.03 * max(columns.radius_wl / 15, 1) ** 1.5 * columns.polarizations**2
         if columns.antenna.is_spherical:
             per_sky = 0.03 + 1e-5 * min(len(columns.xy_wl), _MOST_FACINGS) * (2 * columns.radius_wl + 1) ** 2
-        per_sky *= _MEASUREMENTS_IN_BAND if design.band_hz else 1
+        per_sky *= _MEASUREMENTS_IN_BAND * (2 if columns.antenna.ports else 1) if design.band_hz else 1
         self.measure_seconds = (_YIELD_SECONDS if design.tolerances else 0) + sum(
             (per_sky if beam.planes_deg == "all" and beam.has_widths else 0.003)
             + (per_sky if beam.sidelobe_regions or beam.masks else 0)

@@ -34,7 +34,7 @@ _LEAST_STATES = 16  # coarser codes need annealing
 def can_refine(state: LaneState) -> bool:
     """Where crests are slow to find and the columns are few, annealing does far more in the same time."""
     columns = state.solvers.columns(state.first_plan.spacing_wl)
-    is_worthwhile = columns.is_flat or columns.count >= _LEAST_COLUMNS
+    is_worthwhile = columns.is_flat or columns.count >= _LEAST_COLUMNS or state.lane.design.band_hz is not None
     return state.solvers.is_adaptive and is_worthwhile and not columns.settings[SWITCH]
 
 

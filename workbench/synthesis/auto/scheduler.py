@@ -136,7 +136,8 @@ class Scheduler:
             if self.lane.design.feed.switch:
                 self.solvers.guards["explore"].widen(_ROUGH_WIDTH_GUARD)
             return fits | {explore: 1.0, codes.quantize: 2.0}
-        if columns.count > _FEW_COLUMNS and columns.settings[[AMPLITUDE, PHASE]].any():
+        is_move_dear = bool(self.lane.design.band_hz and columns.antenna.ports)
+        if (columns.count > _FEW_COLUMNS or is_move_dear) and columns.settings[[AMPLITUDE, PHASE]].any():
             # Many fine steps are nearly a continuum, where gradients go much further than single moves.
             afresh = {} if self.solvers.is_adaptive and not is_coarse else {codes.anneal_afresh: 0.3}
             return fits | {explore: 3.0, codes.quantize: 4.0, codes.reheat: 1.0} | afresh
