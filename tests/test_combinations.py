@@ -6,6 +6,7 @@ import pytest
 import workbench
 from tests.calibration.rig import panel
 from workbench.exchange.formats.registry import FORMATS
+from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_feed, with_frequency
 
 BAND = {"frequency_hz": 1e10, "band_hz": [9e9, 11e9]}
@@ -24,6 +25,13 @@ def test_chips_refuse_listed_states_which_their_tables_would_misread():
     amplitude = dict(design.feed.amplitude) | listed
     with pytest.raises(workbench.InputError, match=r"feed\.amplitude\.state_codes"):
         with_feed(design, design.feed.replace(amplitude=amplitude))
+
+
+def test_fitting_chips_tells_of_the_measured_attenuator_that_they_replace():
+    plain = panel(4, 2)
+    measured = plain.replace(feed=plain.feed.with_control("amplitude", measured=[[-0.6 * k, k] for k in range(64)]))
+    assert not losses(plain, workbench.fit_chips(plain))
+    assert "states of the attenuators were dropped" in losses(measured, workbench.fit_chips(measured))[0]
 
 
 @pytest.mark.parametrize("name", ["chip-registers", "chip-memory", "pyadi-iio", "hfss-sources", "hfss-array", "cst"])

@@ -48,6 +48,15 @@ def test_rectangles_overlap_by_their_sides():
     assert "9 elements overlap" in layout_warnings(design.replace(element_size_wl=[0.2, 0.52])).texts[0]
 
 
+def test_elements_that_overlap_miss_the_specification_without_a_placement_too():
+    design = points((0, 0), (0.5, 0), (1, 0))
+    assert evaluate(design.replace(element_size_wl=0.5)).meets_spec
+    crowded = evaluate(design.replace(element_size_wl=0.6))
+    assert not crowded.meets_spec and "3 elements overlap" in crowded.faults[0]
+    with pytest.raises(InputError, match=r"element_size_wl: 3 elements overlap.*add placement"):
+        optimize(crowded.design, generations=1)
+
+
 def test_the_drawing_has_the_real_size_in_millimetres_at_any_frequency():
     design = points((1, 2), frequency_hz=29.9792458e9, element_size_wl=[0.4, 0.2])
     for each in design, with_frequency(design, 20e9, keeps_millimetres=True):

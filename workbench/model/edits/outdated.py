@@ -33,7 +33,8 @@ def _of_feed(before: Design, after: Design, retuned: bool) -> Iterator[str]:
         new, title = after.feed.controls().get(name), BANK_TITLES[name].lower()
         if new and not has[old.per]:
             yield f"With no {PER_WORDS[old.per]}s, the {title} are now one for each element."
-        if not getattr(old, "measured", None) or getattr(new, "measured", None):
+        is_replaced = after.chips and not before.chips and new != old  # The chips bring a gain law of their own.
+        if not getattr(old, "measured", None) or (getattr(new, "measured", None) and not is_replaced):
             continue
         if retuned and before.frequency_hz:
             yield f"The measured states of the {title} were dropped: they held for {before.frequency_hz / 1e9:g} GHz."

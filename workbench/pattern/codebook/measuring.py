@@ -16,6 +16,7 @@ from workbench.model.value import Floats
 from workbench.pattern.measure.band import BeamInBand, designed_cases
 from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
+from workbench.pattern.measure.layout_warnings import layout_faults
 from workbench.pattern.measure.monte_carlo import simulate_builds
 from workbench.pattern.measure.sphere import sky_of
 
@@ -124,7 +125,7 @@ def evaluate_codebook(book: Codebook) -> Evaluation:
     if goal := whole.tolerances:
         builds = simulate_builds(whole, goal, designed_cases(whole, beams), goal.yield_percent)
         checks.append(builds.check(goal.yield_percent))
-    faults = tuple(whole.wiring.faults(whole.settings))
+    faults = *whole.wiring.faults(whole.settings), *layout_faults(whole, whole.layout)
     return replace(each[0], design=whole, beams=beams, checks=tuple(checks), feed_faults=faults, builds=builds)
 
 

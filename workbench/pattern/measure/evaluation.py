@@ -18,6 +18,7 @@ from workbench.pattern.measure import obstacles, verdict
 from workbench.pattern.measure.band import BeamInBand, Designed
 from workbench.pattern.measure.checks import FIGURE_TITLES, Check, check_beam, figure_text
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
+from workbench.pattern.measure.layout_warnings import layout_faults
 from workbench.pattern.measure.main_beam import main_beam_figures, main_beam_keys
 from workbench.pattern.measure.monte_carlo import Builds, simulate_builds
 from workbench.pattern.measure.squint import advice_on_steering, short_range_text
@@ -203,7 +204,7 @@ def measure(
     """
     wiring = design.wiring_at(excitation.spacing_wl)
     turn = np.ones((len(design.beams), 1))
-    faults = [*wiring.faults(excitation), *(design.rules.faults(wiring.layout) if design.rules else ())]
+    faults = [*wiring.faults(excitation), *layout_faults(design, wiring.layout)]
     if steering_deg is not None:
         turn = np.exp(1j * np.radians(steering_deg - wiring.steering_deg()))
         astray = np.abs(np.angle(turn, deg=True)).max(axis=1) > 0.05

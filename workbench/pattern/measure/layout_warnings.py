@@ -8,8 +8,9 @@ import numpy as np
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.edits.revision import rings_in_force
+from workbench.model.errors import InputError
 from workbench.model.generators.curved import is_curved
-from workbench.model.layout.array import Grid, Rings
+from workbench.model.layout.array import Grid, Layout, Rings
 from workbench.model.layout.element_size import sides_wl, size_text
 from workbench.model.sky.direction import direction_deg, steering_phasors, unit_vector
 from workbench.model.value import Floats, Integers
@@ -17,6 +18,7 @@ from workbench.model.value import Floats, Integers
 OVERLAP_WL = 0.25
 _CROSSED_COSINE = 0.9
 _ROUNDING_WL = 1e-6
+_TOUCHING = 0.9999  # of the least spacing: positions are rounded, in a search and in files
 _CURVED_SINE = 0.87  # Wherever a curved array is aimed, elements that face up to 60° away do the work.
 # This much power in one lobe stands at about −16 dB.
 _NOTABLE_LOSS_DB = 0.1
@@ -46,11 +48,11 @@ def misplaced_elements(design: Design) -> Integers:
     """Those, from 0, that are too near another, or outside a placement's area."""
     if design.rules:
         return design.rules.offenders(design.layout.xy_wl)
-    return np.flatnonzero(_nearest_in_sizes(design)[0][:, 1] < 1 - _ROUNDING_WL)
+    return np.flatnonzero(_nearest_in_sizes(design, design.layout)[0][:, 1] < _TOUCHING)
 
 
 def layout_warnings(design: Design) -> LayoutWarnings:
-    distance_wl, rules, texts = _neighbours(design)[0], design.rules, _crowding_texts(design)
+    distance_wl, rules, texts = _neighbours(design.layout)[0], design.rules, _crowding_texts(design, design.layout)
     if rules and (outside := np.count_nonzero(rules.depth_wl(design.layout.xy_wl) > _ROUNDING_WL)):
         texts.append(f"{outside:,} of the elements {'is' if outside == 1 else 'are'} outside the placement's area")
     top, at_top = design.band_ratios[1], "at the top of the band, " if design.band_hz else ""
@@ -73,12 +75,28 @@ def layout_warnings(design: Design) -> LayoutWarnings:
     return LayoutWarnings(tuple(texts), misplaced_elements(design))
 
 
-def _crowding_texts(design: Design) -> list[str]:
-    sizes, neighbour = _nearest_in_sizes(design)
-    if not (count := np.count_nonzero(sizes[:, 1] < 1 - _ROUNDING_WL)):
+def layout_faults(design: Design, layout: Layout) -> list[str]:
+    """What could not be built: a placement's broken rules, or else elements of a stated size that overlap."""
+    if design.rules:
+        return list(design.rules.faults(layout))
+    return _crowding_texts(design, layout) if design.element_size_wl else []
+
+
+def check_elements_fit(design: Design) -> None:
+    """Raises `InputError` for an overlap that no search could mend, or that a free spacing would let it choose."""
+    if design.element_size_wl and not design.placement:
+        free = design.feed.spacing
+        for text in _crowding_texts(design, design.wiring_at(free.min).layout if free else design.layout):
+            remedy = "raise feed.spacing.min" if free else "move them apart, or add placement"
+            raise InputError(f"{text}; {remedy}", "element_size_wl")
+
+
+def _crowding_texts(design: Design, layout: Layout) -> list[str]:
+    sizes, neighbour = _nearest_in_sizes(design, layout)
+    if not (count := np.count_nonzero(sizes[:, 1] < _TOUCHING)):
         return []
     first, second = sorted(neighbour[sizes[:, 1].argmin()])
-    apart_wl = math.dist(*design.layout.xyz_wl[[first, second]])
+    apart_wl = math.dist(*layout.xyz_wl[[first, second]])
     if design.rules:
         fault = f"are closer than the placement's least spacing of {least_spacing_wl(design):.4g} λ"
     elif design.element_size_wl:
@@ -88,14 +106,14 @@ def _crowding_texts(design: Design) -> list[str]:
     return [f"{count:,} elements {fault}; {first + 1} and {second + 1} are {apart_wl:.3f} λ apart"]
 
 
-def _nearest_in_sizes(design: Design) -> tuple[Floats, Integers]:
+def _nearest_in_sizes(design: Design, layout: Layout) -> tuple[Floats, Integers]:
     """As `_neighbours`, in a measure that is under 1 where two elements are too close."""
     from scipy.spatial import KDTree
 
-    size, layout = design.element_size_wl, design.layout
+    size = design.element_size_wl
     if isinstance(size, tuple) and design.placement is None and layout.frames is None and layout.z_wl is None:
         return KDTree(layout.xy_wl / size).query(layout.xy_wl / size, 2, p=math.inf)
-    distance_wl, neighbour = _neighbours(design)
+    distance_wl, neighbour = _neighbours(layout)
     return distance_wl / least_spacing_wl(design), neighbour
 
 
@@ -107,12 +125,12 @@ def typical_gap_wl(xy_wl: Floats) -> float:
     return min(float(np.median(KDTree(xy_wl).query(xy_wl, 2)[0][:, 1])), 1.0)
 
 
-def _neighbours(design: Design) -> tuple[Floats, Integers]:
+def _neighbours(layout: Layout) -> tuple[Floats, Integers]:
     """[element, 2]: the distances to, and the numbers of, its two nearest elements, itself among them."""
     from scipy.spatial import KDTree
 
-    places_wl = design.layout.xy_wl if design.layout.z_wl is None else design.layout.xyz_wl
-    if (frames := design.layout.frames) is None:
+    places_wl = layout.xy_wl if layout.z_wl is None else layout.xyz_wl
+    if (frames := layout.frames) is None:
         return KDTree(places_wl).query(places_wl, 2)
     # The other element of a crossed pair is no neighbour.
     distance_wl, nearest = KDTree(places_wl).query(places_wl, 3)

@@ -14,6 +14,7 @@ from workbench.model.design import Design, Provenance
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.pattern.measure.evaluation import Evaluation, evaluate, measure, with_main_beams
+from workbench.pattern.measure.layout_warnings import check_elements_fit
 from workbench.synthesis.compiling.compiler import COMPILER, core_count
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.problem.bound import Bound
@@ -83,6 +84,7 @@ class Run:
         if design.placement and not self.method.places_elements:
             cause = f"only '{DEFAULT_OPTIMIZER}' moves elements; use it, or remove the design's placement"
             raise InputError(cause, "optimizer")
+        check_elements_fit(design)
         self.design = design.replace(excitation=None, found_by=None)
         self.start = design.settings if resume else None
         self.budget, self.seed, self.on_update = budget, seed, on_update
