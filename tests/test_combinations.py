@@ -5,9 +5,12 @@ import pytest
 
 import workbench
 from tests.calibration.rig import panel
+from workbench.cli import main
 from workbench.exchange.formats.registry import FORMATS
+from workbench.model.codebook import Aim
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_feed, with_frequency
+from workbench.pattern.codebook.measuring import measured_book
 
 BAND = {"frequency_hz": 1e10, "band_hz": [9e9, 11e9]}
 
@@ -63,3 +66,26 @@ def test_a_subarray_across_a_comparators_halves_is_named(axis_deg, is_split):
     beam = {"name": "difference", "shape": "difference", "axis_deg": axis_deg, "comparator": True, "sll_db": -10}
     warnings = panel(phase={"per": "group"}, array=columns, beams=[beam]).code_warnings
     assert any("subarray 1 lies in both halves" in text for text in warnings) == is_split
+
+
+def test_a_codebooks_export_says_what_its_format_leaves_out(tmp_path, capsys):
+    design = workbench.with_delay_lines(workbench.fit_chips(panel(4, 2, frequency_hz=1e10)))
+    book = measured_book(design, [Aim(name="one", steer_deg=(25, 0))], [design.settings])
+    workbench.save_codebook(book, path := tmp_path / "book.json")
+    main(["export", str(path), "--format", "chip-registers", "-o", str(tmp_path / "writes.csv")])
+    assert "also need the delay lines' codes" in capsys.readouterr().err
+
+
+def test_a_correction_compares_a_shifter_with_listed_states():
+    listed = {"measured": [[0, 17 * state] for state in range(21)], "state_codes": list(range(21))}
+    found = workbench.compare_correction(panel(4, 2, listed), generations=2, workers=1)
+    ideal, built = (each.design.settings.phase_deg for each in (found.ideal, found.uncorrected))
+    assert np.allclose(built % 360 / 17, np.rint(built % 360 / 17))
+    assert np.abs((built - ideal + 180) % 360 - 180).max() <= 10
+
+
+def test_a_codebook_names_the_aim_that_lacks_its_polarization():
+    beam = {"name": "scan", "shape": "pencil", "steer_deg": [40, 45], "polarization": "vertical", "sll_db": -5}
+    design = panel(4, 2, element={"kind": "cosine", "exponent": 1, "polarization": "linear"}, beams=[beam])
+    with pytest.raises(workbench.InputError, match="cannot be aimed at 'ahead': no element radiates 'vertical'"):
+        workbench.make_codebook(design, {"aside": (40, 45), "ahead": (0, 0)}, generations=1)

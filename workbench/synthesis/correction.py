@@ -48,5 +48,6 @@ def compare_correction(
         return run.complete(tick).evaluation
 
     ideal = search(ideal_version(design).replace(excitation=None, found_by=None), 0)
-    uncorrected = design.replace(excitation=ideal.design.excitation, found_by=None)
+    # A part with listed states is continuous in the ideal array.
+    uncorrected = design.replace(excitation=design.wiring.snap(ideal.design.settings), found_by=None)
     return Correction(ideal, evaluate(uncorrected), search(design if design.excitation else uncorrected, 0.5))

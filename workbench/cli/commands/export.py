@@ -47,7 +47,7 @@ def run(options: Namespace) -> int:
     export(source, options.output, writer.name, **given)
     if BOM in writer.asks and not options.bom and has_accents(beams.whole):
         print("Note: for Excel to show the names rightly, add --bom, or export an .xlsx workbook.", file=sys.stderr)
-    for warning in beams.book.warnings if beams.book else _warnings(beams, writer):
+    for warning in _warnings(beams, writer):
         print(f"Warning: {warning}.", file=sys.stderr)
     return DONE if is_met else SPEC_NOT_MET
 
@@ -64,6 +64,9 @@ def _at_frequency(source: DesignOrBook, frequency_hz: float | None) -> DesignOrB
 
 
 def _warnings(beams: BeamSet, writer: Writer) -> Iterator[str]:
+    if beams.book:
+        yield from (*beams.book.warnings, *writer.format_warnings(beams.design))
+        return
     yield from writer.warnings(beams.design)
     if beams.design.excitation is None:
         yield "the design is not solved; a uniform excitation was exported"

@@ -89,8 +89,12 @@ class Writer:
     def warnings(self, design: Design) -> list[str]:
         """What must be said with this export. A doubt goes with every one."""
         of_design = design.code_warnings if self.has_codes else [str(doubt) for doubt in open_doubts(design)]
+        return [*of_design, *self.format_warnings(design)]
+
+    def format_warnings(self, design: Design) -> list[str]:
+        """What this format leaves out of the design, or assumes."""
         of_delays = [_DELAYS_AS_PHASES] if self.has_weights_only and design.feed.delay else []
-        return [*of_design, *of_delays, *self.cautions(design)]
+        return [*of_delays, *self.cautions(design)]
 
 
 def doubt_comments(design: Design, mark: str) -> list[str]:

@@ -13,6 +13,7 @@ from workbench.model.codebook import Aim, AimedBeam, check_aims
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.sky.sector import CoverageSector
+from workbench.model.sphere_checks import check_beams
 from workbench.model.value import Flag, Number, Value, Whole
 from workbench.synthesis.codebook.shared_settings import has_common_choices
 from workbench.synthesis.runs.budget import Budget
@@ -71,7 +72,18 @@ class BookPlan(Value):
             raise InputError(cause, "feed.delay.shared")
         if self.keep_shared and self.design.excitation is None and has_common_choices(self.design):
             raise InputError("the design is not solved, so it has no shared settings to keep", "keep_shared")
+        if self.design.beams[0].polarization:
+            for aim in self.aims:
+                self._check_polarization(aim)
         return self
+
+    def _check_polarization(self, aim: Aim) -> None:
+        design = self.design
+        beam = AimedBeam.of(design.beams[0], aim, design.sky).possible
+        try:
+            check_beams([beam], design.sky == "whole", design.element, design.layout.frames, design.coupling)
+        except InputError as error:
+            raise InputError(f"the beam cannot be aimed at '{aim.name}': {error.cause}", "directions") from None
 
     @cached_property
     def template(self) -> Design:
