@@ -19,13 +19,13 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from workbench.exchange.store.examples import OPENING_EXAMPLE, load_example
+from workbench.gui.application import prepare_application
 from workbench.gui.assembly import build_window
 from workbench.gui.calibration.page import CalibrationPage
 from workbench.gui.codebook import show_dialog
 from workbench.gui.hardware.tolerance_dialog import ToleranceDialog
 from workbench.gui.objectives import standing_text
-from workbench.gui.shell.application import prepare_application
-from workbench.gui.shell.panel import Panel
+from workbench.gui.panel import Panel
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.start.new_dialog import NewDialog
 from workbench.gui.theme import DARK, LIGHT

@@ -5,7 +5,7 @@ from typing import ClassVar
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench.model.codebook import AimedBeam
 from workbench.pattern.codebook.measuring import measured_book
-from workbench.synthesis.runs.lane import Method
+from workbench.synthesis.lanes.lane import Method
 
 CODED_FEED = {
     "amplitude": PER_ELEMENT | {"bits": 5, "step_db": 0.5},

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import workbench
-from tests.calibration.rig import panel
+from tests.pattern.calibration.rig import panel
 from workbench.cli import main
 from workbench.exchange.formats.registry import FORMATS
 from workbench.model.codebook import Aim

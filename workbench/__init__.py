@@ -44,7 +44,7 @@ _HOMES = {
     "analyse_tolerances": "pattern.analyses.tolerances",
     "evaluate": "pattern.measure.evaluation",
     "export": "exchange.formats.registry",
-    "import_file": "exchange.imports.importing",
+    "import_file": "exchange.importing",
     "load": "exchange.store.design_file",
     "load_example": "exchange.store.examples",
     "load_preset": "exchange.store.presets",

@@ -13,8 +13,8 @@ from workbench.model.codebook import Aim, Codebook
 from workbench.model.design import Design
 from workbench.synthesis.codebook.book_run import CodebookRun
 from workbench.synthesis.codebook.plan import BookPlan
+from workbench.synthesis.lanes.lane import Method
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
-from workbench.synthesis.runs.lane import Method
 
 
 def make_codebook(

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.calibration.rig import Rig, codes_of, panel
+from tests.pattern.calibration.rig import Rig, codes_of, panel
 from workbench import plan_calibration, save_plan
 from workbench.pattern.calibration.fitting import fit_readings
 

@@ -15,7 +15,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 from workbench import Design, make_array, make_optimizer
-from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 HERTZ = 10e9

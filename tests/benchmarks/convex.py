@@ -16,8 +16,8 @@ from tests.designs import design_of, grid, pencil
 from workbench import make_optimizer, optimize
 from workbench.model.excitation import Excitation
 from workbench.pattern.measure.evaluation import measure
-from workbench.synthesis.problem import sky_samples
 from workbench.synthesis.problem.columns import PHASE, FeedColumns
+from workbench.synthesis.problem.samples import sky_samples
 
 TRUE_WITHIN_DB = 0.05
 DENSITIES = 8, 11, 14, 18, 24

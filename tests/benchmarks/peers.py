@@ -10,9 +10,9 @@ import numpy as np
 
 from workbench.model.excitation import Excitation
 from workbench.pattern.measure.evaluation import measure
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.optimizers.design_space import DesignSpace
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 POPULATION = 100

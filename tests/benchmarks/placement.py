@@ -22,14 +22,14 @@ from scipy.spatial.distance import pdist
 from workbench.model.design import Design
 from workbench.pattern.field import moving
 from workbench.pattern.measure.evaluation import evaluate
-from workbench.synthesis.auto.work import SLICE_SECONDS
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Method
 from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.placement.search import drive
 from workbench.synthesis.placement.sidelobe_map import SidelobeMap
 from workbench.synthesis.runs.blas import single_threaded_blas
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Method
 from workbench.synthesis.runs.run import Run
+from workbench.synthesis.solvers.work import SLICE_SECONDS
 
 SPACING_WL = 0.5
 PEER_RINGS = 6

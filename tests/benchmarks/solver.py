@@ -17,8 +17,8 @@ from tests.benchmarks import peers
 from tests.designs import design_of, grid, pencil
 from workbench import load_example, optimize
 from workbench.pattern.measure.evaluation import measure
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 GENERAL = {"scipy `differential_evolution`": peers.scipy_de, "pymoo GA": peers.pymoo_ga}

@@ -20,20 +20,20 @@ import numpy as np
 import qasync
 from PySide6.QtCore import Qt, QTimer
 
-from workbench.exchange.starters import ScanningPanel
+from workbench.exchange.first_designs.flat_arrays import ScanningPanel
 from workbench.exchange.store.examples import OPENING_EXAMPLE, load_example
+from workbench.gui.application import prepare_application, settle_memory
 from workbench.gui.assembly import build_window
 from workbench.gui.follow.following import Following
+from workbench.gui.panel import Panel
 from workbench.gui.plots.canvas import Canvas
-from workbench.gui.shell.application import prepare_application, settle_memory
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.searches import Recipe
+from workbench.gui.state.searches import Recipe
 from workbench.model.edits.hand_edits import with_settings
 from workbench.model.edits.revision import with_array, with_beam, with_beams
 from workbench.pattern.field.antenna import Aperture, sky_map
 from workbench.pattern.measure.evaluation import evaluate
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
-from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import core_count, optimize
 
 HEARTBEAT_MS = 10

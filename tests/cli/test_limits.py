@@ -9,8 +9,8 @@ import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench.exchange.store.examples import example_names, load_example
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.problem.search_size import affordable_workers
-from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 CAPPED = """

@@ -1,7 +1,14 @@
 import numpy as np
 import pytest
 
-from workbench.exchange.starters import STARTERS, DualBeamRings, Monopulse, ScanningPanel, ShapedBeam, SparseArray
+from workbench.exchange.first_designs.flat_arrays import (
+    STARTERS,
+    DualBeamRings,
+    Monopulse,
+    ScanningPanel,
+    ShapedBeam,
+    SparseArray,
+)
 from workbench.model.errors import InputError
 
 

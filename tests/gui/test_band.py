@@ -5,7 +5,7 @@ import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench import InputError
-from workbench.exchange.starters import ScanningPanel
+from workbench.exchange.first_designs.flat_arrays import ScanningPanel
 from workbench.exchange.tables.typed_band import parse_band_hz
 from workbench.gui.band.band_bar import BandBar
 

@@ -1,14 +1,14 @@
 import pytest
 
 import workbench
-from tests.calibration.rig import Rig, panel
-from tests.calibration.test_bench_work import meter_behind, simulated_instrument, write_readings
 from tests.gui.user import wait_until
+from tests.pattern.calibration.rig import Rig, panel
+from tests.pattern.calibration.test_bench_work import meter_behind, simulated_instrument, write_readings
 from tests.receiver import Receiver, needs_receiver
 from workbench.gui.calibration.page import CalibrationPage
 from workbench.gui.link.live_link import LiveLink
-from workbench.gui.shell.searches import FIRST_RECIPE, Recipe
-from workbench.synthesis.runs.budget import Budget
+from workbench.gui.state.searches import FIRST_RECIPE, Recipe
+from workbench.synthesis.lanes.budget import Budget
 
 
 @pytest.fixture

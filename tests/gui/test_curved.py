@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from tests.gui.plots.test_regions import beam_of, pick
 from tests.gui.samples import grid
-from tests.gui.test_regions import beam_of, pick
 from workbench import make_array
-from workbench.exchange.round_starter import RoundArray
+from workbench.exchange.first_designs.round_array import RoundArray
 from workbench.model.sky.direction import azimuth_elevation_vector
 
 PENCIL = {"name": "pencil", "shape": "pencil", "sll_db": -10}

@@ -134,7 +134,7 @@ import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from workbench.cli import main
-from workbench.gui.shell.warm_up import WarmUp
+from workbench.gui.state.warm_up import WarmUp
 
 def edit():
     window = next(each for each in application.topLevelWidgets() if hasattr(each, "workspace"))

@@ -10,8 +10,8 @@ from tests.gui.samples import grid
 from tests.gui.user import LEFT, PLAIN, turn_events, wait_until
 from workbench.gui.follow.following import Following
 from workbench.gui.follow.leading import led
-from workbench.gui.plots.cut_scene import cut_scene
-from workbench.gui.shell.view import View
+from workbench.gui.plots.cuts.cut_scene import cut_scene
+from workbench.gui.state.view import View
 from workbench.model.edits.hand_edits import with_settings
 from workbench.model.edits.revision import with_beam
 from workbench.pattern.measure.evaluation import evaluate

@@ -4,7 +4,7 @@ import pytest
 from tests.designs import design_of, grid, pencil
 from tests.gui.user import wait_until
 from tests.placement_designs import beyond, movable
-from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.lanes.budget import Budget
 
 
 def test_rules_are_set_in_the_window_and_impossible_ones_are_refused_there(start):

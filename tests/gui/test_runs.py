@@ -7,14 +7,14 @@ from pydantic import Field
 from tests.gui.samples import grid, rings
 from tests.gui.user import wait_until
 from workbench.gui.panels.run_status import PreparingStrip
-from workbench.gui.shell.searches import Recipe
+from workbench.gui.state.searches import Recipe
 from workbench.gui.widgets.parameter_form import ParameterForm
 from workbench.model.value import Flag, Number, Value, Whole
 from workbench.pattern.measure.evaluation import Evaluation
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Method
 from workbench.synthesis.optimizers.registry import OPTIMIZERS
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Method
 from workbench.synthesis.runs.run import Result
 
 
@@ -153,7 +153,7 @@ def test_an_exception_in_a_worker_is_shown_and_the_window_lives_on(user):
 
 def test_a_failed_measurement_shows_no_figures(user, monkeypatch):
     user.expects_fault = True
-    monkeypatch.setattr("workbench.gui.shell.measurement.measure", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("workbench.gui.state.measurement.measure", lambda *_, **__: 1 / 0)
     user.fill("Beam", sll_db=-30)
     assert user.panel("Figures").verdict.text() == "Could not be measured"
     assert user.figures()["Sidelobe level"] == ("≤ -30.00 dB", "…", "")

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QC
 from tests.gui.samples import rings
 from tests.gui.user import LEFT, PLAIN, turn_events
 from workbench.gui.shell.presentation import Presentation
-from workbench.gui.shell.searches import MOST_KEPT
+from workbench.gui.state.searches import MOST_KEPT
 from workbench.gui.widgets.fields import FlagField, NumberField, TextField
 from workbench.gui.widgets.table import Entry, TableView
 from workbench.model.design import Design

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMessageBox
 from tests.codebooks import scanner, steered_book
 from tests.gui.samples import PENCIL, grid
 from tests.gui.user import wait_until
-from workbench.exchange.starters import Monopulse
+from workbench.exchange.first_designs.flat_arrays import Monopulse
 from workbench.exchange.store.codebook_file import load_codebook
 from workbench.exchange.store.design_file import load
 from workbench.gui.codebook import show_dialog

@@ -12,12 +12,12 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QMe
 from tests.gui.samples import rings
 from workbench.gui.assembly import build_window
 from workbench.gui.files.export_dialog import ExportDialog
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.searches import Recipe
+from workbench.gui.panel import Panel
+from workbench.gui.state.searches import Recipe
 from workbench.gui.widgets.fields import ChoiceField, FlagField, commit_typing
 from workbench.gui.widgets.form import Fold
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.optimizers.registry import make_optimizer
-from workbench.synthesis.runs.budget import Budget
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 # Long enough for the kernels to be compiled on a busy machine. It only keeps a broken test from hanging.

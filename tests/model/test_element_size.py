@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 from tests.designs import design_of, grid, pencil
 from workbench import InputError, evaluate, optimize
-from workbench.exchange.formats.positions import drawing
+from workbench.exchange.formats.arrays.positions import drawing
 from workbench.model.edits.revision import with_frequency
 from workbench.pattern.measure.layout_warnings import layout_warnings
 

@@ -3,8 +3,8 @@ import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design, randomly_excited, rings
 from workbench.model.excitation import Excitation
+from workbench.model.generators.spacings import candidate_spacings_wl
 from workbench.model.hardware.feed import AmplitudeControl, PhaseControl
-from workbench.model.layout.spacings import candidate_spacings_wl
 
 
 @pytest.mark.parametrize(("phase_deg", "bits", "code"), [(-90, 6, 48), (359, 7, 0), (180, 1, 1), (-725.6, 6, 63)])

@@ -6,7 +6,7 @@ from tests.designs import design_of, grid, rings
 from tests.placement_designs import ELL, movable
 from workbench.model.errors import InputError
 from workbench.model.layout.area import Area, capacity
-from workbench.model.layout.placement import Placement
+from workbench.model.placement.rules import Placement
 
 
 def points(*positions):

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from workbench.model.design import Design, Provenance
+from workbench.model.design import Design
+from workbench.model.design_keys import Provenance
 from workbench.model.edits.hand_edits import changed_between, with_settings
 from workbench.model.edits.revision import with_array, with_beam, with_beams, with_feed, with_ring
 from workbench.model.errors import InputError

@@ -6,10 +6,10 @@ import pytest
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, rings
 from workbench import InputError, load, save
 from workbench.cli import main
+from workbench.model.devices import banks, parts_count
 from workbench.model.edits.hand_edits import lacks_steering_shifters, with_settings, with_steering_shifters
 from workbench.model.edits.revision import with_positions
 from workbench.model.generators.subarrays import make_subarrays, subarrays_text, with_members
-from workbench.model.hardware.devices import banks, parts_count
 from workbench.pattern.measure.layout_warnings import layout_warnings
 
 PANEL = design_of(grid(6, 4))

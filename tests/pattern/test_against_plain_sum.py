@@ -5,9 +5,9 @@ from scipy.optimize import minimize
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design, randomly_excited
 from tests.reference import assert_figures_confirmed, assert_obeys_feed, plain_power, read_elements
 from workbench import evaluate
-from workbench.exchange.formats.element_table import element_table
+from workbench.exchange.formats.codes.element_table import element_table
 from workbench.pattern.field.antenna import Aperture
-from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
+from workbench.pattern.sampling.cuts import Lines, cut_angles_deg, cut_power
 
 
 @pytest.mark.parametrize("seed", range(20))

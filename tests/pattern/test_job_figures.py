@@ -8,8 +8,8 @@ from tests.reference import plain_cut_figures, plain_power, plain_region_figures
 from workbench import analyse_tolerances, evaluate
 from workbench.model.excitation import Excitation
 from workbench.pattern.field.antenna import Antenna, Aperture
-from workbench.pattern.measure.crests import find_crests
-from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
+from workbench.pattern.sampling.crests import find_crests
+from workbench.pattern.sampling.cuts import Lines, cut_angles_deg, cut_power
 
 
 def driven(design, weights):

@@ -7,7 +7,7 @@ import pytest
 
 from workbench import InputError, apply_taper, evaluate, optimize, s_curves, save
 from workbench.cli import main
-from workbench.exchange.starters import Monopulse, ScanningPanel
+from workbench.exchange.first_designs.flat_arrays import Monopulse, ScanningPanel
 from workbench.model.edits.revision import with_beam
 
 

@@ -13,10 +13,10 @@ from workbench.model.excitation import Excitation
 from workbench.pattern.field.antenna import Antenna
 from workbench.pattern.field.ports import CROSS_POLAR
 from workbench.pattern.measure.evaluation import Evaluation
-from workbench.pattern.measure.sky import WHOLE_SKY
 from workbench.pattern.measure.verdict import FIXED_KEYS
+from workbench.pattern.sampling.sky import WHOLE_SKY
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 # How much easier than the witness's own figure each limit is.

@@ -6,12 +6,12 @@ import pytest
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design, random_job, randomly_excited, rings
 from tests.reference import assert_figures_confirmed, assert_obeys_feed, plain_cut_figures, read_elements
 from workbench import apply_taper, evaluate, load, load_example, optimize
-from workbench.exchange.formats.element_table import element_table
+from workbench.exchange.formats.codes.element_table import element_table
 from workbench.model.resources import RESOURCES
-from workbench.synthesis.auto import relaxation
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import Run
+from workbench.synthesis.solvers import relaxation
 
 SHARED = {"per": "element", "shared": True}
 
@@ -149,9 +149,9 @@ def test_a_large_array_stores_no_basis(monkeypatch):
 def test_gradients_match_differences(seed, way, monkeypatch):
     from workbench.synthesis.auto.starts import fresh_start
     from workbench.synthesis.kernels.duals import ROUNDING_PRESSURE
-    from workbench.synthesis.problem.adaptive_grid import Density
     from workbench.synthesis.problem.columns import FeedColumns
     from workbench.synthesis.problem.conditions import Problem
+    from workbench.synthesis.problem.samples.adaptive_grid import Density
     from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
 
     for name in "_MOST_DENSE_TERMS", "_MOST_GROUPED_TERMS":

@@ -4,7 +4,7 @@ import pytest
 from tests.designs import design_of, grid, pencil, random_design, rings
 from workbench import load_example, optimize
 from workbench.synthesis.auto.bounding import prove_bound
-from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 SHARED = {"per": "element", "shared": True}

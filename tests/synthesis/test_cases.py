@@ -7,13 +7,13 @@ from tests.designs import PER_ELEMENT, design_of, grid, measured_states, pencil
 from workbench import InputError, make_array, make_codebook, optimize
 from workbench.model.cases import Case
 from workbench.model.sky.direction import unit_vector
-from workbench.synthesis.auto import relaxation
 from workbench.synthesis.auto.starts import fresh_start
 from workbench.synthesis.problem import transform
-from workbench.synthesis.problem.adaptive_grid import Density
 from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.conditions import Problem
+from workbench.synthesis.problem.samples.adaptive_grid import Density
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
+from workbench.synthesis.solvers import relaxation
 
 HERTZ = 10e9
 CODED = {

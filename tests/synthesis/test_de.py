@@ -7,7 +7,7 @@ import pytest
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design, randomly_excited
 from tests.reference import assert_figures_confirmed, assert_obeys_feed, read_elements
 from workbench import load_example, optimize
-from workbench.exchange.formats.element_table import element_table
+from workbench.exchange.formats.codes.element_table import element_table
 from workbench.synthesis.kernels.evolution import Rule, propose
 from workbench.synthesis.optimizers.de import DifferentialEvolution, Strategy
 from workbench.synthesis.optimizers.space import SearchSpace

@@ -8,9 +8,9 @@ from tests.reference import plain_cut_figures, plain_power
 from workbench import evaluate, load_preset, make_optimizer, optimize
 from workbench.exchange.store.presets import preset_names
 from workbench.synthesis.experiments.study_plan import labelled
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.optimizers.design_space import DesignSpace
 from workbench.synthesis.problem.fitness import FUNCTIONS, Figures, Wanted, exact_fitness
-from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 

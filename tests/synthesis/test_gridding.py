@@ -5,16 +5,16 @@ from tests.designs import PER_ELEMENT, design_of, grid, pencil, rings
 from workbench.model.sky.region import Region
 from workbench.pattern.field.antenna import Antenna
 from workbench.pattern.field.sums import array_factor
-from workbench.pattern.measure.sky import WHOLE_SKY, Sky
-from workbench.synthesis.auto import relaxation
+from workbench.pattern.sampling.sky import WHOLE_SKY, Sky
 from workbench.synthesis.auto.starts import fresh_start
 from workbench.synthesis.kernels import relaxed
 from workbench.synthesis.kernels.table import RADIATED
-from workbench.synthesis.problem.adaptive_grid import Density
 from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.quick.sky import QuickSky, SkyLattice
+from workbench.synthesis.problem.samples.adaptive_grid import Density
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
+from workbench.synthesis.solvers import relaxation
 
 SCATTERED = {"kind": "points", "positions": np.random.default_rng(0).uniform(-2, 3, (40, 2)).tolist()}
 UNEVEN_LINE = {"kind": "points", "positions": [[x, 1.0] for x in np.sqrt(np.arange(12)).tolist()]}

@@ -110,7 +110,7 @@ def test_the_wanted_yield_is_confirmed_by_other_builds():
 
 def test_advice_names_a_value_that_works():
     from workbench.synthesis.auto.advice import advise
-    from workbench.synthesis.runs.budget import Budget
+    from workbench.synthesis.lanes.budget import Budget
     from workbench.synthesis.runs.run import Run
 
     design = design_of(grid(12), pencil(sll_db=-25, fnbw_deg=17), feed={"amplitude": SHARED})

@@ -10,11 +10,11 @@ import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench import make_optimizer, optimize
-from workbench.synthesis.compiling.checked_cache import cache_in
+from workbench.synthesis.caching.checked_cache import cache_in
+from workbench.synthesis.caching.kernel_cache import claim_folder
+from workbench.synthesis.caching.shortcuts import TRIED_NUMBA
 from workbench.synthesis.compiling.compiler import COMPILER, Compiler
-from workbench.synthesis.compiling.kernel_cache import claim_folder
-from workbench.synthesis.compiling.shortcuts import TRIED_NUMBA
-from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 
@@ -137,7 +137,7 @@ def test_only_the_numba_that_was_tried_can_be_installed():
 def test_the_quick_comparison_of_numbas_flags_is_numbas_own():
     script = """
 from numba.core.compiler import Flags
-from workbench.synthesis.compiling.shortcuts import hasten_typing
+from workbench.synthesis.caching.shortcuts import hasten_typing
 plain, changed = Flags(), Flags()
 changed.forceinline = True
 look = lambda: (list(changed.values().items()), hash(changed), plain == changed, plain == Flags())

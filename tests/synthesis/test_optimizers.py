@@ -13,7 +13,7 @@ import pytest
 from tests.designs import PER_ELEMENT, design_of, grid, pencil, random_design
 from tests.reference import assert_obeys_feed, read_elements
 from workbench import InputError, Optimizer, load_example, make_optimizer, optimize, register_optimizer
-from workbench.exchange.formats.element_table import element_table
+from workbench.exchange.formats.codes.element_table import element_table
 from workbench.synthesis.optimizers.space import SearchSpace
 
 NAMES = "de-rbm-2sx", "jade", "degl", "clpso", "pso", "firefly", "ga"

@@ -4,11 +4,11 @@ import pytest
 
 import workbench
 from workbench import load, load_example, optimize
-from workbench.exchange.round_starter import RoundArray
+from workbench.exchange.first_designs.round_array import RoundArray
 from workbench.exchange.store.examples import RESOURCES, example_names
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.optimizers.de import DifferentialEvolution
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 

@@ -7,9 +7,9 @@ from tests.designs import random_design, random_job, randomly_excited
 from workbench import evaluate, load, load_example
 from workbench.exchange.store.examples import RESOURCES
 from workbench.synthesis.kernels import figures
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.optimizers.design_space import DesignSpace
 from workbench.synthesis.problem import candidate_problem
-from workbench.synthesis.runs.budget import Budget
 from workbench.synthesis.runs.run import Run
 
 CLOSE = {

@@ -7,7 +7,7 @@ from scipy.signal.windows import chebwin
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from tests.reference import assert_figures_confirmed, assert_obeys_feed, read_elements
 from workbench import InputError, evaluate, load_example, make_optimizer, tradeoff
-from workbench.exchange.formats.element_table import element_table
+from workbench.exchange.formats.codes.element_table import element_table
 from workbench.synthesis.experiments.tradeoff import Tradeoff, TradeoffResult
 from workbench.synthesis.experiments.trial import Outcome, Step, cost
 from workbench.synthesis.experiments.varied_values import QUANTITIES, parse_values, suggested_values, varied

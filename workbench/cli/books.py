@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from workbench.cli.status import DONE, SPEC_NOT_MET
 from workbench.cli.text_table import number_text, text_table
-from workbench.exchange.formats.codebook_tables import beam_rows
+from workbench.exchange.formats.codes.codebook_tables import beam_rows
 from workbench.model.codebook import Codebook
 from workbench.model.errors import InputError
 from workbench.pattern.codebook import measuring

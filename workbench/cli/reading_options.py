@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any, get_args
 
-from workbench.exchange.imports.import_options import (
+from workbench.exchange.tables.import_options import (
     AmplitudeUnit,
     AngleUnit,
     DecimalMark,

@@ -1,1 +1,1 @@
-"""One module per file format."""
+"""Files in and out, the report, and the way to the hardware."""

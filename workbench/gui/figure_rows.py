@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from workbench.gui.objectives import headline_text
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts

@@ -26,7 +26,7 @@ def launch(path: str | None) -> int:
     os.environ["QT_API"], os.environ["PYQTGRAPH_QT_LIB"] = "pyside6", "PySide6"
     try:
         _start_qt()
-        from workbench.gui.shell.application import run_window
+        from workbench.gui.application import run_window
     except ImportError as error:
         raise InputError(_import_advice(error)) from None
     return run_window(opened, None if path is None else Path(path).absolute())

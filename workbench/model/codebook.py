@@ -12,7 +12,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.beam import Beam
-from workbench.model.design import Design, Provenance
+from workbench.model.design import Design
+from workbench.model.design_keys import Provenance
 from workbench.model.doubts import doubt_text
 from workbench.model.elements.coupling import estimate_text
 from workbench.model.errors import InputError

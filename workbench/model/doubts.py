@@ -1,48 +1,21 @@
-"""What an import could not settle. A doubt stays with its data, qualifies the verdict, and goes with the codes."""
+"""Which doubts a design has: those that it keeps, and those that follow from its data and its band."""
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TypeVar
 
-from pydantic import Field, Strict
-
+from workbench.model.design_keys import DesignKeys
+from workbench.model.doubt import LONGEST_DOUBT, MOST_OF_ONE_SUBJECT, SUBJECT_TITLES, Doubt, Subject
 from workbench.model.hardware.band_responses import BandResponses
 from workbench.model.spectrum import band_doubts
-from workbench.model.value import Value
 
-if TYPE_CHECKING:
-    from workbench.model.design import Design
+AnyDesign = TypeVar("AnyDesign", bound=DesignKeys)
 
-# As `workbench import --take` calls them.
-Subject = Literal["ports", "s-parameters", "attenuator-states", "shifter-states", "calibration", "element", "layout"]
-SUBJECT_TITLES: dict[Subject, str] = {
-    "ports": "the port patterns",
-    "s-parameters": "the S-parameters",
-    "attenuator-states": "the attenuator's states",
-    "shifter-states": "the shifter's states",
-    "calibration": "the calibration",
-    "element": "the element pattern",
-    "layout": "the layout",
-}
-_MOST_OF_ONE_SUBJECT = 8
-MOST_DOUBTS = _MOST_OF_ONE_SUBJECT * len(SUBJECT_TITLES)
-_LONGEST = 1000
 _BELOW_GOAL_DB = 15
 _ALWAYS_DOUBTFUL_DB = -25.0  # Such errors are seldom random.
 
 
-class Doubt(Value):
-    """`text` is a clause that starts in lower case and has no full stop, as every warning is."""
-
-    about: Subject
-    text: Annotated[str, Strict(), Field(min_length=1, max_length=_LONGEST)]
-
-    def __str__(self) -> str:
-        # On one line, since it is written into other programs' comments.
-        return f"a doubt about {SUBJECT_TITLES[self.about]}: {' '.join(self.text.split())}"
-
-
-def open_doubts(design: "Design") -> list[Doubt]:
+def open_doubts(design: DesignKeys) -> list[Doubt]:
     """Those about data that the design still has."""
     found: dict[Subject, list[str]] = {}
     most_error_db = _most_error_db(design) if design.band_hz else 0.0
@@ -63,13 +36,13 @@ def open_doubts(design: "Design") -> list[Doubt]:
     return [*(Doubt(about=about, text=text) for about, texts in found.items() for text in texts), *kept_doubts(design)]
 
 
-def _most_error_db(design: "Design") -> float:
+def _most_error_db(design: DesignKeys) -> float:
     """In each element's field. Errors add up as powers, while the beam's fields add up in phase."""
     deepest_db = min(min([beam.sll_db, *(null.depth_db for null in beam.nulls)]) for beam in design.beams)
     return min(deepest_db - _BELOW_GOAL_DB + 10 * math.log10(len(design.layout)), _ALWAYS_DOUBTFUL_DB)
 
 
-def _measured_bands(design: "Design") -> dict[Subject, BandResponses | None]:
+def _measured_bands(design: DesignKeys) -> dict[Subject, BandResponses | None]:
     """For the parts and channels that were measured. A chip's assumed gain law has a warning of its own."""
     amplitude, phase, bands = design.feed.amplitude, design.feed.phase, dict[Subject, BandResponses | None]()
     if amplitude and amplitude.measured and not (design.chips and design.chips.law_is_assumed(design.feed)):
@@ -81,7 +54,7 @@ def _measured_bands(design: "Design") -> dict[Subject, BandResponses | None]:
     return bands
 
 
-def kept_doubts(design: "Design") -> list[Doubt]:
+def kept_doubts(design: DesignKeys) -> list[Doubt]:
     """The design's key `doubts`, without those whose data are gone."""
     coupling, feed = design.coupling, design.feed
     data = {
@@ -96,14 +69,14 @@ def kept_doubts(design: "Design") -> list[Doubt]:
     return [doubt for doubt in design.doubts if data[doubt.about]]
 
 
-def with_doubts(design: "Design", about: Subject, texts: Iterable[str] = ()) -> "Design":
+def with_doubts(design: AnyDesign, about: Subject, texts: Iterable[str] = ()) -> AnyDesign:
     """For data that are new: the doubts about the old ones go."""
     others = [doubt for doubt in design.doubts if doubt.about != about]
-    doubts = (*others, *(Doubt(about=about, text=text[:_LONGEST]) for text in list(texts)[:_MOST_OF_ONE_SUBJECT]))
+    doubts = (*others, *(Doubt(about=about, text=text[:LONGEST_DOUBT]) for text in list(texts)[:MOST_OF_ONE_SUBJECT]))
     return design if doubts == design.doubts else design.replace(doubts=doubts)
 
 
-def doubt_text(design: "Design") -> str:
+def doubt_text(design: DesignKeys) -> str:
     """To follow "met" in every verdict; empty if nothing is in doubt."""
     titles = list(dict.fromkeys(SUBJECT_TITLES[doubt.about] for doubt in open_doubts(design)))
     return f", with a doubt about {' and '.join(titles)}" if titles else ""

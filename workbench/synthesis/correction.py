@@ -8,8 +8,8 @@ from workbench.pattern.coupling.correction import CASE_TITLES, Correction
 from workbench.pattern.coupling.facts import coupling_facts
 from workbench.pattern.coupling.ideal import ideal_version
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
+from workbench.synthesis.lanes.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER
-from workbench.synthesis.runs.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.runs.run import Run
 
 __all__ = ["CASE_TITLES", "Correction", "compare_correction"]

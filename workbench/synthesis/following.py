@@ -7,12 +7,12 @@ from typing import ClassVar
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Lane
+from workbench.synthesis.lanes.warm_start import Optimum, WarmStart
 from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Lane
 from workbench.synthesis.runs.run import Result, Run
-from workbench.synthesis.runs.warm_start import Optimum, WarmStart
 
 DEFAULT_STEP_SECONDS = 3.0
 # Once the specification is met, a step ends when this many generations, and as many as before, win less than this.

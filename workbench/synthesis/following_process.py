@@ -19,7 +19,7 @@ from workbench.model.design import Design
 from workbench.synthesis.compiling.compiler import COMPILER
 from workbench.synthesis.experiments.executors import main_left_alone
 from workbench.synthesis.following import DEFAULT_STEP_SECONDS, Follower, SingleLane
-from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.runs.run import Result
 
 _POLL_S = 0.01

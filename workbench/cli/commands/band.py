@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from workbench.cli.edits import report_edit
 from workbench.exchange.store.design_file import load, save
 from workbench.exchange.tables.typed_band import parse_band_hz
+from workbench.model.devices import PER_WORDS, banks
 from workbench.model.edits.band_edits import with_band, with_delay_lines
-from workbench.model.hardware.devices import PER_WORDS, banks
 
 
 def add_arguments(parser: ArgumentParser) -> None:

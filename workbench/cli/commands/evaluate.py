@@ -9,9 +9,9 @@ from workbench.cli.analysis import note_if_unsolved
 from workbench.cli.reading_options import add_reading_options, reading_options
 from workbench.cli.summary import status_of, summary_text
 from workbench.exchange.imports.excitation_table import read_excitation
-from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.imports.placed_layout import with_placed_layout
 from workbench.exchange.store.codebook_file import load_design_or_book
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.codebook import Codebook
 from workbench.model.errors import InputError

@@ -9,7 +9,7 @@ from workbench.cli.reading_options import frequency_hz
 from workbench.cli.status import DONE, SPEC_NOT_MET
 from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.files import check_not_source
-from workbench.exchange.formats.feed_table import has_accents
+from workbench.exchange.formats.codes.feed_table import has_accents
 from workbench.exchange.formats.format import BOM, Writer
 from workbench.exchange.formats.registry import EXPORT_OPTIONS, FORMATS, export, writer_for
 from workbench.exchange.store.codebook_file import load_design_or_book

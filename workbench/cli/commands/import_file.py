@@ -7,10 +7,10 @@ from workbench.cli.reading_options import add_reading_options, reading_options
 from workbench.cli.status import DONE
 from workbench.exchange.files import check_not_source
 from workbench.exchange.formats.registry import READERS
-from workbench.exchange.imports.import_options import PhaseOrigin, PortOrder
-from workbench.exchange.imports.importing import TAKES, import_file, named_paths
+from workbench.exchange.importing import TAKES, import_file, named_paths
 from workbench.exchange.store.codebook_file import save_codebook
 from workbench.exchange.store.design_file import load, save
+from workbench.exchange.tables.import_options import PhaseOrigin, PortOrder
 
 
 def add_arguments(parser: ArgumentParser) -> None:

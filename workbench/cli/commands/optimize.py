@@ -16,9 +16,9 @@ from workbench.exchange.store.design_file import load, save
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.pattern.measure.checks import figure_text
+from workbench.synthesis.lanes.budget import DEFAULT_SECONDS, Budget
+from workbench.synthesis.lanes.lane import Method
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, OPTIMIZERS, make_optimizer
-from workbench.synthesis.runs.budget import DEFAULT_SECONDS, Budget
-from workbench.synthesis.runs.lane import Method
 from workbench.synthesis.runs.run import Run
 
 

@@ -7,9 +7,9 @@ from workbench.cli.status import DONE
 from workbench.exchange.store.design_file import load, save
 from workbench.exchange.store.parts_catalogue import with_part
 from workbench.model.design import Design
+from workbench.model.devices import BANK_TITLES, part_description, parts_count
 from workbench.model.errors import InputError
 from workbench.model.hardware.catalogue import catalogue
-from workbench.model.hardware.devices import BANK_TITLES, part_description, parts_count
 from workbench.model.hardware.feed import ControlName, Feed
 
 

@@ -8,9 +8,9 @@ from workbench.cli.edits import report_edit
 from workbench.cli.text_table import text_table
 from workbench.exchange.store.design_file import load, save
 from workbench.model.design import Design
+from workbench.model.devices import parts_count
 from workbench.model.errors import InputError
 from workbench.model.generators.subarrays import make_subarrays, subarrays_text
-from workbench.model.hardware.devices import parts_count
 
 
 def add_arguments(parser: ArgumentParser) -> None:

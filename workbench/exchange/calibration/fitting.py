@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench.exchange.calibration.readings_table import read_readings
 from workbench.exchange.files import FilePath
-from workbench.exchange.imports.import_options import ImportOptions
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Readings
 from workbench.model.errors import InputError

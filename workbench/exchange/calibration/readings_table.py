@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from workbench.exchange.files import FilePath, read_bytes
-from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.bare_units import LevelKind, read_angles_deg, read_directions_deg, read_strengths
 from workbench.exchange.tables.csv_text import Row, from_text
 from workbench.exchange.tables.headings import Heading, heading_of, name_key
+from workbench.exchange.tables.import_options import ImportOptions, needed
+from workbench.exchange.tables.source import Source
 from workbench.exchange.tables.table import Table
 from workbench.exchange.tables.units import lengths_wl
 from workbench.model.calibration.plan import CalibrationPlan

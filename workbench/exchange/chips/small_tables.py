@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Mapping
 
 from workbench.exchange.files import FilePath, read_bytes
-from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.tables.headings import Heading, name_key
+from workbench.exchange.tables.import_options import ImportOptions
+from workbench.exchange.tables.source import Source
 from workbench.exchange.tables.table import Table
 from workbench.model.errors import InputError
 from workbench.model.value import Integers

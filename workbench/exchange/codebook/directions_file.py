@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from workbench.exchange.files import FilePath, read_bytes
-from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.bare_units import read_directions_deg
 from workbench.exchange.tables.csv_text import from_text
 from workbench.exchange.tables.header import find_header, is_row
 from workbench.exchange.tables.headings import Heading, name_key
+from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.exchange.tables.numerals import is_number
 from workbench.exchange.tables.sheet import Sheet
+from workbench.exchange.tables.source import Source
 from workbench.exchange.tables.table import Table, find_table
 from workbench.exchange.tables.units import ANGLE_UNITS, unit_named
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim

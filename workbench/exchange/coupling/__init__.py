@@ -1,1 +1,1 @@
-"""Imports that describe the array as it is built: port patterns, S-parameters and measured parts."""
+"""Imports of coupling and measured parts: port patterns, S-parameters and measured parts."""

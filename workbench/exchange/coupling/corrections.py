@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.import_options import needed
 from workbench.exchange.tables.headings import Heading
+from workbench.exchange.tables.import_options import needed
+from workbench.exchange.tables.source import Source
 
 _SAYING = {
     "corrections": re.compile(r"\b(corr|corrections?|comp|compensations?|trims?|adjust|adjustments?)\b"),

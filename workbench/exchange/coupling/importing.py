@@ -9,9 +9,10 @@ from workbench.exchange.coupling.port_pairs import are_all_pairs
 from workbench.exchange.coupling.port_patterns import import_port_patterns
 from workbench.exchange.coupling.s_parameters import import_s_parameters
 from workbench.exchange.coupling.takes import COUPLING_TAKES, Taken, coupling_take, files_in, is_touchstone
-from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.model.design import Design
-from workbench.model.doubts import Subject, with_doubts
+from workbench.model.doubt import Subject
+from workbench.model.doubts import with_doubts
 from workbench.model.edits.coupling_edits import lost_data
 from workbench.model.errors import InputError
 

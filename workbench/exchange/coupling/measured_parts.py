@@ -11,7 +11,7 @@ from workbench.exchange.coupling.response_table import Responses, read_response_
 from workbench.exchange.coupling.takes import Taken, check_count, is_touchstone, numbering_gap
 from workbench.exchange.coupling.touchstone import wanted_frequency_hz
 from workbench.exchange.coupling.two_port_files import measured_files, named_settings, read_two_ports
-from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.model.design import Design
 from workbench.model.edits.revision import with_feed
 from workbench.model.errors import InputError

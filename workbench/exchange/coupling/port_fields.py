@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from workbench.exchange.contents.far_field import FarField
 from workbench.exchange.coupling.port_files import named_frequency
 from workbench.exchange.formats.recognition import read_far_fields
-from workbench.exchange.imports.far_field import FarField
-from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.model.design import Design
 from workbench.model.elements.port_data import check_port_grid
 from workbench.model.errors import InputError, naming_file

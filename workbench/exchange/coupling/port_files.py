@@ -17,7 +17,7 @@ from workbench.exchange.coupling.takes import (
     ordered_files,
     printable,
 )
-from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.model.elements.port_data import MOST_PORTS
 from workbench.model.errors import InputError
 

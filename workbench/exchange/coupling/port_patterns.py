@@ -10,17 +10,18 @@ from pathlib import Path
 
 import numpy as np
 
+from workbench.exchange.contents import port_order
+from workbench.exchange.contents.array_file import ArrayFile
+from workbench.exchange.contents.far_field import FarField
 from workbench.exchange.coupling import port_fields
 from workbench.exchange.coupling.port_files import PortFiles, port_files
 from workbench.exchange.coupling.s_parameters import following, import_s_parameters
 from workbench.exchange.coupling.takes import Taken, plural, source_name
 from workbench.exchange.coupling.touchstone import wanted_frequency_hz
-from workbench.exchange.imports import port_order
-from workbench.exchange.imports.array_file import ArrayFile
-from workbench.exchange.imports.far_field import FarField
-from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.imports.imported_design import new_design
-from workbench.model.design import LIGHT_SPEED_M_PER_S, Design
+from workbench.exchange.tables.import_options import ImportOptions, needed
+from workbench.model.design import Design
+from workbench.model.design_keys import LIGHT_SPEED_M_PER_S
 from workbench.model.edits.coupling_edits import with_port_data
 from workbench.model.elements.port_data import MOST_PATTERN_FREQUENCIES, most_frequencies
 from workbench.model.errors import InputError
@@ -41,7 +42,7 @@ def import_port_patterns(paths: Sequence[Path], design: Design | None, options: 
     notes: list[str] = []
     files = port_files(paths, len(design.layout) if design else None, options, notes)
     design = design or _listed_design(files, options, notes)
-    reading = _Reading(files, design, options.replace(frequency_hz=wanted_frequency_hz(design, options)), notes)
+    reading = _PortReader(files, design, options.replace(frequency_hz=wanted_frequency_hz(design, options)), notes)
     gathering, order = reading.gathered()
     facts = {"source": source_name(paths[0] if len(paths) == 1 else paths[0].parent)}
     patterns = gathering.finished(
@@ -91,7 +92,7 @@ def _listed_design(files: PortFiles, options: ImportOptions, notes: list[str]) -
 
 
 @dataclass
-class _Reading:
+class _PortReader:
     files: PortFiles
     design: Design
     options: ImportOptions

@@ -11,13 +11,13 @@ import numpy as np
 
 from workbench.exchange.coupling.takes import printable
 from workbench.exchange.files import read_bytes
-from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.store.json_file import parse_json
 from workbench.exchange.tables.axes import with_axes
 from workbench.exchange.tables.headings import Heading, heading_of
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.exchange.tables.numerals import decimal_mark, is_number, parse_quantity
 from workbench.exchange.tables.sheet import BLANKS, Line
+from workbench.exchange.tables.source import Source
 from workbench.exchange.tables.units import LENGTH_UNITS, METRES, parse_frequency_hz, stated_unit, unit_named
 from workbench.model.elements.port_data import MOST_PORTS
 from workbench.model.errors import InputError, naming_file

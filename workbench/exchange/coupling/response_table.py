@@ -11,10 +11,10 @@ import numpy as np
 
 from workbench.exchange.coupling.corrections import error_signs
 from workbench.exchange.files import read_bytes
-from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.bare_units import TURN_RAD, LevelKind, read_angles_deg, read_strengths
 from workbench.exchange.tables.headings import Heading, heading_of
+from workbench.exchange.tables.import_options import ImportOptions, needed
+from workbench.exchange.tables.source import Source
 from workbench.exchange.tables.table import Table
 from workbench.exchange.tables.units import AMPLITUDE_UNITS, ANGLE_UNITS, HERTZ, VOLTS, unit_named
 from workbench.model.errors import InputError

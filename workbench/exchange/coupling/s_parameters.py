@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from workbench.exchange.contents import port_order
 from workbench.exchange.coupling.port_pairs import assembled
 from workbench.exchange.coupling.takes import Taken, is_touchstone, left_out, ordered_files, plural, source_name
 from workbench.exchange.coupling.touchstone import NetworkSweep, read_sweep, wanted_frequency_hz
-from workbench.exchange.imports import port_order
-from workbench.exchange.imports.import_options import ImportOptions
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.edits.coupling_edits import with_port_data
 from workbench.model.elements.port_data import (
@@ -19,7 +19,6 @@ from workbench.model.elements.port_data import (
     Scattering,
     matrix_delays,
     most_frequencies,
-    positions_wl,
 )
 from workbench.model.errors import InputError
 from workbench.model.spectrum import error_between, error_db, samples_for, span_text
@@ -34,7 +33,7 @@ _MOST_REACTIVE = 0.05  # of a reference impedance, for it to count as real
 def import_s_parameters(paths: Sequence[Path], design: Design, options: ImportOptions) -> Taken:
     notes: list[str] = []
     doubts: list[str] = []
-    xyz_wl, patterns = positions_wl(design.layout), design.coupling.patterns if design.coupling else None
+    xyz_wl, patterns = design.layout.xyz_wl, design.coupling.patterns if design.coupling else None
     sweep = _read(paths, design, options, notes, doubts)
     frequency_hz = sweep.own_frequency_hz(wanted_frequency_hz(design, options))
     order, numbers = _order(sweep, xyz_wl, patterns, options, notes)

@@ -12,8 +12,8 @@ import numpy as np
 
 from workbench.exchange.coupling.takes import is_touchstone, printable
 from workbench.exchange.files import read_bytes
-from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.decoding import any_text
+from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.model.design import Design
 from workbench.model.elements.port_data import MOST_PORTS
 from workbench.model.errors import InputError, naming_file

@@ -10,7 +10,7 @@ import numpy as np
 from workbench.exchange.coupling.response_table import Responses
 from workbench.exchange.coupling.takes import is_touchstone, ordered_files, plural
 from workbench.exchange.coupling.touchstone import NetworkSweep, read_network, wanted_frequency_hz
-from workbench.exchange.imports.import_options import ImportOptions
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_FREQUENCIES

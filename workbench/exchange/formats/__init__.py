@@ -1,1 +1,1 @@
-"""Other programs' formats: one module each, listed in one registry."""
+"""File formats: one module each, listed in one registry."""

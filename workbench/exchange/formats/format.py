@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from workbench.exchange.beam_set import BeamSet, DesignOrBook
-from workbench.exchange.formats.source import Source
-from workbench.exchange.imports.array_file import ArrayFile
-from workbench.exchange.imports.far_field import FarField
+from workbench.exchange.contents.array_file import ArrayFile
+from workbench.exchange.contents.far_field import FarField
 from workbench.exchange.tables.headings import Heading
+from workbench.exchange.tables.source import Source
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
 

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from workbench.exchange.contents.far_field import FarField, SeveralFrequencies
 from workbench.exchange.files import FilePath, read_bytes
 from workbench.exchange.formats.format import Content, Reader
 from workbench.exchange.formats.registry import READERS
-from workbench.exchange.formats.source import Source
 from workbench.exchange.formats.unread_formats import refuse_known_content, refuse_known_suffix
-from workbench.exchange.imports.far_field import FarField, SeveralFrequencies
-from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.tables.decoding import any_text
 from workbench.exchange.tables.headings import Heading
+from workbench.exchange.tables.import_options import ImportOptions
+from workbench.exchange.tables.source import Source
 from workbench.model.design import Design
 from workbench.model.errors import InputError, naming_file
 from workbench.model.spectrum import samples_for

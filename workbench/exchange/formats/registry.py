@@ -2,36 +2,40 @@
 
 from pathlib import Path
 
-from workbench.exchange.chips.writers import CHIP_WRITERS
 from workbench.exchange.files import FilePath, write_atomically
-from workbench.exchange.formats import (
+from workbench.exchange.formats import pdf_report
+from workbench.exchange.formats.arrays import (
     acoular_xml,
     array_table,
-    beam_patterns,
-    c_header,
-    codebook_tables,
     cst_array,
-    cst_far_field,
-    cst_ffs,
-    element_table,
-    emquest,
-    feed_table,
-    feko_ffe,
-    grasp_cut,
     hfss_array,
-    hfss_ffd,
     hfss_sources,
     matlab,
-    msi_planet,
     nec_deck,
-    nec_output,
-    pattern_table,
-    pdf_report,
     positions,
+)
+from workbench.exchange.formats.codes import (
+    c_header,
+    codebook_tables,
+    element_table,
+    feed_table,
     results_json,
     workbook,
 )
+from workbench.exchange.formats.codes.chip_tables import CHIP_WRITERS
 from workbench.exchange.formats.format import Option, Writer
+from workbench.exchange.formats.patterns import (
+    beam_patterns,
+    cst_far_field,
+    cst_ffs,
+    emquest,
+    feko_ffe,
+    grasp_cut,
+    hfss_ffd,
+    msi_planet,
+    nec_output,
+    pattern_table,
+)
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.codebook import Codebook
 from workbench.model.errors import InputError

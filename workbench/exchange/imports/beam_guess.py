@@ -17,7 +17,7 @@ from workbench.model.sky.direction import (
 )
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Aperture
-from workbench.pattern.measure.pointing import strongest_uv
+from workbench.pattern.sampling.pointing import strongest_uv
 
 STARTING_BEAM = {"name": "pencil", "shape": "pencil", "sll_db": -20}
 _LINE_WITHIN_WL = 0.05

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.exchange.contents.far_field import FarField
 from workbench.exchange.imports.element_pattern import element_of
-from workbench.exchange.imports.far_field import FarField
 from workbench.model.elements.element import Tabulated
 from workbench.model.elements.port_data import check_port_grid
 from workbench.model.errors import InputError

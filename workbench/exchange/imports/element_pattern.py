@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from workbench.exchange.imports.far_field import SAME_FIELD, FarField
-from workbench.exchange.imports.principal_cuts import ESTIMATE_NOTE, from_principal_cuts
+from workbench.exchange.contents.far_field import SAME_FIELD, FarField
+from workbench.exchange.contents.principal_cuts import ESTIMATE_NOTE, from_principal_cuts
 from workbench.model.elements.element import Tabulated
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_PATTERN_PHIS, MOST_PATTERN_THETAS

@@ -4,22 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.exchange.contents.array_file import ArrayFile, beam_number
+from workbench.exchange.contents.delays import from_zero
+from workbench.exchange.contents.delivered_weights import has_real_parts, nominal_settings
 from workbench.exchange.files import FilePath
 from workbench.exchange.formats.recognition import read_content
-from workbench.exchange.imports.array_file import ArrayFile, beam_number
-from workbench.exchange.imports.delays import from_zero
-from workbench.exchange.imports.delivered_weights import has_real_parts, nominal_settings
-from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.imports.imported_design import own_positions
 from workbench.exchange.tables.headings import name_key
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.errors import InputError, naming_file
 from workbench.model.excitation import Excitation
+from workbench.model.generators.spacings import candidate_spacings_wl
 from workbench.model.hardware.feed import CONTROL_NAMES, RESTING, ControlName, wrap_deg
-from workbench.model.hardware.wiring import Wiring
-from workbench.model.layout.spacings import candidate_spacings_wl
 from workbench.model.size_limits import MOST_BEAMS, MOST_ELEMENTS
 from workbench.model.value import Booleans, Floats, Integers
+from workbench.model.wiring import Wiring
 
 _POSITION_TOLERANCE_WL = 1e-3
 _HEIGHT_TOLERANCE_WL = 0.01

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench.exchange.imports.array_file import ArrayFile
+from workbench.exchange.contents.array_file import ArrayFile
 from workbench.exchange.imports.beam_guess import beam_of, ideal_aims_deg
 from workbench.exchange.imports.excitation_table import fit_excitation, snapped_excitation
-from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.imports.imported_design import design_fields
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.model.codebook import Aim, Codebook, check_aims, stated_design
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation

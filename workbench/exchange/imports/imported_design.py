@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.exchange.imports.array_file import ArrayFile
+from workbench.exchange.contents.array_file import ArrayFile
+from workbench.exchange.contents.delays import delay_lines_for, delayed_aim_deg, from_zero
 from workbench.exchange.imports.beam_guess import STARTING_BEAM, beam_of, ideal_aims_deg, line_plane
-from workbench.exchange.imports.delays import delay_lines_for, delayed_aim_deg, from_zero
-from workbench.exchange.imports.import_options import ImportOptions, needed
-from workbench.model.design import LIGHT_SPEED_M_PER_S, Design
+from workbench.exchange.tables.import_options import ImportOptions, needed
+from workbench.model.design import Design
+from workbench.model.design_keys import LIGHT_SPEED_M_PER_S
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.model.generators.curved import SHADING_NOTE, is_curved

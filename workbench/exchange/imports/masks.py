@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 from pydantic import Field
 
 from workbench.exchange.files import read_bytes
-from workbench.exchange.imports.import_options import DecimalMark, ImportOptions
 from workbench.exchange.imports.region_table import RegionTable, read_region_table
 from workbench.exchange.tables.decoding import any_text
+from workbench.exchange.tables.import_options import DecimalMark, ImportOptions
 from workbench.exchange.tables.sheet import text_sheet
 from workbench.exchange.tables.xlsx import xlsx_sheet
 from workbench.model.beam import number_of_beam

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from workbench.exchange.contents.array_file import ArrayFile
 from workbench.exchange.files import FilePath
 from workbench.exchange.formats.recognition import read_content
-from workbench.exchange.imports.array_file import ArrayFile
-from workbench.exchange.imports.import_options import ImportOptions
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.model.design import Design
 from workbench.model.errors import InputError, naming_file
 from workbench.model.layout.array import Points, Rings

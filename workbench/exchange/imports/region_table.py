@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from workbench.exchange.imports.import_options import ImportOptions, needed
 from workbench.exchange.tables.bare_units import read_directions_deg
 from workbench.exchange.tables.headings import Heading, name_key
+from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.exchange.tables.sheet import Sheet
 from workbench.exchange.tables.table import Table, find_table
 from workbench.exchange.tables.units import ANGLE_UNITS

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from workbench.exchange.chips.registers import channels_of, direct_writes, spi_words
 from workbench.model.design import Design
+from workbench.model.devices import banks
 from workbench.model.errors import InputError
-from workbench.model.hardware.devices import banks
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from workbench.exchange.link.beam_codes import BeamCodes, beam_codes
 from workbench.exchange.link.link import HEARTBEAT_S, Link
 from workbench.exchange.link.port import LinkError
 from workbench.model.design import Design
+from workbench.model.devices import banks
 from workbench.model.errors import InputError
-from workbench.model.hardware.devices import banks
 
 
 class BeamSender:

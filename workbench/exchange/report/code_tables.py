@@ -2,10 +2,10 @@
 
 import math
 
-from workbench.exchange.formats.feed_table import DEVICES, code_cells, setting_cells
 from workbench.exchange.report.fonts import MONO
 from workbench.exchange.report.pages import BAD, MUTED, SHADE, Pages
-from workbench.model.hardware.devices import Bank, banks
+from workbench.exchange.setting_cells import DEVICES, code_cells, setting_cells
+from workbench.model.devices import Bank, banks
 from workbench.pattern.measure.evaluation import Evaluation
 
 MOST_ROWS = 5000

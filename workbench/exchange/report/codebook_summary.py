@@ -14,8 +14,8 @@ from workbench.exchange.report.plots import colour_bar
 from workbench.exchange.report.wording import OBJECTIVES, design_facts
 from workbench.model.beam_limits import beam_limits
 from workbench.model.codebook import Codebook
+from workbench.model.devices import parts_count
 from workbench.model.doubts import open_doubts
-from workbench.model.hardware.devices import parts_count
 from workbench.pattern.codebook.chart import Chart, charted_aims_deg
 from workbench.pattern.codebook.coverage import Coverage, aims_deg, coverage, is_on_one_line
 from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure, figure_ranges

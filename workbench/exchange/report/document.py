@@ -17,8 +17,8 @@ from workbench.exchange.report.sections import SECTIONS
 from workbench.exchange.report.wording import design_facts, reproduction_facts
 from workbench.model.codebook import Codebook
 from workbench.model.design import Design
+from workbench.model.devices import parts_count
 from workbench.model.errors import InputError
-from workbench.model.hardware.devices import parts_count
 from workbench.pattern.calibration.result import CalibrationFit
 from workbench.pattern.coupling.correction import Correction
 from workbench.pattern.measure.evaluation import Evaluation, evaluate

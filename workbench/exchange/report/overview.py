@@ -8,8 +8,8 @@ from workbench.exchange.report.plots import draw_layout
 from workbench.exchange.report.sphere_plots import draw_array
 from workbench.exchange.report.wording import design_facts, model_caveats, reproduction_facts
 from workbench.model.design import Design
+from workbench.model.devices import parts_count
 from workbench.model.doubts import open_doubts
-from workbench.model.hardware.devices import parts_count
 from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.verdict import scope_text

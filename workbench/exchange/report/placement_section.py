@@ -5,9 +5,9 @@ import numpy as np
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, Pages
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.model.layout.element_size import size_text
-from workbench.model.layout.placement import Placement, nearest_neighbours
-from workbench.model.layout.placement_wording import MOVES_TITLES, SYMMETRY_TITLES
+from workbench.model.placement.element_size import size_text
+from workbench.model.placement.rules import Placement, nearest_neighbours
+from workbench.model.placement.wording import MOVES_TITLES, SYMMETRY_TITLES
 from workbench.pattern.analyses.scan_range import SCANNED_TITLES, ScanRange, scan_range
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.layout_warnings import misplaced_elements

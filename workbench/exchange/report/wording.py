@@ -9,10 +9,10 @@ import numpy as np
 from workbench.exchange.store.design_file import design_to_text
 from workbench.model.beam import Beam
 from workbench.model.design import Design
+from workbench.model.devices import BANK_TITLES
 from workbench.model.edits.revision import rings_in_force
 from workbench.model.frequencies import band_text
 from workbench.model.generators.curved import SHADING_NOTE, is_curved
-from workbench.model.hardware.devices import BANK_TITLES
 from workbench.model.sky.direction_systems import direction_in_all_systems
 from workbench.model.sky.polarization import WANTED_TITLES
 from workbench.version import __version__

@@ -18,7 +18,8 @@ from workbench.exchange.store.design_file import design_from_text, design_to_tex
 from workbench.exchange.store.json_file import json_text, parse_json
 from workbench.exchange.store.plan_file import is_plan, plan_from_text
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, BeamRecord, BookBeam, Codebook, check_aims
-from workbench.model.design import Design, Provenance
+from workbench.model.design import Design
+from workbench.model.design_keys import Provenance
 from workbench.model.errors import InputError, naming_file
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import RESTING, ControlName, wrap_deg
@@ -34,7 +35,7 @@ _BYTES_PER_RECORD = 1000
 _BYTES_PER_NUMBER = 21
 
 
-class _Beam(Aim):
+class _StoredBeam(Aim):
     """A control's text has a value for each element: the number of its state, or its setting if it is continuous."""
 
     settings: dict[ControlName, StrictStr] = Field(default_factory=dict)
@@ -46,7 +47,7 @@ class _Book(Value):
     found_by: Provenance | None = None
     spacing: Number | None = None
     shared: dict[ControlName, StrictStr] = Field(default_factory=dict)
-    beams: tuple[_Beam, ...] = Field(min_length=1, max_length=MOST_BOOK_BEAMS)
+    beams: tuple[_StoredBeam, ...] = Field(min_length=1, max_length=MOST_BOOK_BEAMS)
     yield_percent: Number | None = None
     yield_builds: Whole | None = Field(None, ge=1)
     sector: CoverageSector | None = None

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from workbench.exchange.imports.import_options import ImportOptions
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.exchange.tables.units import Quantities, angles_deg, field_strengths
 from workbench.model.value import Floats
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from workbench.exchange.imports.import_options import DecimalMark
+from workbench.exchange.tables.import_options import DecimalMark
 from workbench.exchange.tables.numerals import LARGEST, decimal_mark, is_number, parse_quantity
 from workbench.exchange.tables.sheet import TextLine
 from workbench.model.errors import InputError

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from workbench.exchange.imports.import_options import DecimalMark, needed
+from workbench.exchange.tables.import_options import DecimalMark, needed
 from workbench.model.errors import InputError
 
 LARGEST = 1e30

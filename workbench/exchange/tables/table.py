@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.exchange.imports.import_options import DecimalMark, ImportOptions, needed
 from workbench.exchange.tables.header import IsHeader, find_header, is_row, lined_up
 from workbench.exchange.tables.headings import Heading, heading_of
+from workbench.exchange.tables.import_options import DecimalMark, ImportOptions, needed
 from workbench.exchange.tables.numerals import LARGEST, complex_parts, decimal_mark, is_number, parse_quantity
 from workbench.exchange.tables.sheet import BLANKS, Line, Sheet
 from workbench.exchange.tables.units import AMPLITUDE_UNITS, ANGLE_UNITS, LENGTH_UNITS, Quantities, unit_named

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.exchange.imports.import_options import ImportOptions, needed
+from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.exchange.tables.numerals import LARGEST, parse_quantity
-from workbench.model.design import LIGHT_SPEED_M_PER_S
+from workbench.model.design_keys import LIGHT_SPEED_M_PER_S
 from workbench.model.errors import InputError
 from workbench.model.value import Booleans, Floats
 

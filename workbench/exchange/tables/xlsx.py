@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import islice, pairwise
 from typing import Any
 
-from workbench.exchange.imports.import_options import needed
+from workbench.exchange.tables.import_options import needed
 from workbench.exchange.tables.numerals import is_number
 from workbench.exchange.tables.sheet import Sheet
 from workbench.model.errors import InputError

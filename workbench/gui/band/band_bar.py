@@ -3,7 +3,7 @@
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSizePolicy, QSlider, QWidget
 
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.text import Label

@@ -15,8 +15,8 @@ from workbench.gui.plots.colour_scales import LEVELS, colour_map, level_ticks
 from workbench.gui.plots.cut_tools import CutTools
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
-from workbench.gui.shell.view import View
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.view import View
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.gui.widgets.fields import ChoiceField
 from workbench.gui.widgets.text import Label

@@ -8,8 +8,8 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from workbench.gui.plots.canvas import Canvas
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button, strip

@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.base_dialogs.form_dialog import FormDialog
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
 from workbench.pattern.measure.checks import figure_text

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout, QWidget
 
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 
 
 class FormDialog(QDialog):

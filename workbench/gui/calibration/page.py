@@ -15,8 +15,8 @@ from workbench.gui.calibration.plots import CalibrationPlots
 from workbench.gui.calibration.saving import ask_to_save_plan, ask_to_save_report
 from workbench.gui.calibration.session import CalibrationSession
 from workbench.gui.link.live_link import LiveLink
-from workbench.gui.shell.searches import COUNTED_RECIPE, FIRST_RECIPE
 from workbench.gui.shell.window import MainWindow
+from workbench.gui.state.searches import COUNTED_RECIPE, FIRST_RECIPE
 from workbench.gui.widgets.dialogs import ask_path_to_open, file_stem
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form

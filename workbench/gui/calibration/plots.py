@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from workbench.gui.calibration.session import CalibrationSession
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.sketch import DASHED, SOLID
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.text import Label, shortened
 from workbench.model.calibration.shifters import is_same_hardware, with_channels_of

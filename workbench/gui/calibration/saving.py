@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from workbench.exchange.files import check_not_source
 from workbench.exchange.formats.registry import export
 from workbench.exchange.store.plan_file import save_plan
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.pattern.calibration.result import CalibrationFit

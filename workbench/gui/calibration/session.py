@@ -15,8 +15,8 @@ from workbench.exchange.calibration.instrument import Instrument, InstrumentErro
 from workbench.exchange.calibration.taking import take_readings
 from workbench.exchange.link.port import LinkError
 from workbench.exchange.link.sender import BeamSender
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Probe, Reading
 from workbench.model.errors import InputError

@@ -13,7 +13,7 @@ from workbench.exchange.chips.gain_law import read_gain_law
 from workbench.exchange.chips.summary import UNTRIED, chip_facts, losses
 from workbench.gui.base_dialogs.draft_dialog import DraftDialog
 from workbench.gui.chips.map_editor import MapEditor
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_open
 from workbench.gui.widgets.fields import ChoiceField, NumberField, commit_typing
 from workbench.gui.widgets.form import Form

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor
 from workbench.exchange.chips.maps import wires
 from workbench.gui.plots.canvas import Canvas, Drag
 from workbench.gui.plots.dots import DotStyle
-from workbench.gui.plots.layout_shape import LayoutShape
+from workbench.gui.plots.layout.layout_shape import LayoutShape
 from workbench.gui.plots.sketch import DASHED
 from workbench.gui.theme import Theme, faded
 from workbench.model.design import Design

@@ -4,12 +4,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QTableView, QTabWidget, QVBoxLayout, QWidget
 
-from workbench.exchange.formats.codebook_tables import beam_rows, coverage_rows
+from workbench.exchange.formats.codes.codebook_tables import beam_rows, coverage_rows
 from workbench.gui.codebook.maps import CoveragePlot, FigurePlot
 from workbench.gui.codebook.sweep import BookSequence
 from workbench.gui.plots.saving import ask_to_save_plot
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField
 from workbench.gui.widgets.parts import strip, tool_button
 from workbench.gui.widgets.table import Column, TableView

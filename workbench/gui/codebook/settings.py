@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workbench.exchange.codebook.directions_file import AzEl, read_directions
 from workbench.exchange.store.codebook_file import check_book_size
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_open
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField
 from workbench.gui.widgets.form import Form

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.model.codebook import Codebook
 from workbench.model.design import Design
 from workbench.pattern.codebook.coverage import aims_deg

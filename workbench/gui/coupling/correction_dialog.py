@@ -14,8 +14,8 @@ from workbench.gui.coupling.pages import along_title
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.parts import button, strip
@@ -25,7 +25,7 @@ from workbench.model.errors import InputError
 from workbench.pattern.coupling.correction import CASE_TITLES, Correction
 from workbench.pattern.views.beam_cut import BeamCut
 from workbench.synthesis.correction import compare_correction
-from workbench.synthesis.runs.budget import DEFAULT_SECONDS
+from workbench.synthesis.lanes.budget import DEFAULT_SECONDS
 
 _ABOUT = (
     "Codes are sought twice: for an ideal array, with nominal parts, equal channels and no coupling; and for the array "

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QTabWidget, QVBoxLayout, QWi
 from workbench.gui.coupling.data_form import DataForm
 from workbench.gui.coupling.pages import CouplingPage, PolarizationPage, PortsPage, ScanPage
 from workbench.gui.plots.saving import ask_to_save_plot
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.parts import button, scrolled, strip
 from workbench.gui.widgets.text import Label, readout, sentence
 from workbench.model.design import Design
@@ -18,7 +18,7 @@ from workbench.model.frequencies import frequency_text
 from workbench.pattern.field.kinds import port_fields
 
 
-class _Outcome(NamedTuple):
+class _PageResult(NamedTuple):
     page: CouplingPage
     design: Design
     beam: int
@@ -38,7 +38,7 @@ class CouplingDialog(QDialog):
         self.pages = [kind(workspace.theme) for kind in (PortsPage, ScanPage, PolarizationPage)]
         self.warnings, self._beam = Label(tone="caution", wrap=True), readout()
         self.save_button = button("Save…", "Save the plot, or its numbers", self._save)
-        self._shown: _Outcome | None = None
+        self._shown: _PageResult | None = None
         self._work = Latest(workspace.jobs, self._draw)
         for page in self.pages:
             self.tabs.addTab(page, page.title)
@@ -76,15 +76,15 @@ class CouplingDialog(QDialog):
             return
         work = page.work if page.applies(design) and design.weights[beam].any() else lambda *_: None
 
-        def outcome() -> _Outcome:
+        def outcome() -> _PageResult:
             fields = port_fields(design)
-            return _Outcome(
+            return _PageResult(
                 page, design, beam, work(design, beam, values.get("Plane"), ratio), fields.warnings if fields else ()
             )
 
         self._work.request(outcome)
 
-    def _draw(self, outcome: _Outcome, _is_current: bool) -> None:
+    def _draw(self, outcome: _PageResult, _is_current: bool) -> None:
         """Also one that is already overtaken, so that a running search is seen to move."""
         page, design, beam, found, warnings = self._shown = outcome
         page.canvas.set_theme(self._workspace.theme)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QPushButton, QVBoxLayout, QWidget
 
 from workbench.exchange.coupling.takes import COUPLING_TAKES, natural_order
 from workbench.gui.files.import_dialog import ImportDialog
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
 from workbench.gui.widgets.form import Form

@@ -6,14 +6,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
-from workbench.exchange.formats.element_table import element_columns
+from workbench.exchange.formats.codes.element_table import element_columns
 from workbench.exchange.tables.csv_text import Row
 from workbench.gui.plots.canvas import Drag
 from workbench.gui.plots.colour_scales import colour_map
-from workbench.gui.plots.layout_colours import COLOURINGS, colouring_in_force
-from workbench.gui.plots.layout_texts import element_text, switching_text
+from workbench.gui.plots.layout.layout_colours import COLOURINGS, colouring_in_force
+from workbench.gui.plots.layout.layout_texts import element_text, switching_text
 from workbench.gui.plots.plot_panel import PlotPanel
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import blended, faded
 from workbench.gui.widgets.fields import ChoiceField
 from workbench.model.edits.hand_edits import with_failure_toggled, with_settings, with_switches

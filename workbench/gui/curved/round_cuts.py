@@ -15,9 +15,9 @@ from workbench.gui.curved.sphere_tools import MOST_AXIAL_RATIO_DB, SphereTools, 
 from workbench.gui.plots.colour_scales import limit_colour
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, SOLID, LegendEntry
-from workbench.gui.shell.document import Pin
-from workbench.gui.shell.view import View
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.document import Pin
+from workbench.gui.state.view import View
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.model.design import Design
 from workbench.model.frequencies import ratio_text

@@ -16,7 +16,7 @@ from workbench.gui.curved.sphere_tools import MOST_AXIAL_RATIO_DB, SphereTools, 
 from workbench.gui.plots.colour_scales import LEVELS, colour_map, level_ticks
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.model.design import Design
 from workbench.model.edits.region_edits import Place, regions_of

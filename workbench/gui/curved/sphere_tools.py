@@ -2,10 +2,10 @@
 
 import math
 
+from workbench.gui.panel import Panel
 from workbench.gui.plots.cut_tools import RANGES_DB
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.view import View
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.view import View
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField
 from workbench.gui.widgets.parts import strip
 from workbench.gui.widgets.text import Label

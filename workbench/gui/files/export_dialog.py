@@ -10,13 +10,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from workbench.exchange.files import check_not_source
-from workbench.exchange.formats.feed_table import has_accents
+from workbench.exchange.formats.codes.feed_table import has_accents
 from workbench.exchange.formats.format import BEAM, BOM, PURPOSES, Option, Writer
 from workbench.exchange.formats.registry import FORMATS, export
 from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.figure_rows import verdict
 from workbench.gui.frequency import with_frequency
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
 from workbench.gui.widgets.fields import ChoiceField, Field, FlagField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form

@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
 from workbench.exchange.coupling.takes import COUPLING_TAKES, coupling_take, files_in
 from workbench.exchange.formats.recognition import first_lines
 from workbench.exchange.formats.registry import suffixes_read
-from workbench.exchange.imports.importing import TAKES, Imported, Take, import_file
+from workbench.exchange.importing import TAKES, Imported, Take, import_file
 from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.files.beam_preview import BeamChange, BeamPreview, beam_change
 from workbench.gui.files.import_form import ImportForm
 from workbench.gui.files.import_preview import ImportPreview
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import commit_typing
 from workbench.gui.widgets.text import Label, sentence, shortened
 from workbench.model.design import Design

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtGui import QColor
 
-from workbench.exchange.imports.importing import Imported
+from workbench.exchange.importing import Imported
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.dots import DotStyle
 from workbench.gui.plots.sketch import DASHED, SOLID
@@ -12,8 +12,8 @@ from workbench.model.design import Design
 from workbench.model.elements.element import Element
 from workbench.model.elements.port_data import PortData
 from workbench.pattern.field.antenna import decibels
-from workbench.pattern.measure.cuts import Lines, cut_angles_deg
 from workbench.pattern.measure.layout_warnings import typical_gap_wl
+from workbench.pattern.sampling.cuts import Lines, cut_angles_deg
 
 _SHADES = 8
 _FLOOR_DB = -30

@@ -11,8 +11,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
 from workbench.gui.follow.leading import led
-from workbench.gui.shell.jobs import Superseded
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Superseded
+from workbench.gui.state.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.edits.revision import with_beams
 from workbench.pattern.measure.evaluation import Evaluation

@@ -7,16 +7,16 @@ from typing import Any
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from workbench.gui.base_dialogs.draft_dialog import DraftDialog
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label, sentence
+from workbench.model.devices import BANK_TITLES, parts_count
 from workbench.model.edits.band_edits import offers_delays
 from workbench.model.edits.outdated import losses
 from workbench.model.edits.revision import with_feed
 from workbench.model.hardware.catalogue import catalogue, part_keys
-from workbench.model.hardware.devices import BANK_TITLES, parts_count
 from workbench.model.hardware.feed import CONTROL_NAMES, ControlName, Feed
 from workbench.model.hardware.part import ShifterPart
 

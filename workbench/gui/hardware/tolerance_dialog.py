@@ -8,7 +8,7 @@ from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import blended
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.table import Column, TableView

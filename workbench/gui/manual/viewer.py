@@ -8,7 +8,7 @@ from PySide6.QtGui import QDesktopServices, QImage, QKeySequence, QShortcut, QTe
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QTextBrowser, QWidget
 
 from workbench.gui.manual.pages import ManualPage, pages
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import Theme, faded
 from workbench.gui.widgets.parts import strip, tool_button
 from workbench.gui.widgets.screens import fitted

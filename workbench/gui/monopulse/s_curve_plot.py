@@ -8,7 +8,7 @@ import numpy as np
 from workbench.exchange.tables.csv_text import Row
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, SOLID
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.pattern.analyses.monopulse import SCurve, s_curves

@@ -17,7 +17,7 @@ from workbench.gui.panels.point_rows import PointRows
 from workbench.gui.panels.ring_rows import RingRows
 from workbench.gui.panels.shape_rows import ShapeRows
 from workbench.gui.panels.subarray_rows import SubarrayRows
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, parse_number
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
@@ -28,8 +28,8 @@ from workbench.model.frequencies import band_text
 from workbench.model.generators.curved import make_array, on_whole_sky, shape_of
 from workbench.model.generators.rings import FixedArcSpacing
 from workbench.model.layout.array import Array, Grid, Rings
-from workbench.model.layout.element_size import size_text
 from workbench.model.layout.shapes import SHAPES
+from workbench.model.placement.element_size import size_text
 
 _GRID_KEYS = "columns", "rows", "dx", "dy", "lattice", "outline"
 _OTHER_KEYS = "placement", "chips", "coupling", "calibration", "feed", "failed_elements", "beams"

@@ -4,8 +4,8 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QTabBar
 
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.panel import Panel
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import commit_typing
 from workbench.gui.widgets.text import menu_text, tip_text
 

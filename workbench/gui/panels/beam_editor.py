@@ -10,7 +10,7 @@ from workbench.gui.panels.editor import Editor
 from workbench.gui.panels.null_rows import NullRows
 from workbench.gui.panels.region_rows import RegionRows
 from workbench.gui.panels.steering_rows import SteeringRows
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField, parse_number
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.text import sentence

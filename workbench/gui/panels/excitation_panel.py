@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtWidgets import QSizePolicy
 
-from workbench.exchange.formats.element_table import element_columns
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.workspace import Workspace
+from workbench.exchange.formats.codes.element_table import element_columns
+from workbench.gui.panel import Panel
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import KindDialog, show_once
 from workbench.gui.widgets.fields import FlagField, parse_number
 from workbench.gui.widgets.parameter_form import KindForm
@@ -16,15 +16,15 @@ from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.table import Column, Entry, TableView, naming_cell
 from workbench.gui.widgets.text import Label, readout
 from workbench.model.design import Design
+from workbench.model.devices import PER_WORDS
 from workbench.model.edits.hand_edits import lacks_steering_shifters, with_settings, with_steering_shifters
 from workbench.model.errors import InputError
 from workbench.model.generators.tapers import TAPERS, Taper, Uniform, with_taper
-from workbench.model.hardware.devices import PER_WORDS
 from workbench.model.hardware.feed import ControlName, wrap_deg
 from workbench.model.value import Integers
 
 
-class _Heading(NamedTuple):
+class _ColumnTitle(NamedTuple):
     title: str
     tip: str
     decimals: int = 3
@@ -33,27 +33,27 @@ class _Heading(NamedTuple):
 
 _REAL = "that these codes really give, by the parts' measured states and the channel's calibration"
 _HEADINGS = {
-    "element": _Heading("Element", "The element's number"),
-    "ring": _Heading("Ring", "The ring's number; 0 is the centre element"),
-    "group": _Heading("Subarray", "The subarray's number"),
-    "on": _Heading("On", "The switch. An element that is off keeps its settings.", 0, "switch"),
-    "failed": _Heading("Failed", "1 if the element is marked as failed: it radiates nothing, however it is set"),
-    "amplitude": _Heading("Amplitude", "From 0 to 1. An entry snaps to the nearest state.", 4, "amplitude"),
-    "attenuation_db": _Heading("Atten. (dB)", "Attenuation. An entry snaps to the nearest state.", 2, "amplitude"),
-    "attenuator_code": _Heading("Att. code", "The code that the attenuator is sent", 0, "amplitude"),
-    "phase_deg": _Heading("Phase (°)", "The shifter's phase. An entry snaps to the nearest state.", 3, "phase"),
-    "phase_code": _Heading("Ph. code", "The code that the phase shifter is sent", 0, "phase"),
-    "delay_ps": _Heading("Delay (ps)", "The delay line's delay. An entry snaps to the nearest state.", 3, "delay"),
-    "delay_code": _Heading("Delay code", "The code that the delay line is sent", 0, "delay"),
-    "real_gain_db": _Heading("Real gain (dB)", f"The gain {_REAL}", 2),
-    "real_phase_deg": _Heading("Real phase (°)", f"The phase {_REAL}", 2),
-    "steering_deg": _Heading("Steering (°)", "The phase that the ideal steering network or a comparator adds", 2),
-    "x_wl": _Heading("x (λ)", "To the right, seen from the front"),
-    "y_wl": _Heading("y (λ)", "Upward"),
-    "z_wl": _Heading("z (λ)", "The height, towards the viewer"),
-    "x_mm": _Heading("x (mm)", "To the right, seen from the front"),
-    "y_mm": _Heading("y (mm)", "Upward"),
-    "z_mm": _Heading("z (mm)", "The height, towards the viewer"),
+    "element": _ColumnTitle("Element", "The element's number"),
+    "ring": _ColumnTitle("Ring", "The ring's number; 0 is the centre element"),
+    "group": _ColumnTitle("Subarray", "The subarray's number"),
+    "on": _ColumnTitle("On", "The switch. An element that is off keeps its settings.", 0, "switch"),
+    "failed": _ColumnTitle("Failed", "1 if the element is marked as failed: it radiates nothing, however it is set"),
+    "amplitude": _ColumnTitle("Amplitude", "From 0 to 1. An entry snaps to the nearest state.", 4, "amplitude"),
+    "attenuation_db": _ColumnTitle("Atten. (dB)", "Attenuation. An entry snaps to the nearest state.", 2, "amplitude"),
+    "attenuator_code": _ColumnTitle("Att. code", "The code that the attenuator is sent", 0, "amplitude"),
+    "phase_deg": _ColumnTitle("Phase (°)", "The shifter's phase. An entry snaps to the nearest state.", 3, "phase"),
+    "phase_code": _ColumnTitle("Ph. code", "The code that the phase shifter is sent", 0, "phase"),
+    "delay_ps": _ColumnTitle("Delay (ps)", "The delay line's delay. An entry snaps to the nearest state.", 3, "delay"),
+    "delay_code": _ColumnTitle("Delay code", "The code that the delay line is sent", 0, "delay"),
+    "real_gain_db": _ColumnTitle("Real gain (dB)", f"The gain {_REAL}", 2),
+    "real_phase_deg": _ColumnTitle("Real phase (°)", f"The phase {_REAL}", 2),
+    "steering_deg": _ColumnTitle("Steering (°)", "The phase that the ideal steering network or a comparator adds", 2),
+    "x_wl": _ColumnTitle("x (λ)", "To the right, seen from the front"),
+    "y_wl": _ColumnTitle("y (λ)", "Upward"),
+    "z_wl": _ColumnTitle("z (λ)", "The height, towards the viewer"),
+    "x_mm": _ColumnTitle("x (mm)", "To the right, seen from the front"),
+    "y_mm": _ColumnTitle("y (mm)", "Upward"),
+    "z_mm": _ColumnTitle("z (mm)", "The height, towards the viewer"),
 }
 _IN_WL, _IN_MM = {"x_wl", "y_wl", "z_wl"}, {"x_mm", "y_mm", "z_mm"}
 

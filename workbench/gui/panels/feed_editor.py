@@ -5,14 +5,14 @@ from typing import Any
 
 from workbench.gui.panels.editor import Editor
 from workbench.gui.panels.subarray_rows import ask_for_subarrays
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
 from workbench.gui.widgets.text import Label, shortened
 from workbench.model.design import Design
+from workbench.model.devices import BANK_TITLES, PER_WORDS, banks
 from workbench.model.edits.band_edits import offers_delays, with_delay_lines
 from workbench.model.edits.revision import with_feed
 from workbench.model.errors import InputError
-from workbench.model.hardware.devices import BANK_TITLES, PER_WORDS, banks
 from workbench.model.hardware.feed import ControlName
 from workbench.pattern.measure.squint import short_range_text
 

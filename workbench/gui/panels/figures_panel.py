@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from workbench.gui.figure_rows import PENDING, FigureRow, figure_rows, verdict
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.panel import Panel
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.parts import scrolled
 from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label, sentence, tip_text

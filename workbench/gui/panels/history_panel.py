@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.searches import Search
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.panel import Panel
+from workbench.gui.state.searches import Search
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import Theme
 from workbench.gui.widgets.dialogs import show_once
 from workbench.gui.widgets.parts import button, strip

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QSizePolicy
 
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.searches import Searches
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.panel import Panel
+from workbench.gui.state.searches import Searches
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.parts import strip
 from workbench.gui.widgets.text import Label, counted
 

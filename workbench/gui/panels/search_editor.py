@@ -4,16 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from workbench.exchange.starters import USUAL_TOLERANCES
+from workbench.exchange.first_designs.starter import USUAL_TOLERANCES
 from workbench.gui.objectives import OBJECTIVES
 from workbench.gui.panels.editor import Editor
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
 from workbench.gui.widgets.parameter_form import KindForm
 from workbench.model.design import Design
 from workbench.model.errors import InputError
+from workbench.synthesis.lanes.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.optimizers.registry import OPTIMIZERS
-from workbench.synthesis.runs.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.runs.run import MOST_WORKERS
 
 _FIRST_BUDGETS = {"seconds": DEFAULT_SECONDS, "generations": 1000, "evaluations": 100_000}

@@ -8,10 +8,10 @@ from workbench.gui.widgets.parameter_form import KindForm
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
+from workbench.model.devices import BANK_TITLES
 from workbench.model.edits.band_edits import offers_delays
 from workbench.model.edits.revision import with_feed, with_groups
 from workbench.model.generators.subarrays import GROUPINGS, Grouping, Sectors, make_subarrays, subarrays_text
-from workbench.model.hardware.devices import BANK_TITLES
 from workbench.model.hardware.feed import ControlName
 
 

@@ -12,13 +12,13 @@ from workbench.gui.widgets.table import Column, Entry, TableView, naming_cell
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.layout.area import KeepOut
-from workbench.model.layout.placement import Placement
+from workbench.model.placement.rules import Placement
 
 _MOST_ROWS_SHOWN = 8
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
-class _Rows:
+class _RuleRows:
     """A table of one of the rules' lists, with its buttons. By default the entries are places."""
 
     key: ClassVar[str]
@@ -90,7 +90,7 @@ class _Rows:
         return self._with(design, lambda *_: items)
 
 
-class OutlineRows(_Rows):
+class OutlineRows(_RuleRows):
     key, title, noun = "outline_wl", "Corners", "Corner"
 
     def __init__(self, editor: Editor) -> None:
@@ -108,7 +108,7 @@ class OutlineRows(_Rows):
         return corners
 
 
-class PinRows(_Rows):
+class PinRows(_RuleRows):
     key, title, noun = "pinned_wl", "Pinned elements", "Pin"
 
     def __init__(self, editor: Editor) -> None:
@@ -130,7 +130,7 @@ class PinRows(_Rows):
         raise InputError("No further element is inside the area and clear of the other pins.")
 
 
-class KeepOutRows(_Rows):
+class KeepOutRows(_RuleRows):
     """A polygon's x and y are the mean of its corners, and move it as a whole."""
 
     key, title, noun = "keep_outs", "Keep-outs", "Keep-out"

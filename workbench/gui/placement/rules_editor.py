@@ -7,12 +7,12 @@ from typing import Any
 from workbench.gui.panels.editor import Editor
 from workbench.gui.placement.place_rows import KeepOutRows, OutlineRows, PinRows
 from workbench.gui.placement.usual_rules import outline_keys, shape_of, with_moves
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
-from workbench.model.layout.placement import Placement
-from workbench.model.layout.placement_wording import MOVES_TITLES, SYMMETRY_TITLES
+from workbench.model.placement.rules import Placement
+from workbench.model.placement.wording import MOVES_TITLES, SYMMETRY_TITLES
 
 _SHAPES = {"disc": "Disc", "box": "Box", "line": "Line", "polygon": "Polygon"}
 _LENGTHS = "least_spacing_wl", "radius_wl", "width", "height", "length"

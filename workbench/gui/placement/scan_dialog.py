@@ -11,7 +11,7 @@ from workbench.gui.placement.grating_diagram import draw_grating_lobes
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import NumberField
 from workbench.pattern.analyses.grating_lobes import grating_lobes
 from workbench.pattern.analyses.scan_range import SCANNED_TITLES, Scan, ScanRange, scan_range

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench.model.design import Design
-from workbench.model.layout.placement import Placement
+from workbench.model.placement.rules import Placement
 
 _SPACING_WL = 0.5
 _ROOM = 1.2  # A sparse layout wants more room than the regular one that it starts from.

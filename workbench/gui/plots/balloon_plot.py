@@ -12,7 +12,7 @@ from workbench.gui.plots.canvas import Drag
 from workbench.gui.plots.colour_scales import LEVELS, colour_map, level_ticks
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import circle
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.gui.widgets.fields import AngleSlider
 from workbench.gui.widgets.text import Label

@@ -8,8 +8,8 @@ from workbench.exchange.tables.csv_text import Row
 from workbench.gui.objectives import OBJECTIVES
 from workbench.gui.plots.plot_panel import PlotPanel
 from workbench.gui.plots.sketch import DOTTED, SOLID
-from workbench.gui.shell.searches import Search
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.searches import Search
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField
 
 # The title of each in the list, and on the axis.

@@ -6,8 +6,8 @@ from itertools import count
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.panel import Panel
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import AngleSlider, ChoiceField, NumberField
 from workbench.gui.widgets.parts import strip, tool_button
 from workbench.gui.widgets.text import Label, menu_text

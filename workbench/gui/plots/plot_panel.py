@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from workbench.exchange.tables.csv_text import Row
 from workbench.gui.icons import icon
+from workbench.gui.panel import Panel
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.parts import strip, tool_button
 from workbench.gui.widgets.text import readout
 

@@ -11,7 +11,7 @@ from PySide6.QtSvg import QSvgGenerator
 from workbench.exchange.files import write_atomically
 from workbench.exchange.tables.csv_text import Row, csv_text, marked
 from workbench.gui.plots.sketch import Sketch
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
 
 _PNG_PIXELS_PER_POINT = 2

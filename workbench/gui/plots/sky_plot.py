@@ -16,7 +16,7 @@ from workbench.gui.plots.cut_tools import CutTools
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, circle
 from workbench.gui.plots.sky_regions import SkyRegions
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.model.design import Design
 from workbench.model.edits.region_edits import Place, regions_of

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.base_dialogs.form_dialog import FormDialog
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.direction_field import DirectionField
 from workbench.gui.widgets.parameter_form import ParameterForm
 from workbench.gui.widgets.text import Label

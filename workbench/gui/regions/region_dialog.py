@@ -5,12 +5,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
-from workbench.exchange.imports.import_options import ImportOptions
 from workbench.exchange.imports.region_table import OUTLINE_COLUMNS, read_region_table
+from workbench.exchange.tables.import_options import ImportOptions
 from workbench.exchange.tables.sheet import text_sheet
 from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.regions.typed_rows import AngleRows, CornerRows
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.direction_field import DirectionField, SystemChoice
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, commit_typing
 from workbench.gui.widgets.form import Form

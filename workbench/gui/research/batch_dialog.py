@@ -20,7 +20,7 @@ from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.synthesis.experiments.batch import Batch, Ending
 from workbench.synthesis.experiments.trial import Trial
-from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.lanes.budget import Budget
 
 Writers = Mapping[str, tuple[str, Callable[[Path], None]]]  # a kind of file's title: its suffix, and what writes it
 _FIRST_BUDGETS = {"evaluations": 20_000, "seconds": 5, "generations": 200}

@@ -11,8 +11,8 @@ from workbench.gui.widgets.parts import button, strip
 from workbench.gui.widgets.text import Label, tip_text
 from workbench.model.errors import InputError
 from workbench.synthesis.experiments.study_plan import labelled
+from workbench.synthesis.lanes.lane import Method
 from workbench.synthesis.optimizers.registry import OPTIMIZERS
-from workbench.synthesis.runs.lane import Method
 
 _FIRST_TICKED = "de", "jade", "pso"
 _ROWS_SHOWN = 9

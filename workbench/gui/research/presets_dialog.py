@@ -14,7 +14,7 @@ from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
 from workbench.pattern.measure.checks import FIGURE_TITLES, figure_text
 from workbench.synthesis.experiments.study_plan import labelled
-from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.lanes.budget import Budget
 
 
 class PresetsDialog(QDialog):

@@ -1,1 +1,1 @@
-"""The window itself: its document and undo history, its jobs, menus and docks."""
+"""The main window: its menus, docks and commands, and opening and saving."""

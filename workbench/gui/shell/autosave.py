@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.exchange.files import read_text, write_atomically
 from workbench.exchange.store.design_file import load, save
-from workbench.gui.shell.jobs import Latest
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.jobs import Latest
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import Answers, Role, ask
 from workbench.gui.widgets.text import shortened
 from workbench.model.design import Design

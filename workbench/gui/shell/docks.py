@@ -13,9 +13,9 @@ from workbench.gui.panels.figures_panel import FiguresPanel
 from workbench.gui.panels.history_panel import HistoryPanel
 from workbench.gui.panels.search_editor import SearchEditor
 from workbench.gui.plots.convergence import ConvergencePlot
-from workbench.gui.plots.layout_plot import LayoutPlot
+from workbench.gui.plots.layout.layout_plot import LayoutPlot
 from workbench.gui.shell.page import Page
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 
 Area = Qt.DockWidgetArea
 PanelKind = Callable[[Workspace], QWidget]

@@ -11,7 +11,7 @@ from workbench.exchange.coupling.takes import coupling_take, natural_order
 from workbench.exchange.store.codebook_file import load_design_or_book
 from workbench.exchange.store.design_file import save
 from workbench.gui.shell.preferences import Preferences
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import Answers, Role, ask, ask_path_to_open, ask_path_to_save, file_stem
 from workbench.gui.widgets.text import shortened
 from workbench.model.codebook import Codebook

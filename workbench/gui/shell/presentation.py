@@ -8,9 +8,9 @@ from PySide6.QtGui import QAction, QKeySequence, QPalette, QShortcut
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
 from workbench.gui.figure_rows import figure_rows, verdict
-from workbench.gui.plots.layout_texts import switching_text
-from workbench.gui.shell.panel import Panel
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.panel import Panel
+from workbench.gui.plots.layout.layout_texts import switching_text
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.screens import screen_of
 from workbench.gui.widgets.text import Label, shortened
 

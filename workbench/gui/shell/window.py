@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout,
 from workbench.gui.icons import icon
 from workbench.gui.panels.run_status import PreparingStrip, RunStatus
 from workbench.gui.plots.balloon_plot import BalloonPlot
-from workbench.gui.plots.cartesian_cut import CartesianCut
-from workbench.gui.plots.polar_cut import PolarCut
+from workbench.gui.plots.cuts.cartesian_cut import CartesianCut
+from workbench.gui.plots.cuts.polar_cut import PolarCut
 from workbench.gui.plots.sky_plot import SkyPlot
 from workbench.gui.shell.autosave import Autosave
 from workbench.gui.shell.beam_cycle import BeamCycle
@@ -24,8 +24,8 @@ from workbench.gui.shell.file_commands import FileCommands
 from workbench.gui.shell.page import Page
 from workbench.gui.shell.preferences import Preferences
 from workbench.gui.shell.presentation import Presentation
-from workbench.gui.shell.searches import Recipe, Search
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.searches import Recipe, Search
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import DARK, LIGHT, THEMES, apply_theme
 from workbench.gui.widgets.banner import Banner
 from workbench.gui.widgets.fields import commit_typing

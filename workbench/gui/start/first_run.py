@@ -2,12 +2,12 @@
 
 from PySide6.QtCore import QObject
 
-from workbench.exchange.starters import USUAL_TOLERANCES
-from workbench.gui.shell.searches import COUNTED_RECIPE, Search
+from workbench.exchange.first_designs.starter import USUAL_TOLERANCES
 from workbench.gui.shell.window import MainWindow
+from workbench.gui.state.searches import COUNTED_RECIPE, Search
 from workbench.gui.widgets.banner import Notice
 from workbench.model.design import Design
-from workbench.synthesis.runs.budget import Budget
+from workbench.synthesis.lanes.budget import Budget
 
 # The default jobs are met within the first. A yield on several beams takes the second.
 _RECIPE, _LONGER_RECIPE = COUNTED_RECIPE, COUNTED_RECIPE._replace(budget=Budget.parse({"generations": 320}))

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.exchange.store.examples import Example, gallery, load_example, planes_mark
-from workbench.gui.shell.workspace import Workspace
 from workbench.gui.start.thumbnails import SIZE, Thumbnail, picture, thumbnail_of
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import Theme
 from workbench.gui.widgets.parts import scrolled
 from workbench.gui.widgets.screens import fitted

@@ -8,10 +8,11 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from workbench.exchange.chips.catalogue import known_chips
-from workbench.exchange.round_starter import RoundArray
-from workbench.exchange.starters import PLAIN_PARTS, SEPARATE_PARTS, STARTERS, USUAL_TOLERANCES, Starter
+from workbench.exchange.first_designs.flat_arrays import SEPARATE_PARTS, STARTERS
+from workbench.exchange.first_designs.round_array import RoundArray
+from workbench.exchange.first_designs.starter import PLAIN_PARTS, USUAL_TOLERANCES, Starter
 from workbench.gui.base_dialogs.form_dialog import FormDialog
-from workbench.gui.shell.workspace import Workspace
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.text import Label, counted, sentence

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from workbench.model.design import Design
+from workbench.model.devices import PER_WORDS
 from workbench.model.errors import InputError
-from workbench.model.hardware.devices import PER_WORDS
 from workbench.model.hardware.feed import Control, ControlName, complex_gains, wrap_deg
 from workbench.model.size_limits import MOST_CALIBRATED_CHANNELS
 from workbench.model.value import Booleans, Complexes, Floats, Integers

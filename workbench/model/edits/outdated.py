@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from workbench.model.design import Design
+from workbench.model.devices import BANK_TITLES, PER_WORDS
 from workbench.model.edits.coupling_edits import lost_data
 from workbench.model.edits.element_matching import is_moved
-from workbench.model.hardware.devices import BANK_TITLES, PER_WORDS
 
 
 def losses(before: Design, after: Design) -> list[str]:

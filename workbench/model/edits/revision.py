@@ -15,8 +15,8 @@ from workbench.model.edits.coupling_edits import surviving
 from workbench.model.edits.element_matching import Match, Sources, match_elements
 from workbench.model.hardware.chips import Chips, map_in_order
 from workbench.model.hardware.feed import Feed
-from workbench.model.hardware.wiring import Wiring
 from workbench.model.layout.array import Array, Grid, Points, Ring, Rings
+from workbench.model.wiring import Wiring
 
 # Left out while the new layout is worked out, and then carried over to it.
 _FOLLOWERS: dict[str, Any] = dict.fromkeys(["excitation", "found_by", "calibration", "coupling", "chips", "placement"])

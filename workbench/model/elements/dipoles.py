@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from workbench.model.elements.port_data import MOST_PORTS, positions_wl
+from workbench.model.elements.port_data import MOST_PORTS
 from workbench.model.errors import InputError
 from workbench.model.layout.array import Layout
 from workbench.model.value import Flag, Floats, Number, Value
@@ -39,7 +39,7 @@ class Dipoles(Value):
 
     def least_gap_wl(self, layout: Layout) -> tuple[float, int, int]:
         """Between the ends of two dipoles in one line, and which two they are; negative if they overlap."""
-        along, across = self.offsets_wl(positions_wl(layout), positions_wl(layout))
+        along, across = self.offsets_wl(layout.xyz_wl, layout.xyz_wl)
         gap_wl = np.where(across < CLEARANCE_WL, np.abs(along) - LENGTH_WL, np.inf)
         np.fill_diagonal(gap_wl, np.inf)
         one, other = divmod(int(gap_wl.argmin()), len(layout))

@@ -29,15 +29,6 @@ Hertz = Annotated[Number, Field(ge=1, le=1e16)]
 Sentence = Annotated[str, Strict(), Field(max_length=1000)]
 
 
-def positions_wl(layout: Layout) -> Floats:
-    """[element, (x, y, z)]"""
-    return np.column_stack([layout.xy_wl, np.zeros(len(layout)) if layout.z_wl is None else layout.z_wl])
-
-
-def centred(positions_wl: Floats) -> Floats:
-    return positions_wl - (positions_wl.min(axis=0) + positions_wl.max(axis=0)) / 2
-
-
 def most_frequencies(ports: int) -> int:
     return min(MOST_FREQUENCIES, MOST_MATRIX_VALUES // ports**2)
 
@@ -60,7 +51,7 @@ class PortData(Value):
 
     @classmethod
     def _made_for(cls, layout: Layout, **fields: Any) -> Self:
-        return cls.parse(fields | {"ports": len(layout), "positions": pack(positions_wl(layout), "<f8")})
+        return cls.parse(fields | {"ports": len(layout), "positions": pack(layout.xyz_wl, "<f8")})
 
     @model_validator(mode="after")
     def _lists_fit(self) -> Self:
@@ -99,7 +90,7 @@ class PortData(Value):
         """Why the data do not hold for this array."""
         if len(layout) != self.ports:
             return f"are for {self.ports:,} ports, but the array has {len(layout):,} elements"
-        moves_wl = positions_wl(layout) - self.positions_wl
+        moves_wl = layout.xyz_wl - self.positions_wl
         moved_wl = np.linalg.norm(moves_wl - np.median(moves_wl, axis=0), axis=1)
         if moved_wl.max() > _SAME_PLACE_WL:
             return f"are for another layout: element {moved_wl.argmax() + 1} has moved by {moved_wl.max():.3g} λ"

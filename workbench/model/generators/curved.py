@@ -9,7 +9,8 @@ from workbench.model.edits.revision import with_array
 from workbench.model.elements.element import Cosine
 from workbench.model.errors import InputError
 from workbench.model.layout.array import Layout, Points
-from workbench.model.layout.shapes import SHAPES, Shape
+from workbench.model.layout.shape import Shape
+from workbench.model.layout.shapes import SHAPES
 
 SHADING_NOTE = (
     "No element shades another here: each keeps its whole pattern. A real curved array needs a pattern for each port."

@@ -1,1 +1,1 @@
-"""What stands behind the elements: the controls, their parts and their wiring."""
+"""What stands behind the elements: the controls, their parts and the chips."""

@@ -1,1 +1,1 @@
-"""Where the elements stand, and where they may be moved to."""
+"""Where the elements stand, and which way they face."""

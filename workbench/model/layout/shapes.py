@@ -1,79 +1,30 @@
-"""Curved arrays, and flat ones with turned elements, each from a few numbers.
+"""Curved arrays, each from a few numbers, and the list of all shapes.
 
 A surface stands upright about the y axis, so that azimuth runs round it and its middle faces +z; or else about z.
 Elements go row by row from the bottom, in the order of rising azimuth. Each one's axis is level, as on a flat panel.
 """
 
 import math
-from typing import Annotated, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.errors import InputError
+from workbench.model.layout.shape import (
+    GOLDEN_ANGLE,
+    USUAL_SPACING_WL,
+    Poses,
+    Shape,
+    ShapeCount,
+    ShapeLength,
+    columns_and_rows,
+)
+from workbench.model.layout.turned_grids import CrossedPairs, SequentialRotation
 from workbench.model.size_limits import MOST_ELEMENTS, MOST_RADIUS_WL
-from workbench.model.value import Flag, Floats, Number, Value, Whole
+from workbench.model.value import Flag, Floats, Number, Whole
 
-USUAL_SPACING_WL = 0.5
-_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
-_Count = Annotated[Whole, Field(ge=1, le=MOST_ELEMENTS)]
-_Length = Annotated[Number, Field(gt=0, le=MOST_RADIUS_WL)]
 _RADIUS = "Left out, it puts the elements half a wavelength apart."
-
-
-class Poses(NamedTuple):
-    """Each is [element, 3]."""
-
-    positions_wl: Floats
-    facing: Floats
-    axis: Floats
-
-
-class Shape(Value):
-    title: ClassVar[str]
-    about: ClassVar[str]
-    is_curved: ClassVar[bool] = True
-    turn_deg: Number = Field(
-        0.0, ge=-180, le=180, description="Of each element about its normal: 0 is level, and 90 is upright."
-    )
-
-    @property
-    def count(self) -> float:
-        raise NotImplementedError
-
-    @property
-    def is_crossed(self) -> bool:
-        return False
-
-    @property
-    def text(self) -> str:
-        raise NotImplementedError
-
-    def _placed(self) -> Poses:
-        raise NotImplementedError
-
-    def placed(self) -> Poses:
-        positions_wl, facing, axis = self._placed()
-        turn = np.full(len(facing), math.radians(self.turn_deg))
-        if self.is_crossed:
-            positions_wl, facing, axis = (np.repeat(each, 2, axis=0) for each in (positions_wl, facing, axis))
-            turn = (turn[:, None] + [0, np.pi / 2]).ravel()
-        axis = axis * np.cos(turn)[:, None] + np.cross(facing, axis) * np.sin(turn)[:, None]
-        return Poses(*(each.round(9) + 0.0 for each in (positions_wl, facing, axis)))
-
-    @property
-    def lengths_wl(self) -> dict[str, float]:
-        """By key, with any that are left out as they are in force."""
-        return {key: getattr(self, key) for key in type(self).model_fields if key.endswith("_wl")}
-
-    def scaled(self, scale: float) -> Self:
-        return self.replace(**{key: length * scale for key, length in self.lengths_wl.items()})
-
-    @model_validator(mode="after")
-    def _is_not_too_large(self) -> Self:
-        if (count := self.count * (1 + self.is_crossed)) > MOST_ELEMENTS:
-            raise InputError(f"{count:,.0f} elements are more than the limit of {MOST_ELEMENTS:,}")
-        return self
 
 
 class _Round(Shape):
@@ -110,21 +61,15 @@ class _Revolved(_Round):
         return Poses(outward * radius_wl + np.outer(height_wl, up), facing, np.cross(up, outward))
 
 
-def _lattice(columns: int, rows: int) -> tuple[Floats, Floats]:
-    """Each element's column and row, counted from the middle."""
-    row, column = np.indices((rows, columns)).reshape(2, -1)
-    return column - (columns - 1) / 2, row - (rows - 1) / 2
-
-
 class Arc(_Revolved):
     title = "Arc"
     about = "Elements on part of a circle, or in several rows on part of a cylinder."
     kind: Literal["arc"] = "arc"
     columns: Whole = Field(16, ge=2, le=MOST_ELEMENTS, description="Elements along the arc.")
-    rows: _Count = Field(1, description="Arcs above each other.")
+    rows: ShapeCount = Field(1, description="Arcs above each other.")
     span_deg: Number = Field(90.0, gt=0, lt=360, description="From the first element to the last.")
-    radius_wl: _Length | None = Field(None, description=_RADIUS)
-    row_spacing_wl: _Length = Field(USUAL_SPACING_WL, description="Between the rows.")
+    radius_wl: ShapeLength | None = Field(None, description=_RADIUS)
+    row_spacing_wl: ShapeLength = Field(USUAL_SPACING_WL, description="Between the rows.")
 
     @property
     def count(self) -> float:
@@ -141,7 +86,7 @@ class Arc(_Revolved):
         return USUAL_SPACING_WL * (self.columns - 1) / math.radians(self.span_deg)
 
     def _placed(self) -> Poses:
-        column, row = _lattice(self.columns, self.rows)
+        column, row = columns_and_rows(self.columns, self.rows)
         turn = column * math.radians(self.span_deg) / (self.columns - 1)
         return self._revolved(turn, self.radius_in_force_wl, row * self.row_spacing_wl)
 
@@ -151,9 +96,9 @@ class Cylinder(_Revolved):
     about = "Rings of elements that face outward, above each other."
     kind: Literal["cylinder"] = "cylinder"
     columns: Whole = Field(24, ge=2, le=MOST_ELEMENTS, description="Elements around each ring.")
-    rows: _Count = Field(4, description="Rings above each other.")
-    radius_wl: _Length | None = Field(None, description=_RADIUS)
-    row_spacing_wl: _Length = Field(USUAL_SPACING_WL, description="Between the rings.")
+    rows: ShapeCount = Field(4, description="Rings above each other.")
+    radius_wl: ShapeLength | None = Field(None, description=_RADIUS)
+    row_spacing_wl: ShapeLength = Field(USUAL_SPACING_WL, description="Between the rings.")
     staggered: Flag = Field(False, description="Every second ring is turned by half a step.")
 
     @property
@@ -169,7 +114,7 @@ class Cylinder(_Revolved):
         return USUAL_SPACING_WL * self.columns / (2 * math.pi)
 
     def _placed(self) -> Poses:
-        column, row = _lattice(self.columns, self.rows)
+        column, row = columns_and_rows(self.columns, self.rows)
         shift = (row - row[0]) % 2 / 2 if self.staggered else 0
         turn = 2 * np.pi * (column + shift) / self.columns
         return self._revolved(turn, self.radius_in_force_wl, row * self.row_spacing_wl)
@@ -180,9 +125,9 @@ class Cone(_Revolved):
     about = "Rings of elements on a cone, each with as many as its size allows."
     kind: Literal["cone"] = "cone"
     rows: Whole = Field(5, ge=2, le=500, description="Rings, from the base to the top.")
-    base_radius_wl: _Length = Field(2.0, description="Of the lowest ring.")
-    top_radius_wl: _Length = Field(1.0, description="Of the highest ring.")
-    height_wl: _Length = Field(1.75, description="From the lowest ring to the highest.")
+    base_radius_wl: ShapeLength = Field(2.0, description="Of the lowest ring.")
+    top_radius_wl: ShapeLength = Field(1.0, description="Of the highest ring.")
+    height_wl: ShapeLength = Field(1.75, description="From the lowest ring to the highest.")
     spacing_wl: Number = Field(USUAL_SPACING_WL, ge=1e-3, le=MOST_RADIUS_WL, description="The least, along a ring.")
 
     @property
@@ -200,7 +145,7 @@ class Cone(_Revolved):
 
     def _placed(self) -> Poses:
         radii_wl, counts = self._rings()
-        turn = np.concatenate([2 * np.pi * _lattice(count, 1)[0] / count for count in counts])
+        turn = np.concatenate([2 * np.pi * columns_and_rows(count, 1)[0] / count for count in counts])
         heights_wl = np.linspace(-0.5, 0.5, self.rows) * self.height_wl
         lean = math.atan2(self.base_radius_wl - self.top_radius_wl, self.height_wl)
         return self._revolved(turn, np.repeat(radii_wl, counts), np.repeat(heights_wl, counts), lean)
@@ -211,7 +156,7 @@ class Sphere(_Round):
     about = "Elements spread evenly over a sphere, on a spiral that starts at +z."
     kind: Literal["sphere"] = "sphere"
     elements: Whole = Field(120, ge=4, le=MOST_ELEMENTS, description="How many places there are.")
-    radius_wl: _Length | None = Field(None, description=_RADIUS)
+    radius_wl: ShapeLength | None = Field(None, description=_RADIUS)
 
     @property
     def count(self) -> float:
@@ -232,7 +177,7 @@ class Sphere(_Round):
 
     def _placed(self) -> Poses:
         number = np.arange(self.elements)
-        z, turn = 1 - self._depth * (number + 0.5) / self.elements, _GOLDEN_ANGLE * number
+        z, turn = 1 - self._depth * (number + 0.5) / self.elements, GOLDEN_ANGLE * number
         facing = np.column_stack([np.sqrt(1 - z * z) * np.cos(turn), np.sqrt(1 - z * z) * np.sin(turn), z])
         level = np.column_stack([-np.sin(turn), np.cos(turn), 0 * z])
         return Poses(self.radius_in_force_wl * facing, facing, level)
@@ -259,12 +204,12 @@ class Faces(_Revolved):
     about = "Several like panels about one axis, as on a mast or a pyramid."
     kind: Literal["faces"] = "faces"
     faces: Whole = Field(4, ge=2, le=64, description="How many panels there are.")
-    columns: _Count = Field(6, description="Of each panel.")
-    rows: _Count = Field(4, description="Of each panel.")
-    spacing_wl: _Length = Field(USUAL_SPACING_WL, description="Between the elements of a panel.")
+    columns: ShapeCount = Field(6, description="Of each panel.")
+    rows: ShapeCount = Field(4, description="Of each panel.")
+    spacing_wl: ShapeLength = Field(USUAL_SPACING_WL, description="Between the elements of a panel.")
     step_deg: Number | None = Field(None, gt=0, le=180, description="Between panels. Left out, they go all round.")
     tilt_deg: Number = Field(0.0, ge=-80, le=80, description="How far each panel looks up.")
-    radius_wl: _Length | None = Field(None, description="To each panel's middle. Left out, the panels just meet.")
+    radius_wl: ShapeLength | None = Field(None, description="To each panel's middle. Left out, the panels just meet.")
 
     @model_validator(mode="after")
     def _goes_round_once(self) -> Self:
@@ -291,58 +236,12 @@ class Faces(_Revolved):
 
     def _placed(self) -> Poses:
         """Face by face. If they go all round, the first looks straight ahead."""
-        column, row = (np.tile(each, self.faces) for each in _lattice(self.columns, self.rows))
+        column, row = (np.tile(each, self.faces) for each in columns_and_rows(self.columns, self.rows))
         face = np.repeat(np.arange(self.faces), self.columns * self.rows)
         turn = self._step * (face - (self.faces - 1) / 2 if self.step_deg else face)
         middle_wl, facing, axis = self._revolved(turn, self.radius_in_force_wl, 0 * turn, math.radians(self.tilt_deg))
         offset = axis * column[:, None] + np.cross(facing, axis) * row[:, None]
         return Poses(middle_wl + self.spacing_wl * offset, facing, axis)
-
-
-class _Flat(Shape):
-    is_curved = False
-    columns: _Count = Field(8, description="Places along x.")
-    rows: _Count = Field(8, description="Places along y.")
-    spacing_wl: _Length = Field(USUAL_SPACING_WL, description="Between the columns.")
-    row_spacing_wl: _Length = Field(USUAL_SPACING_WL, description="Between the rows.")
-
-    @property
-    def count(self) -> float:
-        return self.columns * self.rows
-
-    def _placed(self) -> Poses:
-        column, row = _lattice(self.columns, self.rows)
-        positions_wl = np.column_stack([column * self.spacing_wl, row * self.row_spacing_wl, 0 * row])
-        return Poses(positions_wl, *(np.tile(each, (len(row), 1)) for each in np.eye(3)[[2, 0]]))
-
-
-class CrossedPairs(_Flat):
-    title = "Crossed pairs"
-    about = "A flat grid with two elements at each place, at right angles, each on a channel of its own."
-    kind: Literal["crossed"] = "crossed"
-
-    @property
-    def is_crossed(self) -> bool:
-        return True
-
-    @property
-    def text(self) -> str:
-        return f"{self.columns} × {self.rows} crossed pairs"
-
-
-class SequentialRotation(_Flat):
-    title = "Sequential rotation"
-    about = "A flat grid whose elements are turned by 0°, 90°, 180° and 270°, anticlockwise round each block of four."
-    kind: Literal["rotated"] = "rotated"
-
-    @property
-    def text(self) -> str:
-        return f"{self.columns} × {self.rows}, turned in sequence"
-
-    def _placed(self) -> Poses:
-        row, column = np.indices((self.rows, self.columns)).reshape(2, -1) % 2
-        turn = np.pi / 2 * np.array([[0, 1], [3, 2]])[row, column]
-        return super()._placed()._replace(axis=np.column_stack([np.cos(turn), np.sin(turn), 0 * turn]))
 
 
 AnyShape = Annotated[

@@ -1,1 +1,1 @@
-"""One design measured many times: as built, across frequency and as it is steered."""
+"""One design measured many times: with random errors, across frequency and as it is steered."""

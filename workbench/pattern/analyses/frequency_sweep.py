@@ -23,11 +23,11 @@ from workbench.model.sky.direction import unit_vector
 from workbench.model.value import Floats, Number, Value, Whole
 from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.measure.checks import figure_title
-from workbench.pattern.measure.cuts import Lines, cut_power
 from workbench.pattern.measure.figures import measure_beam
-from workbench.pattern.measure.lobes import find_lobes
-from workbench.pattern.measure.pointing import summit_deg
-from workbench.pattern.measure.survey import LISTED_SAMPLES, Checkpoint
+from workbench.pattern.sampling.cuts import Lines, cut_power
+from workbench.pattern.sampling.lobes import find_lobes
+from workbench.pattern.sampling.pointing import summit_deg
+from workbench.pattern.sampling.survey import LISTED_SAMPLES, Checkpoint
 from workbench.pattern.views.beam_cut import home_plane_deg, pivot_uv
 
 Steering = Literal["phase", "time_delay"]

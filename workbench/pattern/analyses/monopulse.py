@@ -12,9 +12,9 @@ from workbench.model.sky.direction import front_vectors
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.measure.band import BeamInBand
-from workbench.pattern.measure.cuts import Lines, cut_power
 from workbench.pattern.measure.difference import axis_line
-from workbench.pattern.measure.lobes import find_lobes_around
+from workbench.pattern.sampling.cuts import Lines, cut_power
+from workbench.pattern.sampling.lobes import find_lobes_around
 
 _SAMPLES, _CUT_SAMPLES = 321, 18_001
 _REACH = 0.8  # of the sum's half-power width, to either side. A uniform sum has its first null at 1.13.

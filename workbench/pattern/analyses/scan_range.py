@@ -15,7 +15,7 @@ from workbench.model.errors import InputError
 from workbench.model.sky.direction import Phi
 from workbench.model.value import Number, Value
 from workbench.pattern.analyses.scanners import FlatScanner, ScanRange, SphereScanner
-from workbench.pattern.measure.survey import Checkpoint
+from workbench.pattern.sampling.survey import Checkpoint
 
 SCANNED_TITLES = {
     "sll_db": "Sidelobe level (dB)",

@@ -14,13 +14,13 @@ from workbench.model.sky.moved_region import MovedRegion
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.measure.checks import SLACK_DB
-from workbench.pattern.measure.circles import POLES, Circles
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
-from workbench.pattern.measure.lobes import lobes_about
 from workbench.pattern.measure.region_figures import mask_excess_db, worst_sidelobe
-from workbench.pattern.measure.sky import Sky
 from workbench.pattern.measure.squint import short_range_text
-from workbench.pattern.measure.survey import Checkpoint
+from workbench.pattern.sampling.circles import POLES, Circles
+from workbench.pattern.sampling.lobes import lobes_about
+from workbench.pattern.sampling.sky import Sky
+from workbench.pattern.sampling.survey import Checkpoint
 from workbench.pattern.views.circle_cut import own_ways
 
 _RESOLUTION_DEG = 0.1

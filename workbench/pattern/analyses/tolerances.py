@@ -21,7 +21,7 @@ from workbench.pattern.measure.built_arrays import built_arrays, failing_count
 from workbench.pattern.measure.checks import Check, check_beam
 from workbench.pattern.measure.evaluation import measure
 from workbench.pattern.measure.monte_carlo import VERDICT_SEED, Builds, simulate_builds
-from workbench.pattern.measure.survey import Checkpoint
+from workbench.pattern.sampling.survey import Checkpoint
 from workbench.pattern.views.beam_cut import BeamCut, beam_cut, home_plane_deg, region_plane_deg, sidelobe_plane_deg
 
 PERCENTILES = 5, 25, 50, 75, 95

@@ -21,7 +21,7 @@ _MOST_DIRECTIONS = 24
 
 
 @dataclass
-class _Wiring:
+class _WiringFindings:
     """`match` is set only if every direction agrees with the design's map."""
 
     is_conjugate: bool | None = None
@@ -99,10 +99,10 @@ def _centres_wl(plan: CalibrationPlan) -> Floats:
     )
 
 
-def _check_wiring(plan: CalibrationPlan, fits: list[ProbeFit], paths: Complexes, tilts: Floats) -> _Wiring:
+def _check_wiring(plan: CalibrationPlan, fits: list[ProbeFit], paths: Complexes, tilts: Floats) -> _WiringFindings:
     channels, shown = plan.channels, {fit.is_conjugate for fit in fits if fit.model.seen.has_phases}
     signs = (sorted(shown) or [False, True]) if channels.has_coded_sign else [False]
-    wiring = _Wiring(signs[0] if len(signs) == 1 else None)
+    wiring = _WiringFindings(signs[0] if len(signs) == 1 else None)
     if len(fits) == 1:
         wiring.notes.append("One direction cannot show swapped channels or a mirrored map; a second one can.")
         return wiring

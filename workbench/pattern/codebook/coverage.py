@@ -14,7 +14,7 @@ from workbench.model.value import Complexes, Floats, Integers
 from workbench.pattern.codebook.chart import Chart, charted_aims_deg, goes_all_round
 from workbench.pattern.field.antenna import Antenna, decibels
 from workbench.pattern.field.sums import batches
-from workbench.pattern.measure.survey import Checkpoint
+from workbench.pattern.sampling.survey import Checkpoint
 
 _SAMPLES_PER_WIDTH = 16
 _LEAST_SAMPLES, _USUAL_SAMPLES, _MOST_SAMPLES = 161, 401, 721  # along the longer side

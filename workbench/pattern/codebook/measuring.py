@@ -10,7 +10,8 @@ from typing import TypeVar
 import numpy as np
 
 from workbench.model.codebook import Aim, AimedBeam, BeamRecord, BookBeam, Codebook, stated_design
-from workbench.model.design import Design, Provenance
+from workbench.model.design import Design
+from workbench.model.design_keys import Provenance
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
 from workbench.pattern.measure.band import BeamInBand, designed_cases
@@ -18,7 +19,7 @@ from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
 from workbench.pattern.measure.layout_warnings import layout_faults
 from workbench.pattern.measure.monte_carlo import simulate_builds
-from workbench.pattern.measure.sphere import sky_of
+from workbench.pattern.sampling.sphere import sky_of
 
 Made = TypeVar("Made")
 _MOST_THREADS = 8

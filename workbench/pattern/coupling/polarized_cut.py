@@ -10,9 +10,9 @@ from workbench.model.errors import InputError
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
-from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
-from workbench.pattern.measure.sky import Sky
-from workbench.pattern.measure.sphere import sky_of
+from workbench.pattern.sampling.cuts import Lines, cut_angles_deg, cut_power
+from workbench.pattern.sampling.sky import Sky
+from workbench.pattern.sampling.sphere import sky_of
 from workbench.pattern.views.beam_cut import pivot_uv, plane_through_deg
 
 

@@ -12,7 +12,8 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from workbench.model.computed_once import computed_once
-from workbench.model.elements.port_data import PortPatterns, centred
+from workbench.model.elements.port_data import PortPatterns
+from workbench.model.layout.array import centred
 from workbench.model.sky.polarization import projection, strongest_polarization
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.ports import Field, PortFields

@@ -23,7 +23,7 @@ from workbench.model.frequencies import frequency_text
 from workbench.model.value import Complexes
 from workbench.pattern.field.antenna import Antenna, Aperture, decibels
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
-from workbench.pattern.measure.survey import Checkpoint
+from workbench.pattern.sampling.survey import Checkpoint
 
 Samples = dict[float, BeamFigures]  # by the ratio to the design's frequency
 _PER_LOBE, _FINE_PER_LOBE = 4, 12  # samples: all over the band, and beside a crest

@@ -5,7 +5,7 @@ import numpy as np
 from workbench.model.beam import Beam
 from workbench.model.sky.direction import direction_text, theta_phi_text
 from workbench.pattern.field.antenna import Aperture, decibels
-from workbench.pattern.measure.survey import Survey
+from workbench.pattern.sampling.survey import Survey
 
 MUCH_WORSE_DB = 3.0
 STRONGER_DB = 0.5

@@ -14,7 +14,7 @@ from workbench.model.sky.direction import Direction, as_vector
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Aperture, PortAperture
 from workbench.pattern.measure.built_arrays import BuiltArrays
-from workbench.pattern.measure.survey import Checkpoint
+from workbench.pattern.sampling.survey import Checkpoint
 
 _MOST_DENSE_ELEMENTS = 2500  # beyond this, a transform for each build is quicker than one matrix for all
 _MOST_OVERLAP_ELEMENTS = 400, 1500  # with one pattern for all, and with a pattern for each port

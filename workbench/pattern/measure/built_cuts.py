@@ -13,11 +13,11 @@ from workbench.model.sky.direction import Direction, front_vectors
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.measure.built_aperture import BuiltAperture
-from workbench.pattern.measure.circles import Circles, RoundSurvey, phase_spread, specified_circles
-from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
 from workbench.pattern.measure.difference import axis_line, difference_lobes
-from workbench.pattern.measure.lobes import Lobes, find_lobes, find_lobes_around, lobes_about
-from workbench.pattern.measure.sky import WHOLE_SKY, Sky
+from workbench.pattern.sampling.circles import Circles, RoundSurvey, phase_spread, specified_circles
+from workbench.pattern.sampling.cuts import Lines, cut_angles_deg, cut_power
+from workbench.pattern.sampling.lobes import Lobes, find_lobes, find_lobes_around, lobes_about
+from workbench.pattern.sampling.sky import WHOLE_SKY, Sky
 
 # Errors can fill a null in a narrow range of planes, so a limit on the first nulls takes more of them.
 _PLANES, _PLANES_FOR_NULLS, _OUTLINE_PLANES = 8, 90, 60

@@ -17,8 +17,8 @@ from workbench.pattern.measure.difference import axis_line, lobe_balance
 from workbench.pattern.measure.figures import BeamFigures, gain_figures
 from workbench.pattern.measure.region_figures import coverage_dbi, cross_polar_db, mask_excess_db, worst_sidelobe
 from workbench.pattern.measure.sphere_figures import Found, pointing_loss_db
-from workbench.pattern.measure.survey import Checkpoint
 from workbench.pattern.measure.widths import cut_widths_deg, width_figures
+from workbench.pattern.sampling.survey import Checkpoint
 
 # The coarser samples may overstate a figure of the design itself by this much, in dB or as a share of a width. More
 # is a lobe that they take for a sidelobe, and taking that off every build would hide its real ones.

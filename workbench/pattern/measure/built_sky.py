@@ -19,9 +19,9 @@ from workbench.model.sky.region import Mask
 from workbench.model.value import Booleans, Floats, Integers
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.measure.built_aperture import BuiltAperture, slices
-from workbench.pattern.measure.crests import climbed
-from workbench.pattern.measure.sky import WHOLE_SKY, Extremes, Level
-from workbench.pattern.measure.sphere import Sphere, climbed_on_sphere
+from workbench.pattern.sampling.crests import climbed
+from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Level
+from workbench.pattern.sampling.sphere import SphereSky, climbed_on_sphere
 
 _LEVELS_PER_BATCH = 4_000_000
 # Samples across the narrowest lobe: of the lattice from which crests are climbed, and along a border, where none is.
@@ -55,7 +55,7 @@ class _WorstOfEach(Extremes):
         return self.places[:, self.excess_db.argmax(axis=0), np.arange(self.excess_db.shape[1])]
 
 
-class _Samples(NamedTuple):
+class _WorstPlaces(NamedTuple):
     """Where a build can be worst in one region. Directions are [3, sample]."""
 
     border: Floats
@@ -71,7 +71,7 @@ class SkySamples:
     beam: Beam
     relative_error: float
     levels: dict[tuple[int, str], Level] = field(default_factory=dict)
-    _kept: dict[Any, _Samples] = field(default_factory=dict)
+    _kept: dict[Any, _WorstPlaces] = field(default_factory=dict)
 
     @cached_property
     def steps(self) -> Floats:
@@ -101,12 +101,12 @@ class SkySamples:
         power = np.abs(self.designed.given / self.designed.scale) ** 2 @ (np.abs(basis) ** 2).sum(axis=0)
         return self.relative_error * math.sqrt(power.max())
 
-    def of(self, place: SkyPart, sign: int, limit: Level | None, parts: slice) -> _Samples:
+    def of(self, place: SkyPart, sign: int, limit: Level | None, parts: slice) -> _WorstPlaces:
         if (key := (id(place), sign, limit, parts.start)) not in self._kept:
             self._kept[key] = self._near_worst(place, sign, limit, parts)
         return self._kept[key]
 
-    def _near_worst(self, place: SkyPart, sign: int, limit: Level | None, parts: slice) -> _Samples:
+    def _near_worst(self, place: SkyPart, sign: int, limit: Level | None, parts: slice) -> _WorstPlaces:
         from scipy.spatial import KDTree
 
         aim, is_whole = self.beam.aim, self.designed.antenna.is_whole_sky
@@ -123,10 +123,12 @@ class SkySamples:
         # Those that are further than a diagonal step stand for the sample itself.
         step = float(self.steps[0, 0]) if self.designed.antenna.is_spherical else 1.0
         near = KDTree(chart).query(chart, _NEIGHBOURS, distance_upper_bound=1.5 * step)[1].astype(np.int32)
-        return _Samples(border[:, is_near[: border.shape[1]]], inside, np.where(near < len(chart), near, near[:, :1]))
+        return _WorstPlaces(
+            border[:, is_near[: border.shape[1]]], inside, np.where(near < len(chart), near, near[:, :1])
+        )
 
 
-class BuiltSky(Sphere):
+class BuiltSky(SphereSky):
     aperture: BuiltAperture
 
     def __init__(self, aperture: BuiltAperture, samples: SkySamples) -> None:

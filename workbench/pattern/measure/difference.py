@@ -8,9 +8,9 @@ import numpy as np
 from workbench.model.beam import Beam
 from workbench.model.value import Floats, Integers
 from workbench.pattern.field.antenna import decibels
-from workbench.pattern.measure.cuts import Lines, cut_angles_deg, cut_power
-from workbench.pattern.measure.lobes import difference_tops
-from workbench.pattern.measure.sky import WHOLE_SKY, Extremes, Sky
+from workbench.pattern.sampling.cuts import Lines, cut_angles_deg, cut_power
+from workbench.pattern.sampling.lobes import difference_tops
+from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Sky
 
 _SAMPLES = 18_001
 _CRESTS_CHECKED, _PATH_STEPS = 400, 24

@@ -22,7 +22,7 @@ from workbench.pattern.measure.layout_warnings import layout_faults
 from workbench.pattern.measure.main_beam import main_beam_figures, main_beam_keys
 from workbench.pattern.measure.monte_carlo import Builds, simulate_builds
 from workbench.pattern.measure.squint import advice_on_steering, short_range_text
-from workbench.pattern.measure.survey import Checkpoint
+from workbench.pattern.sampling.survey import Checkpoint
 
 
 @dataclass(frozen=True)

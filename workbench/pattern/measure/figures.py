@@ -12,11 +12,7 @@ from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.field.levels import plain
 from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
 from workbench.pattern.measure import beam_warnings, region_figures
-from workbench.pattern.measure.cuts import Lines, cut_power
 from workbench.pattern.measure.difference import axis_line, difference_lobes, other_lobes
-from workbench.pattern.measure.lobes import find_lobes, find_lobes_around
-from workbench.pattern.measure.sky import Sky
-from workbench.pattern.measure.sphere import Sphere, sky_of
 from workbench.pattern.measure.sphere_figures import (
     Found,
     add_main_lobe_all_round,
@@ -24,7 +20,12 @@ from workbench.pattern.measure.sphere_figures import (
     add_ratios,
     located,
 )
-from workbench.pattern.measure.survey import (
+from workbench.pattern.measure.widths import cut_widths_deg, width_figures
+from workbench.pattern.sampling.cuts import Lines, cut_power
+from workbench.pattern.sampling.lobes import find_lobes, find_lobes_around
+from workbench.pattern.sampling.sky import Sky
+from workbench.pattern.sampling.sphere import SphereSky, sky_of
+from workbench.pattern.sampling.survey import (
     ASTRAY_DB,
     LISTED_SAMPLES,
     Checkpoint,
@@ -33,7 +34,6 @@ from workbench.pattern.measure.survey import (
     survey_sky,
     survey_specified,
 )
-from workbench.pattern.measure.widths import cut_widths_deg, width_figures
 
 
 @dataclass(frozen=True)
@@ -136,15 +136,15 @@ def measure_beam(
     try:
         if sky:
             _add_regions(found, sky, beam)
-        if isinstance(sky, Sphere) and aperture.antenna.parts > 1 and (whole_sky or beam.cross_polar_db is not None):
+        if isinstance(sky, SphereSky) and aperture.antenna.parts > 1 and (whole_sky or beam.cross_polar_db is not None):
             found["cross_polar_db"] = region_figures.cross_polar_db(sky)
-        if with_cuts and beam.has_widths and isinstance(sky, Sphere) and sky.is_whole:
+        if with_cuts and beam.has_widths and isinstance(sky, SphereSky) and sky.is_whole:
             add_main_lobe_all_round(found, sky, beam, whole_sky)
         elif with_cuts and beam.has_widths:
             _add_main_lobe(found, aperture, beam, whole_sky, checkpoint)
         elif with_cuts and beam.shape == "difference":
             _add_difference(found, sky if isinstance(sky, Sky) else Sky(aperture, beam.steer_uv), beam, whole_sky)
-        if isinstance(sky, Sphere) and beam.shape == "pencil" and (with_cuts or not beam.has_listed_cuts):
+        if isinstance(sky, SphereSky) and beam.shape == "pencil" and (with_cuts or not beam.has_listed_cuts):
             add_pointing_loss(found, sky, beam)
     except _InANull:
         found |= {"sll_db": None, "warnings": ["a specified cut lies in a null, so it has no lobes to measure"]}
@@ -187,7 +187,7 @@ def _add_gains(found: Found, aperture: Aperture, beam: Beam, towards: Floats, wh
         found["cross_polar_db"] = float(decibels(sky_of(cross, beam).peak_power / sky_of(co, beam).peak_power))
 
 
-def _add_regions(found: Found, sky: Sky | Sphere, beam: Beam) -> None:
+def _add_regions(found: Found, sky: Sky | SphereSky, beam: Beam) -> None:
     worst_limits = [region_figures.worst_limit(sky, mask) for mask in beam.masks]
     found["masks_db"] = tuple(excess_db for excess_db, _ in worst_limits)
     found["mask_limits"] = tuple(limit for _, limit in worst_limits)

@@ -11,7 +11,7 @@ from workbench.model.edits.revision import rings_in_force
 from workbench.model.errors import InputError
 from workbench.model.generators.curved import is_curved
 from workbench.model.layout.array import Grid, Layout, Rings
-from workbench.model.layout.element_size import sides_wl, size_text
+from workbench.model.placement.element_size import sides_wl, size_text
 from workbench.model.sky.direction import direction_deg, steering_phasors, unit_vector
 from workbench.model.value import Floats, Integers
 

@@ -18,7 +18,7 @@ from workbench.pattern.measure.band import Designed
 from workbench.pattern.measure.built_arrays import BuiltArrays, built_arrays
 from workbench.pattern.measure.built_figures import BuiltBeam
 from workbench.pattern.measure.checks import Check, slack_of
-from workbench.pattern.measure.survey import Checkpoint
+from workbench.pattern.sampling.survey import Checkpoint
 
 VERDICT_SEED = 1
 # Seconds of estimated work: (before the first look, usually in all, at most for a goal that needs many builds).

@@ -10,9 +10,9 @@ from workbench.model.design import Design
 from workbench.model.sky.direction import direction_text
 from workbench.pattern.field.antenna import Antenna
 from workbench.pattern.measure.checks import Check, figure_text
-from workbench.pattern.measure.cuts import Lines
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
 from workbench.pattern.measure.verdict import FIXED_KEYS
+from workbench.pattern.sampling.cuts import Lines
 
 # A limit presses on a design if it is within this share of a width, or this many dB. Steps of hardware keep a search
 # from coming closer.

@@ -11,9 +11,9 @@ from workbench.model.value import Complexes, Floats
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.field.levels import plain
 from workbench.pattern.measure.beam_warnings import STRONGER_DB
-from workbench.pattern.measure.circles import RoundSurvey, specified_circles, survey_all_round
-from workbench.pattern.measure.sphere import Sphere
 from workbench.pattern.measure.widths import cut_widths_deg, width_figures
+from workbench.pattern.sampling.circles import RoundSurvey, specified_circles, survey_all_round
+from workbench.pattern.sampling.sphere import SphereSky
 
 Found = dict[str, Any]  # some fields of `BeamFigures`, with the warnings as a list
 MOST_RATIO_DB = 100.0  # stands for a linear polarization's axial ratio, and for nothing at all behind
@@ -47,7 +47,7 @@ def add_ratios(found: Found, aperture: Aperture, beam: Beam, towards: Floats) ->
         found["front_to_back_db"] = plain(np.minimum(ratio_db, MOST_RATIO_DB))
 
 
-def pointing_loss_db(sphere: Sphere, beam: Beam, in_cuts_db: Any) -> Any:
+def pointing_loss_db(sphere: SphereSky, beam: Beam, in_cuts_db: Any) -> Any:
     """The wanted part at the aim, below the peak: that of the cuts, if the beam is specified in some alone."""
     wanted_db = decibels(sphere.aperture.wanted.power_towards(beam.aim))
     if beam.has_listed_cuts:
@@ -55,7 +55,7 @@ def pointing_loss_db(sphere: Sphere, beam: Beam, in_cuts_db: Any) -> Any:
     return plain(np.maximum(decibels(sphere.peak_power) - wanted_db, 0.0))
 
 
-def add_pointing_loss(found: Found, sphere: Sphere, beam: Beam) -> None:
+def add_pointing_loss(found: Found, sphere: SphereSky, beam: Beam) -> None:
     aperture = sphere.aperture
     total_db, wanted_db = (float(decibels(each.power_towards(beam.aim))) for each in (aperture, aperture.wanted))
     if beam.polarization:
@@ -68,7 +68,7 @@ def add_pointing_loss(found: Found, sphere: Sphere, beam: Beam) -> None:
     found["pointing_loss_db"] = pointing_loss_db(sphere, beam, found.get("pointing_loss_db"))
 
 
-def add_main_lobe_all_round(found: Found, sphere: Sphere, beam: Beam, whole_sky: bool) -> None:
+def add_main_lobe_all_round(found: Found, sphere: SphereSky, beam: Beam, whole_sky: bool) -> None:
     """A pencil's widths and sidelobes, on cuts that go right round."""
     circles = specified_circles(beam)
     specified = (

@@ -7,8 +7,8 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.design import Design
-from workbench.model.hardware.wiring import Wiring
 from workbench.model.value import Floats
+from workbench.model.wiring import Wiring
 from workbench.pattern.field.antenna import decibels
 from workbench.pattern.measure.checks import Check
 from workbench.pattern.measure.layout_warnings import typical_gap_wl

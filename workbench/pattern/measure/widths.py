@@ -4,8 +4,8 @@ import numpy as np
 
 from workbench.model.value import Floats
 from workbench.pattern.field.levels import plain
-from workbench.pattern.measure.cuts import Lines
-from workbench.pattern.measure.lobes import Lobes
+from workbench.pattern.sampling.cuts import Lines
+from workbench.pattern.sampling.lobes import Lobes
 
 
 def cut_widths_deg(lobes: Lobes, lines: Lines | None) -> Floats:

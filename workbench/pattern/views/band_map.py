@@ -8,8 +8,8 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture, decibels
-from workbench.pattern.measure.cuts import cut_angles_deg
-from workbench.pattern.measure.principal_cuts import power_along
+from workbench.pattern.sampling.cuts import cut_angles_deg
+from workbench.pattern.sampling.principal_cuts import power_along
 from workbench.pattern.views.beam_cut import BeamCut, NamedCut, beam_cut
 
 _PER_LOBE, _LEAST_ROWS, _MOST_ROWS = 8, 41, 241

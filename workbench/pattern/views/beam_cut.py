@@ -14,10 +14,10 @@ from workbench.model.sky.region import Region
 from workbench.model.value import Floats, Integers
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.measure.checks import SLACK_DB
-from workbench.pattern.measure.cuts import Lines, cut_angles_deg
-from workbench.pattern.measure.lobes import Lobes, find_lobes
-from workbench.pattern.measure.principal_cuts import Principal, power_along, principal_line
-from workbench.pattern.measure.sky import Sky
+from workbench.pattern.sampling.cuts import Lines, cut_angles_deg
+from workbench.pattern.sampling.lobes import Lobes, find_lobes
+from workbench.pattern.sampling.principal_cuts import Principal, power_along, principal_line
+from workbench.pattern.sampling.sky import Sky
 from workbench.pattern.views.mask_levels import LimitLine, is_judged_on_sky, limit_lines
 
 _ON_THE_LINE_UV = 2e-3

@@ -13,7 +13,7 @@ from workbench.model.sky.region import Aim, Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Aperture, decibels, sky_map
 from workbench.pattern.measure.checks import SLACK_DB
-from workbench.pattern.measure.sky import Sky
+from workbench.pattern.sampling.sky import Sky
 from workbench.pattern.views.mask_levels import limit_lines
 
 _OUTLINE_PER_UV = 120

@@ -17,7 +17,7 @@ from workbench.model.sky.direction import (
 from workbench.model.sky.region import Region
 from workbench.model.value import Floats
 from workbench.pattern.measure.checks import SLACK_DB
-from workbench.pattern.measure.circles import POLES, Circles, RoundSurvey
+from workbench.pattern.sampling.circles import POLES, Circles, RoundSurvey
 from workbench.pattern.views.beam_cut import CutLimit, Stretch, stretches_where
 from workbench.pattern.views.sphere_map import Levels, SphereView
 

@@ -7,9 +7,9 @@ import numpy as np
 from workbench.model.design import Design
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture, decibels
-from workbench.pattern.measure.circles import Circles
-from workbench.pattern.measure.cuts import cut_angles_deg
-from workbench.pattern.measure.principal_cuts import power_along
+from workbench.pattern.sampling.circles import Circles
+from workbench.pattern.sampling.cuts import cut_angles_deg
+from workbench.pattern.sampling.principal_cuts import power_along
 from workbench.pattern.views.beam_cut import cut_line, cut_phi_deg
 
 _SAMPLES = 1801

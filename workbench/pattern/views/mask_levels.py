@@ -9,8 +9,8 @@ from workbench.model.edits.region_edits import Place, regions_of
 from workbench.model.sky.region import Aim, Mask, Region
 from workbench.model.value import Floats
 from workbench.pattern.measure.region_figures import peak_dbi
-from workbench.pattern.measure.sky import Sky
-from workbench.pattern.measure.sphere import Sphere
+from workbench.pattern.sampling.sky import Sky
+from workbench.pattern.sampling.sphere import SphereSky
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class LimitLine:
 
     place: Place
     region: Region
-    aim: Aim | Floats  # (u, v), or a unit vector on a `Sphere`
+    aim: Aim | Floats  # (u, v), or a unit vector on a `SphereSky`
     key: str  # the mask's level that it follows, or `sll_db`
     is_floor: bool = False
     shift_db: float = 0.0
@@ -45,7 +45,7 @@ def is_judged_on_sky(beam: Beam) -> bool:
     return bool(beam.sidelobe_regions or beam.masks) or not beam.has_widths
 
 
-def limit_lines(beam: Beam, sky: Sky | Sphere) -> list[LimitLine]:
+def limit_lines(beam: Beam, sky: Sky | SphereSky) -> list[LimitLine]:
     limits = []
     for place, region in regions_of(beam).items():
         if not isinstance(region, Mask):
@@ -55,7 +55,7 @@ def limit_lines(beam: Beam, sky: Sky | Sphere) -> list[LimitLine]:
             limits.append(LimitLine(place, region, sky.aim, "at_most_db"))
         if region.at_most_dbi is not None:
             limits.append(LimitLine(place, region, sky.aim, "at_most_dbi", shift_db=-peak_dbi(sky)))
-        if region.cross_at_most_db is not None and isinstance(sky, Sphere):
+        if region.cross_at_most_db is not None and isinstance(sky, SphereSky):
             limits.append(LimitLine(place, region, sky.aim, "cross_at_most_db"))
         if region.at_least_db is not None:
             limits.append(LimitLine(place, region, sky.aim, "at_least_db", is_floor=True))

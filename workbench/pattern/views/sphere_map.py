@@ -14,8 +14,8 @@ from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture, decibels
 from workbench.pattern.measure.checks import SLACK_DB
-from workbench.pattern.measure.sphere import Sphere
 from workbench.pattern.measure.sphere_figures import axial_ratio_db
+from workbench.pattern.sampling.sphere import SphereSky
 from workbench.pattern.views.map_frame import MapFrame
 from workbench.pattern.views.mask_levels import LimitLine, limit_lines
 
@@ -38,7 +38,7 @@ class SphereView:
 
     beam: Beam
     aperture: Aperture
-    sphere: Sphere
+    sphere: SphereSky
 
     @classmethod
     def of(cls, design: Design, beam: int, frequency_ratio: float = 1.0) -> "SphereView | None":
@@ -47,7 +47,7 @@ class SphereView:
         aperture = antenna.for_beam(wanted).driven(design.weights_at(frequency_ratio)[beam])
         if not len(aperture.weights) or aperture.mean_power <= 1e-20:
             return None
-        return cls(wanted, aperture, Sphere(aperture, wanted.aim, design.sky == "whole"))
+        return cls(wanted, aperture, SphereSky(aperture, wanted.aim, design.sky == "whole"))
 
     @property
     def co_polar_title(self) -> str:

@@ -4,15 +4,15 @@ import math
 from collections.abc import Generator
 
 from workbench.model.value import Floats
-from workbench.synthesis.auto.dual_bound import dual_bound
 from workbench.synthesis.auto.gradient_attempts import MANY_COLUMNS, PRESSURE, SETTLED_LEEWAY, GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState, Length
 from workbench.synthesis.auto.long_descent import LongDescent, score_db
 from workbench.synthesis.auto.plan import AttemptPlan
-from workbench.synthesis.auto.relaxation import Relaxation
-from workbench.synthesis.auto.rounding import dithered, on_hardware
 from workbench.synthesis.auto.starts import fresh_start, shaken
-from workbench.synthesis.auto.work import Work, Working
+from workbench.synthesis.solvers.dual_bound import dual_bound
+from workbench.synthesis.solvers.relaxation import Relaxation
+from workbench.synthesis.solvers.rounding import dithered, on_hardware
+from workbench.synthesis.solvers.work import Work, Working
 
 # (stiffness, evaluations) of a trial's rounds. Shaped beams need longer to show their worth.
 _TRIAL_ROUNDS, _SHAPED_TRIAL_FACTOR = ((1, 25), (3, 35), (10, 50), (30, 60)), 3

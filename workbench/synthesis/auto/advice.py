@@ -8,10 +8,10 @@ from workbench.pattern.measure.checks import Check
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.obstacles import eased_text, pressing_limits
 from workbench.pattern.measure.verdict import FIXED_KEYS
-from workbench.synthesis.auto.work import SLICE_SECONDS, Work, Working
+from workbench.synthesis.lanes.lane import Lane, Method
+from workbench.synthesis.lanes.nested import NestedRun
 from workbench.synthesis.problem.ranking import violation_db
-from workbench.synthesis.runs.lane import Lane, Method
-from workbench.synthesis.runs.nested import NestedRun
+from workbench.synthesis.solvers.work import SLICE_SECONDS, Work, Working
 
 _MOST_SUSPECTS, _HALVINGS = 3, 4
 # The furthest that a limit is eased: a width by this factor, and a level by this many dB.

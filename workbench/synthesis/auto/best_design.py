@@ -9,11 +9,11 @@ from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.auto.plan import AttemptPlan
 from workbench.synthesis.auto.solver_cache import SolverCache
-from workbench.synthesis.auto.work import SLICE_SECONDS, Estimate, Work, Working
+from workbench.synthesis.lanes.lane import Lane
 from workbench.synthesis.problem.bound import Bound
 from workbench.synthesis.problem.columns import SWITCH
 from workbench.synthesis.problem.ranking import Rank, rank
-from workbench.synthesis.runs.lane import Lane
+from workbench.synthesis.solvers.work import SLICE_SECONDS, Estimate, Work, Working
 
 # With this much margin on its samples, a step towards the fewest elements is sure to hold its goal.
 _SAFE_MARGIN_DB = 0.4

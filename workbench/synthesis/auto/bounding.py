@@ -12,22 +12,22 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits
-from workbench.model.layout.spacings import candidate_spacings_wl
+from workbench.model.generators.spacings import candidate_spacings_wl
 from workbench.model.sky.direction import direction_uv
 from workbench.model.value import Floats
 from workbench.pattern.measure.checks import SLACK_DB, SLACK_DEG
-from workbench.pattern.measure.cuts import Lines
-from workbench.synthesis.auto.linear_program import LobeProgram, Unsolved
-from workbench.synthesis.auto.work import Work, Working
-from workbench.synthesis.problem.adaptive_grid import Density
+from workbench.pattern.sampling.cuts import Lines
+from workbench.synthesis.lanes.lane import Lane
 from workbench.synthesis.problem.bound import Bound
 from workbench.synthesis.problem.columns import AMPLITUDE, SWITCH, FeedColumns
 from workbench.synthesis.problem.conditions import Problem, SidelobeGoal, Width
-from workbench.synthesis.problem.edges import Edges, LobeDemands, find_edges
 from workbench.synthesis.problem.ranking import SLACK_USED
+from workbench.synthesis.problem.samples.adaptive_grid import Density
+from workbench.synthesis.problem.samples.edges import Edges, LobeDemands, find_edges
+from workbench.synthesis.problem.samples.sky_samples import is_mirrored
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
-from workbench.synthesis.problem.sky_samples import is_mirrored
-from workbench.synthesis.runs.lane import Lane
+from workbench.synthesis.solvers.linear_program import LobeProgram, Unsolved
+from workbench.synthesis.solvers.work import Work, Working
 
 Offer = Callable[[float | None, Floats], Working]
 _MOST_COLUMNS, _MOST_LAYOUTS, _MOST_TERMS = 260, 400, 3e6

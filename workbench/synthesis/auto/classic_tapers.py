@@ -18,9 +18,9 @@ from workbench.model.value import Floats
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.auto.lane_state import LaneState
 from workbench.synthesis.auto.screening import Screen
-from workbench.synthesis.auto.work import Work, Working
-from workbench.synthesis.problem.edges import level_stretch
 from workbench.synthesis.problem.ranking import Rank, rank
+from workbench.synthesis.problem.samples.edges import level_stretch
+from workbench.synthesis.solvers.work import Work, Working
 
 Family = Callable[[float], tapers.Taper]  # from the sidelobe level that it is made for
 _WEAKEST_DB, _STRONGEST_DB, _HALVINGS = 8.0, -24.0, 6  # a taper's level, from the beam's goal

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.model.value import Booleans, Floats
-from workbench.synthesis.auto.annealer import Annealer
 from workbench.synthesis.auto.gradient_attempts import MANY_COLUMNS, ROUGH_ROUNDS, GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState, Length
 from workbench.synthesis.auto.plan import AttemptPlan
-from workbench.synthesis.auto.rounding import dithered, fix, on_hardware, rescaled, round_gradually
 from workbench.synthesis.auto.starts import fresh_start
-from workbench.synthesis.auto.variables import Variables
-from workbench.synthesis.auto.work import Estimate, Working
 from workbench.synthesis.problem.columns import AMPLITUDE, SWITCH
+from workbench.synthesis.solvers.annealer import Annealer
+from workbench.synthesis.solvers.rounding import dithered, fix, on_hardware, rescaled, round_gradually
+from workbench.synthesis.solvers.variables import Variables
+from workbench.synthesis.solvers.work import Estimate, Working
 
 # Starting temperatures, as shares of the melting point: after rounding, from the best design, and after a switch.
 _AFTER_ROUNDING, _REHEATS, _AFTER_SWITCH = (0.15, 0.4), (0.25, 0.5), (0.2, 0.4)

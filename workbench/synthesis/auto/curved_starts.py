@@ -4,15 +4,15 @@ import numpy as np
 
 from workbench.model.sky.box import frame_about
 from workbench.model.value import Complexes, Floats
-from workbench.synthesis.problem import sphere_samples
 from workbench.synthesis.problem.columns import FeedColumns
+from workbench.synthesis.problem.samples import sphere_samples
 
 _COVERAGE_DENSITY, _MOST_COVERAGE_TERMS = 2.5, 2e7
 # An element that adds less than this share of the strongest one's field is not worth its power.
 _LEAST_USEFUL = 0.1
 
 
-class View:
+class BeamView:
     """The columns as a beam sees them: their wanted field in it, and their places across it."""
 
     def __init__(self, columns: FeedColumns, number: int) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from workbench.synthesis.auto.rounding import on_hardware
 from workbench.synthesis.auto.starts import classic_tapers, fresh_start
-from workbench.synthesis.auto.variables import Variables
+from workbench.synthesis.lanes.lane import Lane
 from workbench.synthesis.problem.columns import FeedColumns
-from workbench.synthesis.runs.lane import Lane
+from workbench.synthesis.solvers.rounding import on_hardware
+from workbench.synthesis.solvers.variables import Variables
 
 _TAPER_STRIDE = 3  # measuring every one would take seconds from the compilers
 

@@ -6,9 +6,9 @@ from collections.abc import Generator
 from workbench.model.value import Floats
 from workbench.synthesis.auto.lane_state import GoodState, LaneState, Length
 from workbench.synthesis.auto.plan import AttemptPlan
-from workbench.synthesis.auto.relaxation import Relaxation
 from workbench.synthesis.auto.starts import classic_tapers, fresh_start, shaken
-from workbench.synthesis.auto.work import Work, Working
+from workbench.synthesis.solvers.relaxation import Relaxation
+from workbench.synthesis.solvers.work import Work, Working
 
 # (stiffness, evaluations) of each round
 ROUGH_ROUNDS = (1, 30), (1, 50), (3, 80), (10, 120), (30, 150)

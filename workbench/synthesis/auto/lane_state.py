@@ -8,11 +8,11 @@ from typing import NamedTuple
 from workbench.model.value import Floats
 from workbench.synthesis.auto.best_design import BestDesign
 from workbench.synthesis.auto.plan import AttemptPlan, Planner
-from workbench.synthesis.auto.relaxation import Relaxation, Snapshot
 from workbench.synthesis.auto.solver_cache import Purpose, SolverCache
-from workbench.synthesis.auto.variables import Variables
-from workbench.synthesis.auto.work import SLICE_SECONDS, Estimate, Work
-from workbench.synthesis.runs.lane import Lane
+from workbench.synthesis.lanes.lane import Lane
+from workbench.synthesis.solvers.relaxation import Relaxation, Snapshot
+from workbench.synthesis.solvers.variables import Variables
+from workbench.synthesis.solvers.work import SLICE_SECONDS, Estimate, Work
 
 _POOL_SIZE = 6
 _SAME_SCORE_DB = 0.003

@@ -4,8 +4,8 @@ import math
 from collections.abc import Generator
 
 from workbench.synthesis.auto.lane_state import GoodState, LaneState
-from workbench.synthesis.auto.relaxation import Relaxation
-from workbench.synthesis.auto.work import Work
+from workbench.synthesis.solvers.relaxation import Relaxation
+from workbench.synthesis.solvers.work import Work
 
 _WARM_UP_ROUNDS = (3, 18), (10, 25), (30, 30)  # (stiffness, evaluations), to find the multipliers of a bare state
 _STIFFNESSES = 60, 100, 150, 200, 300

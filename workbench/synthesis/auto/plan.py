@@ -7,8 +7,8 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.design import Design
-from workbench.model.layout.spacings import candidate_spacings_wl
-from workbench.synthesis.problem.edges import level_stretch
+from workbench.model.generators.spacings import candidate_spacings_wl
+from workbench.synthesis.problem.samples.edges import level_stretch
 from workbench.synthesis.problem.sampling import LobeOutline
 
 _FIRST_REACH, _REACH_RANGE, _MOST_SKEW = 1.25, (0.5, 8.0), 0.9

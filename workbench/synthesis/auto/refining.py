@@ -10,12 +10,12 @@ from workbench.model.value import Floats
 from workbench.synthesis.auto.lane_state import GoodState, LaneState
 from workbench.synthesis.auto.long_descent import score_db
 from workbench.synthesis.auto.plan import AttemptPlan
-from workbench.synthesis.auto.relaxation import Relaxation
-from workbench.synthesis.auto.rounding import fix, rescaled, round_gradually
-from workbench.synthesis.auto.variables import Variables
-from workbench.synthesis.auto.work import Estimate, Work, Working
+from workbench.synthesis.lanes.warm_start import Optimum
 from workbench.synthesis.problem.columns import PHASE, SWITCH
-from workbench.synthesis.runs.warm_start import Optimum
+from workbench.synthesis.solvers.relaxation import Relaxation
+from workbench.synthesis.solvers.rounding import fix, rescaled, round_gradually
+from workbench.synthesis.solvers.variables import Variables
+from workbench.synthesis.solvers.work import Estimate, Work, Working
 
 # (stiffness, evaluations) of each round. It ends early once a round holds the limits and wins less than this.
 _ROUNDS, _LEAST_GAIN_DB = ((20, 30), (40, 30), (60, 35), (60, 45), (60, 60), (100, 60), (100, 80), (100, 100)), 0.05

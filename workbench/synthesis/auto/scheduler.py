@@ -13,12 +13,12 @@ from workbench.synthesis.auto.gradient_attempts import GradientAttempts
 from workbench.synthesis.auto.lane_state import GoodState, LaneState
 from workbench.synthesis.auto.plan import AttemptPlan
 from workbench.synthesis.auto.refining import can_refine, inherited, optimum_of, refine
-from workbench.synthesis.auto.rounding import on_hardware
 from workbench.synthesis.auto.starts import fresh_start
-from workbench.synthesis.auto.variables import Variables
-from workbench.synthesis.auto.work import Work, Working
+from workbench.synthesis.lanes.lane import Lane
 from workbench.synthesis.problem.columns import AMPLITUDE, PHASE, SWITCH
-from workbench.synthesis.runs.lane import Lane
+from workbench.synthesis.solvers.rounding import on_hardware
+from workbench.synthesis.solvers.variables import Variables
+from workbench.synthesis.solvers.work import Work, Working
 
 Attempt = Callable[[], Working]
 _FEW_SWITCHES = _FEW_COLUMNS = 64

@@ -11,12 +11,12 @@ from workbench.model.sky.direction import front_vectors, unit_vector
 from workbench.model.value import Complexes
 from workbench.pattern.field.antenna import Antenna, decibels
 from workbench.pattern.measure.checks import check_beam
-from workbench.pattern.measure.cuts import Lines, cut_angles_deg
 from workbench.pattern.measure.difference import axis_line
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.figures import BeamFigures
-from workbench.pattern.measure.lobes import find_lobes
-from workbench.synthesis.problem.edges import even_planes_deg
+from workbench.pattern.sampling.cuts import Lines, cut_angles_deg
+from workbench.pattern.sampling.lobes import find_lobes
+from workbench.synthesis.problem.samples.edges import even_planes_deg
 
 _PLANES, _SAMPLES_PER_WL, _LEAST_SAMPLES = 8, 50, 240  # the samples of a cut go by the array's radius
 _SECONDS_PER_BEAM = 1e-3

@@ -6,20 +6,20 @@ from collections.abc import Callable, Generator, Hashable
 from functools import lru_cache
 from typing import Any, Literal, TypeVar
 
-from workbench.synthesis.auto.annealer import MOST_COLUMNS, Annealer, can_anneal
-from workbench.synthesis.auto.evolver import Evolver, can_evolve
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.auto.plan import AttemptPlan
-from workbench.synthesis.auto.relaxation import Relaxation
-from workbench.synthesis.auto.work import Work
 from workbench.synthesis.compiling.compiler import COMPILER
 from workbench.synthesis.compiling.groups import EVOLVING_GROUPS
-from workbench.synthesis.problem.adaptive_grid import Density
+from workbench.synthesis.lanes.lane import Lane
 from workbench.synthesis.problem.candidate_problem import CandidateProblem
 from workbench.synthesis.problem.columns import FeedColumns
 from workbench.synthesis.problem.conditions import Problem
+from workbench.synthesis.problem.samples.adaptive_grid import Density
 from workbench.synthesis.problem.sampling import SampledProblem
-from workbench.synthesis.runs.lane import Lane
+from workbench.synthesis.solvers.annealer import MOST_COLUMNS, Annealer, can_anneal
+from workbench.synthesis.solvers.evolver import Evolver, can_evolve
+from workbench.synthesis.solvers.relaxation import Relaxation
+from workbench.synthesis.solvers.work import Work
 
 Built = TypeVar("Built")
 Purpose = Literal["explore", "anneal", "polish"]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.model.value import Complexes, Floats
-from workbench.synthesis.auto.curved_starts import View
-from workbench.synthesis.problem import sky_samples
+from workbench.synthesis.auto.curved_starts import BeamView
 from workbench.synthesis.problem.columns import AMPLITUDE, DELAY, PHASE, SWITCH, FeedColumns
+from workbench.synthesis.problem.samples import sky_samples
 
 _FEW_COLUMNS = 40  # among more, random errors only blur a start
 _USUAL_TAPER = 1.2  # nepers from the centre to the edge: about 10 dB
@@ -28,7 +28,7 @@ def _places_wl(columns: FeedColumns) -> Floats:
 def _radius_squared(columns: FeedColumns) -> Floats:
     """Of each column, on the ellipse that fits the array: 1 at the edge of a disc, 1.5 at the corner of a rectangle."""
     if columns.antenna.is_spherical:
-        return View(columns, 0).radius_squared
+        return BeamView(columns, 0).radius_squared
     xy, spread = _places_wl(columns), columns.xy_wl.T @ columns.xy_wl / len(columns.xy_wl)
     return ((xy @ np.linalg.pinv(spread, rcond=1e-6)) * xy).sum(axis=1) / 4
 
@@ -53,7 +53,7 @@ def fresh_start(
     noise = wildness * (1 if columns.count <= _FEW_COLUMNS else 0.3)
     values, first_taper = columns.no_values(), taper
     for beam in rng.permutation(len(columns.design.beams)):
-        if view := View(columns, beam) if columns.antenna.is_spherical else None:
+        if view := BeamView(columns, beam) if columns.antenna.is_spherical else None:
             order = np.argsort(radius_squared := _radius_squared(columns))
             taper = np.interp(view.radius_squared, radius_squared[order], first_taper[order])
         density = taper ** (0.3 if columns.settings[AMPLITUDE] or columns.are_rings else 1)
@@ -93,7 +93,7 @@ def _set_delays(columns: FeedColumns, number: int, phase_rad: Floats, values: Fl
 
 
 def _plain_weights(
-    columns: FeedColumns, number: int, taper: Floats, rng: np.random.Generator, wildness: float, view: View | None
+    columns: FeedColumns, number: int, taper: Floats, rng: np.random.Generator, wildness: float, view: BeamView | None
 ) -> Complexes:
     """[column], at most 1. They make up for each channel's own gain and phase."""
     beam, xy = columns.design.beams[number], _places_wl(columns)

@@ -11,14 +11,14 @@ from contextlib import suppress
 import numpy as np
 
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, BookBeam, Codebook
-from workbench.model.design import Provenance
+from workbench.model.design_keys import Provenance
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.pattern.codebook.measuring import with_joint_yield
 from workbench.synthesis.codebook.ordering import NO_NEIGHBOUR, neighbours, spread
 from workbench.synthesis.codebook.plan import BookPlan, Pace
 from workbench.synthesis.codebook.shared_settings import SharedSettings, has_common_choices, has_own_choices
-from workbench.synthesis.codebook.tasks import BeamTask, SolvedBeam, SolvedTogether, TogetherTask, WarmUp
+from workbench.synthesis.codebook.tasks import BeamTask, CompileTask, SolvedBeam, SolvedTogether, TogetherTask
 from workbench.synthesis.experiments.dispatch import Dispatch, Journal, dispatching
 from workbench.synthesis.experiments.executors import Tell
 from workbench.synthesis.runs.run import core_count
@@ -123,7 +123,7 @@ class CodebookRun:
     def _search(self, tasks: Dispatch, workers: int) -> None:
         plan, began = self.plan, time.monotonic()
         left = [place for place in self._order if self.solved[place] is None]
-        warm_up = WarmUp(plan.template, plan.method, bool(plan.budget.generations))
+        warm_up = CompileTask(plan.template, plan.method, bool(plan.budget.generations))
         workers = max(filter(None, tasks.all([warm_up] * min(workers, len(left)))), default=workers)
         seconds = plan.budget.seconds and plan.budget.seconds * len(left) / len(self.solved)
         seconds = seconds and seconds - min(time.monotonic() - began, _COUNTED_WARM_UP * seconds)

@@ -16,8 +16,8 @@ from workbench.model.sky.sector import CoverageSector
 from workbench.model.sphere_checks import check_beams
 from workbench.model.value import Flag, Number, Value, Whole
 from workbench.synthesis.codebook.shared_settings import has_common_choices
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Method
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Method
 from workbench.version import __version__
 
 # A flat array on fine steps is gridded and rounded quickly. Any other needs annealing, or a slower field.

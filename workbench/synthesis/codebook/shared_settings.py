@@ -9,8 +9,8 @@ from workbench.model.design import Design
 from workbench.model.edits.revision import rings_in_force
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import ControlName
-from workbench.model.hardware.wiring import RESTING
 from workbench.model.value import Complexes, Floats
+from workbench.model.wiring import RESTING
 
 _DARK = 1e-9  # a channel this weak has no gain in dB that a calibration could hold
 

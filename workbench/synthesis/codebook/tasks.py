@@ -13,13 +13,13 @@ from workbench.model.value import Value
 from workbench.pattern.codebook.measuring import measure_beam_of_book, record_of
 from workbench.synthesis.codebook.resteering import resteered
 from workbench.synthesis.codebook.shared_settings import SharedSettings, has_common_choices, has_own_choices
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Method
+from workbench.synthesis.lanes.warm_start import WarmStart
 from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.problem.ranking import rank
 from workbench.synthesis.runs.blas import single_threaded_blas
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Method
 from workbench.synthesis.runs.run import Result, Run
-from workbench.synthesis.runs.warm_start import WarmStart
 
 # Where sidelobes are a limit, the shared settings leave this much room for the beams that they were not chosen on.
 _ROOM_FOR_OTHERS_DB = 0.3
@@ -40,7 +40,7 @@ class SolvedTogether(Value):
 
 
 @dataclass(frozen=True)
-class WarmUp:
+class CompileTask:
     template: Design
     method: Method
     is_counted: bool

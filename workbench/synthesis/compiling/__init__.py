@@ -1,1 +1,1 @@
-"""Where compiled kernels are kept. Nothing here compiles on import."""
+"""Compiling the kernels in child processes, group by group."""

@@ -12,8 +12,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from workbench.synthesis.caching.kernel_cache import kernel_folder
 from workbench.synthesis.compiling.groups import GROUPS
-from workbench.synthesis.compiling.kernel_cache import kernel_folder
 
 COMPILE_FLAG = "--compile-kernels"
 _MOST_CHILDREN = 4  # each needs about 300 MB
@@ -116,7 +116,7 @@ def compile_in_child(group: str) -> None:
 
     from numba.core import event
 
-    from workbench.synthesis.compiling.shortcuts import hasten_typing
+    from workbench.synthesis.caching.shortcuts import hasten_typing
 
     class Steps(event.Listener):
         def on_start(self, _: object) -> None:

@@ -18,9 +18,9 @@ _SMALLEST = {
 
 
 def _sampled() -> "SampledProblem":
-    from workbench.synthesis.problem.adaptive_grid import Density
     from workbench.synthesis.problem.columns import FeedColumns
     from workbench.synthesis.problem.conditions import Problem
+    from workbench.synthesis.problem.samples.adaptive_grid import Density
     from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
 
     design = Design.parse(_SMALLEST)
@@ -28,14 +28,14 @@ def _sampled() -> "SampledProblem":
 
 
 def _relaxation() -> None:
-    from workbench.synthesis.auto.relaxation import Relaxation
+    from workbench.synthesis.solvers.relaxation import Relaxation
 
     Relaxation(_sampled()).load(np.ones((3, 3)), 0)
 
 
 def _crests() -> None:
     from workbench.pattern.field.antenna import Antenna
-    from workbench.pattern.measure.sky import WHOLE_SKY
+    from workbench.pattern.sampling.sky import WHOLE_SKY
     from workbench.synthesis.problem.quick.sky import QuickSky, SkyLattice
 
     antenna = Antenna.of(Design.parse(_SMALLEST))
@@ -43,15 +43,15 @@ def _crests() -> None:
 
 
 def _field_cost() -> None:
-    from workbench.synthesis.auto.multipliers import Multipliers
     from workbench.synthesis.kernels.lagrangian import field_cost
+    from workbench.synthesis.solvers.multipliers import Multipliers
 
     multipliers = Multipliers(_sampled())
     field_cost(multipliers.table, multipliers.state, multipliers.field)
 
 
 def _annealing() -> None:
-    from workbench.synthesis.auto.annealer import Annealer
+    from workbench.synthesis.solvers.annealer import Annealer
 
     Annealer(_sampled(), np.random.default_rng(0)).load(np.ones((3, 3)))
 

@@ -23,7 +23,7 @@ class Journal(Protocol):
     def forget(self, key: str) -> None: ...
 
 
-class _Stopped(Exception):
+class _DispatchStopped(Exception):
     pass
 
 
@@ -43,7 +43,7 @@ class Dispatch:
         import cloudpickle  # It carries an optimizer that was defined in a script or a notebook.
 
         if self._stopping.is_set():
-            raise _Stopped
+            raise _DispatchStopped
         pickled = cloudpickle.dumps(task)
         future, self._task_bytes = self._executor.submit(_perform, pickled), len(pickled)
         self.running[future] = number, task
@@ -52,7 +52,7 @@ class Dispatch:
     def ended(self) -> Iterator[tuple[int, Any, Future[Any]]]:
         """(number, task, future) of those that end within a tick, well or badly."""
         if self._stopping.is_set():
-            raise _Stopped
+            raise _DispatchStopped
         wait(self.running, _TICK_SECONDS, FIRST_COMPLETED)
         for future in [future for future in self.running if future.done()]:
             yield *self.running.pop(future), future
@@ -95,7 +95,7 @@ def dispatching(
 
     `on_tick` is called ten times a second. `tell` hears if a cluster has no workers, as in `watching_workers`.
     """
-    with ExitStack() as stack, suppress(_Stopped):
+    with ExitStack() as stack, suppress(_DispatchStopped):
         if executor is None:
             executor = stack.enter_context(open_executor(workers, scheduler, tell))
         elif type(executor).__module__.startswith("distributed"):

@@ -9,11 +9,11 @@ from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.value import Name, Value, Whole
 from workbench.synthesis.experiments.trial import Trial
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Method
 from workbench.synthesis.optimizers.optimizer import Optimizer
 from workbench.synthesis.optimizers.registry import make_optimizer
 from workbench.synthesis.problem.fitness import Fitness
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Method
 
 DEFAULT_RUNS, MOST_RUNS = 20, 1000
 DEFAULT_EVALUATIONS = 20_000

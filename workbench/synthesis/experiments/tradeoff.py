@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import Field, field_validator
 
-from workbench.model.design import Design, Objective
+from workbench.model.design import Design
+from workbench.model.design_keys import Objective
 from workbench.model.errors import InputError
 from workbench.model.value import Number, Value, Whole
 from workbench.pattern.measure.evaluation import evaluate
@@ -16,11 +17,11 @@ from workbench.synthesis.experiments.batch import Batch, Ending
 from workbench.synthesis.experiments.study_plan import MOST_RUNS, budget_of
 from workbench.synthesis.experiments.trial import Failure, Outcome, Trial, cost, figure_columns
 from workbench.synthesis.experiments.varied_values import MOST_VALUES, QUANTITIES, Quantity, varied
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Method
 from workbench.synthesis.optimizers.optimizer import Optimizer
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.problem.fitness import Fitness
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Method
 from workbench.version import __version__
 
 DEFAULT_POINT_SECONDS = 5.0

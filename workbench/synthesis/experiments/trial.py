@@ -5,15 +5,16 @@ import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from workbench.model.design import Design, Objective
+from workbench.model.design import Design
+from workbench.model.design_keys import Objective
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.model.value import Value
 from workbench.pattern.measure.evaluation import Evaluation, measure
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Method
 from workbench.synthesis.problem.fitness import Fitness, exact_fitness
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Method
 from workbench.synthesis.runs.run import Result, Run
 from workbench.version import __version__
 

@@ -5,7 +5,8 @@ import re
 from typing import Literal, NamedTuple
 
 from workbench.model.beam import SHAPE_KEYS, Beam
-from workbench.model.design import Design, Objective
+from workbench.model.design import Design
+from workbench.model.design_keys import Objective
 from workbench.model.errors import InputError
 from workbench.model.hardware.feed import ControlName
 

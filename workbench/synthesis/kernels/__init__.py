@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import numba
 
-from workbench.synthesis.compiling.checked_cache import cache_in
-from workbench.synthesis.compiling.kernel_cache import kernel_folder
-from workbench.synthesis.compiling.shortcuts import inner_pipeline_options
+from workbench.synthesis.caching.checked_cache import cache_in
+from workbench.synthesis.caching.kernel_cache import kernel_folder
+from workbench.synthesis.caching.shortcuts import inner_pipeline_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Everything in fastmath but the promise that there are no infinities.

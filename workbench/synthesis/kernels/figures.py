@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from workbench.model.value import Booleans, Floats, Integers
-from workbench.pattern.measure.lobes import SHOULDER_ALLOWANCE
+from workbench.pattern.sampling.lobes import SHOULDER_ALLOWANCE
 from workbench.synthesis.kernels import inner_kernel, small_kernel
 from workbench.synthesis.kernels.records import Record
 from workbench.synthesis.kernels.vectors import whole_vectors

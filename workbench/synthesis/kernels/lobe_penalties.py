@@ -2,7 +2,7 @@
 
 import math
 
-from workbench.pattern.measure.lobes import SHOULDER_ALLOWANCE
+from workbench.pattern.sampling.lobes import SHOULDER_ALLOWANCE
 from workbench.synthesis.kernels import inner_kernel, small_kernel
 from workbench.synthesis.kernels.duals import (
     GUARD,

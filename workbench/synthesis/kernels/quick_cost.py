@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from workbench.model.value import Floats
-from workbench.pattern.measure.lobes import SHOULDER_ALLOWANCE
+from workbench.pattern.sampling.lobes import SHOULDER_ALLOWANCE
 from workbench.synthesis.kernels import inner_kernel, small_kernel
 from workbench.synthesis.kernels.table import ERROR_SLOPE, LEAST_SLOPE, NORMS, TOP_LEVEL, ConditionTable
 

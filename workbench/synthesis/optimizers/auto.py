@@ -7,8 +7,8 @@ from typing import ClassVar
 from workbench.model.beam_limits import beam_limits
 from workbench.model.design import Design
 from workbench.synthesis.compiling.groups import EVOLVING_GROUPS
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Lane, Method, Steps
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Lane, Method, Steps
 
 # With a counted budget the lanes are as many on every machine, so that the result is the same.
 _REPEATABLE_LANES = 2
@@ -61,7 +61,7 @@ class Auto(Method):
             return
         from workbench.synthesis.auto.advice import advise
         from workbench.synthesis.auto.scheduler import Scheduler
-        from workbench.synthesis.auto.work import SLICE_SECONDS
+        from workbench.synthesis.solvers.work import SLICE_SECONDS
 
         scheduler, is_timed, total = Scheduler(lane), lane.host.budget.seconds is not None, 0.0
         best, searching, is_last = scheduler.best, scheduler.run(), lane.number == lane.count - 1

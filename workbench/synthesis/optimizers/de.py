@@ -8,10 +8,10 @@ from pydantic import Field
 
 from workbench.model.design import Design
 from workbench.model.value import Number, Whole
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.optimizers.operators import keep_better
 from workbench.synthesis.optimizers.optimizer import ISLANDS, Optimizer
 from workbench.synthesis.optimizers.space import SearchSpace
-from workbench.synthesis.runs.budget import Budget
 
 Strategy = Literal[
     "best/1/bin", "rand/1/bin", "rand-to-best/1/bin", "best/2/bin", "rand/2/bin",

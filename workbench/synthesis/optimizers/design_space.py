@@ -7,11 +7,11 @@ import numpy as np
 from workbench.model.value import Floats
 from workbench.synthesis.kernels import figures as quick
 from workbench.synthesis.kernels.candidates import decode_point, figures_costs, measure_points, new_scratch
+from workbench.synthesis.lanes.lane import Lane, Stopped
 from workbench.synthesis.optimizers.space import SearchSpace
 from workbench.synthesis.problem.candidate_problem import CandidateProblem
 from workbench.synthesis.problem.fitness import FUNCTIONS, Figures, Fitness, Wanted
 from workbench.synthesis.problem.transform import Transform
-from workbench.synthesis.runs.lane import Lane, Stopped
 
 SLICE_SECONDS = 0.02
 

@@ -8,10 +8,10 @@ from pydantic import Field
 
 from workbench.model.design import Design
 from workbench.model.value import Floats, Number
+from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.optimizers import operators
 from workbench.synthesis.optimizers.optimizer import Optimizer
 from workbench.synthesis.optimizers.space import SearchSpace
-from workbench.synthesis.runs.budget import Budget
 
 _GENE_MOVES_PER_SLICE = 10_000_000
 

@@ -10,10 +10,10 @@ from pydantic import Field
 from workbench.model.design import Design
 from workbench.model.value import Whole
 from workbench.pattern.measure.evaluation import Evaluation
+from workbench.synthesis.lanes.budget import Budget
+from workbench.synthesis.lanes.lane import Lane, Method, Steps
 from workbench.synthesis.optimizers.space import SearchSpace
 from workbench.synthesis.problem.fitness import Fitness, exact_fitness
-from workbench.synthesis.runs.budget import Budget
-from workbench.synthesis.runs.lane import Lane, Method, Steps
 
 if TYPE_CHECKING:
     from workbench.synthesis.optimizers.design_space import DesignSpace

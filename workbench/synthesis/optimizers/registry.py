@@ -7,6 +7,7 @@ from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
 from workbench.model.errors import InputError
+from workbench.synthesis.lanes.lane import Method
 from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.optimizers.clpso import ComprehensiveLearningSwarm
 from workbench.synthesis.optimizers.de import DifferentialEvolution
@@ -16,7 +17,6 @@ from workbench.synthesis.optimizers.firefly import Firefly
 from workbench.synthesis.optimizers.ga import GeneticAlgorithm
 from workbench.synthesis.optimizers.jade import Jade
 from workbench.synthesis.optimizers.pso import ParticleSwarm
-from workbench.synthesis.runs.lane import Method
 
 DEFAULT_OPTIMIZER = "auto"
 PLUGIN_GROUP = "array_workbench.optimizers"

@@ -5,11 +5,11 @@ from collections.abc import Generator
 import numpy as np
 from scipy.spatial import KDTree
 
-from workbench.model.layout.placement import Placement
+from workbench.model.placement.rules import Placement
 from workbench.model.value import Booleans, Floats
-from workbench.synthesis.auto.work import Work
 from workbench.synthesis.placement.descent import LONGEST_STEP_WL, STEP_SECONDS, Descent
 from workbench.synthesis.placement.family import Family
+from workbench.synthesis.solvers.work import Work
 
 # Pairs are listed out to this many spacings, and listed again when an element could have come into reach.
 _LISTED = 1.6

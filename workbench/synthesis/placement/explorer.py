@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.model.value import Floats
-from workbench.synthesis.auto.work import DB_PER_NEPER, Work, Working
 from workbench.synthesis.placement.crowding import ELEMENT_SECONDS, Crowding
 from workbench.synthesis.placement.descent import LONGEST_STEP_WL, STEP_SECONDS, Descent
 from workbench.synthesis.placement.family import Family
 from workbench.synthesis.placement.sidelobe_cost import SidelobeCost
 from workbench.synthesis.placement.sidelobe_map import SidelobeMap
+from workbench.synthesis.solvers.work import DB_PER_NEPER, Work, Working
 
 
 class Stage(NamedTuple):

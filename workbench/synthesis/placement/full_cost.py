@@ -12,12 +12,12 @@ from workbench.model.value import Complexes, Floats
 from workbench.pattern.field import moving
 from workbench.pattern.field.quadrature import sphere_quadrature
 from workbench.synthesis.auto.guards import LimitGuards
-from workbench.synthesis.auto.multipliers import Multipliers
 from workbench.synthesis.kernels.lagrangian import field_cost
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
-from workbench.synthesis.problem.adaptive_grid import Density
 from workbench.synthesis.problem.columns import FeedColumns
+from workbench.synthesis.problem.samples.adaptive_grid import Density
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
+from workbench.synthesis.solvers.multipliers import Multipliers
 
 _DENSITY = Density(on_cuts=16, on_sky=2.5, is_adaptive=True)
 _ROOM_TO_GROW = 1.1

@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES
-from workbench.model.layout.placement import Placement
+from workbench.model.placement.rules import Placement
 from workbench.model.value import Floats
 
 

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from workbench.model.design import Design
 from workbench.model.layout.array import Points
-from workbench.model.layout.placement import turn_matrices
+from workbench.model.placement.rules import turn_matrices
 from workbench.model.value import Floats, Integers
 from workbench.synthesis.placement.family import Family, Placed
 from workbench.synthesis.placement.smoothing import smoother

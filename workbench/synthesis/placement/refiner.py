@@ -11,7 +11,8 @@ from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.synthesis.auto.guards import LimitGuards
-from workbench.synthesis.auto.work import SLICE_SECONDS, Work, Working
+from workbench.synthesis.lanes.lane import Lane, Method
+from workbench.synthesis.lanes.nested import NestedRun
 from workbench.synthesis.placement.crowding import Crowding, spread_out
 from workbench.synthesis.placement.descent import LONGEST_STEP_WL, STEP_SECONDS, Descent
 from workbench.synthesis.placement.drive import Drive
@@ -19,8 +20,7 @@ from workbench.synthesis.placement.family import Family
 from workbench.synthesis.placement.full_cost import FullCost
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.problem.ranking import rank
-from workbench.synthesis.runs.lane import Lane, Method
-from workbench.synthesis.runs.nested import NestedRun
+from workbench.synthesis.solvers.work import SLICE_SECONDS, Work, Working
 
 # The stiffness of each round of the augmented Lagrangian: 1 is like least squares, 1000 like minimax.
 _ROUNDS = 3, 10, 20, 30, 50, 100, 100, 200, 200, 300

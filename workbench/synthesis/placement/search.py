@@ -7,11 +7,11 @@ sidelobe regions are not given. Exact measurements decide between the trials.
 import math
 from itertools import count as count_from
 
-from workbench.synthesis.auto.work import SLICE_SECONDS, Work, Working
+from workbench.synthesis.lanes.lane import Lane, Method, Steps
 from workbench.synthesis.placement.parking import parks_spares
 from workbench.synthesis.placement.trial import Guess, LayoutTrial, is_plain, measuring_seconds, searched_design
 from workbench.synthesis.problem.ranking import Rank
-from workbench.synthesis.runs.lane import Lane, Method, Steps
+from workbench.synthesis.solvers.work import SLICE_SECONDS, Work, Working
 
 _KEPT_TRIALS = 6
 _COUNT_STEP = 0.75
@@ -28,7 +28,7 @@ def drive(lane: Lane, feed_solver: Method) -> Steps:
 
     `feed_solver` finds the excitation of a layout that stands still.
     """
-    search, total = _Search(lane, feed_solver), 0.0
+    search, total = _PlacementSearch(lane, feed_solver), 0.0
     try:
         for work in search.run():
             total += work.seconds
@@ -40,7 +40,7 @@ def drive(lane: Lane, feed_solver: Method) -> Steps:
             search.trial.last_look()
 
 
-class _Search:
+class _PlacementSearch:
     def __init__(self, lane: Lane, feed_solver: Method) -> None:
         design, rules = lane.design, lane.design.rules
         assert rules

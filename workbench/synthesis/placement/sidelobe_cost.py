@@ -4,8 +4,8 @@ import numpy as np
 
 from workbench.model.value import Floats
 from workbench.pattern.field import moving
-from workbench.synthesis.auto.work import DB_PER_NEPER
 from workbench.synthesis.placement.sidelobe_map import Samples
+from workbench.synthesis.solvers.work import DB_PER_NEPER
 
 _LEAST_EXPONENT = -30.0  # Smaller terms would be denormal numbers further on, which are slow.
 _SAMPLE_S = 2e-8

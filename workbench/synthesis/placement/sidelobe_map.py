@@ -14,7 +14,7 @@ from workbench.model.design import Design
 from workbench.model.sky.direction import direction_uv
 from workbench.model.sky.region import Mask, Region
 from workbench.model.value import Floats
-from workbench.pattern.measure.sky import WHOLE_SKY
+from workbench.pattern.sampling.sky import WHOLE_SKY
 from workbench.synthesis.placement.sizing import main_lobe_uv
 from workbench.synthesis.problem.band_cases import whole_cases
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from workbench.model.beam import Beam
-from workbench.model.layout.placement import Placement
+from workbench.model.placement.rules import Placement
 from workbench.model.value import Floats
 
 # Where the sidelobes begin, in (u, v), times the size of a layout whose density is well tapered.

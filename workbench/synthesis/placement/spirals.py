@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from workbench.model.layout.placement import Placement
+from workbench.model.placement.rules import Placement
 from workbench.model.value import Floats
 
 _GOLDEN_TURN = (3 - math.sqrt(5)) / 2

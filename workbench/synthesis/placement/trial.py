@@ -11,7 +11,7 @@ from workbench.model.design import Design
 from workbench.model.excitation import Excitation
 from workbench.model.value import Floats
 from workbench.pattern.measure.evaluation import Evaluation
-from workbench.synthesis.auto.work import Work, Working
+from workbench.synthesis.lanes.lane import Lane, Method
 from workbench.synthesis.placement.crowding import spread_out
 from workbench.synthesis.placement.explorer import Explorer
 from workbench.synthesis.placement.family import Family
@@ -22,7 +22,7 @@ from workbench.synthesis.placement.rings import FreeRings
 from workbench.synthesis.placement.sidelobe_map import SidelobeMap
 from workbench.synthesis.placement.sizing import LOBE_BY_SIZE, packed_size_wl
 from workbench.synthesis.problem.ranking import Rank, rank
-from workbench.synthesis.runs.lane import Lane, Method
+from workbench.synthesis.solvers.work import Work, Working
 
 if TYPE_CHECKING:
     from workbench.synthesis.placement.refiner import Refiner

@@ -11,14 +11,14 @@ from workbench.model.sky.direction import front_vectors, unit_vector
 from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.ports import CO_POLAR
-from workbench.pattern.measure.cuts import Lines
-from workbench.pattern.measure.sky import WHOLE_SKY, Sky
-from workbench.pattern.measure.sphere import Sphere
+from workbench.pattern.sampling.cuts import Lines
+from workbench.pattern.sampling.sky import WHOLE_SKY, Sky
+from workbench.pattern.sampling.sphere import SphereSky
 from workbench.synthesis.kernels.table import NORMS, peak_term
-from workbench.synthesis.problem import difference_samples, sky_samples, sphere_samples
-from workbench.synthesis.problem.adaptive_grid import CrestTracker, Density
 from workbench.synthesis.problem.columns import FeedColumns
-from workbench.synthesis.problem.edges import LobeDemands, extent_wl
+from workbench.synthesis.problem.samples import difference_samples, sky_samples, sphere_samples
+from workbench.synthesis.problem.samples.adaptive_grid import CrestTracker, Density
+from workbench.synthesis.problem.samples.edges import LobeDemands, extent_wl
 from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, Profile, TableBuilder
 
 # A coverage is held within a dB or so, and what hides between its samples must be well under that.
@@ -113,7 +113,7 @@ class BeamConstraints:
             assert level
             return level(front_vectors(*cosines) if len(cosines) == 2 else np.array(cosines))
 
-        def find(sky: Sky | Sphere) -> Floats:
+        def find(sky: Sky | SphereSky) -> Floats:
             places, excess_db = (sky.above if sign > 0 else sky.below)(region, level and limit, TRACKED_WITHIN_DB)
             return sky_samples.folded(places[:, np.argsort(-excess_db)], self._is_halved(region))
 
@@ -181,7 +181,7 @@ class BeamConstraints:
             self._track(_highest_crests, beam.aim[:, None])
         self._sky_cut = builder.add_cut(sidelobes, range(aim, builder.count))
 
-    def _track(self, find: Callable[[Sky | Sphere], Floats], waiting: Floats) -> None:
+    def _track(self, find: Callable[[Sky | SphereSky], Floats], waiting: Floats) -> None:
         spares = self.builder.add(sky_samples.spread_copies(waiting, _PEAK_SPARES))
         self.trackers.append(CrestTracker(self.number, find, [spares]))
 
@@ -254,6 +254,6 @@ class BeamConstraints:
         return np.hstack([near, points[:, is_open], *(totals if beam.polarization else ())])
 
 
-def _highest_crests(sky: Sky | Sphere) -> Floats:
+def _highest_crests(sky: Sky | SphereSky) -> Floats:
     uv, level_db = sky.above(WHOLE_SKY, None, 1.0)
     return uv[:, np.argsort(-level_db)[: _PEAK_SPARES // 3]]

@@ -11,18 +11,18 @@ import numpy as np
 
 from workbench.model.design import Design
 from workbench.model.excitation import Excitation
-from workbench.model.layout.spacings import candidate_spacings_wl
+from workbench.model.generators.spacings import candidate_spacings_wl
 from workbench.model.value import Floats
-from workbench.pattern.measure.cuts import Lines
+from workbench.pattern.sampling.cuts import Lines
 from workbench.synthesis.kernels import figures
 from workbench.synthesis.kernels.candidates import CandidateTables, Genome, Limits, Scratch, decode_point
 from workbench.synthesis.kernels.stages import Stages
 from workbench.synthesis.kernels.vectors import aligned_zeros
 from workbench.synthesis.problem import conditions
-from workbench.synthesis.problem.adaptive_grid import Density
 from workbench.synthesis.problem.columns import FeedColumns, distinct_rows
 from workbench.synthesis.problem.error_room import first_sigmas
 from workbench.synthesis.problem.ranking import DB_PER_RELATIVE_WIDTH
+from workbench.synthesis.problem.samples.adaptive_grid import Density
 from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
 from workbench.synthesis.problem.states import state_table
 

@@ -15,7 +15,7 @@ from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.sky.direction import unit_vector
 from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
-from workbench.pattern.measure.sky import WHOLE_SKY
+from workbench.pattern.sampling.sky import WHOLE_SKY
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED, REFLECTED, UNIT, norm_term
 from workbench.synthesis.problem.band_cases import cases_between, whole_cases
 from workbench.synthesis.problem.beam_constraints import BeamConstraints, Level, amplitude_ratio

@@ -8,19 +8,19 @@ import numpy as np
 from workbench.model.cases import Case
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 from workbench.pattern.field.antenna import Aperture
-from workbench.pattern.measure.sky import Sky
-from workbench.pattern.measure.sphere import Sphere
+from workbench.pattern.sampling.sky import Sky
+from workbench.pattern.sampling.sphere import SphereSky
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
 from workbench.synthesis.kernels.vectors import aligned_zeros
-from workbench.synthesis.problem.adaptive_grid import CrestTracker, Density
 from workbench.synthesis.problem.beam_constraints import BeamConstraints, amplitude_ratio
 from workbench.synthesis.problem.columns import FeedColumns, as_vectors
 from workbench.synthesis.problem.conditions import Problem
-from workbench.synthesis.problem.edges import LobeDemands
-from workbench.synthesis.problem.main_lobe import MainLobe, needs_cuts
+from workbench.synthesis.problem.lobes.main_lobe import MainLobe, needs_cuts
+from workbench.synthesis.problem.lobes.round_lobe import RoundLobe
 from workbench.synthesis.problem.quick.sky import QuickSky, SkyLattice
-from workbench.synthesis.problem.quick.sphere import QuickSphere, SphereGrid
-from workbench.synthesis.problem.round_lobe import RoundLobe
+from workbench.synthesis.problem.quick.sphere import QuickSphere, SphereLattice
+from workbench.synthesis.problem.samples.adaptive_grid import CrestTracker, Density
+from workbench.synthesis.problem.samples.edges import LobeDemands
 from workbench.synthesis.problem.table_builder import BOTH_POLARIZATIONS, TableBuilder
 
 _TERMS_PER_BATCH = 500_000
@@ -66,7 +66,7 @@ class SampledProblem:
         self._lattices: dict[int, SkyLattice] = {}
         # Over a band, port patterns are too dear to search in (u, v) at every frequency.
         self._seeks_on_sphere = columns.antenna.is_spherical or bool(columns.antenna.ports and columns.design.band_hz)
-        self._sphere_grids: dict[int, SphereGrid] = {}
+        self._sphere_grids: dict[int, SphereLattice] = {}
         self.demands: list[LobeDemands] = []
         for number, case in enumerate(self.cases):
             firsts = builder.count, len(builder.lists["peak"]), len(builder.lists["row_terms"])
@@ -170,7 +170,7 @@ class SampledProblem:
         self._round += 1
         if is_used is not None:
             self._last_used[is_used] = self._round
-        skies: dict[tuple[int, int | None], Sky | Sphere] = {}
+        skies: dict[tuple[int, int | None], Sky | SphereSky] = {}
         moved = [np.empty(0, int)]
         for number, tracker in zip(self._case_of_tracker, self.trackers, strict=True):
             self.columns.checkpoint()
@@ -181,7 +181,7 @@ class SampledProblem:
                     continue
                 if self._seeks_on_sphere:
                     whole = skies[number, None] = skies.get((number, None)) or self._sphere(number, aperture)
-                    assert isinstance(whole, Sphere)
+                    assert isinstance(whole, SphereSky)
                     skies[key] = whole if tracker.polarization is None else whole.part(tracker.polarization)
                 else:
                     own = aperture if tracker.polarization is None else aperture.polarized(tracker.polarization)
@@ -206,9 +206,9 @@ class SampledProblem:
             self._lattices[case] = SkyLattice(aperture.antenna)
         return QuickSky(self._lattices[case], aperture, aim)
 
-    def _sphere(self, case: int, aperture: Aperture) -> Sphere:
+    def _sphere(self, case: int, aperture: Aperture) -> SphereSky:
         if case not in self._sphere_grids:
-            self._sphere_grids[case] = SphereGrid(
+            self._sphere_grids[case] = SphereLattice(
                 aperture.antenna, self.columns.design.beams[self.beam_of_case[case]].aim
             )
         return QuickSphere(self._sphere_grids[case], aperture)

@@ -1,1 +1,1 @@
-"""A run, its lanes and its budget."""
+"""A run: its threads, its best result and its closing advice."""

@@ -10,21 +10,22 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from workbench.model.design import Design, Provenance
+from workbench.model.design import Design
+from workbench.model.design_keys import Provenance
 from workbench.model.errors import InputError
 from workbench.model.excitation import Excitation
 from workbench.pattern.measure.evaluation import Evaluation, evaluate, measure, with_main_beams
 from workbench.pattern.measure.layout_warnings import check_elements_fit
 from workbench.synthesis.compiling.compiler import COMPILER, core_count
+from workbench.synthesis.lanes.budget import DEFAULT_SECONDS, Budget
+from workbench.synthesis.lanes.lane import POLL_SECONDS, Lane, Method, Stopped
+from workbench.synthesis.lanes.warm_start import Optimum, WarmStart
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER, make_optimizer
 from workbench.synthesis.problem.bound import Bound
 from workbench.synthesis.problem.ranking import SLACK_USED, Rank, rank
 from workbench.synthesis.problem.search_size import affordable_workers
 from workbench.synthesis.runs.blas import single_threaded_blas
-from workbench.synthesis.runs.budget import DEFAULT_SECONDS, Budget
 from workbench.synthesis.runs.closing_advice import closing_advice
-from workbench.synthesis.runs.lane import POLL_SECONDS, Lane, Method, Stopped
-from workbench.synthesis.runs.warm_start import Optimum, WarmStart
 from workbench.version import __version__
 
 MOST_WORKERS = 256

@@ -12,7 +12,7 @@ from workbench.model.sky.direction import front_vectors
 from workbench.model.sky.region import Aim, Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture
-from workbench.pattern.measure.sky import WHOLE_SKY, Extremes, Level, Sky
+from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Level, Sky
 from workbench.synthesis.kernels import crests
 from workbench.synthesis.kernels.lattice import TAPS
 from workbench.synthesis.problem.quick.gridding import gridding_of, positions, tap_polynomials
@@ -23,7 +23,7 @@ _MARGIN = 4  # lattice points beyond the horizon or a region, as far as a climb 
 _LEAST_SIZE_WL = 3.0  # an element's own pattern has detail too
 
 
-class _Sought(NamedTuple):
+class _SkyRegion(NamedTuple):
     """What stays the same each time that one region is searched against one level."""
 
     edges: Floats  # [(u, v, scale), point], in the lattice's steps
@@ -58,7 +58,7 @@ class SkyLattice:
         self.scale = self._scale(self.u, self.v)
         self.is_visible = self.u**2 + self.v**2 <= (1 + self.step.max()) ** 2
         self._found = np.empty((3, self.u.size // 4))
-        self._sought: dict[tuple[int, int, Level | None], tuple[Region, _Sought]] = {}
+        self._sought: dict[tuple[int, int, Level | None], tuple[Region, _SkyRegion]] = {}
 
     def _cosines(self, u: Floats, v: Floats) -> Floats:
         return np.maximum(1 - u * u - v * v, 0) ** (self._exponent / 2)
@@ -71,7 +71,7 @@ class SkyLattice:
             scale = scale * (1 if self._exponent else self.element.strength(front_vectors(u, v)))
         return scale * 10 ** (-limit(u, v) / 20) if limit else scale
 
-    def sought(self, sky: Sky, region: Region, sign: int, limit: Level | None) -> _Sought:
+    def sought(self, sky: Sky, region: Region, sign: int, limit: Level | None) -> _SkyRegion:
         if (key := (id(region), sign, limit)) not in self._sought:
             curves = sky.edge_curves(region, has_kinks=limit is not None)
             uv = np.hstack([np.empty((2, 0)), *curves])
@@ -87,10 +87,10 @@ class SkyLattice:
                 box, scale, is_near = np.s_[low[0] : high[0], low[1] : high[1]], 0 * self.scale, np.zeros_like(is_near)
                 scale[box] = self._scale(self.u[box], self.v[box], limit)
                 is_near[box][3:-3, 3:-3] = self.is_visible[box][3:-3, 3:-3]
-            self._sought[key] = region, _Sought(edges, is_last, scale, is_near)
+            self._sought[key] = region, _SkyRegion(edges, is_last, scale, is_near)
         return self._sought[key][1]
 
-    def on_edges(self, sought: _Sought, sign: int) -> Extremes:
+    def on_edges(self, sought: _SkyRegion, sign: int) -> Extremes:
         level, found = np.empty(len(sought.is_last)), np.empty_like(sought.edges)
         count = crests.edge_extremes(self.fine, sought.edges, sought.is_last, float(sign), level, found)
         return self._extremes(found[:, :count], sign)

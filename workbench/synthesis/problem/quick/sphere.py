@@ -1,4 +1,4 @@
-"""The crests of a pattern on the sphere, from planned sums and interpolation: twenty times sooner than by `Sphere`.
+"""The crests of a pattern on the sphere, from planned sums and interpolation: twenty times sooner than by `SphereSky`.
 
 It steers a search's spare samples. What a user sees still comes from the exact measurement.
 """
@@ -15,8 +15,8 @@ from workbench.model.sky.polarization import polarization_axes
 from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Complexes, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture, decibels
-from workbench.pattern.measure.sky import WHOLE_SKY, Extremes, Level
-from workbench.pattern.measure.sphere import Sphere
+from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Level
+from workbench.pattern.sampling.sphere import SphereSky
 
 # The field is summed at nodes, and interpolated to a grid that is finer by a factor. Large arrays get fewer points.
 _NODES_PER_LOBE, _LEAST_NODE_ROWS, _FINER, _LEAST_FINER, _MOST_ROWS = 2.4, 30, 3, 1.5, 400
@@ -26,7 +26,7 @@ _TAPS, _WINDOW_SHAPE = 8, 6.0  # of the interpolation: a sinc under a Kaiser win
 _PRECISION = 1e-4
 
 
-class _Sought(NamedTuple):
+class _SphereRegion(NamedTuple):
     """What stays the same each time that one region is searched against one level."""
 
     border: Floats
@@ -37,7 +37,7 @@ class _Sought(NamedTuple):
     grid_db: Floats | float
 
 
-class SphereGrid:
+class SphereLattice:
     """Even steps of θ and φ. θ goes on for a step over each pole. For one thread."""
 
     def __init__(self, antenna: Antenna, aim: Floats) -> None:
@@ -53,7 +53,7 @@ class SphereGrid:
         self._grid_axes = self._axes(self._points)
         self._down = _interpolator(self.theta_deg * rows / 180 - 0.5, 2 * rows)
         self._round = _interpolator(phi_deg * rows / 180, 2 * rows).T
-        self._sought: dict[tuple[int, Level | None], tuple[Region, _Sought]] = {}
+        self._sought: dict[tuple[int, Level | None], tuple[Region, _SphereRegion]] = {}
 
     def _planned(self, towards: Floats) -> Callable[[Aperture], Complexes]:
         if not 0 < towards.shape[1] * len(self.antenna.positions_wl) <= _MOST_PLANNED_TERMS:
@@ -78,7 +78,7 @@ class SphereGrid:
     def holds(self, region: Region, towards: Floats) -> Booleans:
         return region.holds(towards, self.aim) & (self.antenna.is_whole_sky | (towards[2] >= IN_FRONT))
 
-    def sought(self, region: Region, limit: Level | None) -> _Sought:
+    def sought(self, region: Region, limit: Level | None) -> _SphereRegion:
         if (key := (id(region), limit)) not in self._sought:
             per_rad = _BORDER_PER_LOBE * max(self._lobes_per_rad, 4)
             curves = list(region.border(self.aim, per_rad, self.antenna.is_whole_sky, with_inner=limit is not None))
@@ -88,12 +88,15 @@ class SphereGrid:
             for axis in 0, 1:  # A crest just inside may have its highest point just outside.
                 is_near = is_near | np.roll(is_near, 1, axis) | np.roll(is_near, -1, axis)
             border_db, grid_db = (limit(*border), limit(*self._points)) if limit else (0.0, 0.0)
-            self._sought[key] = region, _Sought(border, is_last, self._planned(border), border_db, is_near, grid_db)
+            self._sought[key] = (
+                region,
+                _SphereRegion(border, is_last, self._planned(border), border_db, is_near, grid_db),
+            )
         return self._sought[key][1]
 
 
-class QuickSphere(Sphere):
-    def __init__(self, grid: SphereGrid, aperture: Aperture) -> None:
+class QuickSphere(SphereSky):
+    def __init__(self, grid: SphereLattice, aperture: Aperture) -> None:
         self.aperture, self.aim, self.is_whole = aperture, grid.aim, grid.antenna.is_whole_sky
         self._quick, self._grid_power, self._parts = grid, grid.powers(aperture), slice(None)
         self._peak = self._extremes(WHOLE_SKY, 1, None, 1.0)
@@ -121,7 +124,7 @@ def _interpolator(places: Floats, period: int) -> Complexes:
     return (taps / taps.sum(axis=1, keepdims=True)).astype(np.complex64)
 
 
-def _tops_along(sought: _Sought, level: Floats) -> tuple[Floats, Floats]:
+def _tops_along(sought: _SphereRegion, level: Floats) -> tuple[Floats, Floats]:
     """The crests of each curve, by a parabola."""
     number = np.arange(len(level))
     before, after = number - ~np.roll(sought.is_last, 1), number + ~sought.is_last

@@ -1,0 +1,1 @@
+"""Our own tables of settings and codes."""

@@ -1,0 +1,1 @@
+"""The pattern along a cut, with the specification drawn on it."""

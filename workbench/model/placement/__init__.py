@@ -1,0 +1,1 @@
+"""The rules within which the optimizer may move the elements."""

@@ -1,0 +1,1 @@
+"""Where compiled kernels are kept. Nothing here compiles on import."""

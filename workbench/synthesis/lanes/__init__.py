@@ -1,0 +1,1 @@
+"""What a search sees of its run: a lane, its budget and its start."""

@@ -1,0 +1,1 @@
+"""A main lobe and its sidelobes, laid among a beam's constraints."""

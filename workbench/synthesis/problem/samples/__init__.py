@@ -1,0 +1,1 @@
+"""The directions at which a search looks."""
