@@ -179,7 +179,6 @@ async def take_curved(window: MainWindow) -> None:
 
 async def take_calibration(window: MainWindow) -> None:
     window.document.open(load_example("scanning-panel"))
-    await fill(window, "Optimizer", measure="generations", amount="30")
     window.commands.actions["Calibrate"].trigger()
     page: Any = window.findChild(CalibrationPage)
     for button in page.read, page.read, page.use:
