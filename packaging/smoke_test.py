@@ -16,7 +16,7 @@ from typing import Any
 
 _PATIENCE_S = 900
 _NOBODY = 65534
-_KERNEL_GROUPS = 6  # as in synthesis/compiling/groups.py; each leaves a mark once it is compiled
+_KERNEL_GROUPS = 8  # as in synthesis/compiling/groups.py; each leaves a mark once it is compiled
 _IS_ROOT = hasattr(os, "geteuid") and os.geteuid() == 0
 _STUDY = "study design.json --optimizers de,pso --runs 2 --generations 5 --workers 2 -o study.csv"
 _PAIR = {
@@ -74,6 +74,9 @@ def _use_hardware_files(user: "_User") -> None:
     require("reflected_db" in user.run("evaluate coupled.json --json"), "a Touchstone file is read")
     user.run("codebook pair.json --azimuth 0:10:10 --generations 2 --workers 2 -o book.json")
     require((user.folder / "book.json").is_file(), "a codebook is made")
+    user.run("calibrate pair.json -o plan.json", (0,))
+    fitted = user.run("calibrate plan.json --readings readings.csv --practice -o calibrated.json", (0,))
+    require("2 of 2 channels" in fitted, "the practice bench is calibrated")
     user.run("play book.json --port no-such-port", (2,))
     user.run("play --save-receiver .", (0,))
     require(any(user.folder.glob("*.c")), "a missing serial port is refused, and the receiver's source is written")
