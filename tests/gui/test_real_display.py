@@ -18,7 +18,7 @@ pytestmark = pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdot
 # With a counted budget the run ends by itself, and no key depends on how far it has come.
 LAUNCH = """
 import runpy
-from workbench.gui.shell import searches
+from workbench.gui.state import searches
 searches.FIRST_RECIPE = searches.FIRST_RECIPE._replace(budget=searches.Budget(generations=3))
 runpy.run_module("workbench", run_name="__main__")
 """

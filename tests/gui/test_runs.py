@@ -72,8 +72,9 @@ def test_a_result_never_overwrites_an_edit(user):
 
 def test_opening_another_design_stops_the_run_and_keeps_its_result_apart(user):
     search = user.start_run()
-    wait_until(lambda: search.improvements)
+    wait_until(lambda: user.window.files.is_unsaved)  # The best so far is on screen.
     user.window.files.open_design(grid())
+    user.answer("Discard")
     user.await_runs()
     assert user.design.name == "Grid" and user.design.excitation is None and search.result
 

@@ -153,4 +153,4 @@ def test_a_continuous_feed_does_not_wait_for_annealing():
         make_optimizer("auto").kernel_groups(design_of(grid(4), feed={"amplitude": keys}), Budget(seconds=1))
         for keys in (PER_ELEMENT, PER_ELEMENT | {"bits": 4})
     ]
-    assert groups == [["relaxation"], ["relaxation", "annealing"]]
+    assert groups == [["relaxation", "crests"], ["relaxation", "crests", "annealing"]]
