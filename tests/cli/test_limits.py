@@ -56,7 +56,7 @@ TOO_LARGE = {
     "nulls: has too many entries: at most 64": text_of(beams=beams(1, nulls=[NULL] * 65)),
     "is nested more than 16": "[" * 400_000 + "]" * 400_000,
     "nested more than 16 levels": '{"a":' * 20 + "1" + "}" * 20,
-    "is larger than the limit of 50 MB": None,
+    "is larger than the limit of 250 MB": None,
     "defines XML entities": f'<!DOCTYPE a [<!ENTITY a0 "1">{ENTITIES}]><a><pos x="&a10;" y="0"/></a>',
     "list the planes in place of 'all'": text_of(array=ring(20_000, 250), beams=beams(16, planes_deg="all")),
     "controls that are shared or per ring": text_of(

@@ -231,7 +231,7 @@ class User:
         recipe = Recipe(make_optimizer("de"), Budget.parse(budget or {"seconds": 3600}), seed, workers=1)
         self.workspace.searches.set_recipe(recipe)
         self.window.commands.actions["Optimize"].trigger()
-        return self.workspace.searches.all[-1]
+        return next(reversed(self.workspace.searches.all), None)  # None if the design is refused
 
     def await_runs(self):
         wait_until(lambda: not self.workspace.searches.running)

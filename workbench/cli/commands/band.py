@@ -10,7 +10,7 @@ from workbench.model.edits.band_edits import with_band, with_delay_lines
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("design", metavar="DESIGN")
+    parser.add_argument("design", metavar="DESIGN", help="a design file, solved or not")
     tip = "its ends, such as 9GHz 10GHz; or its width about the design's frequency, such as 10%%; or none"
     parser.add_argument("band", metavar="BAND", nargs="*", help=tip)
     tip = "also fit delay lines, one for each element, group or ring"
