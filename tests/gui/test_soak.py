@@ -2,6 +2,7 @@
 
 import gc
 import random
+from collections import Counter
 
 import pytest
 from PySide6.QtCore import QObject, Qt
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QC
 
 from tests.gui.samples import rings
 from tests.gui.user import LEFT, PLAIN, turn_events
+from workbench import load_example
 from workbench.gui.shell.presentation import Presentation
 from workbench.gui.state.searches import MOST_KEPT
 from workbench.gui.widgets.fields import FlagField, NumberField, TextField
@@ -112,7 +114,7 @@ def census(user):
     user.workspace.searches.stop()
     user.await_runs()
     gc.collect()
-    return len(user.window.findChildren(QObject))
+    return Counter(type(each).__name__ for each in user.window.findChildren(QObject))
 
 
 def alive(kind):
@@ -123,7 +125,10 @@ def alive(kind):
 def test_random_actions_neither_crash_nor_leak_and_can_all_be_undone(user):
     user.start_run(generations=1)
     user.await_runs()
-    user.all_panels()
+    # A panel is built when it is first wanted, which is no leak. Some are wanted only for some designs.
+    for name in "wide-null", "cylinder", "monopulse":
+        user.document.open(load_example(name))
+        user.all_panels()
     user.document.open(rings())
     monkey, stack, designs_before = Monkey(user, seed=4), user.document.undo_stack, alive(Design)
     objects_before, notes = census(user), []
@@ -134,7 +139,8 @@ def test_random_actions_neither_crash_nor_leak_and_can_all_be_undone(user):
     objects_after = census(user)
     assert stack.count() > 200 and sum("before it had found" not in note for note in notes) > 3
     assert user.workspace.measurement.evaluation.to_dict() == evaluate(user.design).to_dict()
-    assert objects_after < objects_before + 30 and alive(Run) == 0 and alive(Evaluation) < MOST_KEPT + 20
+    assert objects_after.total() < objects_before.total() + 30, objects_after - objects_before
+    assert alive(Run) == 0 and alive(Evaluation) < MOST_KEPT + 20
 
     while stack.canUndo():
         stack.undo()

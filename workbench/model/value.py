@@ -50,6 +50,13 @@ class Value(BaseModel):
         frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, ignored_types=(computed_once,)
     )
 
+    def __eq__(self, other: object) -> bool:
+        # pydantic compares cached results first, and those may be arrays, or hold the value itself.
+        if type(other) is not type(self):
+            return NotImplemented
+        names = type(self).model_fields
+        return self is other or [self.__dict__[name] for name in names] == [other.__dict__[name] for name in names]
+
     @classmethod
     def parse(cls, data: Any) -> Self:
         """The value that JSON-like `data` describes."""
