@@ -134,13 +134,13 @@ import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from workbench.cli import main
-from workbench.gui.state.warm_up import WarmUp
+from workbench.gui.state.warm_up import BackgroundCompiler
 
 def edit():
     window = next(each for each in application.topLevelWidgets() if hasattr(each, "workspace"))
     window.document.edit("Rename", window.document.design.replace(name="Unsaved"))
 
-WarmUp.start = lambda self: None  # A killed parent would leave the child behind.
+BackgroundCompiler.start = lambda self: None  # A killed parent would leave the child behind.
 application = QApplication([])
 QTimer.singleShot(0, edit)
 main(sys.argv[1:])
@@ -153,7 +153,7 @@ def test_unsaved_work_is_recovered_after_a_kill(start, tmp_path):
     user = start()
     with subprocess.Popen([sys.executable, "-c", EDIT_AND_WAIT, "design.json"]) as child:
         try:
-            wait_until(lambda: list(tmp_path.glob("preferences/autosave/*.json")))
+            wait_until(lambda: child.poll() or list(tmp_path.glob("preferences/autosave/*.json")))
             user.window.autosave.offer_recovery()
             assert user.dialog() is None, "a living window's copy is its own"
         finally:
