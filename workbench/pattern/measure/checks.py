@@ -51,6 +51,7 @@ _NUMBERED_TITLES = {"null": "Null {} depth", "mask": "Mask {} excess"}
 _MASK_TITLES = {"ripple_db": "Mask {} ripple", "cross_at_most_db": "Mask {} cross-polar level"}
 # Why a figure may have no value, by the end of its key. Any other lacks one because nothing is radiated.
 _ABSENCES = {("sll_db", "margin_db"): "no sidelobes", ("bw_deg", "width_deg"): "no beam edge"}
+_ABSENCES[("realized_gain_dbi", "reflected_db")] = "not modelled"  # for ideal elements
 _NO_SIGNAL = "no signal"
 
 
