@@ -117,7 +117,7 @@ def _lobes(
         _add_shoulders(level[:, ::-1], sidelobes[:, ::-1], spread[:, ::-1], last - left, half_left, end_left)
     worst = sidelobes.argmax(axis=1)
     before, at, after = (sidelobes[cut, np.clip(worst + step, 0, last)] for step in (-1, 0, 1))
-    summit = np.where((before > 0) & (after > 0), (after - before) ** 2 / (8 * (2 * at - before - after) + 1e-300), 0)
+    summit = np.where((before > 0) & (after > 0), (after - before) ** 2 / (8 * (2 * at - before - after) + 1e-30), 0)
 
     def degrees(index: Floats | Integers) -> Floats:
         return index * (2 * reach_deg / last) - reach_deg
