@@ -7,7 +7,7 @@ from scipy.signal.windows import chebwin
 
 from tests.designs import PER_ELEMENT, design_of, grid, measured_states, pencil, random_job, tapered
 from tests.reference import plain_region_figures
-from workbench import analyse_tolerances, evaluate, optimize
+from workbench import Design, analyse_tolerances, evaluate, optimize
 
 SHARED = {"per": "element", "shared": True}
 BEYOND = [{"plane_deg": 0, "theta_deg": [-90, -11]}, {"plane_deg": 0, "theta_deg": [11, 90]}]
@@ -140,3 +140,12 @@ def test_thinning_for_gain_holds_its_goal_where_it_is_too_large_to_anneal():
     feed, beam = {"switch": SHARED | {"min_off": 600}}, pencil(planes_deg="all", sll_db=-24)
     design = design_of(grid(35, 35), beam, feed=feed, objective="directivity")
     assert optimize(design, generations=200).evaluation.meets_spec
+
+
+def test_a_width_limit_follows_a_beam_that_its_element_pulls_off_the_aim():
+    """A taper with 15.6° and -20.9 dB exists, whose peak is at 29.1°."""
+    beam = {"name": "b", "shape": "pencil", "steer_deg": [30, 0], "sll_db": -20.6, "hpbw_deg": 15.9}
+    array = {"kind": "grid", "columns": 8, "rows": 12, "dx": 0.55, "dy": 0.55}
+    feed = {"amplitude": {"per": "element", "shared": True, "min": 0.1}}
+    design = Design.parse({"array": array, "element": {"kind": "cosine", "exponent": 1}, "feed": feed, "beams": [beam]})
+    assert optimize(design, generations=30).evaluation.meets_spec

@@ -19,6 +19,7 @@ from workbench.synthesis.problem.samples.adaptive_grid import CrestTracker
 from workbench.synthesis.problem.samples.edges import Edges, even_planes_deg, extent_wl, find_edges, pencil_stretch
 
 _TRACKED_WITHIN_DB = 2.5
+_SLOPE_STEP = 0.02  # in the sine of the angle
 _OUTLINE_LINES = 12
 
 
@@ -65,9 +66,18 @@ class MainLobe:
         return LobeCut(self.constraints, partial(_on, line), self._lobes_per_sine(line), edges, aimed, self.mirrored)
 
     def _edges(self, lines: Lines) -> Edges:
-        return find_edges(
-            self.beam, self.constraints.lobe, lines, extent_wl(self.columns.xy_wl, lines), self.reach, self.skew
-        )
+        across_wl, slope = extent_wl(self.columns.xy_wl, lines), self._element_slope(lines)
+        return find_edges(self.beam, self.constraints.lobe, lines, across_wl, self.reach, self.skew, slope)
+
+    def _element_slope(self, lines: Lines) -> Floats | None:
+        """The element pulls a steered pencil towards broadside. Phases can point it back; amplitudes cannot."""
+        is_free = self.mirrored or self.columns.has_phases(self.constraints.number) or not self.beam.steer_deg[0]
+        if is_free or self.beam.shape != "pencil" or self.beam.hpbw_deg is None:
+            return None
+        sines = (lines.nearest_sine(self.beam.steer_uv)[:, None] + [-_SLOPE_STEP, _SLOPE_STEP]).clip(-0.999, 0.999)
+        u, v = lines.uv(np.degrees(np.arcsin(sines)))
+        level = np.log(self.columns.element_field(u.ravel(), v.ravel()) + 1e-9).reshape(-1, 2)
+        return (level[:, 1] - level[:, 0]) / _SLOPE_STEP
 
     def _fan(self, count: int) -> Lines:
         if self.beam.coverage_deg or self.columns.are_rings:

@@ -13,6 +13,7 @@ from workbench.pattern.sampling.cuts import Lines
 SKIRT_PER_HALF_POWER = 2.4
 # In units of 1/(the array's extent): the skirt of a pencil with sidelobes at the usual level, and of a shaped beam.
 PENCIL_SKIRT, _SHAPED_SKIRT, _USUAL_LEVEL_DB = 1.3, 2.2, -25.0
+_MOST_PULL = 0.4  # of a lobe's half width: any further, and its aim is 0.5 dB down
 _LEAST_STRETCH = 0.9  # a uniform beam's
 # A width limit binds on the cut where the array is shortest. On the others a lobe gains nothing beyond this much more.
 _ROOM_BESIDE_TIGHTEST = 1.4
@@ -81,8 +82,19 @@ def pencil_stretch(beam: Beam, demands: LobeDemands, lines: Lines, across_wl: Fl
     return stretch
 
 
-def find_edges(beam: Beam, demands: LobeDemands, lines: Lines, across_wl: Floats, reach: float, skew: float) -> Edges:
-    """`reach` scales the skirt where no limit fixes it; `skew`, from -1 to 1, moves a shaped beam's nulls sideways."""
+def find_edges(
+    beam: Beam,
+    demands: LobeDemands,
+    lines: Lines,
+    across_wl: Floats,
+    reach: float,
+    skew: float,
+    slope: Floats | None = None,
+) -> Edges:
+    """`reach` scales the skirt where no limit fixes it; `skew`, from -1 to 1, moves a shaped beam's nulls sideways.
+
+    `slope` is that of the logarithm of the element's power along each line, where it pulls a pencil off its aim.
+    """
     if beam.coverage_deg is None:
         top = np.repeat(lines.nearest_sine(beam.steer_uv)[:, None], 2, axis=1)
     else:
@@ -95,7 +107,7 @@ def find_edges(beam: Beam, demands: LobeDemands, lines: Lines, across_wl: Floats
     half_widths_deg, (least_deg, most_deg) = (
         [width and width * share for width in demands.width_range_deg(key)] for key in ("hpbw_deg", "fnbw_deg")
     )
-    half_least, half_most = (_span(lines, half_power_centre, width) for width in half_widths_deg)
+    half_least, half_most = (_pulled(_span(lines, half_power_centre, width), slope) for width in half_widths_deg)
     if beam.coverage_deg and (room := _span(lines, centre, most_deg)) is not None:
         centre = centre + skew * np.maximum(np.ptp(room, axis=1) - np.ptp(top, axis=1), 0) / 2
     null_least, null_most = _span(lines, centre, least_deg), _span(lines, centre, most_deg)
@@ -119,6 +131,14 @@ def find_edges(beam: Beam, demands: LobeDemands, lines: Lines, across_wl: Floats
         room = np.where(np.abs(null_most) < 1, (null_most - top) * outward, 3)
         distance = np.minimum(distance, np.maximum(room, 1e-3))
     return Edges(top, top + outward * distance, half_least, half_most, null_least, null_most)
+
+
+def _pulled(span: Floats | None, slope: Floats | None) -> Floats | None:
+    """As far as the slope moves the top of a Gaussian lobe whose half-power points these are."""
+    if span is None or slope is None:
+        return span
+    half = np.ptp(span, axis=1) / 2
+    return (span + (half * np.clip(slope * half / math.log(4), -_MOST_PULL, _MOST_PULL))[:, None]).clip(-1, 1)
 
 
 def _span(lines: Lines, centre: Floats, width_deg: float | None) -> Floats | None:
