@@ -1,12 +1,12 @@
 """Operating cases, delay lines and the band's keys, against plain sums."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from workbench.exchange.store.design_file import design_from_text, design_to_text
-from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.edits.hand_edits import with_settings
 from workbench.model.edits.revision import with_beam, with_feed, with_frequency
@@ -31,7 +31,7 @@ def gain(design, case, theta_deg):
 
 @pytest.mark.parametrize("ratio", [0.8, 1, 1.2])
 def test_delays_hold_the_aim_and_shifters_squint(ratio):
-    case, squinted_deg = Case(0, ratio), np.degrees(np.arcsin(0.5 / ratio))
+    case, squinted_deg = line({}).case(0, ratio), np.degrees(np.arcsin(0.5 / ratio))
     assert gain(line({"delay": LINES}), case, 30) == pytest.approx(1, abs=1e-4)
     assert gain(line({"steering": "ideal"}), case, 30) == pytest.approx(1)
     assert gain(line({"phase": OWN}), case, squinted_deg) == pytest.approx(1)
@@ -39,26 +39,36 @@ def test_delays_hold_the_aim_and_shifters_squint(ratio):
 
 def test_with_a_delay_for_each_subarray_only_the_subarrays_squint():
     design, step = line({"phase": OWN, "delay": LINES | {"per": "group"}}), np.pi * 0.5 * 0.2
-    assert gain(design, Case(), 30) == pytest.approx(1)
-    assert gain(design, Case(0, 1.2), 30) == pytest.approx(np.sin(1.5 * step) / np.sin(step / 2) / 3, abs=1e-4)
+    assert gain(design, design.case(), 30) == pytest.approx(1)
+    assert gain(design, design.case(0, 1.2), 30) == pytest.approx(np.sin(1.5 * step) / np.sin(step / 2) / 3, abs=1e-4)
 
 
 def test_shifters_make_up_for_a_range_that_is_too_short():
     design = line({"phase": OWN, "delay": OWN | {"bits": 3, "step_ps": 10}})
     assert design.settings.delay_ps[0, [0, 1, -2, -1]].tolist() == [0, 0, 70, 70]
-    assert gain(design, Case(), 30) == pytest.approx(1)
+    assert gain(design, design.case(), 30) == pytest.approx(1)
 
 
 def test_a_case_may_have_another_aim_and_failed_elements():
     design = line({"phase": OWN, "delay": LINES})
-    assert gain(design, Case(0, 1.2, (-40, 0), (1, 5, 6)), -40) == pytest.approx(9 / 12, abs=1e-4)
+    case = design.replace(failed_elements=(1, 5, 6)).case(0, 1.2, (-40, 0))
+    assert gain(design, case, -40) == pytest.approx(9 / 12, abs=1e-4)
+    assert gain(design, replace(case, failed_elements=(2,)), -40) == pytest.approx(11 / 12, abs=1e-4)
+
+
+def test_a_shared_control_keeps_its_setting_across_aims_and_any_control_across_frequencies():
+    design = line({"phase": OWN, "delay": LINES | {"shared": True}})
+    cases = design.case(), replace(design.case(0, 1.2), failed_elements=(3,)), design.case(0, 1, (10, 0))
+    assert len({design.feed.delay.setting_row(case) for case in cases}) == 1
+    own, higher, turned = map(design.feed.phase.setting_row, cases)
+    assert own == higher != turned
 
 
 def test_edits_keep_the_beam_pointed():
     design = with_settings(line({"phase": OWN}), 0, "phase", [0], [10])
     delayed = with_feed(design, design.feed.with_control("delay", **LINES))
-    assert gain(delayed, Case(), 30) == pytest.approx(gain(design, Case(), 30))
-    assert gain(with_beam(delayed, 0, steer_deg=(-20, 0)), Case(0, 1.2), -20) > 0.8
+    assert gain(delayed, design.case(), 30) == pytest.approx(gain(design, design.case(), 30))
+    assert gain(with_beam(delayed, 0, steer_deg=(-20, 0)), design.case(0, 1.2), -20) > 0.8
     assert with_frequency(delayed, 20e9).band_hz == (16e9, 24e9)
     assert with_frequency(delayed, 11e9).band_hz == (8e9, 12e9)
 

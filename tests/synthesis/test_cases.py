@@ -1,11 +1,12 @@
 """The search over a band and over the sphere. Results are checked by plain sums."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, measured_states, pencil
-from workbench import InputError, make_array, make_codebook, optimize
-from workbench.model.cases import Case
+from workbench import make_array, make_codebook, optimize
 from workbench.model.sky.direction import unit_vector
 from workbench.synthesis.auto.starts import fresh_start
 from workbench.synthesis.problem import transform
@@ -54,7 +55,7 @@ def sampled(design, problem=None):
 def test_each_case_has_the_field_of_its_own_weights():
     feed = CODED | {"phase": PER_ELEMENT | {"bits": 4, "measured": measured_states(4)}, "delay": DELAYS}
     design = over_band(grid(5, 3), pencil(steer_deg=(25, 30), planes_deg="all"), 0.2, feed=feed)
-    cases = Case(0, 0.8), Case(0, 1.13, failed_elements=(2, 9))
+    cases = design.case(0, 0.8), design.replace(failed_elements=(2, 9)).case(0, 1.13)
     solver = relaxation.Relaxation(sampled(design, Problem(Problem.of(design).conditions, 0.0, cases)))
     columns = solver.columns
     solver.load(columns.values(design.settings), 0, is_free=False)
@@ -134,8 +135,24 @@ def test_a_codebook_sets_its_delay_lines_for_each_aim():
     slopes_ps = [np.polyfit(np.arange(10), beam.excitation.delay_ps[0], 1)[0] for beam in book.beams]
     assert slopes_ps == pytest.approx(40 * np.sin(np.radians(np.arange(-30, 31, 10))), abs=4)
     assert all(beam.record.meets_spec for beam in book.beams)
-    with pytest.raises(InputError, match=r"feed\.delay\.shared"):
-        make_codebook(design.replace(feed=feed | {"delay": DELAYS | {"shared": True}}), aims, generations=1)
+
+
+@pytest.mark.thorough
+def test_a_codebook_over_a_band_may_share_its_delay_lines():
+    feed = CODED | {"delay": DELAYS | {"shared": True, "step_ps": 8.0}}
+    design = over_band(grid(24, pitch=0.4), pencil(steer_deg=(35, 0), sll_db=-20, hpbw_deg=10), 0.15, feed=feed)
+    design = design.replace(excitation=design.settings)
+    aims = {f"at {theta_deg}": (theta_deg, 0) for theta_deg in (29, 41)}
+    with ThreadPoolExecutor(1) as thread:
+        book = make_codebook(design, aims, generations=3, keep_shared=True, executor=thread, resume=False)
+    assert book.meets_spec
+    assert all(np.array_equal(beam.excitation.delay_ps, design.settings.delay_ps) for beam in book)
+    # On shifters alone these beams would squint by 4° to 9°.
+    theta_deg = np.arange(15, 60, 0.05)
+    for name, (aim_deg, _) in aims.items():
+        for ratio in 0.85, 1.15:
+            level_db = plain_db(book.design_of(name), unit_vector((theta_deg, 0)), ratio)
+            assert theta_deg[level_db.argmax()] == pytest.approx(aim_deg, abs=2)
 
 
 def test_a_ring_is_steered_in_its_own_plane():

@@ -7,12 +7,13 @@ import pytest
 from scipy.signal.windows import chebwin
 
 from tests.codebooks import CODED_FEED, KeepStart, scanner
-from tests.designs import PER_ELEMENT, grid, random_design, randomly_excited, rings
+from tests.designs import PER_ELEMENT, design_of, grid, measured_states, pencil, random_design, randomly_excited, rings
 from tests.reference import plain_cut_figures, plain_power
 from workbench.codebooks import make_codebook
 from workbench.exchange.store.journal import FileJournal
 from workbench.model.codebook import Aim
 from workbench.model.errors import InputError
+from workbench.model.hardware.band_responses import BandResponses
 from workbench.model.sky.direction import azimuth_elevation_vector
 from workbench.synthesis.codebook import plan as plan_module
 from workbench.synthesis.codebook.book_run import CodebookRun
@@ -111,6 +112,27 @@ def test_the_searched_design_radiates_what_the_books_beam_will(seed):
     assert whole.weights == pytest.approx(searched.weights, abs=1e-9)
     assert whole.layout.xy_wl == pytest.approx(searched.layout.xy_wl)
     resteered(searched, searched.replace(excitation=None))
+
+
+@pytest.mark.parametrize("steering", ["ideal", "phase_shifters"])
+@pytest.mark.parametrize("band_hz", [(8e9, 12e9), (11e9, 13e9)])
+def test_shared_stages_are_held_at_every_frequency_of_a_band(band_hz, steering):
+    frequencies_hz, states = np.linspace(7e9, 14e9, 8), measured_states(4, 1.0)
+    tilts = np.exp(np.outer(frequencies_hz / 1e10 - 1, (0.05 + 0.1j) * np.arange(16)))
+    attenuator = {"bits": 4, "step_db": 1.0, "measured": states}
+    attenuator["measured_band"] = BandResponses.of(frequencies_hz, tilts, 1e10)
+    shared = {"per": "element", "shared": True}
+    feed = {"amplitude": shared | attenuator, "switch": shared, "delay": shared | {"bits": 8, "step_ps": 5.0}}
+    feed |= {"phase": PER_ELEMENT, "steering": steering}
+    fields = {"frequency_hz": 1e10, "band_hz": band_hz, "failed_elements": [4]}
+    template = design_of(grid(20, 2), pencil(steer_deg=(40, 0)), feed=feed, **fields)
+    settings = randomly_excited(template, 1).settings.with_settings({"delay": template.settings.delay_ps})
+    common, beam = SharedSettings(template, settings), template.beams[0].replace(steer_deg=(33, 10))
+    searched = randomly_excited(common.searched(beam), 2)
+    whole = template.replace(beams=[beam], excitation=common.with_shared(searched.settings))
+    assert set(searched.failed_elements) == {4, *(np.flatnonzero(~settings.on[0]) + 1)}
+    for ratio in np.linspace(*template.band_ratios, 10):
+        assert searched.weights_at(ratio) == pytest.approx(whole.weights_at(ratio), abs=1e-4)
 
 
 @pytest.mark.thorough

@@ -96,10 +96,14 @@ class DesignKeys(Value):
             return 1.0, 1.0
         return self.band_hz[0] / self.frequency_hz, self.band_hz[1] / self.frequency_hz
 
+    def case(self, beam: int = 0, frequency_ratio: float = 1.0, steer_deg: tuple[float, float] | None = None) -> Case:
+        """With the elements that the design marks as failed."""
+        return Case(beam, frequency_ratio, steer_deg, self.failed_elements)
+
     def cases(self, frequency_ratios: Iterable[float] | None = None) -> list[Case]:
         """Each beam at each frequency: by default, at the band's ends and in its middle."""
         ratios = np.unique(np.linspace(*self.band_ratios, 3)) if frequency_ratios is None else list(frequency_ratios)
-        return [Case(beam, float(ratio)) for beam in range(len(self.beams)) for ratio in ratios]
+        return [self.case(beam, float(ratio)) for beam in range(len(self.beams)) for ratio in ratios]
 
     @property
     def rules(self) -> Placement | None:
@@ -133,15 +137,14 @@ class DesignKeys(Value):
 
     def working(self, count: int) -> Floats:
         """1 for each of `count` elements, and 0 for those marked as failed."""
-        working = np.ones(count)
-        working[np.array(self.failed_elements, int) - 1] = 0
-        return working
+        return self.case().working(count)
 
-    def channel_gains(self, count: int, frequency_ratio: float = 1.0) -> Complexes:
+    def channel_gains(self, count: int, case: Case | None = None) -> Complexes:
         """What multiplies each element's weight whatever its settings: its calibration, or 0 if it has failed."""
-        gains = self.working(count) * (complex_gains(self.calibration) if self.calibration else 1)
+        case = case or self.case()
+        gains = case.working(count) * (complex_gains(self.calibration) if self.calibration else 1)
         if self.calibration_band and self.frequency_hz:
-            return gains * self.calibration_band.factors(self.frequency_hz * frequency_ratio)
+            return gains * self.calibration_band.factors(self.frequency_hz * case.frequency_ratio)
         return gains
 
     @cached_property
@@ -150,19 +153,17 @@ class DesignKeys(Value):
         return self.weights_at(1.0)
 
     def weights_at(self, frequency_ratio: float) -> Complexes:
-        gains = self.channel_gains(len(self.layout), frequency_ratio)
+        gains = self.channel_gains(len(self.layout), self.case(0, frequency_ratio))
         return self.wiring.weights(self.settings, frequency_ratio) * gains
 
     def weights_in(self, case: Case) -> Complexes:
-        """[element]"""
+        """[element]. For another aim, all that steers is set anew."""
         beam, settings = self.beams[case.beam], self.settings.of_beam(case.beam)
         wiring = replace(self.wiring, beams=[beam])
         if case.steer_deg is not None:
             aimed = replace(wiring, beams=[beam.model_copy(update={"steer_deg": case.steer_deg, "zero_phase": False})])
             wiring, settings = aimed, aimed.resteered(settings, wiring)
-        gains = self.channel_gains(len(self.layout), case.frequency_ratio)
-        gains[np.array(case.failed_elements, int) - 1] = 0
-        return wiring.weights(settings, case.frequency_ratio)[0] * gains
+        return wiring.weights(settings, case.frequency_ratio)[0] * self.channel_gains(len(self.layout), case)
 
     def replace(self, **changes: Any) -> Self:
         # How the channels change with frequency goes with their calibration, but outlives a new value of it.

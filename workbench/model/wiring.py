@@ -1,6 +1,6 @@
 """Which of the feed's settings drives which element, and what that lets an excitation be."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,8 +43,9 @@ class Wiring:
         free = [number for number, beam in enumerate(self.beams) if not (name == "phase" and beam.zero_phase)]
         if control.shared and len(free) < len(self.beams):
             return index
-        rows = np.unique([control.setting_row(Case(beam)) for beam in free], return_inverse=True)[1]
-        for beam, row in zip(free, rows, strict=True):
+        rows: dict[Hashable, int] = {}
+        for beam in free:
+            row = rows.setdefault(control.setting_row(Case(beam, 1.0, None, ())), len(rows))
             index[beam] = np.where(channel < 0, -1, channel + row * (channel.max() + 1))
         return index
 
@@ -98,14 +99,19 @@ class Wiring:
             return self.comparator_deg()
         return wrap_deg(self.pointing_phase_deg() * frequency_ratio + self.comparator_deg())
 
+    def stage_gain(self, name: ControlName, setting: Floats, frequency_ratio: float = 1.0) -> Complexes:
+        """What one control really does to a weight at each setting; 1 if the feed lacks it."""
+        if (control := self.feed.controls().get(name)) is None:
+            return np.ones(setting.shape)
+        return control.real_gain(setting, self.frequency_hz and self.frequency_hz * frequency_ratio)
+
     def weights(self, excitation: Excitation, frequency_ratio: float = 1.0) -> Complexes:
         """Through each stage in turn. A setting that has no control acts as it says; `faults` tells of it."""
-        frequency_hz, controls = self.frequency_hz and self.frequency_hz * frequency_ratio, self.feed.controls()
         stray_deg = 0 if self.feed.phase else excitation.phase_deg
         weights = np.exp(1j * np.radians(self.steering_deg(frequency_ratio) + stray_deg))
         for name in CONTROL_NAMES:
-            if name in controls:
-                weights *= controls[name].real_gain(excitation.setting(name), frequency_hz)
+            if name in self.feed.controls():
+                weights *= self.stage_gain(name, excitation.setting(name), frequency_ratio)
             elif name in ("amplitude", "switch"):
                 weights *= excitation.setting(name)
         return weights

@@ -1,6 +1,6 @@
 """The hardware behind the elements: a chain of controls, each with a complex gain for a state at a frequency."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -69,9 +69,9 @@ class Control(Value):
         """The complex factor that a device at this nominal setting applies."""
         raise NotImplementedError
 
-    def setting_row(self, case: Case) -> int:
+    def setting_row(self, case: Case) -> Hashable:
         """Cases with the same row share this control's settings."""
-        return 0 if self.shared else case.beam
+        return None if self.shared else (case.beam, case.steer_deg)
 
     def words(self, setting: Floats) -> Integers | None:
         """What the part must be sent: `codes` after its logic and sign. Tables and users call these the codes."""

@@ -21,7 +21,7 @@ from workbench.model.layout.array import check_size
 from workbench.model.size_limits import MOST_FREQUENCIES, MOST_FREQUENCY_RATIO
 from workbench.model.sky.direction import unit_vector
 from workbench.model.value import Floats, Number, Value, Whole
-from workbench.pattern.field.antenna import Antenna, Aperture
+from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.measure.checks import figure_title
 from workbench.pattern.measure.figures import measure_beam
 from workbench.pattern.sampling.cuts import Lines, cut_power
@@ -135,7 +135,7 @@ def sweep_figure(
         return measure_beam(_aperture(design, case, steering), beam, 0, False, checkpoint, needs_cuts).value(key)
 
     kinds = [kind for kind in STEERINGS if kind == own or _steering_deg(design, number).any()]
-    values = {kind: np.array([figure(Case(number, ratio), kind) for ratio in ratios], float) for kind in kinds}
+    values = {kind: np.array([figure(design.case(number, ratio), kind) for ratio in ratios], float) for kind in kinds}
     return FigureSweep(key, ratios, values)
 
 
@@ -174,11 +174,11 @@ def _steering_deg(design: Design, beam: int) -> Floats:
 
 
 def _aperture(design: Design, case: Case, steering: Steering) -> Aperture:
-    weights = design.weights_in(case)
-    if steering != own_steering(design):
-        offset = (case.frequency_ratio - design.wiring.middle_ratio) * (1 if steering == "time_delay" else -1)
-        weights = weights * np.exp(1j * np.radians(_steering_deg(design, case.beam) * offset))
-    return Antenna.of(design, None, case.frequency_ratio).for_beam(design.beams[case.beam]).driven(weights)
+    aperture = Aperture.in_case(design, case)
+    if steering == own_steering(design):
+        return aperture
+    offset = (case.frequency_ratio - design.wiring.middle_ratio) * (1 if steering == "time_delay" else -1)
+    return aperture.antenna.driven(aperture.given * np.exp(1j * np.radians(_steering_deg(design, case.beam) * offset)))
 
 
 def _figures(

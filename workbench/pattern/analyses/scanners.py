@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from workbench.model.beam import MOST_POINTING_LOSS_DB, Beam
-from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.sky.direction import vector_deg
 from workbench.model.sky.moved_region import MovedRegion
 from workbench.model.value import Floats
-from workbench.pattern.field.antenna import Antenna, Aperture
+from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.measure.checks import SLACK_DB
 from workbench.pattern.measure.figures import BeamFigures, measure_beam
 from workbench.pattern.measure.region_figures import mask_excess_db, worst_sidelobe
@@ -102,12 +101,10 @@ class _Scanner:
         planes_deg = "all" if self.beam.planes_deg == "all" else (phi_deg,)
         beam = self.beam.replace(steer_deg=self._aim_deg(theta_deg, phi_deg), planes_deg=planes_deg, zero_phase=False)
         found, radiates = [], True
-        for case in (Case(self.number, ratio, beam.steer_deg) for ratio in self._ratios):
+        for ratio in self._ratios:
             if self.checkpoint:
                 self.checkpoint()
-            aperture = (
-                Antenna.of(self.design, None, case.frequency_ratio).for_beam(beam).driven(self.design.weights_in(case))
-            )
+            aperture = Aperture.in_case(self.design, self.design.case(self.number, ratio, beam.steer_deg))
             got = measure_beam(aperture, beam, 0, False, self.checkpoint)
             sll_db, excess_db = self._levels(aperture, beam, got)
             found.append((sll_db, got.hpbw_deg, got.directivity_dbi, got.pointing_loss_db, excess_db))

@@ -52,9 +52,7 @@ class PracticeBench:
         settings = {name: excitation.setting(name)[0] for name in real.feed.controls()}
         if real.feed.phase and assumed:
             settings["phase"] = setting_on(real.feed.phase, assumed, settings["phase"])
-        weights = np.prod(
-            [each.real_gain(settings[name], real.frequency_hz) for name, each in real.feed.controls().items()], axis=0
-        )
+        weights = np.prod([real.wiring.stage_gain(*each) for each in settings.items()], axis=0)
         field = weights @ self._paths[probe] + 10 ** (NOISE_DB / 20) * self._rng.normal(0, 0.5**0.5, 2) @ [1, 1j]
         return round(float(20 * np.log10(abs(field)) + self._rng.normal(_MEAN_READING_DBM, READING_ERROR_DB)), 2)
 

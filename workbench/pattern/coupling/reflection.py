@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.model.cases import Case
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.sky.direction import steering_phasors, unit_vector
@@ -17,7 +16,7 @@ MOST_SCAN_DEG = 80
 
 def active_reflection(design: Design, beam: int = 0, frequency_ratio: float = 1.0) -> Complexes | None:
     """Each port's reflected over its incident wave; not a number where it is not driven. None without S-parameters."""
-    matrix, waves = scattering(design, frequency_ratio), design.weights_in(Case(beam, frequency_ratio))
+    matrix, waves = scattering(design, frequency_ratio), design.weights_in(design.case(beam, frequency_ratio))
     return None if matrix is None else _ratio(matrix @ waves, waves)
 
 
@@ -74,7 +73,7 @@ def scan_reflection(
     pointing_deg = design.wiring.pointing_phase_deg()[beam] * (
         frequency_ratio if is_delayed else design.wiring.middle_ratio
     )
-    unsteered = design.weights_in(Case(beam, frequency_ratio)) * np.exp(-1j * np.radians(pointing_deg))
+    unsteered = design.weights_in(design.case(beam, frequency_ratio)) * np.exp(-1j * np.radians(pointing_deg))
     waves = unsteered * steering_phasors(xyz_wl, towards)
     returned = waves @ antenna.scattering.T
     incident = np.linalg.norm(unsteered) ** 2

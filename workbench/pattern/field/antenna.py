@@ -131,8 +131,12 @@ class Aperture:
 
     @classmethod
     def of_beam(cls, design: Design, beam: int, frequency_ratio: float = 1.0) -> "Aperture":
-        weights = design.weights[beam] if frequency_ratio == 1 else design.weights_in(Case(beam, frequency_ratio))
-        return Antenna.of(design, None, frequency_ratio).for_beam(design.beams[beam]).driven(weights)
+        return cls.in_case(design, design.case(beam, frequency_ratio))
+
+    @classmethod
+    def in_case(cls, design: Design, case: Case) -> "Aperture":
+        weights = design.weights[case.beam] if case == design.case(case.beam) else design.weights_in(case)
+        return Antenna.of(design, None, case.frequency_ratio).for_beam(design.beams[case.beam]).driven(weights)
 
     def for_beam(self, beam: Beam) -> "Aperture":
         antenna = self.antenna.for_beam(beam)

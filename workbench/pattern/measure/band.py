@@ -67,8 +67,8 @@ class BeamInBand:
         self._quick: Samples = {}  # without the cuts
 
     def aperture(self, ratio: float) -> Aperture:
-        layout = self._wiring.layout
-        weights = self._wiring.weights(self._excitation, ratio)[0] * self.design.channel_gains(len(layout), ratio)
+        layout, case = self._wiring.layout, self.design.case(frequency_ratio=ratio)
+        weights = self._wiring.weights(self._excitation, ratio)[0] * self.design.channel_gains(len(layout), case)
         return Antenna.of(self.design, layout, ratio).for_beam(self.beam).driven(weights * self._turn)
 
     @cached_property

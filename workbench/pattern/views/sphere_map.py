@@ -12,7 +12,7 @@ from workbench.model.design import Design
 from workbench.model.sky.box import IN_FRONT
 from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Floats
-from workbench.pattern.field.antenna import Antenna, Aperture, decibels
+from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.measure.checks import SLACK_DB
 from workbench.pattern.measure.sphere_figures import axial_ratio_db
 from workbench.pattern.sampling.sphere import SphereSky
@@ -43,8 +43,7 @@ class SphereView:
     @classmethod
     def of(cls, design: Design, beam: int, frequency_ratio: float = 1.0) -> "SphereView | None":
         """None if nothing is radiated."""
-        wanted, antenna = design.beams[beam], Antenna.of(design, None, frequency_ratio)
-        aperture = antenna.for_beam(wanted).driven(design.weights_at(frequency_ratio)[beam])
+        wanted, aperture = design.beams[beam], Aperture.of_beam(design, beam, frequency_ratio)
         if not len(aperture.weights) or aperture.mean_power <= 1e-20:
             return None
         return cls(wanted, aperture, SphereSky(aperture, wanted.aim, design.sky == "whole"))

@@ -67,9 +67,6 @@ class BookPlan(Value):
         if feed.steering == "phase_shifters" and not is_set_per_beam and len(self.aims) > 1:
             cause = "the phase shifters are to steer, but none is set for each beam, so every beam would be the same"
             raise InputError(cause, "feed.phase")
-        if self.design.band_hz and feed.delay and feed.delay.shared:
-            cause = "a codebook over a band needs delay lines that are set for each beam"
-            raise InputError(cause, "feed.delay.shared")
         if self.keep_shared and self.design.excitation is None and has_common_choices(self.design):
             raise InputError("the design is not solved, so it has no shared settings to keep", "keep_shared")
         if self.design.beams[0].polarization:

@@ -113,7 +113,7 @@ class BeamTask:
         start = self.common.without_shared(excitation)
         if aim != self.aim:
             beam = AimedBeam.of(self.common.template.beams[0], aim, self.common.template.sky).possible
-            start = resteered(design.replace(beams=(beam,), excitation=start), design)
+            start = resteered(self.common.searched(beam).replace(excitation=start), design)
         return design.replace(excitation=start)
 
     def _searched(self, design: Design) -> Result:

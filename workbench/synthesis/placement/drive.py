@@ -34,11 +34,10 @@ class Drive:
         self._sizes, self._phases = (
             wiring.setting_index(name) if name in free else np.full(wiring.shape, -1) for name in ("amplitude", "phase")
         )
-        self._fixed = np.array([design.channel_gains(len(design.layout), ratio) + 0j for ratio in ratios[:, 0]])
+        self._fixed = np.array([design.channel_gains(len(design.layout), case) + 0j for case in cases])
         for name in (name for name in controls if name not in free):
             for fixed, case in zip(self._fixed, cases, strict=True):
-                frequency_hz = design.frequency_hz and design.frequency_hz * case.frequency_ratio
-                fixed *= controls[name].real_gain(excitation.setting(name)[case.beam], frequency_hz)
+                fixed *= wiring.stage_gain(name, excitation.setting(name)[case.beam], case.frequency_ratio)
 
         def is_own(control: Control | None) -> bool:
             return bool(control and control.per == "element" and (len(design.beams) == 1 or not control.shared))

@@ -38,7 +38,7 @@ def cases_between(design: Design) -> tuple[Case, ...]:
             max(parts, 2 if beam.sidelobe_regions and len(ratios) == 2 else 1), _MOST_BETWEEN // (len(ratios) - 1) + 1
         )
         between = ratios[:-1, None] + np.diff(ratios)[:, None] * np.arange(1, parts) / parts
-        cases += [Case(number, ratio) for ratio in between.ravel().tolist()]
+        cases += [design.case(number, ratio) for ratio in between.ravel().tolist()]
     return tuple(cases)
 
 

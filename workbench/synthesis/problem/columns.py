@@ -31,7 +31,7 @@ def as_vectors(*cosines: Floats) -> Floats:
 
 
 class FeedColumns:
-    """A design at one spacing and one frequency, by default the middle of its band, as a search sees it.
+    """A design at one spacing and in one case, by default in the middle of its band, as a search sees it.
 
     A state is `values[control, setting]`, on the scale of each stage's `States`. `index[control, beam, column]` names
     the setting that drives a column, or is -1.
@@ -42,11 +42,12 @@ class FeedColumns:
         design: Design,
         spacing_wl: float | None = None,
         checkpoint: Callable[[], None] = lambda: None,
-        frequency_ratio: float | None = None,
+        case: Case | None = None,
     ) -> None:
         self.checkpoint = checkpoint
         self.design, self.wiring = design, design.wiring_at(spacing_wl)
-        self.frequency_ratio = frequency_ratio or self.wiring.middle_ratio
+        self.case = case or design.case(0, self.wiring.middle_ratio)
+        self.frequency_ratio = self.case.frequency_ratio
         self.frequency_hz = design.frequency_hz and design.frequency_hz * self.frequency_ratio
         layout, feed = self.wiring.layout, design.feed
         free = feed.controls()
@@ -66,7 +67,7 @@ class FeedColumns:
         self._centre_wl = (antenna.positions_wl - self.antenna.positions_wl)[:1]
         self.xy_wl = self.antenna.positions_wl[:, :2]
         self.radius_wl = float(np.linalg.norm(self.antenna.positions_wl, axis=1).max())
-        self.working = design.working(len(layout))
+        self.working = self.case.working(len(layout))
         self.min_off = feed.switch.min_off if feed.switch else 0
         middle_hz = design.frequency_hz and design.frequency_hz * self.wiring.middle_ratio
         self.stages = [States.of(name, free.get(name), middle_hz) for name in CONTROL_NAMES]
@@ -83,12 +84,10 @@ class FeedColumns:
     def in_case(self, case: Case) -> "FeedColumns":
         """The same columns and settings at the case's frequency, and with its failures. Another aim is another beam."""
         assert case.steer_deg is None
-        if case.frequency_ratio == self.frequency_ratio and not case.failed_elements:
+        if (key := replace(case, beam=0)) == self.case:
             return self
-        if (key := replace(case, beam=0)) not in self._in_cases:
-            design, failed = self.design, sorted({*self.design.failed_elements, *case.failed_elements})
-            design = design.replace(failed_elements=failed) if case.failed_elements else design
-            self._in_cases[key] = FeedColumns(design, self.wiring.spacing_wl, self.checkpoint, case.frequency_ratio)
+        if key not in self._in_cases:
+            self._in_cases[key] = FeedColumns(self.design, self.wiring.spacing_wl, self.checkpoint, key)
         return self._in_cases[key]
 
     def antenna_of(self, beam: int) -> Antenna:
@@ -123,7 +122,7 @@ class FeedColumns:
         """[beam, element]: all that multiplies a column's weight on its way to an element."""
         design, ratio = self.design, self.frequency_ratio
         gains = np.exp(1j * np.radians(self.wiring.steering_deg(ratio))) * self.unit_gain
-        gains *= design.channel_gains(len(self.xy_wl), ratio)
+        gains *= design.channel_gains(len(self.xy_wl), self.case)
         if design.feed.steering == "ideal":  # About the centre, so that a symmetric array's field is real.
             gains /= steering_phasors(self._centre_wl, np.array([beam.aim for beam in design.beams]).T)
         for stage, index in zip(self.stages, self.index, strict=True):
