@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 Cell = str | int | float | None
 Row = dict[str, Cell]
@@ -23,6 +23,10 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:z.12g}"
     return "" if cell is None else as_text(cell) if isinstance(cell, str) else str(cell)
+
+
+def rows_of(columns: Mapping[str, Iterable[Cell]]) -> Iterator[Row]:
+    return (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
 
 
 def csv_text(rows: Iterable[Mapping[str, Cell]]) -> str:

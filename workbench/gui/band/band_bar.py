@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QSizePolicy, QSlider, QWidget
 
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import NumberField
-from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.parts import button, described, strip
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
 from workbench.model.edits.band_edits import with_band
@@ -43,8 +43,7 @@ class BandBar(QWidget):
             (self.low, "The lower end of the sweep"),
             (self.high, "The upper end of the sweep"),
         ):
-            field.setToolTip(tip)
-            field.setAccessibleName(tip)
+            described(field, tip)
             if isinstance(field, NumberField):
                 field.setFixedWidth(self.fontMetrics().horizontalAdvance("00.0000 GHz") + 24)
         tip = "Make this the design's band. The figures and the optimizer then hold over all of it."

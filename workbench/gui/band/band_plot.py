@@ -1,24 +1,24 @@
 """The current beam against frequency: its cut as a map, or one of its figures as a curve."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
 
 from workbench.exchange.tables.csv_text import Row
 from workbench.gui.band.band_bar import frequency_scale
 from workbench.gui.curved.sphere_tools import way_in_force
-from workbench.gui.plots.colour_scales import LEVELS, colour_map, level_ticks
+from workbench.gui.plots.canvas import padded_range
+from workbench.gui.plots.colour_scales import LEVELS, MAP_INK, MASK_INK, colour_map, level_ticks
 from workbench.gui.plots.cut_tools import CutTools
+from workbench.gui.plots.level_map import LevelMap
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
 from workbench.gui.state.view import View
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.gui.widgets.fields import ChoiceField
+from workbench.gui.widgets.parts import described
 from workbench.gui.widgets.text import Label
 from workbench.model.beam_limits import beam_limits
 from workbench.model.design import Design
@@ -34,7 +34,7 @@ from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.views.band_map import BandMap
 from workbench.pattern.views.round_band_map import RoundBandMap
 
-_MAP, _INK, _MASK_INK = "map", "#ffffff", "#ffc9f0"  # over the map, whatever the theme
+_MAP = "map"
 _INSTEAD = {"phase": "with shifters in place of its delays", "time_delay": "with delays in place of its shifters"}
 
 
@@ -69,17 +69,13 @@ class BandPlot(ComputedPlot[BandScene]):
 
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
         super().__init__(workspace, presenting)
-        self.choice, self.tools = ChoiceField({}), CutTools(workspace, overlays=False)
-        self.choice.setToolTip("What is plotted against frequency")
-        self.choice.setAccessibleName("Against frequency")
+        self.choice = described(ChoiceField({}), "Against frequency", "What is plotted against frequency")
+        self.tools, self.map = CutTools(workspace, overlays=False), LevelMap(self.canvas)
         self.choice.setMinimumContentsLength(14)
         self.choice.edited.connect(lambda: workspace.look(band_figure=self.choice.value()))
         self.set_tools(Label(" Plot"), self.choice, self.tools, None)
-        self.canvas.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         self.canvas.show_grid()
         self.canvas.widen_left_axis("-24.95")
-        self.image = pg.ImageItem(axisOrder="row-major")
-        self.canvas.addItem(self.image)
         self.canvas.clicked.connect(self._take_click)
 
     @property
@@ -116,15 +112,11 @@ class BandPlot(ComputedPlot[BandScene]):
         return lambda: BandScene(design, view.beam, source, sweep_figure(design, view.beam, key, band, self.checkpoint))
 
     def draw(self, scene: BandScene) -> None:
-        self.image.setVisible(isinstance(scene.found, BandMap | RoundBandMap))
         if isinstance(scene.found, BandMap | RoundBandMap):
             self._draw_map(scene, scene.found)
         else:
+            self.map.hide()
             self._draw_curves(scene, scene.found)
-
-    def rows(self) -> Iterable[Row]:
-        assert self.scene
-        return self.scene.rows()
 
     def summary(self) -> str:
         if self.scene and isinstance(self.scene.found, BandMap | RoundBandMap):
@@ -151,9 +143,7 @@ class BandPlot(ComputedPlot[BandScene]):
         nulls_deg = {} if isinstance(found, RoundBandMap) else found.edges[0].nulls_on_cut()
         half = (ends[1] - ends[0]) / (len(found.ratios) - 1) / 2
         first_deg, last_deg = found.angle_deg[[0, -1]].tolist()
-        self.image.setImage(found.level_db, levels=(-range_db, 0), lut=colour_map(LEVELS).getLookupTable(nPts=255))
-        self.image.setRect(QRectF(first_deg, ends[0] - half, last_deg - first_deg, ends[1] - ends[0] + 2 * half))
-        canvas.set_colour_bar(colour_map(LEVELS), level_ticks(range_db))
+        self.map.show(found.level_db, (first_deg, last_deg, ends[0] - half, ends[1] + half), level_ticks(range_db))
         canvas.set_axis_titles(f"{cut.angle_title} (°)", f"Frequency ({unit})")
         canvas.plotItem.getAxis("bottom").setTickSpacing(*[(last_deg - first_deg) / 12] * 2)
         canvas.set_home((first_deg, last_deg), (ends[0] - half, ends[1] + half))
@@ -164,10 +154,10 @@ class BandPlot(ComputedPlot[BandScene]):
             marks.setdefault(each.limit.place.title, []).extend(each.angle_deg[[0, -1]].tolist())
         for title, angles_deg in marks.items():
             for angle_deg in angles_deg:
-                canvas.sketch.line([angle_deg] * 2, ends, _MASK_INK, 1.2, DOTTED)
+                canvas.sketch.line([angle_deg] * 2, ends, MASK_INK, 1.2, DOTTED)
             canvas.sketch.text(float(np.mean(angles_deg[:2])), ends[1], title, self.workspace.theme.text, (0, -1))
         shown = self.workspace.frequency_ratio * per_ratio
-        canvas.sketch.line([first_deg, last_deg], [shown] * 2, faded(_INK, 0.8), 1, DASHED)
+        canvas.sketch.line([first_deg, last_deg], [shown] * 2, faded(MAP_INK, 0.8), 1, DASHED)
         if isinstance(found, BandMap) and found.edges[0].lobes is None:
             canvas.sketch.veil("Nothing is radiated in this cut.")
 
@@ -183,9 +173,7 @@ class BandPlot(ComputedPlot[BandScene]):
             legend.append(
                 (f"{beam.name}, {STEERINGS[own].lower()}" if steering == own else _INSTEAD[steering], colour, style)
             )
-        shown = np.concatenate([*found.values.values(), wanted])
-        low, high = (np.nanmin(shown), np.nanmax(shown)) if np.isfinite(shown).any() else (0.0, 0.0)
-        up = float(low - (room := max(0.1 * (high - low), 0.1))), float(high + room)
+        up = padded_range(np.concatenate([*found.values.values(), wanted]), 0.1)
         canvas.sketch.line([self.workspace.frequency_ratio * per_ratio] * 2, up, faded(theme.muted, 0.6))
         canvas.set_colour_bar(colour_map(LEVELS), None)
         canvas.set_axis_titles(f"Frequency ({unit})", f"{swept_titles(beam)[found.key]} ({_unit(found.key)})")

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from workbench.gui.calibration.session import CalibrationSession
-from workbench.gui.plots.canvas import Canvas
+from workbench.gui.plots.canvas import Canvas, padded_range
 from workbench.gui.plots.sketch import DASHED, SOLID
 from workbench.gui.state.jobs import Latest
 from workbench.gui.state.workspace import Workspace
@@ -79,12 +79,10 @@ class CalibrationPlots(QWidget):
         if not shown:
             sketch.veil("The beam is shown here, before and after, once the readings are fitted.")
             return
-        looks = dict(
-            zip(CUT_TITLES, [(theme.muted, DASHED), (theme.series[1], SOLID), (theme.series[0], SOLID)], strict=True)
-        )
-        for key, level_db in shown.levels_db.items():
-            sketch.line(shown.angle_deg, level_db, looks[key][0], 1.0 if key == "intended" else 1.6, looks[key][1])
-        sketch.legend([(CUT_TITLES[key], *looks[key]) for key in shown.levels_db])
+        looks = [(theme.muted, 1.0, DASHED), (theme.series[1], 1.6, SOLID), (theme.series[0], 1.6, SOLID)]
+        for (key, title), look in zip(CUT_TITLES.items(), looks, strict=True):
+            if key in shown.levels_db:
+                sketch.curve(title, shown.angle_deg, shown.levels_db[key], *look)
         self.beam.set_axis_titles(shown.axis_title, "Against the intended peak (dB)")
         floor_db = 10 * round((max(shown.beam.sll_db, -100) - _BELOW_GOAL_DB) / 10)
         self.beam.set_home((shown.angle_deg[0], shown.angle_deg[-1]), (floor_db, 5))
@@ -100,7 +98,7 @@ class CalibrationPlots(QWidget):
         if fit is None:
             return
         sketch, theme = self.held_back.sketch, self.held_back.sketch.theme
-        ends_db = _range(np.r_[fit.measured_db, fit.predicted_db].clip(np.median(fit.measured_db) - 40))
+        ends_db = padded_range(np.r_[fit.measured_db, fit.predicted_db].clip(np.median(fit.measured_db) - 40), 0.1)
         sketch.line(ends_db, ends_db, theme.muted, 1, DASHED)
         for measured_db, predicted_db in zip(fit.measured_db, fit.predicted_db, strict=True):
             sketch.mark(measured_db, predicted_db, "circle", theme.series[0], size=2)
@@ -108,11 +106,6 @@ class CalibrationPlots(QWidget):
         self.held_back.set_home(ends_db, ends_db)
         _draw_channels(self.gains, fit.gain_db, fit.gain_uncertainty_db, "Gain (dB)")
         _draw_channels(self.phases, fit.phase_deg, fit.phase_uncertainty_deg, "Phase (°)")
-
-
-def _range(values: Floats) -> tuple[float, float]:
-    least, most = float(np.nanmin(values)), float(np.nanmax(values))
-    return least - 0.08 * (most - least) - 0.1, most + 0.08 * (most - least) + 0.1
 
 
 def _draw_channels(canvas: Canvas, values: Floats, errors: Floats, title: str) -> None:
@@ -123,4 +116,4 @@ def _draw_channels(canvas: Canvas, values: Floats, errors: Floats, title: str) -
     for element, value in np.column_stack([elements, values])[np.isfinite(values)]:
         canvas.sketch.mark(element, value, "circle", colour, size=1.5)
     canvas.set_axis_titles("Element", title)
-    canvas.set_home((0, len(values) + 1), _range(bars))
+    canvas.set_home((0, len(values) + 1), padded_range(bars, 0.1))

@@ -54,8 +54,7 @@ class MapPlot(Canvas):
         cross = DotStyle(rim=QColor(theme.bad).rgba(), scale=1.6, least_pixels=9, is_cross=True)
         for rows, style in (selected, ring), (at_fault, cross):
             sketch.dots(self._xy_wl[np.isin(self._rows, list(rows))], size_wl, style)
-        low, high = self._xy_wl.min(axis=0) - self._pitch_wl, self._xy_wl.max(axis=0) + self._pitch_wl
-        self.set_home((low[0], high[0]), (low[1], high[1]))
+        self.set_home_about(self._xy_wl, self._pitch_wl)
         self._draw_labels()
 
     def _draw_labels(self) -> None:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF
 
-from workbench.gui.plots.canvas import Canvas
-from workbench.gui.plots.colour_scales import LEVELS, colour_map
+from workbench.gui.plots.canvas import Canvas, padded_range
+from workbench.gui.plots.colour_scales import LEVELS, MAP_INK, colour_map
+from workbench.gui.plots.level_map import LevelMap
 from workbench.gui.theme import Theme, faded
 from workbench.model.codebook import Codebook
 from workbench.model.value import Floats
@@ -16,7 +16,6 @@ from workbench.pattern.codebook.coverage import Coverage, is_on_one_line
 from workbench.pattern.codebook.measuring import book_figure
 
 _AXIS_TITLES = "Azimuth (°)", "Elevation (°)"
-_INK = "#ffffff"  # over the map, whatever the theme
 _COLOURS = 64
 
 
@@ -60,17 +59,16 @@ class _BookPlot(Canvas):
 
     def _mark_flagged(self, book: Codebook, size: float) -> None:
         flagged = self.points[np.array([beam.is_flagged for beam in book]) & np.isfinite(self.points).all(axis=1)]
-        self.crosses.setData(pos=flagged, size=size, brush=self.sketch.theme.bad, pen=pg.mkPen(_INK, width=0.8))
+        self.crosses.setData(pos=flagged, size=size, brush=self.sketch.theme.bad, pen=pg.mkPen(MAP_INK, width=0.8))
 
 
 class CoveragePlot(_BookPlot):
     def __init__(self, theme: Theme) -> None:
         super().__init__("Coverage", theme)
         self.coverage: Coverage | None = None
-        self.image, self.borders = pg.ImageItem(axisOrder="row-major"), pg.PlotCurveItem(connect="pairs")
-        self.borders.setPen(faded(_INK, 0.55))
-        for item in self.image, self.borders:
-            self.addItem(item)
+        self.map, self.borders = LevelMap(self, is_smooth=False), pg.PlotCurveItem(connect="pairs")
+        self.borders.setPen(faded(MAP_INK, 0.55))
+        self.addItem(self.borders)
         self.set_axis_titles(*_AXIS_TITLES)
 
     def beam_at(self, x: float, y: float) -> int | None:
@@ -80,16 +78,14 @@ class CoveragePlot(_BookPlot):
     def draw(self, book: Codebook | None, coverage: Coverage | None, theme: Theme, waiting: str) -> None:
         self._begin(theme, "" if coverage else waiting)
         self.coverage = coverage
-        for item in self.image, self.borders:
-            item.setVisible(coverage is not None)
+        self.borders.setVisible(coverage is not None)
         if book is None or coverage is None:
+            self.map.hide()
             return
         (left, right, bottom, top), (low, high) = coverage.extent_deg, coverage.range_dbi
-        self.image.setImage(coverage.gain_dbi, levels=(low, high), lut=colour_map(LEVELS).getLookupTable(nPts=255))
-        self.image.setRect(QRectF(left, bottom, right - left, top - bottom))
         self.borders.setData(*coverage.borders_deg().reshape(-1, 2).T, connect="pairs")
         ticks = {float(level): f"{level} dBi" for level in range(low, high + 1, 1 + (high - low) // 8)}
-        self.set_colour_bar(colour_map(LEVELS), ticks if high in ticks else ticks | {high: ""})
+        self.map.show(coverage.gain_dbi, coverage.extent_deg, ticks if high in ticks else ticks | {high: ""})
         self.points = charted_aims_deg(book)
         self.dots.setData(pos=self.points, size=3 if len(book) < 600 else 1.5, brush="#000000")
         self._mark_flagged(book, 11 if len(book) < 600 else 6)
@@ -131,6 +127,4 @@ class FigurePlot(_BookPlot):
             )
             self.set_axis_titles(*Chart.of(book.design).titles)
         self._mark_flagged(book, max(0.8 * size, 6))
-        least, most = np.nanmin(self.points, axis=0), np.nanmax(self.points, axis=0)
-        margin = np.maximum(0.1 * (most - least), 0.05)
-        self.set_home(*np.column_stack([least - margin, most + margin]).tolist())
+        self.set_home(*(padded_range(each, 0.05) for each in self.points.T))

@@ -113,12 +113,10 @@ class CorrectionDialog(AnalysisDialog):
             return
         self._cuts, sketch, theme, last = cuts, self.canvas.sketch, self.workspace.theme, cuts["corrected"]
         sketch.clear()
-        looks: list[Any] = [(theme.muted, DASHED), (theme.series[1], SOLID), (theme.series[0], SOLID)]
-        for cut, (colour, style) in zip(cuts.values(), looks, strict=True):
-            sketch.line(cut.angle_deg, cut.level_db, colour, 1.6, style)
-        sketch.line(*last.goal_line(), theme.bad, 1.2, DOTTED)
-        legend = [(title, colour, style) for title, (colour, style) in zip(CASE_TITLES.values(), looks, strict=True)]
-        sketch.legend([*legend, ("Sidelobe goal", theme.bad, DOTTED)])
+        looks = (theme.muted, DASHED), (theme.series[1], SOLID), (theme.series[0], SOLID)
+        for (key, cut), (colour, style) in zip(cuts.items(), looks, strict=True):
+            sketch.curve(CASE_TITLES[key], cut.angle_deg, cut.level_db, colour, 1.6, style)
+        sketch.curve("Sidelobe goal", *last.goal_line(), theme.bad, 1.2, DOTTED)
         self.canvas.set_axis_titles(along_title(last.passes_broadside, last.phi_deg), "Level (dB)")
         self.canvas.set_home((-90, 90), (10 * round((max(last.beam.sll_db, -100) - _BELOW_GOAL_DB) / 10), 3))
 

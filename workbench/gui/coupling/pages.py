@@ -12,7 +12,7 @@ from workbench.exchange.tables.csv_text import Row
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.colour_scales import LEVELS, colour_map
 from workbench.gui.plots.dots import DotStyle
-from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID, outline_between
 from workbench.gui.theme import Theme, faded
 from workbench.gui.widgets.fields import ChoiceField, NumberField
 from workbench.gui.widgets.parts import strip
@@ -101,17 +101,13 @@ class PortsPage(CouplingPage):
             high = max(np.ceil(np.nanmax(np.minimum(values, _MOST_VSWR), initial=1)), 2)
         colours, pitch_wl = colour_map(LEVELS), typical_gap_wl(xy_wl) or 0.5
         self.canvas.set_colour_bar(colours, {at: f"{at:zg}{unit}" for at in np.linspace(low, high, 5).tolist()})
-        shade, muted = (
-            np.rint(np.clip((values - low) / (high - low), 0, 1) * _SHADES),
-            QColor(sketch.theme.muted).rgba(),
-        )
+        shade = np.rint(np.clip((values - low) / (high - low), 0, 1) * _SHADES)
         for each in np.unique(shade[np.isfinite(shade)]):
             sketch.dots(xy_wl[shade == each], 0.75 * pitch_wl, DotStyle(colours.mapToQColor(each / _SHADES).rgba()))
-        sketch.dots(xy_wl[np.isnan(shade)], 0.75 * pitch_wl, DotStyle(rim=muted))
+        sketch.dots(xy_wl[np.isnan(shade)], 0.75 * pitch_wl, DotStyle(rim=QColor(sketch.theme.muted).rgba()))
         if np.isfinite(level_db).any():
             sketch.dots(xy_wl[[np.nanargmax(level_db)]], pitch_wl, DotStyle(rim=QColor(sketch.theme.bad).rgba()))
-        ends = np.array([xy_wl.min(axis=0) - pitch_wl, xy_wl.max(axis=0) + pitch_wl])
-        self.canvas.set_home(*ends.T.tolist())
+        self.canvas.set_home_about(xy_wl, pitch_wl)
         rows = list(self.rows(design, beam, found))
         titles = {"port": "Port", "reflection_db": "dB", "vswr": "VSWR"}
         self.table.set_columns([Column(key, titles[key], [row[key] for row in rows], decimals=2) for key in titles])
@@ -136,8 +132,8 @@ class ScanPage(CouplingPage):
         measure, canvas, theta_deg = self.fields["Show"].value(), self.canvas, found.theta_deg
         text = "The beam's weights are turned to each angle by exact phases."
         if measure == "gain":
-            canvas.sketch.line(theta_deg, found.realized_gain_dbi, canvas.sketch.theme.series[0], 1.8)
-            canvas.sketch.legend([("Towards the scan angle", canvas.sketch.theme.series[0], SOLID)])
+            colour = canvas.sketch.theme.series[0]
+            canvas.sketch.curve("Towards the scan angle", theta_deg, found.realized_gain_dbi, colour, 1.8)
             low, high = level_range_db(found.realized_gain_dbi)
         else:
             low, high = found.range_db if measure == "db" else (1, _MOST_VSWR)
@@ -155,16 +151,13 @@ class ScanPage(CouplingPage):
 
         sketch, theta_deg, (least_db, most_db) = self.canvas.sketch, scan.theta_deg, scan.spread_db
         (own, other, *_), port, ports = sketch.theme.series, self.fields["Port"].value(), scan.reflection.shape[1]
-        sketch.area(np.append(theta_deg, theta_deg[::-1]), shown(np.append(least_db, most_db[::-1])), faded(own, 0.18))
-        curves = [("All ports together", scan.reflected_db, own, SOLID)]
+        sketch.area(*outline_between(theta_deg, shown(least_db), shown(most_db)), faded(own, 0.18))
+        sketch.curve("All ports together", theta_deg, shown(scan.reflected_db), own, 1.8)
         if limit_db is not None:
-            curves.append(("Limit", np.full(len(theta_deg), limit_db), sketch.theme.bad, DOTTED))
+            sketch.curve("Limit", theta_deg, shown(np.full(len(theta_deg), limit_db)), sketch.theme.bad, 1.8, DOTTED)
         if is_port := port is not None and 1 <= port <= ports:
-            curves.append((f"Port {port}", scan.reflection_db[:, port - 1], other, DASHED))
-        for _, level_db, colour, style in curves:
-            sketch.line(theta_deg, shown(level_db), colour, 1.8, style)
-        band = "Best to worst port", faded(own, 0.3), SOLID
-        sketch.legend([*((title, colour, style) for title, _, colour, style in curves), band])
+            sketch.curve(f"Port {port}", theta_deg, shown(scan.reflection_db[:, port - 1]), other, 1.8, DASHED)
+        sketch.legend([("Best to worst port", faded(own, 0.3), SOLID)])
         return "" if is_port or port is None else f" There is no port {port}: they run from 1 to {ports}."
 
     def rows(self, design: Design, beam: int, found: ReflectionScan) -> Iterable[Row]:
@@ -186,13 +179,10 @@ class PolarizationPage(CouplingPage):
 
     def draw(self, design: Design, beam: int, found: PolarizedCut) -> None:
         sketch, limit_db = self.canvas.sketch, design.beams[beam].cross_polar_db
-        legend = [("Co-polar", sketch.theme.series[0], SOLID), ("Cross-polar", sketch.theme.series[1], SOLID)]
-        for level_db, (_, colour, _) in zip((found.co_db, found.cross_db), legend, strict=True):
-            sketch.line(found.angle_deg, level_db, colour, 1.6)
+        sketch.curve("Co-polar", found.angle_deg, found.co_db, sketch.theme.series[0], 1.6)
+        sketch.curve("Cross-polar", found.angle_deg, found.cross_db, sketch.theme.series[1], 1.6)
         if limit_db is not None:
-            sketch.line([-90, 90], [limit_db] * 2, sketch.theme.bad, 1.2, DOTTED)
-            legend.append(("Cross-polar limit", sketch.theme.bad, DOTTED))
-        sketch.legend(legend)
+            sketch.curve("Cross-polar limit", [-90, 90], [limit_db] * 2, sketch.theme.bad, 1.2, DOTTED)
         self.canvas.set_axis_titles(along_title(found.passes_broadside, found.phi_deg), "Level (dB)")
         self.canvas.set_home((-90, 90), found.range_db)
         level = f"The cross-polar level reaches {found.cross_db.max():z.1f} dB in this cut."

@@ -1,22 +1,18 @@
 """The array in three dimensions, with each element's normal and polarization. It is drawn in software."""
 
-from collections.abc import Iterable
-
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
-from workbench.exchange.formats.codes.element_table import element_columns
-from workbench.exchange.tables.csv_text import Row
 from workbench.gui.plots.canvas import Drag
-from workbench.gui.plots.colour_scales import colour_map
-from workbench.gui.plots.layout.layout_colours import COLOURINGS, colouring_in_force
-from workbench.gui.plots.layout.layout_texts import element_text, switching_text
-from workbench.gui.plots.plot_panel import PlotPanel
+from workbench.gui.plots.layout.element_plot import ElementPlot
+from workbench.gui.plots.layout.layout_texts import element_text
+from workbench.gui.plots.layout.layout_tools import switch_elements
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import blended, faded
 from workbench.gui.widgets.fields import ChoiceField
-from workbench.model.edits.hand_edits import with_failure_toggled, with_settings, with_switches
+from workbench.gui.widgets.parts import described
+from workbench.model.edits.hand_edits import with_failure_toggled
 from workbench.model.generators.curved import is_curved
 from workbench.model.sky.direction import vector_deg
 from workbench.model.value import Floats, Integers
@@ -29,24 +25,16 @@ _MOST_NORMALS = 1500  # More would hide the elements.
 _BEHIND = 0.3  # of its colour is left to an element that faces away
 
 
-class ArrayView(PlotPanel):
-    title = "Layout"
+class ArrayView(ElementPlot):
     manual_page = "curved#in-the-window"
 
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
-        super().__init__(workspace, presenting)
-        self.canvas.show_as_picture()
+        super().__init__(workspace, presenting, lines=3)
         self.canvas.view.setLimits(minXRange=0.02, maxXRange=30)
         self.canvas.set_home((-1.15, 1.15), (-1.15, 1.15))
-        self.click, self.colour_by = ChoiceField(_CLICKS), ChoiceField({"amplitude": ""})
-        for choice, tip in (self.click, "What a click on an element does"), (self.colour_by, "What its colour shows"):
-            choice.setToolTip(tip)
-            choice.setAccessibleName(tip)
-            choice.setMinimumContentsLength(8)
-        self.colour_by.edited.connect(lambda: workspace.look(colour_by=self.colour_by.value()))
+        self.click = described(ChoiceField(_CLICKS), "What a click on an element does")
+        self.click.setMinimumContentsLength(8)
         self.set_tools(self.click, None, self.colour_by)
-        self.readout.setWordWrap(True)
-        self.readout.setFixedHeight(3 * self.readout.fontMetrics().lineSpacing() + 4)
         self.picked: int | None = None
         self.picture: ArrayPicture | None = None
         self._marks: ElementMarks | None = None
@@ -56,32 +44,23 @@ class ArrayView(PlotPanel):
         self.document.opened.connect(self._look_afresh)
 
     def redraw(self) -> None:
-        design, colouring = self.workspace.shown, colouring_in_force(self.workspace)
-        self.colour_by.set_choices({key: each.title for key, each in COLOURINGS.items() if each.applies(design)})
-        self.colour_by.set_value(colouring)
+        design, fills = self.workspace.shown, self.fills(self.offer_colourings())
         if self._marks is None or not self._marks.fits(design):
             is_same_count = self._marks is not None and len(self._marks.centres) == len(design.layout)
             self._marks, self.picked = ElementMarks.of(design), self.picked if is_same_count else None
         self.picture = ArrayPicture.of(self._marks, upright_camera(*self._camera_deg, is_z_up(design)))
-        shading = COLOURINGS[colouring].shade(self.workspace)
-        self.canvas.set_colour_bar(colour_map(shading.colour_map), shading.ticks)
         self.canvas.sketch.clear()
-        self._draw(self.picture, shading.fills)
+        self._draw(self.picture, fills)
         self.end_hover()
-
-    def rows(self) -> Iterable[Row]:
-        columns = element_columns(self.workspace.shown, self.workspace.view.beam)
-        return (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
 
     def summary(self) -> str:
         design = self.workspace.shown
         if self.picked is not None and self.picked < len(design.layout):
             return self._described(self.picked)
-        count = switching_text(design, self.workspace.view, *self.workspace.length_unit)
         mark = {"linear": "Bars lie along the polarization", None: "Squares are elements"}.get(
             design.element.polarization, "Discs are circularly polarized"
         )
-        return f"{count}.\n{mark}; whiskers are normals. Drag to turn."
+        return f"{super().summary()}.\n{mark}; whiskers are normals. Drag to turn."
 
     def hover(self, x: float, y: float) -> None:
         self.end_hover()
@@ -155,20 +134,14 @@ class ArrayView(PlotPanel):
 
     def _take_click(self, x: float, y: float) -> None:
         workspace, element = self.workspace, self._element_at(x, y)
-        self.picked, beam = element, workspace.view.beam
+        self.picked = element
         self.invalidate()
         if element is None:
             return
         if self.click.value() == "failed":
             workspace.try_change("Mark failed element", lambda design: with_failure_toggled(design, element))
         elif self.click.value() == "switch":
-            on, had_switches = not workspace.shown.settings.on[beam, element], workspace.shown.feed.switch is not None
-            is_done = workspace.try_change(
-                f"Switch {'on' if on else 'off'}",
-                lambda design: with_settings(with_switches(design, "element"), beam, "switch", element, on),
-            )
-            if is_done and not had_switches:
-                workspace.notify("The feed had no switches, so it was given one for each element.")
+            switch_elements(workspace, element)
 
     def _look_afresh(self) -> None:
         self.picked = self._seen_from_deg = None

@@ -9,11 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.exchange.tables.csv_text import Row
+from workbench.exchange.tables.csv_text import Row, rows_of
 from workbench.gui.curved.sphere_regions import ArcRegions
-from workbench.gui.curved.sphere_tools import MOST_AXIAL_RATIO_DB, SphereTools, quantity_in_force, way_in_force
+from workbench.gui.curved.sphere_tools import (
+    MOST_AXIAL_RATIO_DB,
+    SphereTools,
+    co_polar_text,
+    levels_readout,
+    quantity_in_force,
+    way_in_force,
+)
 from workbench.gui.plots.colour_scales import limit_colour
-from workbench.gui.plots.plot_panel import ComputedPlot
+from workbench.gui.plots.cuts.projections import HEADROOM_DB, AnglePlot, Cartesian, Polar
 from workbench.gui.plots.sketch import DASHED, SOLID, LegendEntry
 from workbench.gui.state.document import Pin
 from workbench.gui.state.view import View
@@ -21,14 +28,12 @@ from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.model.design import Design
 from workbench.model.frequencies import ratio_text
-from workbench.model.sky.direction import direction_text, theta_phi_text
 from workbench.model.value import Floats
-from workbench.pattern.views.circle_cut import CircleCut, circle_cut, is_z_up
+from workbench.pattern.views.circle_cut import CircleCut, circle_cut
 from workbench.pattern.views.round_band_map import RoundBandMap
 from workbench.pattern.views.sphere_map import QUANTITY_TITLES, Quantity, SphereView
 
 _MOST_OTHER_BEAMS = 3  # Each needs its own peak over the sphere.
-_HEADROOM_DB = 4
 _SAME_PEAK_DB = 0.05  # A smaller difference does not show in one decimal.
 
 
@@ -50,8 +55,8 @@ class RoundScene:
     def rows(self) -> Iterator[Row]:
         if cut := self.cut:
             columns = {"angle_deg": cut.angle_deg} | {f"{key}_db": each for key, each in cut.levels.items()}
-            table = np.column_stack(list(columns.values()))[np.isfinite(cut.levels["total"])]
-            yield from (dict(zip(columns, row, strict=True)) for row in table.round(3).tolist())
+            is_seen = np.isfinite(cut.levels["total"])
+            yield from rows_of({key: each[is_seen].round(3).tolist() for key, each in columns.items()})
 
 
 def _over_band(scene: RoundScene, band: tuple[float, float], last: RoundScene | None) -> RoundBandMap | None:
@@ -90,28 +95,21 @@ def _round_scene(
     return replace(scene, over_band=_over_band(scene, band, last)) if band and is_over_band else scene
 
 
-class RoundCut(ComputedPlot[RoundScene]):
-    delay_ms = 0
+class RoundCut(AnglePlot[RoundScene]):
+    most_deg = 180
     manual_page = "curved#in-the-window"
 
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
         super().__init__(workspace, presenting)
-        self.tools, self.regions = SphereTools(workspace), ArcRegions(self, self._cut_in_force, self.unproject)
+        self.tools, self.regions = SphereTools(workspace), ArcRegions(self, self._cut_in_force)
         self.set_tools(self.tools, self.regions)
         self.canvas.drag_at = self.regions.drag_at
-        self.canvas.clicked.connect(self.regions.take_click)
+        self.canvas.clicked.connect(self.regions.select_at)
 
     @property
     def span_db(self) -> tuple[float, float]:
-        """The bottom and the top of the plot."""
         is_ratio = self.scene is not None and self.scene.quantity == "axial_ratio"
-        return (0.0, MOST_AXIAL_RATIO_DB) if is_ratio else (-self.workspace.view.range_db, 0.0)
-
-    def project(self, angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
-        raise NotImplementedError
-
-    def unproject(self, x: float, y: float) -> tuple[float, float]:
-        raise NotImplementedError
+        return (0.0, MOST_AXIAL_RATIO_DB) if is_ratio else super().span_db
 
     def draw_frame(self, scene: RoundScene, cut: CircleCut) -> None:
         raise NotImplementedError
@@ -154,15 +152,11 @@ class RoundCut(ComputedPlot[RoundScene]):
             self._mark_lobes(cut, colour)
         sketch.legend(legend)
 
-    def rows(self) -> Iterable[Row]:
-        assert self.scene
-        return self.scene.rows()
-
     def summary(self) -> str:
         if self.regions.instruction or not (self.scene and self.scene.cut):
             return self.regions.instruction
         if self.scene.quantity in ("co", "cross"):
-            return f"Co-polar is {self.scene.cut.view.co_polar_title}. Levels are below the peak of the total."
+            return co_polar_text(self.scene.cut.view)
         if self.scene.quantity == "axial_ratio":
             return f"0 dB is a circular polarization. Beyond {MOST_AXIAL_RATIO_DB:g} dB it is nearly linear."
         return "Levels are below the beam's peak. Drag a limit to change it."
@@ -175,13 +169,8 @@ class RoundCut(ComputedPlot[RoundScene]):
         levels = {key: float(np.interp(angle_deg, cut.angle_deg, each, period=360)) for key, each in cut.levels.items()}
         if math.isnan(levels[scene.quantity]):
             return
-        sketch, theme = self.canvas.pointer_sketch, self.workspace.theme
-        sketch.line(*self.project([angle_deg] * 2, self.span_db), faded(theme.muted, 0.6))
-        sketch.mark(*self._point(angle_deg, levels[scene.quantity]), "circle", theme.series_colour(scene.beam))
-        sketch.update()
-        texts = (f"{QUANTITY_TITLES[key].lower()} {level_db:z.1f} dB" for key, level_db in levels.items())
-        where = (theta_phi_text if is_z_up(scene.design) else direction_text)(*cut.towards(angle_deg))
-        self.readout.setText(f"{where}    {', '.join(texts)}")
+        self.point_out(angle_deg, levels[scene.quantity], scene.beam)
+        self.readout.setText(levels_readout(scene.design, cut.towards(angle_deg), levels))
 
     def _cut_in_force(self) -> CircleCut | None:
         """None while an edit that is aimed at the drawing would go astray."""
@@ -190,55 +179,46 @@ class RoundCut(ComputedPlot[RoundScene]):
             return None
         return scene.cut if scene.cut.view.beam == workspace.shown.beams[scene.beam] else None
 
-    def _point(self, angle_deg: float, level_db: float) -> tuple[float, float]:
-        x, y = self.project((angle_deg + 180) % 360 - 180, np.clip(level_db, *self.span_db))
-        return float(x), float(y)
+    def point(self, angle_deg: float, level_db: float) -> tuple[float, float]:
+        return super().point((angle_deg + 180) % 360 - 180, min(level_db, self.span_db[1]))
 
     def _curve(self, cut: CircleCut, level_db: Floats, entry: LegendEntry, width: float) -> None:
         self.canvas.sketch.line(*self.project(cut.angle_deg, level_db), entry[1], width, entry[2])
-
-    def _fill(self, angle_deg: Floats, one_db: Floats, other_db: Floats, colour: str, opacity: float) -> None:
-        outline = self.project(np.append(angle_deg, angle_deg[::-1]), np.append(one_db, other_db[::-1]))
-        self.canvas.sketch.area(*outline, faded(colour, opacity))
 
     def _draw_limits(self, cut: CircleCut) -> None:
         """Grey where the pattern may not be, and red where it is all the same."""
         sketch, theme, named = self.canvas.sketch, self.workspace.theme, set()
         for stretch in np.ma.clump_unmasked(np.ma.masked_invalid(cut.goal_db)):
             goal_db = cut.goal_db[stretch]
-            self._fill(cut.angle_deg[stretch], goal_db, 0 * goal_db, theme.muted, 0.08)
+            self.fill(cut.angle_deg[stretch], goal_db, 0 * goal_db, theme.muted, 0.08)
         sketch.line(*self.project(cut.angle_deg, cut.goal_db), theme.muted, 1, DASHED)
         for each in sorted(cut.limits, key=lambda each: -len(each.angle_deg)):
-            limit, colour, is_selected = (
-                each.limit,
-                limit_colour(theme, each),
-                each.limit.place == self.regions.selected,
-            )
+            limit, colour = each.limit, limit_colour(theme, each)
+            is_selected = limit.place == self.regions.selected
             if limit.key in ("at_most_db", "at_most_dbi", "at_least_db"):
                 beyond_db = 0 * each.limit_db + (self.span_db[0] if limit.is_floor else 0)
-                self._fill(each.angle_deg, each.limit_db, beyond_db, theme.muted, 0.08)
+                self.fill(each.angle_deg, each.limit_db, beyond_db, theme.muted, 0.08)
             if limit.key != "sll_db" or is_selected:
                 sketch.line(*self.project(each.angle_deg, each.limit_db), colour, 2.6 if is_selected else 1)
             if limit.place.key == "masks" and limit.place not in named:
                 named.add(limit.place)
-                at = self._point(*(float(values[len(values) // 2]) for values in (each.angle_deg, each.limit_db)))
                 title = f"{limit.place.title}, cross-polar" if limit.key == "cross_at_most_db" else limit.place.title
-                sketch.text(*at, title, colour, (0, -0.8 if limit.is_floor else 0.8))
+                self.name_mask(each, title, is_under=limit.is_floor)
         for angle_deg, level_db, limit_db in cut.violations():
-            self._fill(angle_deg, level_db, limit_db, theme.bad, 0.45)
+            self.fill(angle_deg, level_db, limit_db, theme.bad, 0.45)
 
     def _mark_lobes(self, cut: CircleCut, colour: str) -> None:
         sketch, theme, total_db = self.canvas.sketch, self.workspace.theme, cut.levels["total"]
         for shape, pair_deg in ("diamond", cut.first_null_deg), ("circle", cut.half_power_deg):
             for angle_deg in () if pair_deg is None else pair_deg:
-                at = self._point(angle_deg, float(np.interp(angle_deg, cut.angle_deg, total_db, period=360)))
+                at = self.point(angle_deg, float(np.interp(angle_deg, cut.angle_deg, total_db, period=360)))
                 sketch.mark(*at, shape, colour, hollow=True, size=3)
         if cut.half_power_deg is not None:
             text = f"{np.ptp(cut.half_power_deg):.1f}° in this cut"
-            sketch.text(*self._point(cut.half_power_deg[1], np.nanmax(total_db) - 3), text, theme.text, (1.1, 0))
+            sketch.text(*self.point(cut.half_power_deg[1], np.nanmax(total_db) - 3), text, theme.text, (1.1, 0))
         if np.isfinite(over_db := total_db - cut.goal_db).any():
             worst = int(np.nanargmax(over_db))
-            at, ink = self._point(cut.angle_deg[worst], total_db[worst]), theme.bad if over_db[worst] > 0.01 else colour
+            at, ink = self.point(cut.angle_deg[worst], total_db[worst]), theme.bad if over_db[worst] > 0.01 else colour
             sketch.mark(*at, "triangle", ink)
             text, peak_db = f"{total_db[worst]:z.1f} dB", np.nanmax(total_db)
             if peak_db < -_SAME_PEAK_DB and not cut.view.beam.sidelobe_regions:  # The goal is from the cut's own peak.
@@ -246,67 +226,33 @@ class RoundCut(ComputedPlot[RoundScene]):
             sketch.text(*at, text, ink if ink == theme.bad else theme.text, (0, 1.3))
 
 
-class RoundCartesianCut(RoundCut):
-    title = "Cut"
-
-    def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
-        super().__init__(workspace, presenting)
-        self.canvas.show_grid()
-        self.canvas.view.setMouseEnabled(x=True, y=False)
-        self.canvas.view.setLimits(xMin=-180, xMax=180, minXRange=1)
-        self.canvas.view.sigXRangeChanged.connect(self._space_ticks)
-
-    def project(self, angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
-        return np.asarray(angle_deg), np.clip(level_db, self.span_db[0] - 0.3, self.span_db[1] + _HEADROOM_DB + 0.3)
-
-    def unproject(self, x: float, y: float) -> tuple[float, float]:
-        return x, y
-
+class RoundCartesianCut(Cartesian[RoundScene], RoundCut):
     def draw_frame(self, scene: RoundScene, cut: CircleCut) -> None:
         is_ratio, (bottom_db, top_db) = scene.quantity == "axial_ratio", self.span_db
         seen_deg = cut.angle_deg[np.isfinite(cut.levels["total"])]
         ends_deg = (round(seen_deg.min()), round(seen_deg.max())) if len(seen_deg) > 1 else (-180, 180)
         self.canvas.set_axis_titles(f"{cut.angle_title} (°)", "Axial ratio (dB)" if is_ratio else "Level (dB)")
         self.canvas.plotItem.getAxis("left").setTickSpacing(*[3 if is_ratio else 10] * 2)
-        self.canvas.set_home(ends_deg, (bottom_db, top_db if is_ratio else _HEADROOM_DB))
-
-    def _space_ticks(self, _: object, shown_deg: list[float]) -> None:
-        step_deg = next(step for step in (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45) if np.ptp(shown_deg) < 13 * step)
-        self.canvas.plotItem.getAxis("bottom").setTickSpacing(step_deg, step_deg)
+        self.canvas.set_home(ends_deg, (bottom_db, top_db if is_ratio else HEADROOM_DB))
 
 
-class RoundPolarCut(RoundCut):
-    """0° is at the top, and the angle runs clockwise; but φ and the elevation start at the right, as on any drawing."""
+class RoundPolarCut(Polar[RoundScene], RoundCut):
+    """φ and the elevation start at the right and run anticlockwise, as on any drawing."""
 
-    title = "Polar"
-
-    def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
-        super().__init__(workspace, presenting)
-        self.canvas.show_as_picture()
-        self.canvas.view.setLimits(minXRange=0.05, maxXRange=20)
-        self.canvas.set_home((-1.2, 1.2), (-1.14, 1.14))
+    home = (-1.2, 1.2), (-1.14, 1.14)
 
     @property
     def _starts_at_the_right(self) -> bool:
         return bool(self.scene and self.scene.cut and self.scene.cut.way in ("horizon", "elevation"))
 
     def project(self, angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
-        radius, angle = np.interp(level_db, self.span_db, (0, 1)), np.radians(angle_deg)  # type: ignore[arg-type]
-        x, y = radius * np.sin(angle), radius * np.cos(angle)
+        x, y = super().project(angle_deg, np.minimum(level_db, self.span_db[1]))
         return (y, x) if self._starts_at_the_right else (x, y)
 
     def unproject(self, x: float, y: float) -> tuple[float, float]:
-        (bottom_db, top_db), angle = self.span_db, math.atan2(y, x) if self._starts_at_the_right else math.atan2(x, y)
-        return math.degrees(angle), bottom_db + (top_db - bottom_db) * math.hypot(x, y)
+        return super().unproject(y, x) if self._starts_at_the_right else super().unproject(x, y)
 
     def draw_frame(self, scene: RoundScene, cut: CircleCut) -> None:
-        sketch, theme, (bottom_db, top_db) = self.canvas.sketch, self.workspace.theme, self.span_db
-        step_db, round_deg = 5 if top_db else 10 if bottom_db >= -60 else 20, np.linspace(-180, 180, 181)
-        for at, level_db in enumerate(np.arange(top_db, bottom_db, -step_db)):
-            sketch.line(*self.project(round_deg, np.full(181, level_db)), theme.border)
-            if at % 2 == 0 and at:
-                sketch.text(*self._point(-165, level_db), f"{level_db:zg} dB", theme.muted)
-        for angle_deg in range(-150, 181, 30):
-            sketch.line(*self.project([angle_deg] * 2, self.span_db), theme.border)
-            x, y = self._point(angle_deg, top_db)
-            sketch.text(x, y, f"{angle_deg % 360 if cut.way == 'horizon' else angle_deg}°", theme.muted, (x, y))
+        spokes_deg = {each: each % 360 if cut.way == "horizon" else each for each in range(-150, 181, 30)}
+        for level_db in self.draw_grid(spokes_deg)[2::2]:
+            self.canvas.sketch.text(*self.point(-165, level_db), f"{level_db:zg} dB", self.workspace.theme.muted)

@@ -1,32 +1,35 @@
 """The sphere in azimuth and elevation, on which regions are drawn."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
 
-from workbench.exchange.tables.csv_text import Row
+from workbench.exchange.tables.csv_text import Row, rows_of
 from workbench.gui.curved.sphere_regions import MapRegions
-from workbench.gui.curved.sphere_tools import MOST_AXIAL_RATIO_DB, SphereTools, quantity_in_force, way_in_force
-from workbench.gui.plots.colour_scales import LEVELS, colour_map, level_ticks
+from workbench.gui.curved.sphere_tools import (
+    MOST_AXIAL_RATIO_DB,
+    SphereTools,
+    co_polar_text,
+    levels_readout,
+    quantity_in_force,
+    way_in_force,
+)
+from workbench.gui.plots.colour_scales import BROKEN_INK, MAP_INK, level_ticks
+from workbench.gui.plots.level_map import LevelMap
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.model.design import Design
 from workbench.model.edits.region_edits import Place, regions_of
-from workbench.model.sky.direction import direction_text, theta_phi_text, unit_vector
+from workbench.model.sky.direction import unit_vector
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.views.circle_cut import Way, circle_cut, is_z_up
-from workbench.pattern.views.sphere_map import QUANTITY_TITLES, MapOutline, SphereMap, SphereView
+from workbench.pattern.views.sphere_map import MapOutline, SphereMap, SphereView
 
-_INK, _BROKEN = "#ffffff", "#ff2d2d"  # over the map, whatever the theme
-_SHADES = np.array([(0, 0, 0, 0), faded(_BROKEN, 0.7).getRgb()], np.uint8)
 _RATIO_TICKS = {float(ratio_db): f"{ratio_db} dB" for ratio_db in range(0, round(MOST_AXIAL_RATIO_DB) + 1, 5)}
 
 
@@ -45,8 +48,7 @@ class MapScene:
         if found := self.map:
             columns = found.frame.keyed(*np.meshgrid(found.azimuth_deg, found.elevation_deg))
             columns |= {f"{key}_db": level_db for key, level_db in found.levels.items()}
-            table = np.column_stack([each.ravel() for each in columns.values()]).round(3)
-            yield from (dict(zip(columns, row, strict=True)) for row in table.tolist())
+            yield from rows_of({key: each.ravel().round(3).tolist() for key, each in columns.items()})
 
 
 def _map_scene(design: Design, beam: int, ratio: float, way: Way) -> MapScene:
@@ -68,14 +70,11 @@ class SphereMapPlot(ComputedPlot[MapScene]):
         self.tools, self.regions = SphereTools(workspace), MapRegions(self)
         self.set_tools(self.tools, self.regions)
         self.canvas.set_axis_titles("Azimuth (°)", "Elevation (°)")
-        self.canvas.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         self.canvas.view.setLimits(xMin=-180, xMax=180, yMin=-90, yMax=90, minXRange=2, minYRange=1)
         self.canvas.view.sigRangeChanged.connect(self._space_ticks)
-        self.image, self.shading = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(axisOrder="row-major")
-        self.canvas.addItem(self.image)
-        self.canvas.addItem(self.shading)
+        self.map = LevelMap(self.canvas)
         self.canvas.drag_at = self.regions.drag_at
-        self.canvas.clicked.connect(self.regions.take_click)
+        self.canvas.clicked.connect(self.regions.select_at)
         workspace.measurement.changed.connect(self.invalidate)
 
     def is_quick(self) -> bool:
@@ -90,38 +89,28 @@ class SphereMapPlot(ComputedPlot[MapScene]):
 
     def draw(self, scene: MapScene) -> None:
         sketch, view = self.canvas.sketch, self.workspace.view
-        for image in self.image, self.shading:
-            image.setVisible(scene.map is not None)
         if scene.map is None or scene.broken is None or scene.cut_deg is None:
+            self.map.hide()
             sketch.veil("Nothing is radiated.")
             return
         quantity, (left, right, bottom, top) = quantity_in_force(scene.design, view), scene.map.extent_deg
         ticks = _RATIO_TICKS if quantity == "axial_ratio" else level_ticks(view.range_db)
-        colours = colour_map(LEVELS).getLookupTable(nPts=255)
-        self.image.setImage(scene.map.levels[quantity], levels=(min(ticks), max(ticks)), lut=colours)
-        self.shading.setImage(scene.broken[0].view(np.uint8), levels=(0, 1), lut=_SHADES)
-        for image in self.image, self.shading:
-            image.setRect(QRectF(left, bottom, right - left, top - bottom))
-        self.canvas.set_colour_bar(colour_map(LEVELS), ticks)
+        self.map.show(scene.map.levels[quantity], scene.map.extent_deg, ticks, scene.broken[0])
         self.canvas.set_home((left, right), (bottom, top))
         self.canvas.set_axis_titles(*scene.map.frame.titles)
         for azimuth_deg in () if scene.map.frame.is_z_up else (-90, 90):
-            sketch.line([azimuth_deg] * 2, [-90, 90], faded(_INK, 0.3))
-        sketch.line(scene.cut_deg[0], scene.cut_deg[1], faded(_INK, 0.8), 1.2, DASHED)
+            sketch.line([azimuth_deg] * 2, [-90, 90], faded(MAP_INK, 0.3))
+        sketch.line(scene.cut_deg[0], scene.cut_deg[1], faded(MAP_INK, 0.8), 1.2, DASHED)
         self.regions.draw(scene.design.beams[scene.beam], scene.outlines, scene.map.frame)
-        sketch.line(scene.broken[1][0], scene.broken[1][1], _BROKEN, 3)
+        sketch.line(scene.broken[1][0], scene.broken[1][1], BROKEN_INK, 3)
         self._mark_directions(scene, scene.map)
-
-    def rows(self) -> Iterable[Row]:
-        assert self.scene
-        return self.scene.rows()
 
     def summary(self) -> str:
         scene = self.scene
         if self.regions.instruction or scene is None or scene.map is None:
             return self.regions.instruction
         if quantity_in_force(scene.design, self.workspace.view) in ("co", "cross"):
-            return f"Co-polar is {scene.map.view.co_polar_title}. Levels are below the peak of the total."
+            return co_polar_text(scene.map.view)
         if scene.outlines:
             return "S: sidelobe region; M: mask; red is not held. Drag a border, or a label's dot to move the whole."
         if scene.map.frame.is_z_up:
@@ -137,9 +126,7 @@ class SphereMapPlot(ComputedPlot[MapScene]):
         if advice := self.regions.advice_at(x, y):
             self.readout.setText(advice)
         elif not math.isnan(levels["total"]):
-            texts = (f"{QUANTITY_TITLES[key].lower()} {level_db:z.1f} dB" for key, level_db in levels.items())
-            where = (theta_phi_text if self.scene.map.frame.is_z_up else direction_text)(*towards)
-            self.readout.setText(f"{where}    {', '.join(texts)}")
+            self.readout.setText(levels_readout(self.scene.design, towards, levels))
 
     def _wanted(self) -> tuple[Design, int, float, Way]:
         design, view = self.workspace.shown, self.workspace.view
@@ -159,6 +146,5 @@ class SphereMapPlot(ComputedPlot[MapScene]):
             sketch.text(azimuth_deg, elevation_deg, text, theme.text, (0, -0.8))
 
     def _space_ticks(self) -> None:
-        for side, ends_deg in zip(("bottom", "left"), self.canvas.view.viewRange(), strict=True):
-            step_deg = next(step for step in (0.2, 0.5, 1, 2, 5, 10, 15, 30, 45) if np.ptp(ends_deg) < 10 * step)
-            self.canvas.plotItem.getAxis(side).setTickSpacing(step_deg, step_deg)
+        for side in "bottom", "left":
+            self.canvas.space_degree_ticks(side, 10)

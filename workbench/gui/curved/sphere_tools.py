@@ -1,18 +1,18 @@
 """The row above a round cut or the sphere's map: which cut, which part of the field, and how deep."""
 
-import math
+from collections.abc import Mapping
 
-from workbench.gui.panel import Panel
-from workbench.gui.plots.cut_tools import RANGES_DB
+from workbench.gui.plots.cut_tools import RANGES_DB, PlaneTools
 from workbench.gui.state.view import View
 from workbench.gui.state.workspace import Workspace
-from workbench.gui.widgets.fields import ChoiceField, NumberField
-from workbench.gui.widgets.parts import strip
+from workbench.gui.widgets.fields import ChoiceField
+from workbench.gui.widgets.parts import described, strip
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
-from workbench.model.errors import InputError
-from workbench.pattern.views.circle_cut import WAY_TITLES, Way, home_ways
-from workbench.pattern.views.sphere_map import QUANTITY_TITLES, Quantity
+from workbench.model.sky.direction import direction_text, theta_phi_text
+from workbench.model.value import Floats
+from workbench.pattern.views.circle_cut import WAY_TITLES, Way, home_ways, is_z_up
+from workbench.pattern.views.sphere_map import QUANTITY_TITLES, Quantity, SphereView
 
 MOST_AXIAL_RATIO_DB = 20.0  # that is drawn; beyond it a polarization is as good as linear
 
@@ -31,25 +31,25 @@ def way_in_force(design: Design, view: View) -> Way:
     return home_ways(design, view.beam)[0] if view.round_cut == "own" else view.round_cut
 
 
-class SphereTools(Panel):
+def levels_readout(design: Design, towards: Floats, levels_db: Mapping[Quantity, float]) -> str:
+    texts = (f"{QUANTITY_TITLES[key].lower()} {level_db:z.1f} dB" for key, level_db in levels_db.items())
+    return f"{(theta_phi_text if is_z_up(design) else direction_text)(*towards)}    {', '.join(texts)}"
+
+
+def co_polar_text(view: SphereView) -> str:
+    return f"Co-polar is {view.co_polar_title}. Levels are below the peak of the total."
+
+
+class SphereTools(PlaneTools):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
-        self.choice = ChoiceField({"own": "Beam's own", **WAY_TITLES, "plane": "Plane at φ"})
-        self.phi, self.quantity = NumberField("°", 5), ChoiceField(QUANTITY_TITLES)
-        self.range = ChoiceField({range_db: f"−{range_db:g} dB" for range_db in RANGES_DB})
-        for field, name, tip in (
-            (self.choice, "Cut", "Which circle is cut. All but a plane of φ pass through the beam."),
-            (self.phi, "Plane of the cut", "The plane of the cut, φ, in degrees from the x axis"),
-            (self.quantity, "Quantity", "The whole field, the beam's wanted polarization, the other, or their ellipse"),
-            (self.range, "Depth", "How far below the peak the plot reaches"),
-        ):
-            field.setAccessibleName(name)
-            field.setToolTip(tip)
-        self.phi.setFixedWidth(72)
+        tip = "Which circle is cut. All but a plane of φ pass through the beam."
+        super().__init__(workspace, {"own": "Beam's own", **WAY_TITLES, "plane": "Plane at φ"}, tip)
+        tip = "The whole field, the beam's wanted polarization, the other, or their ellipse"
+        self.quantity = described(ChoiceField(QUANTITY_TITLES), "Quantity", tip)
+        ranges = ChoiceField({range_db: f"−{range_db:g} dB" for range_db in RANGES_DB})
+        self.range = described(ranges, "Depth", "How far below the peak the plot reaches")
         for choice in self.choice, self.quantity:
             choice.setMinimumContentsLength(10)
-        self.choice.edited.connect(self._take_choice)
-        self.phi.edited.connect(self._take_plane)
         self.quantity.edited.connect(lambda: workspace.look(quantity=self.quantity.value()))
         self.range.edited.connect(lambda: workspace.look(range_db=self.range.value()))
         self.column.addWidget(strip(Label(" Cut"), self.choice, self.phi, None, self.quantity, self.range))
@@ -64,16 +64,9 @@ class SphereTools(Panel):
         self.range.setVisible(quantity_in_force(design, view) != "axial_ratio")
         self.range.set_value(view.range_db)
 
-    def _take_choice(self) -> None:
+    def take_choice(self) -> None:
         workspace = self.workspace
         if (chosen := self.choice.value()) == "plane":
             workspace.look(phi_deg=workspace.shown.beams[workspace.view.beam].steer_deg[1])
         else:
             workspace.look(round_cut=chosen, phi_deg=None)
-
-    def _take_plane(self) -> None:
-        try:
-            self.workspace.look(phi_deg=math.fmod(self.phi.value(), 360))
-        except InputError as error:
-            self.workspace.show_error(f"The plane of the cut {error.cause}.")
-        self.redraw()

@@ -38,14 +38,9 @@ class BeamPreview(Canvas):
         top_dbi = 5 * float(np.ceil(max(before.gain_dbi.max(), after.gain_dbi.max()) / 5 + 0.2))
         self.sketch.line([after.aim_deg] * 2, [top_dbi - _RANGE_DB, top_dbi], theme.muted, 1, DOTTED)
         looks = ("Now", theme.muted, DASHED), ("Imported", theme.series[0], SOLID)
-        for cut, (_, colour, style) in zip(change, looks, strict=True):
-            self.sketch.line(cut.angle_deg, np.maximum(cut.gain_dbi, top_dbi - 2 * _RANGE_DB), colour, 1.6, style)
-        self.sketch.legend(
-            [
-                (f"{title}: {cut.aim_dbi:z.1f} dBi at the aim", colour, style)
-                for cut, (title, colour, style) in zip(change, looks, strict=True)
-            ]
-        )
+        for cut, (title, colour, style) in zip(change, looks, strict=True):
+            label, gain_dbi = f"{title}: {cut.aim_dbi:z.1f} dBi at the aim", cut.gain_dbi.clip(top_dbi - 2 * _RANGE_DB)
+            self.sketch.curve(label, cut.angle_deg, gain_dbi, colour, 1.6, style)
         self.set_axis_titles(after.title, "Directivity (dBi)")
         self.set_home(after.angle_deg[[0, -1]].tolist(), (top_dbi - _RANGE_DB, top_dbi))
         self.go_home()

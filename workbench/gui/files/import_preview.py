@@ -76,14 +76,12 @@ class ImportPreview(Canvas):
             self.sketch.text(x_wl, y_wl + 0.08 * pitch_wl, str(labels[element]), theme.text, (0, 1))
         self.sketch.legend([("Each port on its element, joined in the files' order", theme.accent, SOLID)])
         self.set_axis_titles(*(f"{'xyz'[axis]} (λ)" for axis in axes))
-        self.set_home(*np.array([xy_wl.min(axis=0) - 0.7 * pitch_wl, xy_wl.max(axis=0) + 0.7 * pitch_wl]).T.tolist())
+        self.set_home_about(xy_wl, 0.7 * pitch_wl)
 
     def _draw_element(self, element: Element) -> None:
         angle_deg, theme = cut_angles_deg(721), self.sketch.theme
         level_db = decibels(element.power(*Lines.through([0, 90]).uv(angle_deg)))
-        entries = [("φ = 0°", theme.series[0], SOLID), ("φ = 90°", theme.series[1], DASHED)]
-        for cut_db, (_, colour, style) in zip(level_db, entries, strict=True):
-            self.sketch.line(angle_deg, np.maximum(cut_db, _FLOOR_DB - 5), colour, 1.6, style)
-        self.sketch.legend(entries)
+        self.sketch.curve("φ = 0°", angle_deg, level_db[0].clip(_FLOOR_DB - 5), theme.series[0], 1.6)
+        self.sketch.curve("φ = 90°", angle_deg, level_db[1].clip(_FLOOR_DB - 5), theme.series[1], 1.6, DASHED)
         self.set_axis_titles("θ (°)", "Level (dB)")
         self.set_home((-90, 90), (_FLOOR_DB, 5))

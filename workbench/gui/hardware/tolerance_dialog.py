@@ -7,7 +7,7 @@ from workbench.exchange.store.analysis_tables import band_rows
 from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
-from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID, outline_between
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import blended
 from workbench.gui.widgets.fields import NumberField
@@ -92,23 +92,21 @@ class ToleranceDialog(AnalysisDialog):
         if cut.lobes is None:
             sketch.veil("Nothing is radiated in this plane.")
             return
-        legend = [("As designed", theme.text, SOLID), ("Mean power", theme.accent, DOTTED)]
+        sketch.legend([("As designed", theme.text, SOLID), ("Mean power", theme.accent, DOTTED)])
         for low, high, opacity in (5, 95, 0.25), (25, 75, 0.5):
-            outline_db = np.concatenate([bands.percentile_db[high], bands.percentile_db[low][::-1]])
-            colour = blended(theme.accent, theme.surface, opacity)
+            edges_db = (bands.percentile_db[percent].clip(floor_db - 40) for percent in (high, low))
             sketch.area(
-                np.concatenate([cut.angle_deg, cut.angle_deg[::-1]]), np.maximum(outline_db, floor_db - 40), colour
+                *outline_between(cut.angle_deg, *edges_db), colour := blended(theme.accent, theme.surface, opacity)
             )
-            legend.append((f"{low}% to {high}%", colour.name(), SOLID))
+            sketch.legend([(f"{low}% to {high}%", colour, SOLID)])
         sketch.line(cut.angle_deg, np.maximum(bands.mean_db, floor_db - 40), theme.accent, 1.2, DOTTED)
         sketch.line(cut.angle_deg, np.maximum(cut.level_db, floor_db - 40), theme.text)
         if cut.is_specified or cut.beam.sidelobe_regions:
-            sketch.line(*cut.goal_line(), theme.bad, 1.2, DASHED)
-            legend.append(("Sidelobe goal", theme.bad, DASHED))
+            sketch.curve("Sidelobe goal", *cut.goal_line(), theme.bad, 1.2, DASHED)
         masks = [each for each in cut.limits if each.limit.place.key == "masks"]
         for each in masks:
             sketch.line(each.angle_deg, each.limit_db, theme.bad, 1.6)
-        sketch.legend(legend + ([("Mask", theme.bad, SOLID)] if masks else []))
+        sketch.legend([("Mask", theme.bad, SOLID)] if masks else [])
 
     def _list(self, spreads: list[Spread]) -> None:
         theme, shares = self.workspace.theme, [float(spread.passed.mean()) for spread in spreads]

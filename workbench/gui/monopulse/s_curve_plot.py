@@ -39,16 +39,14 @@ class SCurvePlot(ComputedPlot[Scene]):
         most = min(1.05 * max(float(np.abs(curve.ratio).max()) for curve in curves), _MOST_RATIO) or 1.0
         self.canvas.set_home((-reach_deg, reach_deg), (-most, most))
         sketch.line([-reach_deg, reach_deg], [0, 0], theme.muted)
-        names, legend = [beam.name for beam in design.beams], []
+        names = [beam.name for beam in design.beams]
         for at, curve in enumerate(curves):
             # A square panel's two curves coincide, so the second must let the first show.
             colour, style = theme.series_colour(names.index(curve.difference)), DASHED if at % 2 else SOLID
-            sketch.line(curve.angle_deg, curve.ratio, colour, 1.9, style)
+            sketch.curve(f"{curve.difference} over {curve.sum}", curve.angle_deg, curve.ratio, colour, 1.9, style)
             for edge_deg in -curve.sum_width_deg / 2, curve.sum_width_deg / 2:
                 sketch.mark(edge_deg, float(np.interp(edge_deg, curve.angle_deg, curve.ratio)), "circle", colour, True)
             sketch.text(-reach_deg, most, f"{curve.difference}: {curve.text}", theme.text, (1, -1 - 1.4 * at))
-            legend.append((f"{curve.difference} over {curve.sum}", colour, style))
-        sketch.legend(legend)
 
     def rows(self) -> Iterable[Row]:
         assert self.scene

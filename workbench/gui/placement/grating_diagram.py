@@ -3,12 +3,11 @@
 import numpy as np
 
 from workbench.gui.plots.canvas import Canvas
-from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.plots.sketch import DASHED, DOTTED, circle
 from workbench.gui.theme import faded
 from workbench.pattern.analyses.grating_lobes import REACH_UV, GratingLobes
 
-_TURN = np.linspace(0, 2 * np.pi, 121)
-_CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
+_CIRCLE = np.array(circle(1))
 _MOST_SHADED = 12
 
 
@@ -27,14 +26,12 @@ def draw_grating_lobes(canvas: Canvas, lobes: GratingLobes | None, aim: tuple[fl
             border = offset[:, None] + band
         sketch.area(border[0], border[1], faded(theme.bad, 0.1))
         sketch.line(border[0], border[1], theme.bad, 1, DOTTED)
-    sketch.line(_CIRCLE[0], _CIRCLE[1], theme.text, 1.4)
-    legend = [("Visible sky", theme.text, SOLID), ("Steering with a lobe", theme.bad, DOTTED)]
+    sketch.curve("Visible sky", _CIRCLE[0], _CIRCLE[1], theme.text, 1.4)
+    sketch.legend([("Steering with a lobe", theme.bad, DOTTED)])
     if (free_deg := lobes.free_scan_deg) and free_deg < 90:
         u, v = np.sin(np.radians(free_deg)) * _CIRCLE
-        sketch.line(u, v, theme.good, 1.4, DASHED)
-        legend.append((f"Free to {free_deg:.1f}°", theme.good, DASHED))
+        sketch.curve(f"Free to {free_deg:.1f}°", u, v, theme.good, 1.4, DASHED)
     for u, v in lobes.places_uv(aim):
         sketch.mark(u, v, "circle", theme.bad, hollow=bool(np.hypot(u, v) > 1))
     sketch.mark(*aim, "circle", theme.accent)
     sketch.text(*aim, "Beam", theme.accent, (0, 1))
-    sketch.legend(legend)

@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from workbench.exchange.store.scan_table import scan_rows
 from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
 from workbench.gui.placement.grating_diagram import draw_grating_lobes
-from workbench.gui.plots.canvas import Canvas
+from workbench.gui.plots.canvas import Canvas, padded_range
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import NumberField
 from workbench.pattern.analyses.grating_lobes import grating_lobes
-from workbench.pattern.analyses.scan_range import SCANNED_TITLES, Scan, ScanRange, scan_range
+from workbench.pattern.analyses.scan_range import SCANNED_TITLES, Scan, scan_range
+from workbench.pattern.analyses.scanners import ScanRange
 
 _ABOUT = (
     "The beam is steered with its amplitudes and shaping phases as they are, and each angle shows its worst azimuth. "
@@ -72,15 +73,13 @@ class ScanDialog(AnalysisDialog):
     def _draw_figure(self, key: str, found: ScanRange) -> None:
         canvas, theme = self.canvases[key], self.workspace.theme
         angle_deg, values = np.array([(point.theta_deg, getattr(point, key)) for point in found.points], float).T
-        shown, ends = [*values[np.isfinite(values)], *([found.goal_db] if key == "sll_db" else [])], (0, angle_deg[-1])
-        low, high = min(shown, default=0), max(shown, default=0)
-        room = max(0.1 * (high - low), 0.2)
+        ends, up = (0, angle_deg[-1]), padded_range([*values, *([found.goal_db] if key == "sll_db" else [])], 0.2)
         legend: list[Any] = [("Worst azimuth", theme.series[0], SOLID), ("Goal", theme.bad, DOTTED)]
         if found.limit_deg is not None and found.limit_deg < ends[1]:
-            canvas.sketch.line([found.limit_deg] * 2, [low - room, high + room], theme.good, 1.2, DASHED)
+            canvas.sketch.line([found.limit_deg] * 2, up, theme.good, 1.2, DASHED)
             legend.append((f"Holds to {found.limit_deg:g}°", theme.good, DASHED))
         if key == "sll_db":
             canvas.sketch.line(ends, [found.goal_db] * 2, theme.bad, 1.2, DOTTED)
             canvas.sketch.legend(legend)
         canvas.sketch.line(angle_deg, values, theme.series[0], 1.8)
-        canvas.set_home(ends, (low - room, high + room))
+        canvas.set_home(ends, up)

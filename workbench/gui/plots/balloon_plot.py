@@ -15,6 +15,7 @@ from workbench.gui.plots.sketch import circle
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
 from workbench.gui.widgets.fields import AngleSlider
+from workbench.gui.widgets.parts import described
 from workbench.gui.widgets.text import Label
 from workbench.model.value import Floats, Integers
 from workbench.pattern.field.antenna import Aperture
@@ -47,9 +48,7 @@ class BalloonPlot(ComputedPlot[BalloonScene]):
             (self.azimuth, 305, "The azimuth that the pattern is seen from, in degrees"),
             (self.elevation, 25, "The height that the pattern is seen from, in degrees above the floor"),
         ):
-            slider.set_value(angle_deg)
-            slider.setToolTip(tip)
-            slider.setAccessibleName(tip)
+            described(slider, tip).set_value(angle_deg)
             slider.edited.connect(self.invalidate)
             slider.sliderReleased.connect(self.invalidate)
         self.set_tools(Label(" Turn"), self.azimuth, Label("  Tilt"), self.elevation)

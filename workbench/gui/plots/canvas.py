@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QMouseEvent
 from PySide6.QtWidgets import QApplication
@@ -12,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 from workbench.gui.plots.legend import Legend
 from workbench.gui.plots.sketch import Sketch
 from workbench.gui.theme import Theme
+from workbench.model.value import Floats
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,12 @@ class Canvas(pg.PlotWidget):
         metrics = QFontMetrics(self.text_font)
         self._axis("left").setWidth(metrics.horizontalAdvance(widest_tick) + 1.5 * metrics.height())
 
+    def space_degree_ticks(self, side: str, most: int) -> None:
+        """Fewer than `most` over the range on screen, at steps that suit angles."""
+        span_deg = np.ptp(self.view.viewRange()[side == "left"])
+        step_deg = next(step for step in (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45) if span_deg < most * step)
+        self._axis(side).setTickSpacing(step_deg, step_deg)
+
     def show_grid(self) -> None:
         """Not pyqtgraph's own, which drops the labels at the ends of the axes."""
         self.backdrop.grid(self._axis("bottom"), self._axis("left"))
@@ -122,6 +131,9 @@ class Canvas(pg.PlotWidget):
         if (across, up) != self._home and not self.is_dragging:
             self._home = across, up
             self.go_home()
+
+    def set_home_about(self, xy: Floats, margin: float | Floats) -> None:
+        self.set_home(*np.column_stack([np.nanmin(xy, axis=0) - margin, np.nanmax(xy, axis=0) + margin]).tolist())
 
     def go_home(self) -> None:
         if self._home:
@@ -181,3 +193,11 @@ class Canvas(pg.PlotWidget):
     def _point(self, event: QMouseEvent) -> tuple[float, float]:
         point = self.view.mapSceneToView(self.mapToScene(event.position().toPoint()))
         return point.x(), point.y()
+
+
+def padded_range(values: ArrayLike, least_room: float) -> tuple[float, float]:
+    """From the least finite value to the greatest, with a tenth of that span to spare at each end."""
+    finite = np.ravel(values)[np.isfinite(np.ravel(values))].tolist()
+    low, high = min(finite, default=0.0), max(finite, default=0.0)
+    room = max((high - low) / 10, least_room)
+    return low - room, high + room

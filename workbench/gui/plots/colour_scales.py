@@ -9,6 +9,7 @@ from workbench.gui.theme import Theme
 from workbench.pattern.views.beam_cut import CutLimit
 
 LEVELS, CYCLIC = "viridis", "CET-CBC1"
+MAP_INK, MASK_INK, BROKEN_INK = "#ffffff", "#ffc9f0", "#ff2d2d"  # over a map, whatever the theme
 
 
 @cache

@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.exchange.tables.csv_text import Row
 from workbench.gui.objectives import OBJECTIVES
+from workbench.gui.plots.canvas import padded_range
 from workbench.gui.plots.plot_panel import PlotPanel
 from workbench.gui.plots.sketch import DOTTED, SOLID
 from workbench.gui.state.searches import Search
@@ -58,10 +59,8 @@ class ConvergencePlot(PlotPanel):
                 sketch.mark(seconds[-1], values[-1], "circle", colour, hollow=search.run is not None, size=3)
             legend.append((search.label, colour, SOLID))
             latest_seconds, shown = max(latest_seconds, seconds[-1]), shown + values[np.isfinite(values)].tolist()
-        low, high = min(shown, default=0), max(shown, default=0)
-        room = max(0.1 * (high - low), 1)
         self.canvas.set_axis_titles("Time (s)", _QUANTITIES[key][1])
-        self.canvas.set_home((0, latest_seconds * 1.02 if legend else 10), (low - room, high + room))
+        self.canvas.set_home((0, latest_seconds * 1.02 if legend else 10), padded_range(shown, 1))
         if legend and key == "margin_db":
             sketch.line([0, 2 * latest_seconds], [0, 0], theme.muted)
         sketch.legend(legend[::-1][:5])

@@ -3,13 +3,12 @@
 import math
 from functools import partial
 from itertools import count
-
-from PySide6.QtWidgets import QMenu, QToolButton
+from typing import Any
 
 from workbench.gui.panel import Panel
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import AngleSlider, ChoiceField, NumberField
-from workbench.gui.widgets.parts import strip, tool_button
+from workbench.gui.widgets.parts import described, menu_button, strip
 from workbench.gui.widgets.text import Label, menu_text
 from workbench.model.errors import InputError
 from workbench.pattern.views.beam_cut import sidelobe_plane_deg
@@ -27,30 +26,43 @@ _CUTS = {
     "worst": "Worst sidelobe",
     "plane": "Plane at φ",
 }
+_PLANE_TIP = "The plane of the cut, φ, in degrees from the x axis"
 RANGES_DB = (30.0, 40.0, 50.0, 60.0, 80.0, 100.0, 120.0)
 
 
-class CutTools(Panel):
-    def __init__(self, workspace: Workspace, overlays: bool = True) -> None:
+class PlaneTools(Panel):
+    """A choice of cut, and a field for the plane of one that has no name."""
+
+    def __init__(self, workspace: Workspace, cuts: dict[Any, str], tip: str) -> None:
         super().__init__(workspace)
-        self._has_overlays = overlays
-        self.slider, self.phi = AngleSlider(0, 180), NumberField("°", 5)
-        for field in self.slider, self.phi:
-            field.setToolTip("The plane of the cut, φ, in degrees from the x axis")
-            field.setAccessibleName("Plane of the cut")
+        self.choice = described(ChoiceField(cuts), "Cut", tip)
+        self.phi = described(NumberField("°", 5), "Plane of the cut", _PLANE_TIP)
         self.phi.setFixedWidth(72)
-        self.slider.edited.connect(lambda: workspace.look(phi_deg=self.slider.angle_deg))
+        self.choice.edited.connect(self.take_choice)
         self.phi.edited.connect(self._take_typed_plane)
-        self.choice = ChoiceField(_CUTS)
-        self.choice.setToolTip("Which cut is shown. The azimuth and elevation cuts pass through the beam's aim.")
-        self.choice.setAccessibleName("Cut")
+
+    def take_choice(self) -> None:
+        raise NotImplementedError
+
+    def _take_typed_plane(self) -> None:
+        try:
+            self.workspace.look(phi_deg=math.fmod(self.phi.value(), 360))
+        except InputError as error:
+            self.workspace.show_error(f"The plane of the cut {error.cause}.")
+        self.redraw()
+
+
+class CutTools(PlaneTools):
+    def __init__(self, workspace: Workspace, overlays: bool = True) -> None:
+        tip = "Which cut is shown. The azimuth and elevation cuts pass through the beam's aim."
+        super().__init__(workspace, _CUTS, tip)
+        self._has_overlays = overlays
+        self.slider = described(AngleSlider(0, 180), "Plane of the cut", _PLANE_TIP)
+        self.slider.edited.connect(lambda: workspace.look(phi_deg=self.slider.angle_deg))
         self.choice.setMinimumContentsLength(11)
-        self.choice.edited.connect(self._take_choice)
-        show = tool_button("Show ▾", "Lay other patterns over this one, and choose the depth of the plot")
-        self.menu = QMenu(show)
+        show = menu_button("Show ▾", "Lay other patterns over this one, and choose the depth of the plot")
+        self.menu = show.menu()
         self.menu.aboutToShow.connect(self.fill_menu)
-        show.setMenu(self.menu)
-        show.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.column.addWidget(strip(Label(" Cut"), self.choice, self.phi, self.slider, None, show))
         workspace.measurement.changed.connect(self.invalidate)
 
@@ -88,7 +100,7 @@ class CutTools(Panel):
             menu.addAction(f"Unpin {menu_text(pin.label)}", partial(self.document.unpin, pin))
         menu.addSeparator()
 
-    def _take_choice(self) -> None:
+    def take_choice(self) -> None:
         match self.choice.value():
             case "worst":
                 self._go_to_worst()
@@ -97,13 +109,6 @@ class CutTools(Panel):
             case named:
                 self.workspace.look(cut=named, phi_deg=None)
         self.invalidate()
-
-    def _take_typed_plane(self) -> None:
-        try:
-            self.workspace.look(phi_deg=math.fmod(self.phi.value(), 360))
-        except InputError as error:
-            self.workspace.show_error(f"The plane of the cut {error.cause}.")
-        self.redraw()
 
     def _go_to_worst(self) -> None:
         beam, evaluation = self.workspace.shown.beams[self.workspace.view.beam], self.workspace.measurement.evaluation

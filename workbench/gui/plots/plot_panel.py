@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
@@ -119,6 +119,10 @@ class ComputedPlot(PlotPanel, Generic[Scene]):
 
     def draw(self, scene: Scene) -> None:
         raise NotImplementedError
+
+    def rows(self) -> Iterable[Row]:
+        scene: Any = self.scene
+        return scene.rows()
 
     def redraw(self) -> None:
         self._overdue.start()

@@ -34,6 +34,7 @@ class Sketch(pg.GraphicsObject):
         super().__init__(view)
         self.theme, self.magnification, self.is_exporting = theme, magnification, False
         self.texts: list[str] = []
+        self._entries: list[LegendEntry] = []
         self.legend_row: Legend | None = None
         self.frame: tuple[Any, ...] = ()  # the axes and the grid
         self.label_boxes: list[QRectF] = []  # in pixels, as last painted
@@ -47,7 +48,7 @@ class Sketch(pg.GraphicsObject):
 
     def clear(self) -> None:
         self._show_frame(True)
-        self._strokes, self.texts = [], []
+        self._strokes, self.texts, self._entries = [], [], []
         if self.legend_row is not None:
             self.legend_row.erase()
         self.update()
@@ -55,6 +56,13 @@ class Sketch(pg.GraphicsObject):
     def line(self, x: ArrayLike, y: ArrayLike, colour: Colour, width: float = 1, style: Qt.PenStyle = SOLID) -> None:
         """NaN breaks the line."""
         self._strokes.append(partial(self._draw_line, _path(x, y), QColor(colour), width * self.magnification, style))
+
+    def curve(
+        self, label: str, x: ArrayLike, y: ArrayLike, colour: Colour, width: float, style: Qt.PenStyle = SOLID
+    ) -> None:
+        """A line, with its entry in the legend."""
+        self.line(x, y, colour, width, style)
+        self.legend([(label, colour, style)])
 
     def area(self, x: ArrayLike, y: ArrayLike, colour: Colour) -> None:
         self._strokes.append(partial(self._draw_area, _path(x, y), QColor(colour)))
@@ -75,10 +83,11 @@ class Sketch(pg.GraphicsObject):
         self._strokes.append(partial(self._draw_text, QPointF(x, y), text, QColor(colour), side))
 
     def legend(self, entries: Sequence[LegendEntry]) -> None:
-        """It is drawn above the plot."""
+        """Adds to it. It is drawn above the plot."""
+        self._entries += entries
         self.texts += [text for text, _, _ in entries]
         if self.legend_row is not None:
-            self.legend_row.set_entries(entries)
+            self.legend_row.set_entries(self._entries)
 
     def grid(self, across: Any, up: Any) -> None:
         """Lines at the ticks of two axes, wherever zooming puts them."""
@@ -180,6 +189,11 @@ class Sketch(pg.GraphicsObject):
         painter.fillRect(self._view.rect(), faded(self.theme.surface, 0.8))
         painter.setPen(QColor(self.theme.muted))
         painter.drawText(self._view.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, text)
+
+
+def outline_between(along: Floats, one: Floats, other: Floats) -> tuple[Floats, Floats]:
+    """The outline of the area between two curves."""
+    return np.append(along, along[::-1]), np.append(one, other[::-1])
 
 
 def circle(radius: float) -> tuple[ArrayLike, ArrayLike]:

@@ -1,18 +1,16 @@
 """The whole visible sky in (u, v). A click chooses the cut, and regions are drawn on it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
 
 from workbench.exchange.tables.csv_text import Row
-from workbench.gui.plots.colour_scales import LEVELS, colour_map, level_ticks
+from workbench.gui.plots.colour_scales import BROKEN_INK, MAP_INK, level_ticks
 from workbench.gui.plots.cut_tools import CutTools
+from workbench.gui.plots.level_map import LevelMap
 from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, circle
 from workbench.gui.plots.sky_regions import SkyRegions
@@ -26,8 +24,6 @@ from workbench.model.sky.direction_systems import direction_readout
 from workbench.pattern.views.beam_cut import cut_line, plane_through_deg
 from workbench.pattern.views.beam_sky import BeamSky, Outline, Violations, outline
 
-_INK, _BROKEN = "#ffffff", "#ff2d2d"  # over the map, whatever the theme
-_SHADES = np.array([(0, 0, 0, 0), faded(_BROKEN, 0.7).getRgb()], np.uint8)
 # Samples across the map. While the window follows a drag, a quarter of the work keeps it moving.
 _LEAST_SIZE, _LEAST_FOLLOWING_SIZE, _MOST_SIZE = 513, 257, 1281
 
@@ -68,12 +64,9 @@ class SkyPlot(ComputedPlot[SkyScene]):
         self.regions = SkyRegions(self)
         self.set_tools(self.tools, self.regions)
         self.canvas.show_as_picture()
-        self.canvas.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         self.canvas.view.setLimits(minXRange=0.02, maxXRange=30)
         self.canvas.set_home((-1.25, 1.25), (-1.14, 1.14))
-        self.image, self.shading = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(axisOrder="row-major")
-        self.canvas.addItem(self.image)
-        self.canvas.addItem(self.shading)
+        self.map = LevelMap(self.canvas)
         self.canvas.drag_at = self.regions.drag_at
         self.canvas.clicked.connect(self._take_click)
         workspace.measurement.changed.connect(self.invalidate)
@@ -101,21 +94,16 @@ class SkyPlot(ComputedPlot[SkyScene]):
         sketch, theme, range_db = self.canvas.sketch, self.workspace.theme, self.workspace.view.range_db
         sky, beam = scene.sky, scene.design.beams[scene.beam]
         edge = 1 + (sky.axis[1] - sky.axis[0]) / 2
-        self.image.setImage(sky.level_db, levels=(-range_db, 0), lut=colour_map(LEVELS).getLookupTable(nPts=255))
-        self.shading.setImage(scene.broken.area.view(np.uint8), levels=(0, 1), lut=_SHADES)
-        self.shading.setVisible(bool(scene.broken.area.any()))
-        for image in self.image, self.shading:
-            image.setRect(QRectF(-edge, -edge, 2 * edge, 2 * edge))
-        self.canvas.set_colour_bar(colour_map(LEVELS), level_ticks(range_db))
+        self.map.show(sky.level_db, (-edge, edge, -edge, edge), level_ticks(range_db), scene.broken.area)
         sketch.line(*circle(1), theme.muted, 1.5)
         for theta_deg in 30, 60:
-            sketch.line(*circle(math.sin(math.radians(theta_deg))), faded(_INK, 0.3))
+            sketch.line(*circle(math.sin(math.radians(theta_deg))), faded(MAP_INK, 0.3))
         for u, v, text in (1, 0, "u = 1"), (-1, 0, "u = −1"), (0, 1, "v = 1"), (0, -1, "v = −1"):
             sketch.text(u, v, text, theme.muted, (u, v))
         ends_u, ends_v = cut_line(beam, self.workspace.view.plane).uv(np.linspace(-90, 90, 37))
-        sketch.line(ends_u[0], ends_v[0], _INK, 1.2, DASHED)
+        sketch.line(ends_u[0], ends_v[0], MAP_INK, 1.2, DASHED)
         self.regions.draw(beam, scene.outlines)
-        sketch.line(scene.broken.lines[0], scene.broken.lines[1], _BROKEN, 3)
+        sketch.line(scene.broken.lines[0], scene.broken.lines[1], BROKEN_INK, 3)
         for number, null in enumerate(beam.nulls, 1):
             sketch.mark(*direction_uv(null.direction_deg), "diamond", theme.text, hollow=True)
             sketch.text(*direction_uv(null.direction_deg), f"null {number}", theme.text, (0, 1))
@@ -124,18 +112,13 @@ class SkyPlot(ComputedPlot[SkyScene]):
             worst_hz = figures.worst_hz.get("sll_db" if beam.sidelobe_regions else "sky_sll_db")
             if worst_uv := figures.sidelobe_uv if beam.sidelobe_regions else figures.sky_sidelobe_uv:
                 sketch.mark(*worst_uv, "triangle", theme.text, hollow=True)
-                across, up = np.subtract(
-                    worst_uv, figures.peak_uv or beam.steer_uv
-                )  # The label lies away from the beam.
+                # The label lies away from the beam.
+                across, up = np.subtract(worst_uv, figures.peak_uv or beam.steer_uv)
                 side = (math.copysign(1, across), 0.3) if abs(across) > abs(up) else (0, 1.4 if up > 0 else -0.8)
                 where = f", at {frequency_text(worst_hz)}" if worst_hz else ""
                 sketch.text(*worst_uv, f"worst sidelobe{where}", theme.text, side)
         if sky.is_dark:
             sketch.veil("Nothing is radiated.")
-
-    def rows(self) -> Iterable[Row]:
-        assert self.scene
-        return self.scene.rows()
 
     def summary(self) -> str:
         if self.scene and self.scene.outlines:

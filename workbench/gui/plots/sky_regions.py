@@ -2,20 +2,17 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import Qt
 
 from workbench.gui.plots.canvas import Drag
+from workbench.gui.plots.colour_scales import MAP_INK
 from workbench.gui.plots.plot_panel import PlotPanel
-from workbench.gui.plots.region_tools import GRAB_PIXELS, Pen, RegionTools
+from workbench.gui.plots.region_tools import GRAB_PIXELS, Grip, Pen, RegionTools
 from workbench.gui.plots.sketch import DASHED
-from workbench.gui.theme import faded
 from workbench.model.beam import Beam
-from workbench.model.edits.region_edits import Place, levels_text, regions_of, usual_mask
+from workbench.model.edits.region_edits import Place, levels_text, regions_of
 from workbench.model.edits.region_moves import (
-    STEP_DEG,
     angle_of_deg,
     moved,
     rounded_direction_deg,
@@ -23,9 +20,8 @@ from workbench.model.edits.region_moves import (
     with_corner_at,
     with_end_at,
 )
-from workbench.model.errors import InputError
 from workbench.model.sky.direction import direction_uv
-from workbench.model.sky.region import Aim, Mask, Region
+from workbench.model.sky.region import Aim, Region
 from workbench.pattern.views.beam_sky import Outline, outline
 
 _CIRCLE = "Drag from the circle's centre to its edge."
@@ -38,14 +34,6 @@ _PENS = {
     "Sidelobes Outside a Circle": Pen("sidelobes", "circle", _CIRCLE),
     "Sidelobes Outside an Outline": Pen("sidelobes", "outline", _OUTLINE),
 }
-# Over the map, whatever the theme.
-_SIDELOBE_INK, _MASK_INK, _SHADOW = "#ffffff", "#ffc9f0", faded("#000000", 0.55)
-
-
-class _SkyGrip(NamedTuple):
-    place: Place
-    action: str
-    changed: Callable[[float, float], Region]
 
 
 class SkyRegions(RegionTools):
@@ -63,14 +51,11 @@ class SkyRegions(RegionTools):
     def draw(self, beam: Beam, outlines: dict[Place, Outline]) -> None:
         sketch, theme, self._drawn = self.canvas.sketch, self.workspace.theme, (beam, outlines)
         for place, region in regions_of(beam).items():
-            (border, ticks, label_uv), is_selected = outlines[place], place == self.selected
-            ink, width = _MASK_INK if place.key == "masks" else _SIDELOBE_INK, 2.6 if is_selected else 1.4
-            sketch.line(border[0], border[1], _SHADOW, width + 1.6)
-            sketch.line(border[0], border[1], ink, width)
-            sketch.line(ticks[0], ticks[1], ink)
+            border, ticks, label_uv = outlines[place]
+            sketch.line(ticks[0], ticks[1], self.draw_border(place, border))
             is_inside = place.key == "masks" and region.polygon_uv is not None
             sketch.text(*label_uv, place.tag, theme.text, (0, -0.6 if is_inside else 0.6))
-            for uv in _grips_uv(region, beam.steer_uv) if is_selected else ():
+            for uv in _grips_uv(region, beam.steer_uv) if place == self.selected else ():
                 sketch.mark(*uv, "circle", theme.text, hollow=True, size=3)
 
     def follow(self, u: float, v: float) -> None:
@@ -78,13 +63,13 @@ class SkyRegions(RegionTools):
         if self._corners:
             sketch = self.canvas.pointer_sketch
             across, up = np.array([*self._corners, (u, v)]).T
-            sketch.line(across, up, _SIDELOBE_INK, 1.4, DASHED)
+            sketch.line(across, up, MAP_INK, 1.4, DASHED)
             for corner in self._corners:
                 sketch.mark(*corner, "circle", self.workspace.theme.text, hollow=True, size=3)
             sketch.update()
 
     def advice_at(self, u: float, v: float) -> str:
-        if (grip := self._grip_at(u, v)) is None:
+        if (grip := self.grip_at(u, v)) is None:
             return ""
         levels = levels_text(self.beam, regions_of(self.beam)[grip.place])
         return f"{grip.place.title.capitalize()}: {levels}. Drag to {grip.action}; click to select."
@@ -98,20 +83,12 @@ class SkyRegions(RegionTools):
                 self._corners.append(rounded_uv((u, v)))
                 self.follow(u, v)
             return True
-        if self.pen:
-            return True
-        grip = self._grip_at(u, v)
-        self.select(grip.place if grip else None)
-        return grip is not None
+        return self.pen is not None or self.select_at(u, v)
 
-    def drag_at(self, u: float, v: float) -> Drag | None:
-        if pen := self.pen:
-            return None if self._corners else self._drawing(pen, (u, v))
-        grip = self._grip_at(u, v)
-        return self.dragging(grip.place, Qt.CursorShape.SizeAllCursor, grip.changed) if grip else None
-
-    def _drawing(self, pen: Pen, start: Aim) -> Drag:
-        aim = self.beam.steer_uv
+    def stroke(self, pen: Pen, x: float, y: float) -> Drag | None:
+        if self._corners:
+            return None
+        start, aim = (x, y), self.beam.steer_uv
 
         def drawn(u: float, v: float) -> Region:
             if pen.form == "outline":
@@ -119,37 +96,22 @@ class SkyRegions(RegionTools):
                 return self._outlined(pen, [(left, top), (right, top), (right, bottom), (left, bottom)])
             around_deg = None if self._is_near(start, aim) else rounded_direction_deg(start)
             cone = Region(off_axis_deg=(0.0, 180.0), around_deg=around_deg)
-            radius_deg = min(max(round(angle_of_deg(cone, (u, v), aim), 1), STEP_DEG), 180 - STEP_DEG)
-            angles_deg = (radius_deg, 180.0) if pen.purpose == "sidelobes" else (0.0, radius_deg)
-            return self._with_purpose(pen, {"off_axis_deg": angles_deg, "around_deg": around_deg})
+            angles_deg = pen.cone_deg(angle_of_deg(cone, (u, v), aim))
+            return pen.region(self.beam, {"off_axis_deg": angles_deg, "around_deg": around_deg})
 
-        def show(u: float, v: float) -> None:
-            sketch = self.canvas.pointer_sketch
-            sketch.clear()
-            try:
-                across, up = outline(drawn(u, v), aim).border
-                sketch.line(across, up, _SIDELOBE_INK, 1.4, DASHED)
-            except InputError:  # The rectangle has no area yet.
-                return
-
-        return Drag(show, Qt.CursorShape.CrossCursor, lambda u, v: self.add(lambda: drawn(u, v)))
+        return self.drawing(drawn, lambda u, v: [outline(drawn(u, v), aim).border], MAP_INK)
 
     def _close_outline(self) -> None:
         if (pen := self.pen) and len(corners := self._corners) > 2:
             self.add(lambda: self._outlined(pen, corners))
 
     def _outlined(self, pen: Pen, corners: list[Aim]) -> Region:
-        return self._with_purpose(pen, {"polygon_uv": corners, "outside": pen.purpose == "sidelobes"})
-
-    def _with_purpose(self, pen: Pen, where: dict[str, Any]) -> Region:
-        if pen.purpose == "sidelobes":
-            return Region.parse(where)
-        return Mask.parse(where | usual_mask(self.beam, is_coverage=pen.purpose == "cover"))
+        return pen.region(self.beam, {"polygon_uv": corners, "outside": pen.purpose == "sidelobes"})
 
     def _is_near(self, uv: Aim, other: Aim) -> bool:
         return math.dist(uv, other) <= self._reach()
 
-    def _grip_at(self, u: float, v: float) -> _SkyGrip | None:
+    def grip_at(self, u: float, v: float) -> Grip | None:
         """The selected region comes first, and corners and centres come before borders."""
         if self.pen or self._drawn is None or self._drawn[0] != self.beam:
             return None
@@ -161,14 +123,14 @@ class SkyRegions(RegionTools):
             for at, uv in enumerate(_grips_uv(region, aim)):
                 # Until it is selected, a cone's centre is not marked, and a click there is for the cut.
                 if self._is_near(start, uv) and (region.off_axis_deg is None or place == self.selected):
-                    return _SkyGrip(place, *_point_action(region, at, start, aim))
+                    return Grip(place, *_point_action(region, at, start, aim))
         distances = {place: _distance(outlines[place], start) for place in order}
         if not order or distances[place := min(order, key=distances.__getitem__)] > self._reach():
             return None
         region = regions[place]
         if region.off_axis_deg:
-            return _SkyGrip(place, "resize it", lambda u, v: with_end_at(region, start, (u, v), aim))
-        return _SkyGrip(place, "move it", lambda u, v: moved(region, start, (u, v), aim))
+            return Grip(place, "resize it", lambda u, v: with_end_at(region, start, (u, v), aim))
+        return Grip(place, "move it", lambda u, v: moved(region, start, (u, v), aim))
 
     def _reach(self) -> float:
         return GRAB_PIXELS * self.canvas.pixel_size()[0]

@@ -1,22 +1,15 @@
 """A study's convergence and box plots."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from workbench.gui.plots.canvas import Canvas
-from workbench.gui.plots.sketch import SOLID
+from workbench.gui.plots.canvas import Canvas, padded_range
+from workbench.gui.plots.sketch import outline_between
 from workbench.gui.theme import Theme, faded
 from workbench.gui.widgets.text import sentence
 from workbench.synthesis.experiments.statistics import box
 from workbench.synthesis.experiments.study_result import StudyResult
 
 _HALF_BOX = 0.25
-
-
-def padded_range(values: ArrayLike, least_room: float = 0.01) -> tuple[float, float]:
-    low, high = float(np.min(values)), float(np.max(values))
-    room = max(0.08 * (high - low), least_room)
-    return low - room, high + room
 
 
 def start_drawing(canvas: Canvas, theme: Theme, has_results: bool) -> bool:
@@ -37,14 +30,13 @@ def draw_convergence(canvas: Canvas, result: StudyResult | None, theme: Theme) -
         # Each value holds until the next.
         spent = np.repeat(curve.spent, 2)[1:]
         lower, upper = (np.repeat(edge, 2)[:-1] for edge in (curve.lower_quartile, curve.upper_quartile))
-        canvas.sketch.area(np.append(spent, spent[::-1]), np.append(lower, upper[::-1]), faded(colours[label], 0.2))
-        canvas.sketch.line(spent, np.repeat(curve.median, 2)[:-1], colours[label], 1.8)
+        canvas.sketch.area(*outline_between(spent, lower, upper), faded(colours[label], 0.2))
+        canvas.sketch.curve(label, spent, np.repeat(curve.median, 2)[:-1], colours[label], 1.8)
         canvas.sketch.mark(spent[-1], curve.median[-1], "circle", colours[label], size=3)
         # The first generations' costs can be thousands of times the last, and would flatten everything else.
         shown += [curve.lower_quartile.min(), curve.upper_quartile[-1], curve.median[len(curve.spent) // 8]]
-    canvas.sketch.legend([(label, colours[label], SOLID) for label in curves])
     canvas.set_axis_titles(sentence(result.unit), "Cost: median and quartiles")
-    canvas.set_home((0, 1.02 * result.allowed), padded_range(shown))
+    canvas.set_home((0, 1.02 * result.allowed), padded_range(shown, 0.01))
 
 
 def draw_boxes(canvas: Canvas, result: StudyResult | None, theme: Theme) -> None:
@@ -68,4 +60,5 @@ def draw_boxes(canvas: Canvas, result: StudyResult | None, theme: Theme) -> None
         for cost in outliers:
             sketch.mark(place, cost, "circle", colour, hollow=True, size=3)
     canvas.set_axis_titles("", "Final cost")
-    canvas.set_home((-0.6, len(labels) - 0.4), padded_range([cost for each in labels for cost in result.costs(each)]))
+    costs = [cost for each in labels for cost in result.costs(each)]
+    canvas.set_home((-0.6, len(labels) - 0.4), padded_range(costs, 0.01))

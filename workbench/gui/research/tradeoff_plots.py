@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from workbench.gui.plots.canvas import Canvas
+from workbench.gui.plots.canvas import Canvas, padded_range
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID, LegendEntry
-from workbench.gui.research.study_plots import padded_range, start_drawing
+from workbench.gui.research.study_plots import start_drawing
 from workbench.gui.theme import Theme
 from workbench.synthesis.experiments.tradeoff import TradeoffResult
 

@@ -1,9 +1,12 @@
 """Buttons, rows and scrolling pages, each made in one call."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QScrollArea, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QPushButton, QScrollArea, QSizePolicy, QToolButton, QWidget
+
+Widget = TypeVar("Widget", bound=QWidget)
 
 
 def button(text: str, tip: str, act: Callable[[], object]) -> QPushButton:
@@ -22,6 +25,20 @@ def tool_button(text: str, tip: str, act: Callable[[], object] | None = None, ch
     if act:
         made.clicked.connect(lambda: act())
     return made
+
+
+def menu_button(text: str, tip: str, checkable: bool = False) -> QToolButton:
+    made = tool_button(text, tip, checkable=checkable)
+    made.setMenu(QMenu(made))
+    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return made
+
+
+def described(widget: Widget, name: str, tip: str = "") -> Widget:
+    """For a field that has no label: the name that a screen reader says, and a tip, which by default is the name."""
+    widget.setAccessibleName(name)
+    widget.setToolTip(tip or name)
+    return widget
 
 
 def strip(*widgets: QWidget | None, margin: int = 0) -> QWidget:

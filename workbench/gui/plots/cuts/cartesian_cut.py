@@ -1,7 +1,6 @@
 """The cut as level against angle, with the specification drawn on it to be dragged."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
@@ -9,25 +8,17 @@ from workbench.gui.plots.canvas import Drag
 from workbench.gui.plots.cuts.cut_plot import CutPlot
 from workbench.gui.plots.cuts.cut_regions import CutRegions
 from workbench.gui.plots.cuts.cut_scene import CutScene
+from workbench.gui.plots.cuts.projections import HEADROOM_DB, Cartesian
 from workbench.gui.plots.cuts.spec_handles import Handle
 from workbench.gui.plots.region_tools import GRAB_PIXELS
 from workbench.gui.state.workspace import Workspace
 from workbench.model.edits.revision import with_beam
-from workbench.model.value import Floats
 from workbench.pattern.views.beam_cut import BeamCut
 
-_HEADROOM_DB = 4
 
-
-class CartesianCut(CutPlot):
-    title = "Cut"
-
+class CartesianCut(Cartesian[CutScene], CutPlot):
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
         super().__init__(workspace, presenting)
-        self.canvas.show_grid()
-        self.canvas.view.setMouseEnabled(x=True, y=False)
-        self.canvas.view.setLimits(xMin=-90, xMax=90, minXRange=1)
-        self.canvas.view.sigXRangeChanged.connect(self._space_ticks)
         self.canvas.plotItem.getAxis("left").setTickSpacing(10, 10)
         self.canvas.drag_at = self._drag_at
 
@@ -39,15 +30,9 @@ class CartesianCut(CutPlot):
     def summary(self) -> str:
         return self.regions.instruction or super().summary()
 
-    def project(self, angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
-        return np.asarray(angle_deg), np.maximum(level_db, self.floor_db - 0.3)
-
-    def unproject(self, x: float, y: float) -> tuple[float, float]:
-        return x, y
-
     def draw_frame(self, cut: BeamCut) -> None:
         self.canvas.set_axis_titles(f"{cut.angle_title} (°)", "Level (dB)")
-        self.canvas.set_home((-90, 90), (self.floor_db, _HEADROOM_DB))
+        self.canvas.set_home((-90, 90), (self.floor_db, HEADROOM_DB))
 
     def draw(self, scene: CutScene) -> None:
         super().draw(scene)
@@ -58,14 +43,13 @@ class CartesianCut(CutPlot):
             worst = scene.cut.worst_sidelobe
             end_deg, inward = (min(goal_deg), 1) if worst and worst[0] > np.mean(goal_deg) else (max(goal_deg), -1)
             sketch.text(end_deg, max(scene.cut.goal_db, self.floor_db), text, theme.muted, (inward, 0.8))
-        if not self.presenting:
-            self.regions.draw_grips(scene.cut)
+        if self.presenting:
+            return
+        self.regions.draw_grips(scene.cut)
         for handle in self.handles:
-            if not handle.is_level and not self.presenting:
+            if not handle.is_level and handle.key != "hpbw_deg":
                 height_db = handle.start + 2 if handle.key == "coverage_deg" else (handle.start + handle.end) / 2
-                colour = theme.bad if handle.is_broken else theme.good if handle.key == "coverage_deg" else theme.muted
-                if handle.key != "hpbw_deg":
-                    sketch.mark(handle.position, height_db, "grip", colour, hollow=True)
+                sketch.mark(handle.position, height_db, "grip", handle.colour(theme), hollow=True)
 
     def hover(self, x: float, y: float) -> None:
         super().hover(x, y)
@@ -73,12 +57,6 @@ class CartesianCut(CutPlot):
             self.readout.setText(advice)
         elif handle := self._handle_at(x, y):
             self.readout.setText(f"Drag to {'change the' if handle.is_set else 'set a'} {handle.title}.")
-
-    def _space_ticks(self, _: object, shown_deg: list[float]) -> None:
-        step_deg = next(
-            step for step in (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30) if shown_deg[1] - shown_deg[0] < 13 * step
-        )
-        self.canvas.plotItem.getAxis("bottom").setTickSpacing(step_deg, step_deg)
 
     def _handle_at(self, angle_deg: float, level_db: float) -> Handle | None:
         pixel_deg, pixel_db = self.canvas.pixel_size()

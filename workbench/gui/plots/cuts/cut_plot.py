@@ -1,20 +1,18 @@
-"""What the Cartesian and the polar cut have in common: all but the way that (angle, level) lands on the canvas."""
+"""A cut through the front half of the sky, in either projection."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QToolButton, QWidget
 
-from workbench.exchange.tables.csv_text import Row
 from workbench.gui.plots.colour_scales import limit_colour
 from workbench.gui.plots.cut_tools import CutTools
 from workbench.gui.plots.cuts.cut_scene import CutScene, Trace, cut_scene
+from workbench.gui.plots.cuts.projections import AnglePlot
 from workbench.gui.plots.cuts.spec_handles import Handle, spec_handles
-from workbench.gui.plots.plot_panel import ComputedPlot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID, LegendEntry
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import faded
@@ -24,7 +22,6 @@ from workbench.model.edits.beam_shapes import width_limits_deg
 from workbench.model.edits.revision import with_beam
 from workbench.model.frequencies import frequency_text, ratio_text
 from workbench.model.sky.direction_systems import direction_readout
-from workbench.model.value import Floats
 from workbench.pattern.measure.checks import SLACK_DB
 from workbench.pattern.views.beam_cut import BeamCut
 from workbench.pattern.views.mask_levels import is_judged_on_sky
@@ -36,9 +33,7 @@ _SKY_COST = 8  # of a cut that needs the whole sky's peak, against one that does
 _NOTICEABLY_WORSE_DB = 0.2
 
 
-class CutPlot(ComputedPlot[CutScene]):
-    delay_ms = 0
-
+class CutPlot(AnglePlot[CutScene]):
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
         super().__init__(workspace, presenting)
         self.tools = CutTools(workspace)
@@ -51,28 +46,15 @@ class CutPlot(ComputedPlot[CutScene]):
         workspace.measurement.changed.connect(self._take_figures)
 
     @property
-    def floor_db(self) -> float:
-        return -self.workspace.view.range_db
-
-    @property
     def is_current(self) -> bool:
         """Whether the beam that is drawn is the design's own. An edit aimed at an outdated drawing would go astray."""
-        beam = self.workspace.view.beam
-        return self.scene is not None and (self.scene.beam, self.scene.cut.beam) == (
-            beam,
-            self.workspace.shown.beams[beam],
-        )
+        scene, beam = self.scene, self.workspace.view.beam
+        return scene is not None and scene.beam == beam and scene.cut.beam == self.workspace.shown.beams[beam]
 
     def drawing_tools(self) -> QWidget:
         button = QToolButton()
         button.setDefaultAction(self.null_tool)
         return button
-
-    def project(self, angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
-        raise NotImplementedError
-
-    def unproject(self, x: float, y: float) -> tuple[float, float]:
-        raise NotImplementedError
 
     def draw_frame(self, cut: BeamCut) -> None:
         raise NotImplementedError
@@ -103,7 +85,7 @@ class CutPlot(ComputedPlot[CutScene]):
         legend: list[LegendEntry] = [(f"{cut.beam.name}, {cut.title}{self._at_text(scene)}", colour, SOLID)]
         legend += [self._draw_overlay(trace) for trace in scene.overlays]
         for angle_deg, level_db, limit_db in cut.violations():
-            self._fill_between(angle_deg, level_db, limit_db, faded(theme.bad, 0.45))
+            self.fill(angle_deg, level_db, limit_db, theme.bad, 0.45)
         for handle in self.handles:
             self._draw_handle(handle)
         self._draw_limits(cut)
@@ -112,10 +94,6 @@ class CutPlot(ComputedPlot[CutScene]):
         sketch.legend(legend)
         if cut.lobes is None:
             sketch.veil("Nothing is radiated in this cut.")
-
-    def rows(self) -> Iterable[Row]:
-        assert self.scene
-        return self.scene.rows()
 
     def summary(self) -> str:
         if self.scene is None:
@@ -143,11 +121,8 @@ class CutPlot(ComputedPlot[CutScene]):
         if self.scene is None or self.scene.cut.lobes is None or abs(angle_deg) > 90:
             self.end_hover()
             return
-        cut, sketch, theme = self.scene.cut, self.canvas.pointer_sketch, self.workspace.theme
-        level_db = float(cut.level_at(angle_deg))
-        sketch.clear()
-        sketch.line(*self.project([angle_deg] * 2, [self.floor_db, 0]), faded(theme.muted, 0.6))
-        sketch.mark(*self._point(angle_deg, level_db), "circle", theme.series_colour(self.scene.beam))
+        cut, level_db = self.scene.cut, float(self.scene.cut.level_at(angle_deg))
+        self.point_out(angle_deg, level_db, self.scene.beam)
         direction = (angle_deg, cut.phi_deg) if cut.passes_broadside else cut.direction_at(angle_deg)
         parts = [direction_readout(direction), f"{cut.beam.name}: {level_db:z.1f} dB"]
         for trace in self.scene.overlays:
@@ -159,14 +134,6 @@ class CutPlot(ComputedPlot[CutScene]):
         is_over_band = self.workspace.band_ratios is not None
         return f", {ratio_text(scene.frequency_ratio, scene.design.frequency_hz)}" if is_over_band else ""
 
-    def _point(self, angle_deg: float, level_db: float) -> tuple[float, float]:
-        x, y = self.project(angle_deg, max(level_db, self.floor_db))
-        return float(x), float(y)
-
-    def _fill_between(self, angle_deg: Floats, one_db: Floats, other_db: Floats, colour: object) -> None:
-        outline = self.project(np.append(angle_deg, angle_deg[::-1]), np.append(one_db, other_db[::-1]))
-        self.canvas.sketch.area(*outline, colour)  # type: ignore[arg-type]
-
     def _shade_spec(self, cut: BeamCut) -> None:
         """Grey where the pattern may not be, and green where a shaped beam is to lie."""
         theme, beam = self.workspace.theme, cut.beam
@@ -174,15 +141,15 @@ class CutPlot(ComputedPlot[CutScene]):
         if (width_deg := most_deg or got_deg) and cut.is_specified and not beam.sidelobe_regions:
             first_deg, last_deg = cut.centred_edges_deg("fnbw_deg", width_deg)
             for angle_deg in np.linspace(-90, max(first_deg, -90), 46), np.linspace(min(last_deg, 90), 90, 46):
-                self._fill_between(angle_deg, np.full(46, cut.goal_db), np.zeros(46), faded(theme.muted, 0.08))
+                self.fill(angle_deg, np.full(46, cut.goal_db), np.zeros(46), theme.muted, 0.08)
         for each in cut.limits:
             if each.limit.key != "template_db":
                 beyond_db = np.full(len(each.limit_db), self.floor_db) if each.limit.is_floor else each.limit_db.clip(0)
-                self._fill_between(each.angle_deg, each.limit_db, beyond_db, faded(theme.muted, 0.08))
+                self.fill(each.angle_deg, each.limit_db, beyond_db, theme.muted, 0.08)
         for allowed in cut.mask_bands():
-            self._fill_between(*allowed, faded(theme.good, 0.25))
+            self.fill(*allowed, theme.good, 0.25)
         if band := cut.ripple_band():
-            self._fill_between(*band, faded(theme.good, 0.25))
+            self.fill(*band, theme.good, 0.25)
             self.canvas.sketch.line(*self.project(band[0], band[2]), theme.good)
 
     def _draw_limits(self, cut: BeamCut) -> None:
@@ -194,15 +161,13 @@ class CutPlot(ComputedPlot[CutScene]):
         for each in sorted(cut.limits, key=lambda each: -np.ptp(each.angle_deg)):
             if (place := each.limit.place).key == "masks" and place not in named:
                 named.add(place)
-                middle, is_under = len(each.angle_deg) // 2, each.limit.key == "at_least_db"
-                at = self._point(each.angle_deg[middle], each.limit_db[middle])
-                sketch.text(*at, place.title, limit_colour(self.workspace.theme, each), (0, -0.8 if is_under else 0.8))
+                self.name_mask(each, place.title, is_under=each.limit.key == "at_least_db")
 
     def _draw_overlay(self, trace: Trace) -> LegendEntry:
         theme = self.workspace.theme
         if trace.kind == "band":
             floor_db = np.full(len(trace.level_db), self.floor_db)
-            self._fill_between(trace.angle_deg, trace.level_db, floor_db, faded(theme.series_colour(trace.number), 0.1))
+            self.fill(trace.angle_deg, trace.level_db, floor_db, theme.series_colour(trace.number), 0.1)
         colour, style = {
             "band": (faded(theme.text, 0.75), SOLID),
             "edge": (faded(theme.series_colour(len(self.workspace.shown.beams) + trace.number), 0.7), SOLID),
@@ -215,8 +180,7 @@ class CutPlot(ComputedPlot[CutScene]):
         return trace.label, colour, style
 
     def _draw_handle(self, handle: Handle) -> None:
-        theme = self.workspace.theme
-        colour = theme.bad if handle.is_broken else theme.good if handle.key == "coverage_deg" else theme.muted
+        colour = handle.colour(self.workspace.theme)
         along = np.linspace(handle.start, handle.end, 61 if handle.is_level else 2)
         across = np.full(len(along), handle.position)
         line = self.project(along, across) if handle.is_level else self.project(across, along)
@@ -225,26 +189,26 @@ class CutPlot(ComputedPlot[CutScene]):
     def _mark_lobes(self, cut: BeamCut, colour: str) -> None:
         sketch, theme = self.canvas.sketch, self.workspace.theme
         for number, angle_deg in cut.nulls_on_cut().items():
-            at = self._point(angle_deg, cut.beam.nulls[number].depth_db)
+            at = self.point(angle_deg, cut.beam.nulls[number].depth_db)
             sketch.mark(*at, "triangle", theme.text, hollow=True, size=5)
             sketch.text(*at, f"null {number + 1}", theme.text, (0, 1.4))
         half_power, first_nulls = cut.edges_deg("hpbw_deg"), cut.edges_deg("fnbw_deg")
         if half_power is not None and first_nulls is not None and cut.beam.has_widths:
             for angle_deg in half_power:
-                sketch.mark(*self._point(angle_deg, float(cut.level_at(angle_deg))), "circle", colour, True, 3)
+                sketch.mark(*self.point(angle_deg, float(cut.level_at(angle_deg))), "circle", colour, True, 3)
             for angle_deg in first_nulls:
-                sketch.mark(*self._point(angle_deg, float(cut.level_at(angle_deg))), "diamond", colour, True)
+                sketch.mark(*self.point(angle_deg, float(cut.level_at(angle_deg))), "diamond", colour, True)
             # On the side away from the worst sidelobe, which has a label too.
             side = int(cut.lobes is not None and cut.lobes.sidelobe_deg[0] < half_power.mean())
             text = f"{cut.width_deg('hpbw_deg'):.1f}° in this cut"
-            sketch.text(*self._point(half_power[side], cut.peak_db - 3), text, theme.text, (2.2 * side - 1.1, 0))
+            sketch.text(*self.point(half_power[side], cut.peak_db - 3), text, theme.text, (2.2 * side - 1.1, 0))
         if cut.lobes and (worst := cut.worst_sidelobe):
             angle_deg, sll_db = worst
             level_db = float(cut.level_at(angle_deg))
             is_shoulder = not cut.beam.sidelobe_regions and level_db > sll_db + cut.peak_db + _NOTICEABLY_WORSE_DB
             outward = 0.6 if angle_deg > cut.lobes.peak_deg[0] else -0.6  # clear of the main lobe
             is_too_high = (cut.is_specified or bool(cut.beam.sidelobe_regions)) and sll_db > cut.beam.sll_db + SLACK_DB
-            at, text = self._point(angle_deg, level_db), ("shoulder: " if is_shoulder else "") + f"{sll_db:z.1f} dB"
+            at, text = self.point(angle_deg, level_db), ("shoulder: " if is_shoulder else "") + f"{sll_db:z.1f} dB"
             sketch.mark(*at, "triangle", theme.bad if is_too_high else colour)
             sketch.text(*at, text, theme.bad if is_too_high else theme.text, (outward, 1.3))
 

@@ -1,7 +1,6 @@
 """Regions on the Cartesian cut: drawing them, and dragging their ends, their middles and their levels."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -10,9 +9,7 @@ from workbench.gui.plots.canvas import Drag
 from workbench.gui.plots.colour_scales import limit_colour
 from workbench.gui.plots.cuts.cut_plot import CutPlot
 from workbench.gui.plots.cuts.spec_handles import goal_at
-from workbench.gui.plots.region_tools import GRAB_PIXELS, Pen, RegionTools
-from workbench.gui.plots.sketch import DASHED
-from workbench.model.edits.region_edits import Place
+from workbench.gui.plots.region_tools import GRAB_PIXELS, Grip, Pen, RegionTools
 from workbench.model.edits.region_moves import STEP_DEG, moved, raised, rounded_direction_deg, with_end_at
 from workbench.model.sky.region import Aim, Mask, Region
 from workbench.pattern.views.beam_cut import BeamCut, CutLimit
@@ -23,21 +20,14 @@ _PENS = {
     "Mask: At Least": Pen("cover", "sector", _ALONG),
     "Sidelobe Region": Pen("sidelobes", "sector", "Drag from the first angle to the last."),
 }
-_Cursor = Qt.CursorShape
-
-
-class _CutGrip(NamedTuple):
-    place: Place
-    action: str
-    cursor: Qt.CursorShape
-    changed: Callable[[float, float], Any]
+_SIDEWAYS, _UPRIGHT = Qt.CursorShape.SizeHorCursor, Qt.CursorShape.SizeVerCursor
 
 
 class CutRegions(RegionTools):
     def __init__(self, plot: CutPlot) -> None:
         super().__init__(plot, _PENS)
         self._cut_plot = plot
-        plot.canvas.clicked.connect(self._take_click)
+        plot.canvas.clicked.connect(self.select_at)
 
     def draw_grips(self, cut: BeamCut) -> None:
         plot, sketch = self._cut_plot, self.canvas.sketch
@@ -49,36 +39,23 @@ class CutRegions(RegionTools):
                 sketch.mark(each.angle_deg[at], max(each.limit_db[at], plot.floor_db), shape, colour, hollow=True)
 
     def advice_at(self, angle_deg: float, level_db: float) -> str:
-        grip = self._grip_at(angle_deg, level_db)
+        grip = self.grip_at(angle_deg, level_db)
         return f"{grip.place.title.capitalize()}: drag to {grip.action}; click to select." if grip else ""
-
-    def drag_at(self, angle_deg: float, level_db: float) -> Drag | None:
-        if self.pen and (cut := self._current_cut()):
-            return self._drawing(self.pen, cut, angle_deg, round(min(level_db, 0) * 2) / 2)
-        grip = self._grip_at(angle_deg, level_db)
-        return self.dragging(grip.place, grip.cursor, grip.changed) if grip else None
 
     def _current_cut(self) -> BeamCut | None:
         plot = self._cut_plot
         return plot.scene.cut if plot.scene and plot.is_current and not plot.null_tool.isChecked() else None
 
-    def _take_click(self, angle_deg: float, level_db: float) -> None:
-        grip = self._grip_at(angle_deg, level_db)
-        self.select(grip.place if grip else None)
+    def stroke(self, pen: Pen, x: float, y: float) -> Drag | None:
+        if (cut := self._current_cut()) is None:
+            return None
+        level_db = cut.beam.sll_db if pen.purpose == "sidelobes" else round(min(y, 0) * 2) / 2
 
-    def _drawing(self, pen: Pen, cut: BeamCut, start_deg: float, level_db: float) -> Drag:
-        def show(angle_deg: float, _: float) -> None:
-            sketch, height_db = self.canvas.pointer_sketch, cut.beam.sll_db if pen.purpose == "sidelobes" else level_db
-            sketch.clear()
-            sketch.line([start_deg, angle_deg], [height_db] * 2, self.workspace.theme.text, 1.4, DASHED)
+        def drawn(end_deg: float, _: float) -> Region:
+            where = _between(cut, *sorted(round(min(max(each, -90), 90), 1) for each in (x, end_deg)))
+            return pen.region(cut.beam, where, level_db)
 
-        def drawn(end_deg: float) -> Region:
-            where = _between(cut, *sorted(round(min(max(each, -90), 90), 1) for each in (start_deg, end_deg)))
-            if pen.purpose == "sidelobes":
-                return Region.parse(where)
-            return Mask.parse(where | {"at_most_db" if pen.purpose == "low" else "at_least_db": level_db})
-
-        return Drag(show, _Cursor.CrossCursor, lambda angle_deg, _: self.add(lambda: drawn(angle_deg)))
+        return self.drawing(drawn, lambda end_deg, _: [([x, end_deg], [level_db] * 2)], self.workspace.theme.text)
 
     def _grip_points(self, each: CutLimit) -> dict[int, str]:
         """By sample: a grip at each end that is the region's own, and a diamond in the middle of a selected one."""
@@ -87,7 +64,7 @@ class CutRegions(RegionTools):
         middle = {len(each.angle_deg) // 2: "diamond"} if each.limit.place == self.selected else {}
         return {} if is_second_line else middle | dict.fromkeys(ends, "grip")
 
-    def _grip_at(self, angle_deg: float, level_db: float) -> _CutGrip | None:
+    def grip_at(self, angle_deg: float, level_db: float) -> Grip | None:
         if self.pen or (cut := self._current_cut()) is None:
             return None
         floor_db, (pixel_deg, pixel_db) = self._cut_plot.floor_db, self.canvas.pixel_size()
@@ -120,27 +97,24 @@ def _between(cut: BeamCut, first_deg: float, last_deg: float) -> dict[str, Any]:
     return {"around_deg": rounded_direction_deg(_uv(cut, centre_deg)), "off_axis_deg": (0.0, radius_deg)}
 
 
-def _sideways(cut: BeamCut, each: CutLimit, start_deg: float, is_end: bool) -> _CutGrip:
+def _sideways(cut: BeamCut, each: CutLimit, start_deg: float, is_end: bool) -> Grip:
     change, start = with_end_at if is_end else moved, _uv(cut, start_deg)
-    return _CutGrip(
-        each.limit.place,
-        "move this end" if is_end else "move it",
-        _Cursor.SizeHorCursor,
-        lambda angle_deg, _: change(each.limit.region, start, _uv(cut, angle_deg), cut.beam.steer_uv),
-    )
+
+    def changed(angle_deg: float, _: float) -> Region:
+        return change(each.limit.region, start, _uv(cut, angle_deg), cut.beam.steer_uv)
+
+    return Grip(each.limit.place, "move this end" if is_end else "move it", changed, _SIDEWAYS)
 
 
-def _upright(cut: BeamCut, each: CutLimit, start_db: float, floor_db: float) -> _CutGrip:
+def _upright(cut: BeamCut, each: CutLimit, start_db: float, floor_db: float) -> Grip:
     place, mask, key = each.limit.place, each.limit.region, each.limit.key
     if not isinstance(mask, Mask):
-        return _CutGrip(place, "change the goal", _Cursor.SizeVerCursor, lambda _, db: goal_at(cut, floor_db, db))
+        return Grip(place, "change the goal", lambda _, db: goal_at(cut, floor_db, db), _UPRIGHT)
     if key != "template_db":
-        return _CutGrip(
-            place, "change its level", _Cursor.SizeVerCursor, lambda _, db: raised(mask, key, db - start_db)
-        )
+        return Grip(place, "change its level", lambda _, db: raised(mask, key, db - start_db), _UPRIGHT)
 
     def widened(_: float, level_db: float) -> Mask:
         wider_db = (level_db - start_db) * (-1 if each.limit.is_floor else 1)
         return mask.replace(ripple_db=max(round((mask.ripple_db or 0) + wider_db, 1), 0.1))
 
-    return _CutGrip(place, "change its ripple", _Cursor.SizeVerCursor, widened)
+    return Grip(place, "change its ripple", widened, _UPRIGHT)

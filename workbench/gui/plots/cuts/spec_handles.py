@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from workbench.gui.theme import Theme
 from workbench.model.beam import LEAST_COVERAGE_DEG
 from workbench.model.edits.beam_shapes import width_limits_deg
 from workbench.pattern.measure.checks import FIGURE_TITLES, SLACK_DEG
@@ -27,6 +28,9 @@ class Handle:
     @property
     def is_level(self) -> bool:
         return self.key == "sll_db"
+
+    def colour(self, theme: Theme) -> str:
+        return theme.bad if self.is_broken else theme.good if self.key == "coverage_deg" else theme.muted
 
 
 def spec_handles(cut: BeamCut, floor_db: float) -> list[Handle]:

@@ -1,28 +1,23 @@
 """The array seen from the front, which is also the map on which it is thinned."""
 
-from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QListView, QMenu, QToolButton
 
-from workbench.exchange.formats.codes.element_table import element_columns
-from workbench.exchange.tables.csv_text import Row
-from workbench.gui.plots.colour_scales import colour_map
 from workbench.gui.plots.dots import DotStyle
-from workbench.gui.plots.layout.layout_colours import COLOURINGS, active_reflections, colouring_in_force
+from workbench.gui.plots.layout.element_plot import ElementPlot
+from workbench.gui.plots.layout.layout_colours import active_reflections
 from workbench.gui.plots.layout.layout_overlays import draw_bodies, draw_placement, draw_subarrays, number_subarrays
-from workbench.gui.plots.layout.layout_texts import element_text, reflection_text, switching_text
+from workbench.gui.plots.layout.layout_texts import element_text, reflection_text
 from workbench.gui.plots.layout.layout_tools import TOOLS, LayoutTools
-from workbench.gui.plots.plot_panel import PlotPanel
 from workbench.gui.plots.sketch import DASHED, circle
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import blended, faded
-from workbench.gui.widgets.fields import ChoiceField, NumberField
-from workbench.gui.widgets.parts import tool_button
+from workbench.gui.widgets.fields import NumberField
+from workbench.gui.widgets.parts import described, menu_button
 from workbench.model.edits.hand_edits import changed_between
 from workbench.model.placement.element_size import sides_wl
 from workbench.model.value import Integers
@@ -31,77 +26,52 @@ from workbench.pattern.measure.layout_warnings import least_spacing_wl, misplace
 _DOT_SHARE = 0.72  # of the pitch
 
 
-class LayoutPlot(PlotPanel):
-    title = "Layout"
+class LayoutPlot(ElementPlot):
     manual_page = "arrays#the-layout-view"
 
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
-        super().__init__(workspace, presenting)
-        self.canvas.show_as_picture()
+        super().__init__(workspace, presenting, lines=2)
         self.canvas.view.setLimits(minXRange=0.2, maxXRange=5000)
         self.tools = LayoutTools(workspace, self.canvas)
-        self.tool_choice = tool_button("", "What a click or a drag on the array does")
+        self.tool_choice = menu_button("", "What a click or a drag on the array does")
         self.tool_choice.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.tool_choice.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.tool_choice.setMenu(menu := QMenu(self.tool_choice, toolTipsVisible=True))
+        (menu := self.tool_choice.menu()).setToolTipsVisible(True)
         self.tool_actions = {
             name: menu.addAction(text, partial(self.choose_tool, name)) for name, (text, _) in TOOLS.items()
         }
         for name, action in self.tool_actions.items():
             action.setToolTip(TOOLS[name][1])
             self.give_icon(action, name)
-        self.colour_by = ChoiceField({key: each.title for key, each in COLOURINGS.items()})
-        self.colour_by.setToolTip("What the colour of an element shows")
-        self.colour_by.setMinimumContentsLength(8)
-        self.colour_by.edited.connect(lambda: workspace.look(colour_by=self.colour_by.value()))
-        self.subarray = NumberField(whole=True, empty="new", start=1)
-        self.subarray.setToolTip("The subarray to paint. Left empty, each stroke makes a new one.")
-        self.subarray.setAccessibleName("Subarray to paint")
+        tip = "The subarray to paint. Left empty, each stroke makes a new one."
+        self.subarray = described(NumberField(whole=True, empty="new", start=1), "Subarray to paint", tip)
         self.tools.subarray = self.subarray.value
         self.set_tools(self.tool_choice, self.subarray, None, self.colour_by)
         self.choose_tool(self.tools.chosen)
-        self.readout.setWordWrap(True)
-        self.readout.setFixedHeight(2 * self.readout.fontMetrics().lineSpacing() + 4)
         self.groups: dict[str, Integers] = {}  # the elements, from 0, that are drawn in each way
         self._drawn: tuple[Any, ...] = ()
         self.canvas.view.sigTransformChanged.connect(self._draw_labels)
         workspace.measurement.changed.connect(self.invalidate)
 
     def choose_tool(self, name: str) -> None:
-        self.tools.choose(name)
+        self.tools.chosen = name
         self.tool_choice.setText(f"{TOOLS[name][0]} ▾")
         self.tool_choice.setToolTip(TOOLS[name][1])
         self.give_icon(self.tool_choice, name)
         self.subarray.setVisible(name == "subarray")
 
     def redraw(self) -> None:
-        design, view, colouring = self.workspace.shown, self.workspace.view, colouring_in_force(self.workspace)
+        design, view, colouring = self.workspace.shown, self.workspace.view, self.offer_colourings()
         low, high = self.tools.shape.bounds_wl
-        self._offer_what_applies(colouring)
+        self._offer_tools()
         self.canvas.set_home((low[0], high[0]), (low[1] - 0.06 * (high[1] - low[1]), high[1]))
         misplaced = self._misplaced()
-        looks = (
-            design.layout,
-            design.element_size_wl,
-            view.beam,
-            view.previous_beam,
-            colouring,
-            view.theme,
-            view.millimetres,
-        )
-        if (drawn := (*looks, misplaced.tolist(), self.tools.dragged)) != self._drawn:
-            self._drawn, shading = drawn, COLOURINGS[colouring].shade(self.workspace)
-            self.canvas.set_colour_bar(colour_map(shading.colour_map), shading.ticks)
-            self._draw(shading.fills, misplaced)
+        looks = view.beam, view.previous_beam, colouring, view.theme, view.millimetres
+        drawn = design.layout, design.element_size_wl, looks, misplaced.tolist(), self.tools.dragged
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self._draw(self.fills(colouring), misplaced)
             self._draw_labels()
             self.end_hover()
-
-    def rows(self) -> Iterable[Row]:
-        columns = element_columns(self.workspace.shown, self.workspace.view.beam)
-        return (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
-
-    def summary(self) -> str:
-        return switching_text(self.workspace.shown, self.workspace.view, *self.workspace.length_unit)
 
     def hover(self, x: float, y: float) -> None:
         self.end_hover()
@@ -121,13 +91,8 @@ class LayoutPlot(PlotPanel):
                 text += reflection_text(sizes[element])
             self.readout.setText(text)
 
-    def _offer_what_applies(self, colouring: str) -> None:
-        design, choices = self.workspace.shown, self.colour_by.view()
-        assert isinstance(choices, QListView)
-        self.colour_by.set_value(colouring)
-        for row, (key, each) in enumerate(COLOURINGS.items()):
-            self.colour_by.set_choice_enabled(key, each.applies(design))
-            choices.setRowHidden(row, not each.applies(design))
+    def _offer_tools(self) -> None:
+        design = self.workspace.shown
         has_points_to_pin = bool(design.placement and design.placement.moves == "points")
         for name, applies in ("ring", design.array.kind == "rings"), ("pin", has_points_to_pin):
             self.tool_actions[name].setVisible(applies)
@@ -142,12 +107,8 @@ class LayoutPlot(PlotPanel):
         return misplaced_elements(self.workspace.shown) if is_moving else np.zeros(0, int)
 
     def _draw(self, fills: Integers, misplaced: Integers) -> None:
-        design, theme, shape, sketch = (
-            self.workspace.shown,
-            self.workspace.theme,
-            self.tools.shape,
-            self.canvas.backdrop,
-        )
+        design, theme, shape = self.workspace.shown, self.workspace.theme, self.tools.shape
+        sketch = self.canvas.backdrop
         sketch.clear()
         if design.placement:
             draw_placement(sketch, design.placement, _DOT_SHARE * shape.pitch_wl, theme)

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from PySide6.QtCore import Qt
 
 from workbench.gui.plots.canvas import Canvas, Drag
@@ -43,6 +43,20 @@ TOOLS = {
 _TOGGLES = {"failed": ("Mark failed element", with_failure_toggled), "pin": ("Pin element", with_pin_toggled)}
 
 
+def switch_elements(
+    workspace: Workspace, elements: Any, on: bool | None = None, per: str = "element", gesture: object = None
+) -> None:
+    """In the current beam. Without `on`, they go off, or on if all are off."""
+    beam, had_switches = workspace.view.beam, workspace.shown.feed.switch is not None
+    on = not workspace.shown.settings.on[beam, elements].any() if on is None else on
+
+    def revise(design: Design) -> Design:
+        return with_settings(with_switches(design, per), beam, "switch", elements, on)
+
+    if workspace.try_change(f"Switch {'on' if on else 'off'}", revise, gesture) and not had_switches:
+        workspace.notify(f"The feed had no switches, so it was given one for each {per}.")
+
+
 class LayoutTools:
     def __init__(self, workspace: Workspace, canvas: Canvas) -> None:
         self._workspace, self._canvas, self.chosen = workspace, canvas, "pointer"
@@ -57,9 +71,6 @@ class LayoutTools:
         if not self._shape.fits(self._workspace.shown):
             self._shape = LayoutShape(self._workspace.shown)
         return self._shape
-
-    def choose(self, tool: str) -> None:
-        self.chosen = tool
 
     def element_at(self, x: float, y: float) -> int | None:
         distance_wl = np.hypot(*(self._workspace.shown.layout.xy_wl - (x, y)).T)
@@ -79,19 +90,6 @@ class LayoutTools:
         distance_wl = np.abs([ring.radius - math.hypot(x, y) for ring in rings_in_force(self._workspace.shown)])
         return int(distance_wl.argmin()) if distance_wl.min() <= 0.8 * self._reach_wl() else None
 
-    def _is_on(self, elements: ArrayLike) -> bool:
-        return bool(self._workspace.shown.settings.on[self._workspace.view.beam, elements].any())  # type: ignore[index]
-
-    def _switch(self, elements: ArrayLike, on: bool, per: str = "element", gesture: object = None) -> None:
-        workspace, beam = self._workspace, self._workspace.view.beam
-        had_switches = workspace.shown.feed.switch is not None
-
-        def revise(design: Design) -> Design:
-            return with_settings(with_switches(design, per), beam, "switch", elements, on)
-
-        if workspace.try_change(f"Switch {'on' if on else 'off'}", revise, gesture) and not had_switches:
-            workspace.notify(f"The feed had no switches, so it was given one for each {per}.")
-
     def _click(self, x: float, y: float) -> None:
         design, element, ring = self._workspace.shown, self.element_at(x, y), self._ring_at(x, y)
         switch = design.feed.switch
@@ -104,12 +102,11 @@ class LayoutTools:
                 self._group([element])
         elif self.chosen == "ring" or (switch and switch.per == "ring" and ring is not None):
             if ring is not None:
-                members = np.flatnonzero(design.layout.ring == ring + 1)
-                self._switch(members, not self._is_on(members), "ring")
+                switch_elements(self._workspace, np.flatnonzero(design.layout.ring == ring + 1), per="ring")
             elif not isinstance(design.array, Rings):
                 self._workspace.notify("This array has no rings.")
         elif element is not None and (switch or self.chosen != "pointer"):
-            self._switch(element, not self._is_on(element))
+            switch_elements(self._workspace, element)
         elif element is not None:
             self._workspace.notify("The feed has no switches. Paint, Box and Ring add them, as does the Feed panel.")
 
@@ -160,8 +157,9 @@ class LayoutTools:
         return Drag(move, Qt.CursorShape.SizeAllCursor, drop)
 
     def _switch_stroke(self, x: float, y: float) -> Drag:
-        was_on, gesture = self._workspace.shown.settings.on[self._workspace.view.beam], object()
-        return self._stroke(x, y, lambda touched: self._switch(touched, not was_on[touched[0]], gesture=gesture))
+        was_on = self._workspace.shown.settings.on[self._workspace.view.beam]
+        switch = partial(switch_elements, self._workspace, gesture=object())
+        return self._stroke(x, y, lambda touched: switch(touched, not was_on[touched[0]]))
 
     def _group_stroke(self, x: float, y: float) -> Drag:
         return self._stroke(x, y, partial(self._group, gesture=object()))
@@ -204,6 +202,6 @@ class LayoutTools:
             xy_wl: Floats = self._workspace.shown.layout.xy_wl
             low, high = np.sort([[first_x, first_y], [x, y]], axis=0)
             if len(inside := np.flatnonzero(((xy_wl >= low) & (xy_wl <= high)).all(axis=1))):
-                self._switch(inside, not self._is_on(inside))
+                switch_elements(self._workspace, inside)
 
         return Drag(move, Qt.CursorShape.CrossCursor, drop)
