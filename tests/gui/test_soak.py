@@ -1,8 +1,10 @@
-"""Two thousand random actions on one window."""
+"""Two thousand random actions on one window. Which they are, and what each run finds, does not depend on the clock."""
 
 import gc
 import random
+import threading
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QObject, Qt
@@ -10,7 +12,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QComboBox, QDialog
 
 from tests.gui.samples import rings
-from tests.gui.user import LEFT, PLAIN, turn_events
+from tests.gui.user import LEFT, PLAIN, turn_events, wait_until
 from workbench import load_example
 from workbench.gui.shell.presentation import Presentation
 from workbench.gui.state.searches import MOST_KEPT
@@ -24,11 +26,33 @@ TEXTS = "", "0", "1", "2", "3", "5", "8", "0.3", "0.5", "0.7", "-1", "-25", "-40
 COMMANDS = "Undo", "Undo", "Redo", "Next Beam", "Beam 1", "Cut Plot", "Cut Plot", "Polar Plot", "Sky map Plot"
 
 
-class Monkey:
-    def __init__(self, user, seed):
-        self.user, self.window, self.random = user, user.window, random.Random(seed)
+class PausedRun:
+    """A counted run, which stands still at its first result until it is ended."""
 
-    def act(self):
+    def __init__(self, search):
+        self.search, self._goes_on = search, threading.Event()
+        run, record = search.run, search.run.on_update
+
+        def pause(best):
+            record(best)
+            while not (self._goes_on.is_set() or run.stopping.wait(0.002)):
+                pass
+
+        run.on_update = pause
+        wait_until(lambda: run.best or not search.run)
+
+    def end(self):
+        self._goes_on.set()
+        wait_until(lambda: not self.search.run)
+
+
+class Monkey:
+    def __init__(self, user):
+        self.user, self.window, self.random = user, user.window, random.Random()
+        self.paused, self.runs_with_results = [], 0
+
+    def act(self, seed):
+        self.random.seed(seed)  # So one action's draws cannot shift those of the next.
         deeds = {
             self.use_field: 50,
             self.use_table: 10,
@@ -97,10 +121,31 @@ class Monkey:
         self.window.commands.actions[self.random.choice(COMMANDS)].trigger()
 
     def run(self):
-        if self.user.workspace.searches.running and self.random.random() < 0.7:
+        chance = self.random.random()
+        if len(self.paused) == 2 or (self.paused and chance < 0.7):
+            self.end_runs(stop=self.random.random() < 0.5)
+        elif chance < 0.2:  # Stopped before it has begun.
+            self.begin_run()
+            self.end_runs(stop=True)
+        else:
+            self.paused.append(PausedRun(self.begin_run()))
+
+    def begin_run(self):
+        """Edits are undone until the design can be searched, as the first one can."""
+        searches, stack = self.user.workspace.searches, self.user.document.undo_stack
+        earlier = [None, *searches.all]
+        while (search := self.user.start_run(self.random.randrange(100), generations=2)) in earlier:
+            assert stack.canUndo(), self.user.error
+            stack.undo()
+        return search
+
+    def end_runs(self, stop):
+        if stop:
             self.user.workspace.searches.stop()
-        elif len(self.user.workspace.searches.running) < 2:
-            self.user.start_run(self.random.randrange(100), seconds=0.3)
+        while self.paused:
+            (paused := self.paused.pop()).end()
+            self.runs_with_results += paused.search.result is not None
+        wait_until(lambda: not self.user.workspace.searches.running)
 
     def rarely(self):
         name = self.random.choice(["Dark Theme", "Reset Panels", "Apply Taper", "Present", "3D Plot"])
@@ -130,15 +175,16 @@ def test_random_actions_neither_crash_nor_leak_and_can_all_be_undone(user):
         user.document.open(load_example(name))
         user.all_panels()
     user.document.open(rings())
-    monkey, stack, designs_before = Monkey(user, seed=4), user.document.undo_stack, alive(Design)
-    objects_before, notes = census(user), []
-    user.workspace.searches.noted.connect(notes.append)
+    monkey, stack, designs_before = Monkey(user), user.document.undo_stack, alive(Design)
+    objects_before = census(user)
     for step in range(2000):
-        monkey.act()
+        monkey.act(seed=step)
         assert not user.window.banner.details, f"at step {step}: {user.window.banner.details}"
+    monkey.end_runs(stop=True)
     objects_after = census(user)
-    assert stack.count() > 200 and sum("before it had found" not in note for note in notes) > 3
-    assert user.workspace.measurement.evaluation.to_dict() == evaluate(user.design).to_dict()
+    assert stack.count() > 200 and monkey.runs_with_results > 3
+    shown = replace(user.workspace.measurement.evaluation, advice="")  # A search adds its advice to the verdict.
+    assert shown.to_dict() == evaluate(user.design).to_dict()
     assert objects_after.total() < objects_before.total() + 30, objects_after - objects_before
     assert alive(Run) == 0 and alive(Evaluation) < MOST_KEPT + 20
 
