@@ -30,7 +30,8 @@ def main() -> None:
         # A copy is tested, since a bundle must work wherever it is put.
         moved = shutil.copytree(bundle, scratch / "moved here", symlinks=True)
         program = moved / ("workbench.exe" if sys.platform == "win32" else "workbench")
-        smoke_test(program, moved, moved / "_internal" / "workbench" / "resources", scratch / "home")
+        resources = moved / "_internal" / "workbench" / "resources"
+        smoke_test(program, [program, "--check-follow"], moved, resources, scratch / "home")
     print(f"The bundle is {bundle}.")
 
 

@@ -37,7 +37,8 @@ def main() -> None:
             python("pip", "install", "--quiet", source)
             (resources,) = environment.glob("**/site-packages/workbench/resources")
             program = shutil.which("workbench", path=programs)
-            smoke_test(Path(program or programs / "workbench"), environment, resources, scratch / "home")
+            check_follow = [programs / "python", clone / "packaging" / "check_follow.py"]
+            smoke_test(Path(program or programs / "workbench"), check_follow, environment, resources, scratch / "home")
             python("pip", "uninstall", "--quiet", "--yes", "array-workbench")
     print("\nAll three installs work.")
 

@@ -4,8 +4,13 @@ import multiprocessing
 import sys
 
 if __name__ == "__main__":
-    # A study's workers and the window's kernel compiler start as this program, and never return from here.
+    # A study's workers and Follow's search start as this program, and never return from here.
     multiprocessing.freeze_support()
-    from workbench.cli import main
+    if sys.argv[1:2] == ["--check-follow"]:  # For the smoke test, which has no other way into a bundle.
+        import check_follow
 
-    sys.exit(main())
+        check_follow.main(sys.argv[2])
+    else:
+        from workbench.cli import main
+
+        sys.exit(main())

@@ -9,7 +9,7 @@ import stat
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -35,8 +35,11 @@ def require(holds: object, claim: str) -> None:
     print(f"ok: {claim}", flush=True)
 
 
-def smoke_test(program: Path, install: Path, resources: Path, home: Path) -> None:
-    """`install` is read-only meanwhile. A `home` that was used before keeps its compiled kernels."""
+def smoke_test(program: Path, check_follow: Sequence[str | Path], install: Path, resources: Path, home: Path) -> None:
+    """`check_follow` is the command that runs check_follow.py in this install.
+
+    `install` is read-only meanwhile. A `home` that was used before keeps its compiled kernels.
+    """
     with _display() as display, _read_only(install):
         user = _User(program, home, display)
         require(user.run("--version").startswith("Array Workbench"), "the version is printed")
@@ -63,6 +66,7 @@ def smoke_test(program: Path, install: Path, resources: Path, home: Path) -> Non
         _use_hardware_files(user)
         user.run(_STUDY, (0,))
         require([row["runs"] for row in user.table("study.csv")] == ["2", "2"], "a study runs in worker processes")
+        require("from the child" in user.run("panel.json", (0,), check_follow), "Follow searches in a child process")
         require(compiled and user.kernels() == compiled, f"later starts compile nothing: {len(compiled)} are cached")
 
 
@@ -97,8 +101,8 @@ class _User:
             for folder in home, self.folder:
                 os.chown(folder, _NOBODY, _NOBODY)
 
-    def run(self, arguments: str, statuses: tuple[int, ...] = (0, 1)) -> str:
-        command = [self._program, *arguments.split()]
+    def run(self, arguments: str, statuses: tuple[int, ...] = (0, 1), program: Sequence[str | Path] = ()) -> str:
+        command = [*(program or [self._program]), *arguments.split()]
         done = subprocess.run(command, capture_output=True, timeout=_PATIENCE_S, check=False, **self._settings)
         if done.returncode not in statuses or "Traceback" in done.stderr:
             raise SystemExit(f"FAILED: workbench {arguments}: status {done.returncode}\n{done.stdout}{done.stderr}")
