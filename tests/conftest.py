@@ -2,6 +2,8 @@ import os
 import time
 from importlib.util import find_spec
 
+import pytest
+
 # Workers side by side would each start a thread for every core. This must come before numpy is imported.
 for name in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS":
     os.environ.setdefault(name, "1")
@@ -44,6 +46,12 @@ def is_thorough(item, seeds):
         seen.append(seed)
     is_late = seed in seen[USUAL_SEEDS:] and item.get_closest_marker("few_seeds")
     return bool(is_late or item.get_closest_marker("thorough"))
+
+
+@pytest.fixture(autouse=True)
+def patient_link(monkeypatch):
+    """A busy machine must not pass for a silent device. A test of silence sets a short time of its own."""
+    monkeypatch.setattr("workbench.exchange.link.port.ANSWER_S", 300)
 
 
 def pytest_report_header():

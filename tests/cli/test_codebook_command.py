@@ -1,11 +1,9 @@
 import json
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import pytest
 
+from tests.cli.killing import run_until_killed
 from tests.codebooks import scanner
 from tests.designs import grid
 from tests.reference import read_elements
@@ -29,11 +27,7 @@ def test_a_killed_book_resumes_and_is_taken_as_a_design_is(folder, capsys):
     (folder / "aims.csv").write_text("name,az_deg,el_deg\n" + "".join(rows))
     command = ["codebook", "design.json", "--directions", "aims.csv", "-o", "book.json"]
     command += ["--optimizer", "de", "--generations", "2", "--workers", "1"]
-    with subprocess.Popen([sys.executable, "-m", "workbench", *command], stderr=subprocess.DEVNULL) as first:
-        while not list(folder.glob("journal/*.json")):
-            assert first.poll() is None
-            time.sleep(0.01)
-        first.kill()
+    run_until_killed(command, journal_entries=2)
     assert not Path("book.json").exists()
     assert main(command) == 1
     printed = capsys.readouterr()

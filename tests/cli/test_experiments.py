@@ -3,15 +3,13 @@
 import csv
 import json
 import socket
-import subprocess
-import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import workbench
+from tests.cli.killing import run_until_killed
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from tests.reference import plain_cut_figures
 from workbench.cli import main
@@ -60,11 +58,7 @@ def test_a_study_writes_its_tables_and_its_best_design(capsys):
 @pytest.mark.thorough
 def test_a_killed_study_resumes_to_the_same_results(capsys):
     command = [*STUDY, "--runs", "6", "--evaluations", "4000", "--workers", "1", "-o", "study.json"]
-    with subprocess.Popen([sys.executable, "-m", "workbench", *command], stderr=subprocess.PIPE) as process:
-        while len(kept_runs()) < 3 and process.poll() is None:
-            time.sleep(0.005)
-        process.kill()
-        process.communicate()  # The worker shares this pipe, so it has ended too.
+    run_until_killed(command, journal_entries=3)
     kept = kept_runs()
     kept[0].write_text('{"design": ')
     assert not Path("study.json").exists()

@@ -140,21 +140,34 @@ def test_ports_that_cannot_be_opened(tmp_path, receiver):
 @pytest.mark.parametrize(
     ("mishap", "message"), [("pull_cable", "is lost"), ("fall_silent", "does not answer"), ("restart", "restarted")]
 )
-def test_a_mishap_is_noticed_while_a_beam_is_held(receiver, mishap, message):
+def test_a_mishap_is_noticed_while_a_beam_is_held(receiver, monkeypatch, mishap, message):
+    def befall(_):
+        getattr(receiver, mishap)()
+        if mishap == "fall_silent":
+            monkeypatch.setattr(port, "ANSWER_S", 0.01)
+
     with pytest.raises(LinkError, match=message):
-        play(panel(), receiver.port, dwell_s=200, on_sent=lambda _: getattr(receiver, mishap)())
+        play(panel(), receiver.port, dwell_s=200, on_sent=befall)
     assert receiver.beams == [panel_codes("ahead")]
 
 
 def test_damaged_frames_and_answers_are_sent_again(receiver, monkeypatch):
-    feed = Unframer.feed
+    written = []
     with Link(receiver.port) as link:
-        line = link._port._serial
-        write, writes, answers = line.write, iter(range(1000)), iter(range(1000))
-        monkeypatch.setattr(line, "write", lambda data: write(data[:9] + data[10:] if next(writes) == 1 else data))
-        monkeypatch.setattr(Unframer, "feed", lambda self, data: [a for a in feed(self, data) if next(answers) != 2])
+        write, await_answer = link._port._serial.write, link._port._await_answer
+
+        def write_badly(data):
+            written.append(data)
+            write(data[:9] + data[10:] if len(written) == 2 else data)
+
+        def hear_badly(seconds):
+            answer = await_answer(0.05 if len(written) == 2 else seconds)  # A damaged frame gets no answer.
+            return None if len(written) == 4 else answer
+
+        monkeypatch.setattr(link._port._serial, "write", write_badly)
+        monkeypatch.setattr(link._port, "_await_answer", hear_badly)
         link.send(panel(), "right")
-    assert receiver.beams == [panel_codes("right")] and next(writes) >= 5 + 2
+    assert receiver.beams == [panel_codes("right")] and written[1] == written[2] != written[3] == written[4]
 
 
 def test_an_echo_is_no_receiver(monkeypatch):

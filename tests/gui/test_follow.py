@@ -27,7 +27,8 @@ BEAM = {"name": "pencil", "shape": "pencil", "planes_deg": [0], "sll_db": -13, "
 
 @pytest.fixture
 def user(start, monkeypatch):
-    monkeypatch.setattr("workbench.gui.follow.following.Follower", partial(Follower, generations=12))
+    # Where a step starts from depends on the clock, so its budget is ample from any start. It ends once it has settled.
+    monkeypatch.setattr("workbench.gui.follow.following.Follower", partial(Follower, generations=200))
     user = start(grid(16, 1, feed=FEED, beams=[BEAM], objective="eirp"))
     user.command("Follow")
     return user

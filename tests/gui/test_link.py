@@ -6,7 +6,7 @@ import pytest
 
 from tests.adar1000 import Board, miss_deg
 from tests.chip_designs import AIMS_DEG, XY_WL, book_of, panel, panel_codes
-from tests.gui.user import PATIENCE_S, wait_until
+from tests.gui.user import wait_until
 from tests.receiver import Receiver, needs_receiver
 from workbench import save
 from workbench.exchange.chips.fitting import fit_chips
@@ -22,7 +22,6 @@ pytestmark = needs_receiver
 
 @pytest.fixture
 def receiver(tmp_path, monkeypatch):
-    monkeypatch.setattr(port, "ANSWER_S", PATIENCE_S)  # A busy machine must not pass for a silent device.
     with Receiver(tmp_path) as made:
         monkeypatch.setattr(link_dialog, "list_ports", lambda: {made.port: "The test's receiver"})
         yield made

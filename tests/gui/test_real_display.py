@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,10 +16,32 @@ from workbench.exchange.store.design_file import load, save
 
 pytestmark = pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
 
-# With a counted budget the run ends by itself, and no key depends on how far it has come.
+MAIN = "Rings.*Array Workbench"
+# The program says what it is doing, so that each key waits for the state that it needs and not for a time.
 LAUNCH = """
-import runpy
+import os, runpy
+from pathlib import Path
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+from workbench.gui import assembly
 from workbench.gui.state import searches
+
+def tell(window):
+    active, workspace = QApplication.activeWindow(), window.workspace
+    is_busy = workspace.jobs.busy or workspace.measurement.pending
+    is_ready = active and not is_busy and QApplication.activeModalWidget() in (None, active)
+    solved = "unsolved" if not window.document.design.found_by else "solved" if window.isWindowModified() else "saved"
+    Path("told").write_text(f"{solved}: {active.windowTitle()}" if is_ready else "")
+    os.replace("told", "state")
+
+def build_and_watch(*arguments):
+    window = build(*arguments)
+    timer = QTimer(window, interval=50)
+    timer.timeout.connect(lambda: tell(window))
+    timer.start()
+    return window
+
+build, assembly.build_window = assembly.build_window, build_and_watch
 searches.FIRST_RECIPE = searches.FIRST_RECIPE._replace(budget=searches.Budget(generations=3))
 runpy.run_module("workbench", run_name="__main__")
 """
@@ -48,31 +71,32 @@ def test_from_launch_to_export(display, tmp_path):
             time.sleep(0.1)
         return found
 
-    def focus(title):
-        xdotool("windowfocus", "--sync", until(lambda: xdotool("search", "--onlyvisible", "--name", title))[0])
-        time.sleep(0.3)
+    def await_state(state):
+        until(lambda: re.match(state, (tmp_path / "state").read_text()))
 
-    def is_solved():
-        xdotool("key", "ctrl+s", "sleep", "0.3")
-        found_by = load(tmp_path / "design.json").found_by
-        return found_by and found_by.generations == 3
+    def focus(state, title):
+        xdotool("windowfocus", "--sync", until(lambda: xdotool("search", "--onlyvisible", "--name", f"^{title}$"))[0])
+        await_state(f"{state}: {title}$")
 
+    (tmp_path / "state").touch()
     save(rings(), tmp_path / "design.json")
     command = [sys.executable, "-c", LAUNCH, "design.json"]
     with subprocess.Popen(command, env=environment, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as program:
         try:
-            focus("Rings.*Array Workbench")
+            focus("unsolved", MAIN)
             xdotool("key", "F5")
-            until(is_solved)
+            await_state("solved")
+            xdotool("key", "ctrl+s")
+            await_state("saved")
             xdotool("key", "2", "ctrl+e")
-            focus("^Export$")
-            until(lambda: xdotool("key", "Return", "sleep", "1", "search", "--onlyvisible", "--name", "^Export As$"))
-            focus("^Export As$")
+            focus("saved", "Export")
+            xdotool("key", "Return")
+            focus("saved", "Export As")
             xdotool("type", "codes.csv")
             xdotool("key", "Return")
             until((tmp_path / "codes.csv").exists)
-            focus("Rings.*Array Workbench")
-            xdotool("key", "ctrl+s", "sleep", "0.3", "key", "ctrl+q")
+            focus("saved", MAIN)
+            xdotool("key", "ctrl+q")
             assert program.wait(PATIENCE_S) == 0 and "Traceback" not in program.stderr.read()
         finally:
             program.kill()

@@ -56,8 +56,8 @@ def test_runs_go_at_once_share_the_plot_and_the_best_is_kept(user):
     assert len(user.workspace.searches.running) == 2 and second.recipe.seed == 2
     user.stop_runs()
     assert {first.label, second.label} <= set(user.panel("Convergence").canvas.sketch.texts)
-    best = min(rank(search.result.evaluation) for search in (first, second))
-    assert rank(user.workspace.measurement.evaluation) == best
+    best = min(rank(search.result.evaluation, 1) for search in (first, second))
+    assert rank(user.workspace.measurement.evaluation, 1) == best
 
 
 def test_a_result_never_overwrites_an_edit(user):

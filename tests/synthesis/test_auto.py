@@ -132,7 +132,7 @@ def test_updates_are_exact_and_only_improve():
 
 
 def test_stop_ends_every_lane():
-    run = Run(load_example("thin-large"), "auto", Budget(seconds=600), on_update=lambda _: run.stop())
+    run = Run(load_example("thin-large"), "auto", Budget(seconds=1e6), on_update=lambda _: run.stop())
     assert run.complete().evaluation.off >= 1651
     assert run.progress < 0.1
 

@@ -98,10 +98,18 @@ print(moved.ravel().tolist(), "_nrt" in fly.targetoptions)
 
 def test_a_child_compiles_and_reports_progress(tmp_path, monkeypatch):
     monkeypatch.setenv("WORKBENCH_CACHE_DIR", str(tmp_path))
+
+    class WatchedSteps(dict):  # Polling could miss them all.
+        def __setitem__(self, group, steps):
+            super().__setitem__(group, steps)
+            seen.extend([compiler.progress()] if steps else [])
+
     compiler, seen = Compiler(), []
-    compiler.request(["flight"])
-    while progress := compiler.progress():
-        seen.append(progress)
+    compiler._steps = WatchedSteps()
+    with compiler._lock:
+        compiler.request(["flight"])
+        seen.append(compiler.progress())
+    while compiler.progress():
         time.sleep(0.02)
     assert seen == sorted(seen)
     assert seen[0][0] == 0 < seen[-1][0] < seen[-1][1]

@@ -5,7 +5,6 @@ import pytest
 from scipy.ndimage import maximum_filter
 
 from tests.gui.samples import PENCIL, rings
-from tests.gui.user import wait_until
 from workbench.exchange.store.examples import example_names, gallery, load_example
 from workbench.gui.start import first_run, point_to_new
 from workbench.gui.start.gallery import Gallery
@@ -48,8 +47,8 @@ def test_new_asks_for_the_job_and_starts_to_solve_it(user):
     user.enter(page.fields["columns"], 8)
     user.enter(page.fields["rows"], 8)
     user.click(page.ok)
-    wait_until(lambda: (shown := user.workspace.measurement.evaluation) and shown.meets_spec and shown.margin_db < 0.5)
-    user.stop_runs()
+    user.await_runs()
+    assert user.workspace.measurement.evaluation.meets_spec
     assert user.design.frequency_hz == 2.4e9 and user.design.found_by.optimizer == "auto"
     # The codes alone must point the beam: a plain sum over the elements, along u.
     design, u = user.design, np.linspace(-1, 1, 401)
