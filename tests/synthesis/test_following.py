@@ -7,7 +7,13 @@ from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from tests.synthesis.test_ordinary_jobs import on_parts
 from workbench import Follower, evaluate, optimize
 from workbench.model.edits.revision import with_beam
+from workbench.model.sky.direction import unit_vector
 from workbench.synthesis.following_process import FollowerProcess
+from workbench.synthesis.problem.columns import FeedColumns
+from workbench.synthesis.problem.conditions import Problem
+from workbench.synthesis.problem.samples.adaptive_grid import Density
+from workbench.synthesis.problem.sampling import LobeOutline, SampledProblem
+from workbench.synthesis.solvers.relaxation import Relaxation
 
 
 def quiet(theta_deg):
@@ -90,3 +96,26 @@ def test_a_child_process_gives_exact_results_and_its_loss_stops_nothing(solved, 
         assert not process.is_ready
     finally:
         process.close()
+
+
+def test_a_step_keeps_its_neighbours_samples_and_so_needs_one_short_descent(solved, monkeypatch):
+    stiffnesses, settle = [], Relaxation.settle
+
+    def noted(self, stiffness, evaluations, **more):
+        stiffnesses.extend([stiffness] if more.get("refocuses") is False else [])
+        return settle(self, stiffness, evaluations, **more)
+
+    monkeypatch.setattr(Relaxation, "settle", noted)
+    assert Follower(solved, generations=8).solve(EDITS["mask"](solved.design)).evaluation.meets_spec
+    from_neighbour = len(stiffnesses)
+    Follower(generations=8).solve(EDITS["mask"](solved.design).replace(excitation=None))
+    assert 0 < 2 * from_neighbour < len(stiffnesses) - from_neighbour
+
+
+def test_inherited_samples_stay_in_their_own_regions(solved):
+    design = with_beam(solved.design, 0, steer_deg=(25, 0), masks=quiet(-40))
+    sampled = SampledProblem(Problem.of(design), FeedColumns(design), LobeOutline.usual(1), Density(10, 2.2, True))
+    sampled.refocus(design.weights, inherited=solved.optimum.active.spares)
+    sector = next(at for at, each in enumerate(sampled.trackers) if each.holds and not each.home)
+    towards = sampled.used_spares()[sector]
+    assert towards.size and np.degrees(np.arccos(unit_vector((-40, 0)) @ towards)).max() < 4.01

@@ -71,16 +71,19 @@ def refine(state: LaneState, source: GoodState, start: Excitation | None, optimu
     guard = ((optimum and optimum.rounding_guard) or _FIRST_GUARD) if state.has_codes else _CONTINUOUS_GUARD
     relaxation = yield from state.solvers.relaxation(source.plan)
     relaxation.load(source.values, 0, sigmas=guards.sigmas)
-    yield from relaxation.refocus()
     if optimum and optimum.active:
-        moves = [
-            now.aim - before.aim for before, now in zip(optimum.design.beams, state.lane.design.beams, strict=True)
-        ]
-        relaxation.adopt(optimum.active, np.array(moves))
-    first_rounds = _ROUNDS_WITHOUT_MULTIPLIERS if start or optimum else _ROUNDS_FROM_TAPER
-    rounds = _ROUNDS if optimum and optimum.active else first_rounds + _ROUNDS
+        beams = zip(optimum.design.beams, state.lane.design.beams, strict=True)
+        relaxation.adopt(optimum.active, np.array([now.aim - before.aim for before, now in beams]))
+        relaxation.look()
+        yield Work(relaxation.sampled.refocus_seconds, 1)
+        rounds = _ROUNDS
+    else:
+        yield from relaxation.refocus()
+        rounds = (_ROUNDS_WITHOUT_MULTIPLIERS if start or optimum else _ROUNDS_FROM_TAPER) + _ROUNDS
+    # A gain hardly changes near its optimum, so from a neighbour's it is enough to hold the limits again.
+    least_gain_db = math.inf if rounds is _ROUNDS and relaxation.table.gain_weight else _LEAST_GAIN_DB
     for tries_left in reversed(range(_MOST_TRIES)):
-        yield from _descend(relaxation, source, rounds, guard)
+        yield from _descend(relaxation, source, rounds, guard, least_gain_db)
         if source.is_cramped and not (start or optimum) and state.planner.has_choices:
             return  # A wider main lobe comes first.
         if is_rounded:
@@ -98,7 +101,7 @@ def refine(state: LaneState, source: GoodState, start: Excitation | None, optimu
     if start and state.best.found is None:
         kept = relaxation.columns.values(start)
         is_unfinished = state.has_codes and not is_rounded
-        if is_unfinished or (yield from _estimate_of(relaxation, kept, guards.sigmas)).score < estimate.score:
+        if is_unfinished or (yield from _beats(relaxation, kept, guards.sigmas, estimate)):
             yield from state.best.confirm(source.plan, kept)
             return
     if is_rounded or not state.has_codes:
@@ -110,18 +113,21 @@ def _has_fine_codes(state: LaneState) -> bool:
     return not state.has_continuous and all(len(states) >= _LEAST_STATES for states in stages if states.control)
 
 
-def _descend(relaxation: Relaxation, source: GoodState, rounds: tuple[tuple[int, int], ...], guard: float) -> Working:
+def _descend(
+    relaxation: Relaxation, source: GoodState, rounds: tuple[tuple[int, int], ...], guard: float, least_gain_db: float
+) -> Working:
     relaxation.multipliers.set_guard(guard)
-    before_db = math.inf
+    before_db = least_excess = math.inf
     for stiffness, evaluations in rounds:
         yield from relaxation.settle(stiffness, evaluations, refocuses=False)
         yield from relaxation.refocus()
         source.score, source.values, source.snapshot = score_db(relaxation), relaxation.values, relaxation.snapshot()
+        least_excess = min(least_excess, relaxation.multipliers.sidelobe_excess)
         is_stuck = stiffness >= _STUCK_FROM and relaxation.estimate.violation > _HOPELESS_VIOLATION
-        if is_stuck or (abs(before_db - source.score) < _LEAST_GAIN_DB and relaxation.estimate.violation == 0):
+        if is_stuck or (abs(before_db - source.score) <= least_gain_db and relaxation.estimate.violation == 0):
             break
         before_db = source.score
-    source.is_cramped = relaxation.multipliers.sidelobe_excess > _CRAMPED_EXCESS
+    source.is_cramped = least_excess > _CRAMPED_EXCESS  # The last round alone may have hidden a lobe from the samples.
 
 
 def _round(relaxation: Relaxation, state: LaneState) -> Working:
@@ -133,7 +139,8 @@ def _round(relaxation: Relaxation, state: LaneState) -> Working:
     yield from relaxation.refocus()
 
 
-def _estimate_of(relaxation: Relaxation, values: Floats, sigmas: float) -> Generator[Work, None, Estimate]:
+def _beats(relaxation: Relaxation, values: Floats, sigmas: float, rival: Estimate) -> Generator[Work, None, bool]:
     relaxation.load(values, 0, False, sigmas)
-    yield from relaxation.refocus()
-    return relaxation.estimate
+    if relaxation.estimate.score < rival.score:  # The true crests can only make it worse.
+        yield from relaxation.refocus()
+    return relaxation.estimate.score < rival.score

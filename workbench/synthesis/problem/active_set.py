@@ -16,6 +16,7 @@ class ActiveSet(NamedTuple):
     kinds: Integers
     towards: Floats  # [3, condition]
     multipliers: Floats
+    spares: list[Floats]  # see `SampledProblem.used_spares`
 
 
 class Slots:
@@ -59,9 +60,9 @@ class Slots:
             ]
             self.samples[start : start + 2 * len(peak)] = np.tile(peak, 2)
 
-    def active(self, multipliers: Floats, towards: Floats) -> ActiveSet:
+    def active(self, multipliers: Floats, towards: Floats, spares: list[Floats]) -> ActiveSet:
         slots = np.flatnonzero((multipliers > 0) & (self.kinds != _UNUSED))
-        return ActiveSet(self.kinds[slots], towards[:, self.samples[slots]], multipliers[slots])
+        return ActiveSet(self.kinds[slots], towards[:, self.samples[slots]], multipliers[slots], spares)
 
     def multipliers(self, active: ActiveSet, towards: Floats, moves: Floats) -> Floats:
         """Each old one goes to the nearest condition of its kind. `moves[case, 3]` is how far the aims have moved.
@@ -75,14 +76,14 @@ class Slots:
                 continue
             places, own = towards[:, self.samples[slots]], np.flatnonzero(active.kinds == kind)
             for some in np.array_split(own, len(own) * len(slots) // _MOST_PAIRS + 1):
-                distance = _squared_distances(_moved(active.towards[:, some], moves[case]), places)
+                distance = _squared_distances(moved_with_beam(active.towards[:, some], moves[case]), places)
                 if _FIRST_ROW <= sort < _FIRST_BAND and moves[case].any():
                     distance = np.minimum(distance, _squared_distances(active.towards[:, some], places))
                 np.add.at(found, slots[distance.argmin(axis=1)], active.multipliers[some])
         return found
 
 
-def _moved(towards: Floats, by: Floats) -> Floats:
+def moved_with_beam(towards: Floats, by: Floats) -> Floats:
     """A flat array's pattern slides in (u, v) as it is steered."""
     u, v = towards[:2] + by[:2, None]
     return np.array([u, v, np.copysign(np.sqrt(np.maximum(1 - u * u - v * v, 0)), towards[2])])

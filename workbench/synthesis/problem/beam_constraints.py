@@ -118,7 +118,8 @@ class BeamConstraints:
             return sky_samples.folded(places[:, np.argsort(-excess_db)], self._is_halved(region))
 
         if spares:
-            self.trackers.append(CrestTracker(self.number, find, [spares], polarization=polarization))
+            holds = partial(region.holds, aim=self.beam.aim)
+            self.trackers.append(CrestTracker(self.number, find, [spares], polarization=polarization, holds=holds))
         return samples
 
     def bound(

@@ -101,7 +101,8 @@ class SampledProblem:
             samples[key] for key in ("towards", "is_real", "polarization")
         )
         self._profiles, self._error = builder.profiles, tolerances.relative_error if tolerances else 0.0
-        self._last_used, self._round = np.zeros(len(self), int), 0
+        self._last_used, self._round = np.zeros(len(self)), 0
+        self._spares = [np.array([at for each in tracker.spares for at in each], int) for tracker in self.trackers]
         self._fill_in(np.arange(len(self)))
 
     def __len__(self) -> int:
@@ -165,14 +166,24 @@ class SampledProblem:
             cases * (1e-3 + 2e-5 * lobes) + len(self.trackers) * (5e-3 + 1e-5 * lobes)
         ) * self.columns.polarizations**2
 
-    def refocus(self, weights: Complexes, is_used: Booleans | None = None) -> Integers:
-        """Move spare samples, but none that `is_used`, to the crests of these weights. Returns those that moved."""
+    def used_spares(self) -> list[Floats]:
+        """For each tracker, [3, direction]: where its spare samples have gone, the most lately needed first."""
+        ordered = (each[np.argsort(-self._last_used[each], kind="stable")] for each in self._spares)
+        return [self.towards[:, each[self._last_used[each] > 0]] for each in ordered]
+
+    def refocus(
+        self, weights: Complexes, is_used: Booleans | None = None, inherited: Sequence[Floats] = ()
+    ) -> Integers:
+        """Move spare samples, but none that `is_used`, to the crests of these weights. Returns those that moved.
+
+        The rest go to a like problem's `used_spares`, as far as those lie in the same regions.
+        """
         self._round += 1
         if is_used is not None:
             self._last_used[is_used] = self._round
         skies: dict[tuple[int, int | None], Sky | SphereSky] = {}
         moved = [np.empty(0, int)]
-        for number, tracker in zip(self._case_of_tracker, self.trackers, strict=True):
+        for which, (number, tracker) in enumerate(zip(self._case_of_tracker, self.trackers, strict=True)):
             self.columns.checkpoint()
             case = self.cases[number]
             if (key := (number, tracker.polarization)) not in skies:
@@ -186,14 +197,12 @@ class SampledProblem:
                 else:
                     own = aperture if tracker.polarization is None else aperture.polarized(tracker.polarization)
                     skies[key] = self._sky(number, own or aperture)
-            found = tracker.find(skies[key])
+            found = as_vectors(*tracker.find(skies[key]))
+            if inherited and tracker.holds:
+                found = np.hstack([found, inherited[which][:, tracker.holds(inherited[which])]])
             homes = tracker.home(found) if tracker.home else np.zeros(found.shape[1], int)
             for at, spares in enumerate(tracker.spares):
-                moved += (
-                    [self._take(np.array(spares), as_vectors(*found[:, homes == at]), tracker.keeps_used)]
-                    if spares
-                    else []
-                )
+                moved += [self._take(np.array(spares), found[:, homes == at], tracker.keeps_used)] if spares else []
         samples = np.unique(np.concatenate(moved))
         self._fill_in(samples)
         return samples
@@ -215,9 +224,7 @@ class SampledProblem:
 
     def move_spares(self, towards: Floats) -> Integers:
         """To where those of a like problem are. Returns the samples that moved."""
-        spares = np.concatenate(
-            [np.empty(0, int), *(each for tracker in self.trackers for each in tracker.spares)]
-        ).astype(int)
+        spares = np.concatenate([np.empty(0, int), *self._spares])
         moved = np.unique(spares[(self.towards[:, spares] != towards[:, spares]).any(axis=0)])
         self.towards[:, moved] = towards[:, moved]
         self._fill_in(moved)
@@ -234,7 +241,8 @@ class SampledProblem:
             towards, spares = towards[:, nearest < 0], spares[self._last_used[spares] < self._round]
             spares = spares[np.argsort(self._last_used[spares], kind="stable")]
         taken = spares[: towards.shape[1]]
-        self.towards[:, taken], self._last_used[taken] = towards[:, : len(taken)], self._round
+        self.towards[:, taken] = towards[:, : len(taken)]
+        self._last_used[taken] = self._round - np.arange(len(taken)) / len(self)  # The last are the first to go.
         return taken
 
     def _fill_in(self, samples: Integers) -> None:

@@ -11,7 +11,7 @@ from workbench.model.value import Booleans, Floats
 from workbench.synthesis.kernels import duals, relaxed
 from workbench.synthesis.kernels.quasi_newton import new_lbfgs, restart
 from workbench.synthesis.kernels.table import UNIT, norm_term
-from workbench.synthesis.problem.active_set import ActiveSet, Slots
+from workbench.synthesis.problem.active_set import ActiveSet, Slots, moved_with_beam
 from workbench.synthesis.problem.columns import AMPLITUDE, DELAY, PHASE, SWITCH
 from workbench.synthesis.problem.gridded_field import GriddedSamples, no_gridded_field
 from workbench.synthesis.problem.sampling import SampledProblem
@@ -143,8 +143,12 @@ class Relaxation:
         self._unfocused_seconds = math.inf
         # The skirts' conditions depend on the sidelobe level, which only a first look gives.
         for _ in range(2):
-            self.cost(self.descent.point)
-            self.multipliers.rescale()
+            self.look()
+
+    def look(self) -> None:
+        """Bring `estimate` up to date."""
+        self.cost(self.descent.point)
+        self.multipliers.rescale()
 
     @cached_property
     def _slots(self) -> Slots:
@@ -153,7 +157,8 @@ class Relaxation:
     def snapshot(self) -> Snapshot:
         state, towards = self.state, self.sampled.towards
         point, numbers, multipliers = (each.copy() for each in (self.descent.point, state.numbers, state.multipliers))
-        return Snapshot(point, numbers, multipliers, towards.copy(), self._slots.active(multipliers, towards))
+        active = self._slots.active(multipliers, towards, self.sampled.used_spares())
+        return Snapshot(point, numbers, multipliers, towards.copy(), active)
 
     def restore(self, snapshot: Snapshot) -> None:
         """After `load`. The snapshot may be of a problem with other guards, and so other samples."""
@@ -165,13 +170,19 @@ class Relaxation:
             self._follow(self.sampled.move_spares(snapshot.towards))
             self.state.multipliers[:] = snapshot.multipliers
         else:
-            self._follow(self.sampled.refocus(self.feed.weights))
             self.adopt(snapshot.active, np.zeros((len(self.columns.design.beams), 3)))
         self.descent.point[:], self.state.numbers[:] = snapshot.point, snapshot.numbers
         self.state.numbers[duals.SIGMAS], self._unfocused_seconds = sigmas, 0.0
 
     def adopt(self, active: ActiveSet, moves: Floats) -> None:
-        """After `refocus`: take over a like problem's multipliers. `moves[beam, 3]` is how far its aims have moved."""
+        """After `load`: take over a like problem's samples and multipliers. Its aims have moved by `moves[beam, 3]`.
+
+        One sample on each crest is not enough: a descent would bend the ridges between them.
+        """
+        trackers = self.sampled.trackers if len(active.spares) == len(self.sampled.trackers) else ()
+        spares = [moved_with_beam(own, moves[each.beam]) for each, own in zip(trackers, active.spares, strict=False)]
+        self._follow(self.sampled.refocus(self.feed.weights, inherited=spares))
+        self._unfocused_seconds = 0.0
         self.state.multipliers[:] = self._slots.multipliers(
             active, self.sampled.towards, moves[self.sampled.beam_of_case]
         )
@@ -241,8 +252,7 @@ class Relaxation:
         if self.is_adaptive and self._unfocused_seconds:
             self._follow(self.sampled.refocus(self.feed.weights, self.multipliers.is_used))
             self._unfocused_seconds = 0.0
-            self.cost(self.descent.point)
-            self.multipliers.rescale()
+            self.look()
             yield Work(self.sampled.refocus_seconds, 1)
 
     def _follow(self, moved: Floats) -> None:

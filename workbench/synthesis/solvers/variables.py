@@ -30,7 +30,8 @@ class Variables:
         self.is_quantized = np.array([bool(stage) for stage in columns.stages])[self.control]
         self.stages = [stage.stepped(_FINE_STATES) for stage in columns.stages]
         self.amplitudes, self.phases = self.stages[AMPLITUDE], self.stages[PHASE]
-        self._ends = np.cumsum(columns.settings)[:-1]
+        places = zip(self.stages, first.ravel(), columns.settings, strict=True)
+        self._used = [(stage, slice(start, start + count)) for stage, start, count in places if count or not start]
 
     def __len__(self) -> int:
         return len(self.control)
@@ -51,7 +52,7 @@ class Variables:
         return values
 
     def _by_stage(self, numbers: Floats) -> Iterator[tuple[States, Floats]]:
-        return zip(self.stages, np.split(numbers, self._ends), strict=True)
+        return ((stage, numbers[own]) for stage, own in self._used)
 
     def codes(self, settings: Floats) -> Integers:
         """The nearest states; amplitudes count upward."""

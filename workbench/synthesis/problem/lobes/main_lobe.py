@@ -153,7 +153,9 @@ class MainLobe:
             return sky_samples.folded(crests[:, np.argsort(-level_db)], mirrored)
 
         if any(spares):
-            constraints.trackers.append(CrestTracker(constraints.number, find, spares, home))
+            constraints.trackers.append(
+                CrestTracker(constraints.number, find, spares, home, holds=partial(region.holds, aim=aim))
+            )
         return ranges
 
 

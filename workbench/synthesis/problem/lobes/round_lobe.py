@@ -115,7 +115,7 @@ class RoundLobe:
         builder.add(towards := np.hstack([inside, *(cut.at(cut.edges.sidelobes) for cut in cuts)]))
         if density.is_adaptive:
             spares = builder.add(spread_copies(towards, spare_count(inside.shape[1] / density.on_sky**2)))
-            constraints.trackers.append(CrestTracker(constraints.number, find, [spares]))
+            constraints.trackers.append(CrestTracker(constraints.number, find, [spares], holds=is_beyond))
         return first, builder.pad()
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from workbench.model.value import Floats, Integers
+from workbench.model.value import Booleans, Floats, Integers
 from workbench.pattern.sampling.sky import Sky
 from workbench.pattern.sampling.sphere import SphereSky
 
@@ -29,4 +29,5 @@ class CrestTracker:
     spares: list[range]
     home: Callable[[Floats], Integers] | None = None
     polarization: int | None = None
+    holds: Callable[[Floats], Booleans] | None = None  # whether each of towards[3, point] is in its region
     keeps_used: bool = True  # if not, the points take the spares in order, whatever these held
