@@ -23,12 +23,12 @@ COSINE = {"kind": "cosine", "exponent": 1}
 
 
 @pytest.mark.parametrize("band", [{}, {"frequency_hz": 1e10, "band_hz": [9e9, 12e9]}])
-@pytest.mark.parametrize("array", ARRAYS)
-def test_the_gridded_field_is_the_plain_sum(array, band, monkeypatch):
+@pytest.mark.parametrize(("array", "element"), [*((each, COSINE) for each in ARRAYS), (SCATTERED, {"kind": "3gpp"})])
+def test_the_gridded_field_is_the_antennas_and_the_plain_sum(array, element, band, monkeypatch):
     monkeypatch.setattr(relaxation, "_MOST_DENSE_TERMS", 0)
     monkeypatch.setattr(relaxation, "_TRANSFORM_SECONDS", 1e9)
     beam, feed = pencil(planes_deg="all", steer_deg=[25, 40]), {"amplitude": PER_ELEMENT, "phase": PER_ELEMENT}
-    design = design_of(array, beam, feed=feed, element=COSINE, objective="directivity", **band)
+    design = design_of(array, beam, feed=feed, element=element, objective="directivity", **band)
     columns = FeedColumns(design)
     sampled = SampledProblem(Problem.of(design), columns, LobeOutline.usual(1), Density(6, 3))
     solver = relaxation.Relaxation(sampled)
@@ -38,9 +38,11 @@ def test_the_gridded_field_is_the_plain_sum(array, band, monkeypatch):
     for number, case in enumerate(sampled.cases):
         own, samples = columns.in_case(case), sampled.samples_of(number)
         weights, (u, v, w) = solver.feed.weights[number] * own.gains[0], sampled.towards[:, samples]
-        plain = weights @ np.exp(2j * np.pi * own.xy_wl @ [u, v]) * w * sampled.is_real[samples]
-        found = np.hypot(*solver.field[:, samples])
-        np.testing.assert_allclose(found, np.abs(plain), atol=4e-5 * np.abs(weights).sum())
+        found, is_real = np.hypot(*solver.field[:, samples]), sampled.is_real[samples]
+        exact = [own.antenna.fields.driven(weights)(np.array([u, v, w]))[0]]
+        exact += [weights @ np.exp(2j * np.pi * own.xy_wl @ [u, v]) * w] if element == COSINE else []
+        for field in exact:
+            np.testing.assert_allclose(found, np.abs(field) * is_real, atol=4e-5 * np.abs(weights).sum())
         mean_power = np.vdot(weights, own.antenna.overlap @ weights).real
         assert solver.multipliers.norms[number, RADIATED] ** 2 == pytest.approx(mean_power, rel=1e-4)
 

@@ -3,15 +3,20 @@ import pytest
 from matplotlib.path import Path
 from scipy.spatial.distance import cdist, pdist
 
-from tests.designs import grid, pencil
+from tests.designs import design_of, grid, pencil
 from tests.placement_designs import beyond, movable, random_rules
 from tests.reference import closed_form_directivity_dbi, plain_cut_figures, plain_power, uv_of
+from workbench import evaluate
+from workbench.model.sky.direction import steering_phasors, unit_vector
 from workbench.pattern.field import moving
+from workbench.pattern.field.antenna import Antenna
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.optimizers.auto import Auto
 from workbench.synthesis.placement.drive import Drive
 from workbench.synthesis.placement.full_cost import FullCost
 from workbench.synthesis.placement.ring_model import RingModel
+from workbench.synthesis.placement.sidelobe_cost import SidelobeCost
+from workbench.synthesis.placement.sidelobe_map import SidelobeMap
 from workbench.synthesis.problem.conditions import Problem
 from workbench.synthesis.runs.run import optimize
 
@@ -212,6 +217,36 @@ def test_sums_and_their_slopes_are_those_of_a_plain_sum(count, kind):
     by_place = (2j * np.pi * weights[1, :, None] * (terms * pull) @ offsets.T).real
     by_weight = (terms @ pull).conj() if kind == "complex" else (terms @ pull).real
     assert np.allclose(back(slope)[1], np.c_[by_place, by_weight], atol=1e-3 * np.abs(by_place).max())
+
+
+@pytest.mark.parametrize("line_axis", [None, 0])
+@pytest.mark.parametrize("element", [{"kind": "isotropic"}, {"kind": "cosine", "exponent": 1.3}, {"kind": "3gpp"}])
+def test_a_moving_field_is_that_of_the_antenna_at_the_new_places(element, line_axis):
+    rng, ratio, steering_uv = np.random.default_rng(0), 1.2, np.array([0.3, -0.2])
+    xy, weights = rng.uniform(-2, 2, (12, 2)) * [1, line_axis is None], rng.normal(size=(12, 2)) @ [1, 1j]
+    steering_uv[1] *= line_axis is None
+    towards = unit_vector((rng.uniform(0, 89, 50), rng.uniform(0, 360, 50)))
+    before = design_of(grid(4, 3), element=element)
+    fast = Antenna.of(before, None, ratio).moving(ratio, 3.0, line_axis)
+    fast.aim(towards, np.ones(50, bool))
+    field, mean_power = fast.forward(xy, weights, steering_uv)
+    moved = Antenna.of(before.replace(array={"kind": "points", "positions": xy.tolist()}), None, ratio)
+    steered = weights * steering_phasors(xy, steering_uv)
+    assert [1, 1j] @ field == pytest.approx(moved.fields.driven(steered)(towards)[0], abs=1e-4)
+    assert mean_power == pytest.approx(np.vdot(steered, moved.overlap @ steered).real, rel=5e-3)
+
+
+def test_the_quick_sidelobe_cost_is_the_measured_level():
+    regions = [{"off_axis_deg": [25, 180]}]
+    beam = pencil(planes_deg="all", steer_deg=(20, 30), sidelobe_regions=regions)
+    xy = design_of(grid(5, 5, 0.6)).layout.xy_wl + np.random.default_rng(0).uniform(-0.04, 0.04, (25, 2))
+    fields = {"element": {"kind": "cosine", "exponent": 1}}
+    rules = {"moves": "points", "least_spacing_wl": 0.5, "radius_wl": 2}
+    design = design_of({"kind": "points", "positions": xy.tolist()}, beam, placement=rules, **fields)
+    cost = SidelobeCost(SidelobeMap(design, 25).samples(np.ptp(xy, axis=0), 20), None, 8)
+    cost(xy[None], np.ones((1, 25)))
+    exact = evaluate(design).beams["pencil"]  # The cost refers to the aim, and the measurement to the peak.
+    assert cost.worst_db[0] - 20 == pytest.approx(exact.sll_db + exact.pointing_loss_db, abs=0.05)
 
 
 def test_the_ring_models_slope_is_its_costs():

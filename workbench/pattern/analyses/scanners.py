@@ -17,6 +17,7 @@ from workbench.pattern.measure.figures import BeamFigures, measure_beam
 from workbench.pattern.measure.region_figures import mask_excess_db, worst_sidelobe
 from workbench.pattern.measure.squint import short_range_text
 from workbench.pattern.sampling.circles import POLES, Circles
+from workbench.pattern.sampling.lobe_rule import HALF_POWER
 from workbench.pattern.sampling.lobes import lobes_about
 from workbench.pattern.sampling.sky import Sky
 from workbench.pattern.sampling.survey import Checkpoint
@@ -226,7 +227,7 @@ class FlatScanner(_Scanner):
         if self.regions:
             inside = [MovedRegion.of(region, self.own_aim).contains(u, v, (0.0, 0.0)) for region in self.regions]
             return aperture, azimuth, offset, power * np.any(inside, axis=0)
-        lobes = lobes_about(power, np.zeros(rays, int), 0.5, None)
+        lobes = lobes_about(power, np.zeros(rays, int), HALF_POWER, None)
         return aperture, azimuth, offset, power * (lobes.sidelobes > 0)
 
     def _suspect_deg(self, theta_deg: float) -> list[float]:

@@ -13,8 +13,10 @@ from workbench.model.layout.array import Layout, centred
 from workbench.model.sky.direction import Direction, as_vector, front_vectors
 from workbench.model.value import Complexes, Floats
 from workbench.pattern.field import kinds
+from workbench.pattern.field.gridding import FINE, Accuracy, Gridding, gridding_of
 from workbench.pattern.field.ideal import IdealFields
 from workbench.pattern.field.levels import plain
+from workbench.pattern.field.moving import MovingField
 from workbench.pattern.field.oriented import OrientedFields, element_fields
 from workbench.pattern.field.ports import CO_POLAR, Field, PlannedField, PortFields
 from workbench.pattern.field.quadrature import sphere_quadrature
@@ -95,6 +97,18 @@ class Antenna:
     def planned(self, towards: Floats, precision: float = 2e-5, with_mean: bool = False) -> PlannedField:
         """`with_mean` appends columns whose powers sum to the mean power over the sphere."""
         return self.fields.planned(towards, precision, with_mean)
+
+    def gridded(self, reach: float = 1.0, accuracy: Accuracy = FINE) -> Gridding:
+        """A flat array's fast path for kernels, which cannot call back. `reach` is the largest u or v to be read."""
+        assert self.is_separable and self.positions_wl.shape[1] == 2
+        return gridding_of(self.positions_wl, reach, accuracy)
+
+    def moving(self, frequency_ratio: float, radius_wl: float | None, line_axis: int | None) -> MovingField:
+        """A flat array's fast path for these elements at other places, with its slopes in the places and the weights.
+
+        It has a mean power if `radius_wl` says how far from the middle they may go. `line_axis` is as a placement's.
+        """
+        return MovingField(self.element, frequency_ratio, radius_wl, line_axis)
 
     @computed_once
     def _centred_fields(self) -> PortFields:

@@ -4,19 +4,64 @@ Fields are held as [layout, (real, imaginary), ...]. `back` takes the cost's slo
 [layout, element, (x, y, amplitude)]. Single precision is good to about -100 dB here.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from workbench.model.value import Complexes, Floats
+from workbench.model.elements.element import Element
+from workbench.model.value import Booleans, Complexes, Floats
+from workbench.pattern.field.quadrature import sphere_quadrature
+from workbench.pattern.field.sums import NUFFT_OPTIONS
 
 Back = Callable[[Floats], Floats]
 # Above these numbers of terms in one layout, a non-uniform FFT is quicker.
 _MOST_MATRIX_ELEMENTS, _MOST_DIRECT_TERMS = 1200, 1_500_000
-_PRECISION = {"eps": 1e-5, "nthreads": 1, "upsampfac": 1.25}
+_PRECISION = {"eps": 1e-5, "upsampfac": 1.25} | NUFFT_OPTIONS
 # Seconds for a sine with its cosine and their uses, a multiplication in BLAS, a cell of an FFT, and spreading a point.
 _TERM_S, _PRODUCT_S, _CELL_S, _SPREAD_S = 7e-9, 7e-11, 1.3e-7, 1.5e-6
+_LINE_NODES_PER_LOBE = 12
+
+
+class MovingField:
+    """From `Antenna.moving`. Places are in wavelengths of the design's own. A field is [(real, imaginary), ...]."""
+
+    def __init__(
+        self, element: Element, frequency_ratio: float, radius_wl: float | None, line_axis: int | None
+    ) -> None:
+        self._element, self._ratio = element, frequency_ratio
+        self._nodes, self._node_weights = np.zeros((2, 0)), np.zeros(0)
+        if radius_wl is not None:
+            self._nodes, self._node_weights = _quadrature(element, radius_wl * frequency_ratio, line_axis)
+
+    def aim(self, towards: Floats, is_counted: Booleans) -> None:
+        self.uv = self._ratio * np.hstack([towards[:2], self._nodes])
+        self._strength = np.sqrt(self._element.power(*towards[:2])) * is_counted
+
+    def forward(self, xy_wl: Floats, weights: Complexes, steering_uv: Floats) -> tuple[Floats, float]:
+        """(the field, the mean power). The weights leave out the slope `steering_uv`, which follows the places."""
+        (factor,), self._back = scattered(xy_wl[None], weights[None], self.uv - steering_uv[:, None])
+        at_samples, at_nodes = factor[:, : len(self._strength)], factor[:, len(self._strength) :]
+        self._weighted = at_nodes * self._node_weights
+        return at_samples * self._strength, float(np.vdot(self._weighted, at_nodes))
+
+    def adjoint(self, field_slope: Floats, mean_share: float) -> Complexes:
+        """[element, (x, y, weight)], after `forward`. `mean_share` is twice the cost's slope in the mean power."""
+        return self._back(np.hstack([field_slope * self._strength, mean_share * self._weighted])[None])[0]
+
+
+def _quadrature(element: Element, radius_wl: float, line_axis: int | None) -> tuple[Floats, Floats]:
+    """For the mean power. A line's factor depends on one cosine only, so its nodes are gathered onto that axis."""
+    nodes, weights = sphere_quadrature(radius_wl, element)
+    if line_axis is None:
+        return nodes, weights
+    steps = math.ceil(_LINE_NODES_PER_LOBE * (2 * radius_wl + 1))
+    below, share = np.divmod((nodes[line_axis] + 1) * steps, 1)
+    gathered = sum(
+        np.bincount(below.astype(int) + up, weights * part, 2 * steps + 2) for up, part in enumerate([1 - share, share])
+    )
+    return np.outer(np.eye(2)[line_axis], np.arange(2 * steps + 2) / steps - 1), np.asarray(gathered)
 
 
 def _waves(angle: Floats) -> Floats:
@@ -126,7 +171,7 @@ def _transformed_lattice(
     x, y = np.ascontiguousarray((2 * np.pi * xy_wl * step).T)
     shift = np.exp(1j * (x / 2 + y * (rows // 2 + 0.5)))  # The transform's modes are whole, and centred on 0.
     x, y = ((each + np.pi) % (2 * np.pi) - np.pi for each in (x, y))
-    whole = finufft.nufft2d1(y, x, amplitude * shift, (rows, 2 * columns), isign=1, **_PRECISION)
+    whole = finufft.nufft2d1(y, x, amplitude * shift, (rows, 2 * columns), **_PRECISION)
     signs = np.array([whole[:, columns:], whole[:, columns - 1 :: -1]])
 
     def back(slope: Floats) -> Floats:
@@ -135,7 +180,7 @@ def _transformed_lattice(
         rate_u = 2 * np.pi * step[0] * (np.arange(-columns, columns) + 0.5)
         rate_v = 2 * np.pi * step[1] * (np.arange(rows)[:, None] + 0.5)
         modes = np.array([conjugate * rate_u, conjugate * rate_v, conjugate])
-        return _gradient((finufft.nufft2d2(y, x, modes, isign=1, **_PRECISION) * shift).T, amplitude)
+        return _gradient((finufft.nufft2d2(y, x, modes, **_PRECISION) * shift).T, amplitude)
 
     return np.array([signs.real, signs.imag], np.float32), back
 
@@ -144,10 +189,10 @@ def _transformed_points(xy_wl: Floats, weights: Complexes, offsets: Floats) -> t
     import finufft
 
     places, rate = np.ascontiguousarray(xy_wl.T), np.ascontiguousarray(2 * np.pi * offsets)
-    field = finufft.nufft2d3(*places, weights.astype(complex), *rate, isign=1, **_PRECISION)
+    field = finufft.nufft2d3(*places, weights.astype(complex), *rate, **_PRECISION)
 
     def back(slope: Floats) -> Floats:
         strengths = (slope[0] - 1j * slope[1]) * np.vstack([rate, np.ones(len(field))])
-        return _gradient(finufft.nufft2d3(*rate, strengths, *places, isign=1, **_PRECISION).T, weights)
+        return _gradient(finufft.nufft2d3(*rate, strengths, *places, **_PRECISION).T, weights)
 
     return np.array([field.real, field.imag], np.float32), back

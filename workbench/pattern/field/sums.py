@@ -15,6 +15,12 @@ _MOST_SPACE_CELLS = 3e7  # of a three-dimensional FFT's grid
 _TERMS_PER_BATCH = 500_000
 _SINGLE_FROM = 1e-4  # A transform that may be this rough runs in single precision, at half the cost.
 PRODUCT_S = 2e-10  # a complex multiplication in a matrix product
+NUFFT_OPTIONS = {"isign": 1, "nthreads": 1}  # with the sign of `path_phasors`
+
+
+def path_phasors(path_wl: Floats) -> Complexes:
+    """Of elements that are this much nearer to a distant point than the origin is. Time goes as exp(+jωt)."""
+    return np.exp(2j * np.pi * path_wl)
 
 
 def batches(directions: int, rows: int) -> list[slice]:
@@ -48,12 +54,12 @@ def array_factor(positions_wl: Floats, weights: Complexes, towards: Floats) -> C
     cells = np.prod(4 * np.ptp(positions_wl, axis=0) + 20) if len(weights) else 0
     if len(weights) * count <= _MOST_DIRECT_TERMS or count <= 8 or (len(towards) == 3 and cells > _MOST_SPACE_CELLS):
         turns = (positions_wl @ towards[:, some] for some in batches(count, len(weights)))
-        return np.concatenate([weights @ np.exp(2j * np.pi * each) for each in turns])
+        return np.concatenate([weights @ path_phasors(each) for each in turns])
     import finufft
 
     transform = finufft.nufft2d3 if len(towards) == 2 else finufft.nufft3d3
     sources, targets = np.ascontiguousarray(2 * np.pi * positions_wl.T), np.ascontiguousarray(towards)
-    return transform(*sources, weights.astype(complex), *targets, isign=1, eps=1e-9, nthreads=1)
+    return transform(*sources, weights.astype(complex), *targets, eps=1e-9, **NUFFT_OPTIONS)
 
 
 def _as_grid(xy_wl: Floats, weights: Complexes) -> tuple[Floats, Floats, Complexes] | None:
@@ -76,7 +82,7 @@ def _grid_factor(first_wl: Floats, pitch_wl: Floats, table: Complexes, uv: Float
     """A polynomial in the phase step along each axis, so that a direction needs three exponentials."""
     step_u, step_v = np.exp(2j * np.pi * pitch_wl[:, None] * uv)
     powers = np.empty((len(table), uv.shape[1]), complex)
-    powers[0] = np.exp(2j * np.pi * (first_wl @ uv))
+    powers[0] = path_phasors(first_wl @ uv)
     for row in range(1, len(powers)):
         np.multiply(powers[row - 1], step_u, out=powers[row])
     total, *others = (table.T @ powers)[::-1]
@@ -98,7 +104,7 @@ class PlannedFactor:
         sources, targets = (
             np.ascontiguousarray(each, self.real_type) for each in (2 * np.pi * positions_wl.T, towards)
         )
-        self._plan = finufft.Plan(3, len(sources), eps=precision, isign=1, dtype=self._type, nthreads=1, upsampfac=1.25)
+        self._plan = finufft.Plan(3, len(sources), eps=precision, dtype=self._type, upsampfac=1.25, **NUFFT_OPTIONS)
         self._plan.setpts(*sources, **dict(zip("stu", targets, strict=False)))
         self.seconds = (2e-4 + (len(positions_wl) + towards.shape[1]) * 1e-7) * (len(sources) - 1) ** 3
 
@@ -122,7 +128,7 @@ def lattice_factor(positions_wl: Floats, weights: Complexes, axis_u: Floats, axi
     x, y = (
         (2 * np.pi * at * (axis[1] - axis[0]) + np.pi) % (2 * np.pi) - np.pi for at, axis in ((x, axis_u), (y, axis_v))
     )
-    return finufft.nufft2d1(y, x, weights.astype(complex), (len(axis_v), len(axis_u)), isign=1, eps=1e-6, nthreads=1)
+    return finufft.nufft2d1(y, x, weights.astype(complex), (len(axis_v), len(axis_u)), eps=1e-6, **NUFFT_OPTIONS)
 
 
 def _lattice_factor_with_heights(xyz_wl: Floats, weights: Complexes, axis_u: Floats, axis_v: Floats) -> Complexes:

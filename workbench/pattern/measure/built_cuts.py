@@ -16,6 +16,7 @@ from workbench.pattern.measure.built_aperture import BuiltAperture
 from workbench.pattern.measure.difference import axis_line, difference_lobes
 from workbench.pattern.sampling.circles import Circles, RoundSurvey, phase_spread, specified_circles
 from workbench.pattern.sampling.cuts import Lines, cut_angles_deg, cut_power
+from workbench.pattern.sampling.lobe_rule import HALF_POWER
 from workbench.pattern.sampling.lobes import Lobes, find_lobes, find_lobes_around, lobes_about
 from workbench.pattern.sampling.sky import WHOLE_SKY, Sky
 
@@ -80,7 +81,7 @@ class Cuts:
         ):
             power = aperture.power_at(towards[:, None]).astype(float) + 1e-30
             middle = np.full(len(power), self.samples // 2)
-            lobes = lobes_about(power, middle, 0.5, np.broadcast_to(spread, power.shape), 180)
+            lobes = lobes_about(power, middle, HALF_POWER, np.broadcast_to(spread, power.shape), 180)
             yield BuiltCut(lobes, None, circles.towards(lobes.sidelobe_deg)[:, at])
 
     @cached_property

@@ -12,6 +12,7 @@ from workbench.model.sky.direction import unit_vector
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture
 from workbench.pattern.sampling.cuts import splined_power
+from workbench.pattern.sampling.lobe_rule import HALF_POWER
 from workbench.pattern.sampling.lobes import Lobes, lobes_about
 from workbench.pattern.sampling.sky import WHOLE_SKY
 from workbench.pattern.sampling.sphere import SphereSky
@@ -80,21 +81,15 @@ class RoundSurvey:
         order = (lowest[:, None] + np.arange(samples)) % turn
         spread = np.pad(np.take_along_axis(steps, order[:, :-1], 1).cumsum(axis=1), ((0, 0), (1, 0)))
         at_aim = (turn // 2 - lowest) % turn
-        lobes = lobes_about(np.take_along_axis(power, order, 1), at_aim, 0.5, spread, 180)
+        lobes = lobes_about(np.take_along_axis(power, order, 1), at_aim, HALF_POWER, spread, 180)
         aim_deg = at_aim * 360 / turn - 180
         angles = {key: (getattr(lobes, key).T - aim_deg).T for key in _ANGLE_KEYS}
         return cls(circles, replace(lobes, sidelobes=lobes.sidelobes[:, :0], **angles))
 
-    def _place(self, level: Floats, angle_deg: Floats) -> Floats:
-        return self.circles.towards(angle_deg[[cut := level.argmax()]])[:, cut, 0]
-
     @property
     def sidelobe_towards(self) -> Floats:
-        return self._place(self.lobes.sidelobe, self.lobes.sidelobe_deg)
-
-    @property
-    def peak_towards(self) -> Floats:
-        return self._place(self.lobes.peak_power, self.lobes.peak_deg)
+        cut = self.lobes.sidelobe.argmax()
+        return self.circles.towards(self.lobes.sidelobe_deg[[cut]])[:, cut, 0]
 
 
 def phase_spread(aperture: Aperture, aim: Floats, circles: Circles, samples: int) -> Floats:

@@ -9,9 +9,8 @@ from workbench.model.value import Booleans, Floats, Integers
 from workbench.pattern.field.antenna import decibels
 from workbench.pattern.sampling.cuts import Lines, cut_angles_deg
 from workbench.pattern.sampling.deviation import summed_deviation_db
+from workbench.pattern.sampling.lobe_rule import GAUSSIAN_FALL, HALF_POWER, shoulder_allowance
 
-# Between half power and the first minimum, what stands above this many times a Gaussian beam is a sidelobe.
-SHOULDER_ALLOWANCE = 1.5
 _LEAST_DIFFERENCE_LOBE = 0.01  # of the peak's power
 
 
@@ -35,22 +34,21 @@ class Lobes:
 def find_lobes(power: Floats, lines: Lines, beam: Beam) -> Lobes:
     """The lobes of cuts as the beam's shape defines them."""
     if beam.shape == "difference":
-        level = _normalised(power)
-        return _lobes(power, level, *difference_tops(level, lines, beam.steer_uv), 0.5, None, None, _sines(power))
+        left, right = difference_tops(level := _normalised(power), lines, beam.steer_uv)
+        return _lobes(power, level, left, right, HALF_POWER, None, None, _sines(power))
     if beam.coverage_deg is None:
         return find_lobes_around(power, lines, beam.steer_uv, has_shoulders=beam.shape == "pencil")
     angle_deg, level = cut_angles_deg(power.shape[1]), _normalised(power)
     inside = np.flatnonzero((angle_deg >= beam.coverage_deg[0] - 1e-9) & (angle_deg <= beam.coverage_deg[1] + 1e-9))
     error_db = decibels(level[:, inside]) - beam.template_db(angle_deg[inside])
     ripple_db = error_db.max(axis=1, initial=0) - error_db.min(axis=1, initial=0)
-    lobes = _lobes(
-        power, level, np.full(len(level), inside[0]), np.full(len(level), inside[-1]), 0.5, None, ripple_db, None
-    )
+    left, right = (np.full(len(level), inside[end]) for end in (0, -1))
+    lobes = _lobes(power, level, left, right, HALF_POWER, None, ripple_db, None)
     return replace(lobes, deviation_db=summed_deviation_db(level, beam))
 
 
 def find_lobes_around(
-    power: Floats, lines: Lines, aim_uv: tuple[float, float], through: float = 0.5, has_shoulders: bool = False
+    power: Floats, lines: Lines, aim_uv: tuple[float, float], through: float = HALF_POWER, has_shoulders: bool = False
 ) -> Lobes:
     """The main lobe is the one at `aim_uv`, or the strongest if that one is under the level `through`.
 
@@ -147,8 +145,8 @@ def _add_shoulders(
     every, before = np.arange(len(level)), np.minimum(half_power.astype(int), last - 1)
     at_half = spread[every, before] + (half_power - before) * (spread[every, before + 1] - spread[every, before])
     widths = (spread[cut, sample] - spread[cut, top[cut]]) / np.maximum(np.abs(at_half - spread[every, top]), 1e-9)[cut]
-    gaussian = level[cut, top[cut]] * np.exp2(-np.minimum(widths**2, 1000))
-    sidelobes[cut, sample] = np.maximum(level[cut, sample] - SHOULDER_ALLOWANCE * gaussian, 0)
+    allowance = shoulder_allowance(level[cut, top[cut]], -GAUSSIAN_FALL * np.minimum(widths**2, 1000))
+    sidelobes[cut, sample] = np.maximum(level[cut, sample] - allowance, 0)
 
 
 def _right_side(

@@ -11,6 +11,7 @@ from workbench.model.beam import Beam
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.sampling.cuts import Lines, cut_power
+from workbench.pattern.sampling.lobe_rule import HALF_POWER
 from workbench.pattern.sampling.lobes import Lobes, find_lobes, find_lobes_around
 
 LISTED_SAMPLES = 18_001
@@ -67,7 +68,7 @@ def survey_sky(aperture: Aperture, beam: Beam, specified: Survey) -> Survey:
     """Every line through the beam, whichever planes were specified."""
     if beam.planes_deg == "all":
         return specified
-    centre_uv, through = beam.steer_uv, 0.5
+    centre_uv, through = beam.steer_uv, HALF_POWER
     if specified.is_astray:
         centre_uv = specified.peak_uv
     if beam.coverage_deg is not None:

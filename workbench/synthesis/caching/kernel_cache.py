@@ -12,7 +12,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from workbench.pattern.sampling.lobes import SHOULDER_ALLOWANCE
+from workbench.pattern.field.gridding import TAPS
+from workbench.pattern.sampling import lobe_rule
 
 _KERNELS = Path(__file__).parents[1] / "kernels"
 _KEPT_UNUSED_SECONDS = 30 * 24 * 3600
@@ -58,4 +59,7 @@ def _toolchain() -> str:
     import numba
     from llvmlite import binding
 
-    return f"{numba.__version__} {sys.version} {binding.get_host_cpu_name()} {SHOULDER_ALLOWANCE}"
+    # Kernels also compile these, which lie outside their folder.
+    numbers = [value for name, value in vars(lobe_rule).items() if name.isupper()]
+    borrowed = TAPS, numbers, lobe_rule.shoulder_allowance.__code__.co_code
+    return f"{numba.__version__} {sys.version} {binding.get_host_cpu_name()} {borrowed}"

@@ -8,9 +8,10 @@ import math
 import numpy as np
 
 from workbench.model.value import Booleans, Floats, Integers
-from workbench.pattern.sampling.lobes import SHOULDER_ALLOWANCE
+from workbench.pattern.sampling.lobe_rule import GAUSSIAN_FALL, HALF_POWER
 from workbench.synthesis.kernels import inner_kernel, small_kernel
 from workbench.synthesis.kernels.records import Record
+from workbench.synthesis.kernels.table import HIGHEST_SHOULDER, allowance
 from workbench.synthesis.kernels.vectors import whole_vectors
 
 SLL, HPBW, FNBW, LEAST_HPBW, LEAST_FNBW, RIPPLE, POINTING_LOSS = range(7)
@@ -104,14 +105,14 @@ def _with_shoulder(
     power: Floats, samples: int, top: int, under: int, end: int, step: int, peak: float, lobe: float
 ) -> float:
     """The higher of `lobe` and the shoulder between the first sample `under` half power and the main lobe's `end`."""
-    if not (0 < top < samples - 1 and under != top and power[under] <= peak / 2 < power[under - step]):
+    if not (0 < top < samples - 1 and under != top and power[under] <= HALF_POWER * peak < power[under - step]):
         return lobe
     summit = top + (power[top + 1] - power[top - 1]) / (2 * (2 * power[top] - power[top - 1] - power[top + 1]) + _TINY)
-    half = under - step * (peak / 2 - power[under]) / (power[under - step] - power[under])
+    half = under - step * (HALF_POWER * peak - power[under]) / (power[under - step] - power[under])
     for at in range(under + step, end, step):
-        if lobe < power[at] < peak / 5:
-            gaussian = math.exp(np.float32(-math.log(2) * ((at - summit) / (half - summit)) ** 2))
-            lobe = max(lobe, power[at] - SHOULDER_ALLOWANCE * power[top] * gaussian)
+        if lobe < power[at] < HIGHEST_SHOULDER * peak:
+            exponent = np.float32(-GAUSSIAN_FALL * ((at - summit) / (half - summit)) ** 2)
+            lobe = max(lobe, power[at] - allowance(power[top], exponent))
     return lobe
 
 
@@ -185,12 +186,13 @@ def measure_field(
             sidelobe, ripple, pointing, hpbw, fnbw = 1e3, 1e9, 1e9, 180.0, 180.0
             levels, squared_levels = levels + _decibels(sidelobe), squared_levels + _decibels(sidelobe) ** 2
             continue
+        half = HALF_POWER * peak
         if low < 0:
             left = int(sampling.aim[case, cut] + 0.5)
             for step in (-1, 1):
                 while 0 <= left + step < samples and power[left + step] > power[left]:
                     left += step
-            right = left = left if power[left] > peak / 2 else highest
+            right = left = left if power[left] > half else highest
             aimed = _power_between(field, start, samples, sampling.aim[case, cut])
             pointing = max(pointing, _summit(power, left, samples) / (aimed + _TINY))
         else:
@@ -205,8 +207,8 @@ def measure_field(
             ripple = max(ripple, most / (least + _TINY))
             if detailed:
                 deviations += _deviation_db(field, start, samples, low, high, cosecant, peak)
-        half_left, first = _walk_out(power, samples, left, right, -1, peak / 2)
-        half_right, last = _walk_out(power, samples, right, left, 1, peak / 2)
+        half_left, first = _walk_out(power, samples, left, right, -1, half)
+        half_right, last = _walk_out(power, samples, right, left, 1, half)
         outside = _summit(power, _highest_outside(power, samples, first, last), samples)
         if low < 0:
             outside = _with_shoulder(power, samples, left, half_left, first, -1, peak, outside)
@@ -216,8 +218,8 @@ def measure_field(
             level_db = _decibels(max(outside / peak, 1e-15))
             levels, squared_levels = levels + level_db, squared_levels + level_db * level_db
         if detailed or sampling.limits_width[case, 0]:
-            begins = _crossing(field, power, start, samples, half_left, -1, peak / 2)
-            width = _span_deg(begins, _crossing(field, power, start, samples, half_right, 1, peak / 2), samples, radius)
+            begins = _crossing(field, power, start, samples, half_left, -1, half)
+            width = _span_deg(begins, _crossing(field, power, start, samples, half_right, 1, half), samples, radius)
             hpbw, least_hpbw = max(hpbw, width), min(least_hpbw, width)
         if detailed or sampling.limits_width[case, 1]:
             begins = _trough(field, start, samples, first)

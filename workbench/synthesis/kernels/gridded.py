@@ -3,8 +3,9 @@
 import numpy as np
 
 from workbench.model.value import Complexes, Floats, Integers
+from workbench.pattern.field.gridding import TAPS
 from workbench.synthesis.kernels import inner_kernel
-from workbench.synthesis.kernels.lattice import TAPS, Cells, Lattice, gather, interpolated, spread, to_cells, to_lattice
+from workbench.synthesis.kernels.lattice import Cells, Lattice, gather, interpolated, spread, to_cells, to_lattice
 from workbench.synthesis.kernels.records import Record
 
 

@@ -7,10 +7,10 @@ matrix products of a quarter the size. A row holds its real parts and then its i
 import numpy as np
 
 from workbench.model.value import Complexes, Floats, Integers
+from workbench.pattern.field.gridding import TAPS, Gridding
 from workbench.synthesis.kernels import inner_kernel, small_kernel
 from workbench.synthesis.kernels.records import Record
-
-TAPS = 4  # a direction is interpolated from this many rows and columns of the lattice
+from workbench.synthesis.kernels.vectors import aligned_zeros
 
 
 class Pass(Record):
@@ -38,6 +38,33 @@ class Cells(Record):
     first: Integers  # [element, (x, y)]
     shares: Floats  # [element, (x, y), cell]
     values: Floats  # [y, x]
+
+
+def new_cells(gridding: Gridding) -> Cells:
+    across, up = (axis.count for axis in gridding.axes)
+    return Cells(gridding.first, gridding.shares, aligned_zeros(up, 2 * across, dtype=float))
+
+
+def new_lattice(gridding: Gridding, sines: list[Floats], is_interpolated: bool = True) -> Lattice:
+    across, (us, vs) = gridding.axes[0].count, map(len, sines)
+    along_u, along_v = gridding.phasors(sines, is_interpolated)
+    to_u, to_x = (_pass(each, 2 * vs) for each in (along_u, along_u.conj().T))
+    to_v, to_y = (_pass(each, 2 * across) for each in (along_v, along_v.conj().T))
+    shapes = (vs, 2 * across), (across, 2 * vs), (us, 2 * vs)
+    by_v, by_x, values = (aligned_zeros(*shape, dtype=float) for shape in shapes)
+    return Lattice(to_v, to_u, to_x, to_y, by_v, by_x, values, values.reshape(-1))
+
+
+def _pass(phasors: Floats, entries: int) -> Pass:
+    """Of the matrix [target, source]."""
+    targets, sources = ((count + 1) // 2 for count in phasors.shape)
+    corner = phasors[::-1, ::-1][:targets, :sources].copy()
+    corner[:, -1] /= 1 + phasors.shape[1] % 2  # A middle row is folded onto itself.
+    matrices = np.zeros((2, targets + targets % 2, sources + -sources % 4))
+    matrices[:, :targets, :sources] = corner.real, corner.imag
+    return Pass(
+        matrices, aligned_zeros(2, matrices.shape[2], entries, dtype=float), aligned_zeros(2, 2, entries, dtype=float)
+    )
 
 
 @inner_kernel

@@ -2,7 +2,7 @@
 
 import math
 
-from workbench.pattern.sampling.lobes import SHOULDER_ALLOWANCE
+from workbench.pattern.sampling.lobe_rule import GAUSSIAN_FALL, HALF_POWER_AMPLITUDE
 from workbench.synthesis.kernels import inner_kernel, small_kernel
 from workbench.synthesis.kernels.duals import (
     GUARD,
@@ -17,9 +17,7 @@ from workbench.synthesis.kernels.duals import (
     next_dual,
     norm_at,
 )
-from workbench.synthesis.kernels.table import ERROR_SLOPE, INCIDENT, LEAST_SLOPE, TOP_LEVEL, ConditionTable
-
-_HALF_POWER = math.sqrt(0.5)
+from workbench.synthesis.kernels.table import ERROR_SLOPE, INCIDENT, LEAST_SLOPE, TOP_LEVEL, ConditionTable, allowance
 
 
 @small_kernel
@@ -35,27 +33,22 @@ def _lobe_range(table: ConditionTable, cut: int, part: int) -> tuple[int, int]:
 def shoulders(table: ConditionTable, state: Lagrangian, cut: int, side: int, backward: bool) -> None:
     """Find what stands above the Gaussian through the half-power point; or, backward, pass its pull on."""
     amplitude, pull, top, samples = state.amplitude, state.pull, state.peak[cut], len(state.size)
-    start, stop, peak, under = (
-        table.skirts[cut, side, 0],
-        table.skirts[cut, side, 1],
-        state.amplitude[state.peak[cut]],
-        -1,
-    )
+    start, stop, peak, under = table.skirts[cut, side, 0], table.skirts[cut, side, 1], amplitude[top], -1
     for at in range(start, stop):
         if not backward:
             amplitude[samples + at] = 0.0
-        if under < 0 and at > start and amplitude[at] < _HALF_POWER * peak <= amplitude[at - 1]:
+        if under < 0 and at > start and amplitude[at] < HALF_POWER_AMPLITUDE * peak <= amplitude[at - 1]:
             under = at
     if under < 0:
         return
     drop, gap = amplitude[under - 1] - amplitude[under], table.distance[under] - table.distance[under - 1]
-    share = (amplitude[under - 1] - _HALF_POWER * peak) / drop
+    share = (amplitude[under - 1] - HALF_POWER_AMPLITUDE * peak) / drop
     half, half_pull = table.distance[under - 1] + share * gap, 0.0
     for at in range(under + 1, stop):
         if backward and pull[samples + at] == 0:
             continue
-        exponent = math.log(2) * (table.distance[at] / half) ** 2
-        allowed = SHOULDER_ALLOWANCE * peak * peak * math.exp(-exponent) if exponent < 30 else 0.0
+        exponent = GAUSSIAN_FALL * (table.distance[at] / half) ** 2
+        allowed = allowance(peak * peak, -exponent) if exponent < 30 else 0.0
         if backward:
             dual = pull[samples + at] / (amplitude[samples + at] + TINY)
             pull[at] += dual * amplitude[at]
@@ -66,7 +59,7 @@ def shoulders(table: ConditionTable, state: Lagrangian, cut: int, side: int, bac
     half_pull *= gap / drop
     pull[under - 1] += half_pull * (1 - share)
     pull[under] += half_pull * share
-    pull[top] -= half_pull * _HALF_POWER
+    pull[top] -= half_pull * HALF_POWER_AMPLITUDE
 
 
 @inner_kernel

@@ -9,9 +9,17 @@ import math
 import numpy as np
 
 from workbench.model.value import Floats
-from workbench.pattern.sampling.lobes import SHOULDER_ALLOWANCE
+from workbench.pattern.sampling.lobe_rule import GAUSSIAN_FALL, HALF_POWER, SHOULDER_ALLOWANCE
 from workbench.synthesis.kernels import inner_kernel, small_kernel
-from workbench.synthesis.kernels.table import ERROR_SLOPE, LEAST_SLOPE, NORMS, TOP_LEVEL, ConditionTable
+from workbench.synthesis.kernels.table import (
+    ERROR_SLOPE,
+    HIGHEST_SHOULDER,
+    LEAST_SLOPE,
+    NORMS,
+    TOP_LEVEL,
+    ConditionTable,
+    allowance,
+)
 
 # Kinds of limit, each with a penalty of its own. LOSS follows them: the objective's worst row, in nepers.
 RATIOS, BANDS, NULLS, GAINS, LOSS = range(5)
@@ -113,16 +121,15 @@ def _walk_skirt(
         if is_level and inner < TOP_LEVEL * TOP_LEVEL * peak:
             lobe, turned = max(lobe, outer), turned or fall < -5 * table.least_rise[cut]
             missed += 0.05 * table.must_fall[at]
-        elif half and lowest < outer < 0.2 * peak:
+        elif half and lowest < outer < HIGHEST_SHOULDER * peak:
             exponent = half * table.distance[at] * table.distance[at]
-            under = max(1 + exponent / 8, 0.0) * (
-                1 + exponent / 8
-            )  # Its fourth power is under the Gaussian, and nearly always enough.
+            # Its fourth power is under the Gaussian, and nearly always enough.
+            under = max(1 + exponent / 8, 0.0) * (1 + exponent / 8)
             if outer - SHOULDER_ALLOWANCE * peak * under * under * under * under > lowest:
-                lobe = max(lobe, outer - SHOULDER_ALLOWANCE * peak * math.exp(np.float32(exponent)))
-        if table.has_shoulders[cut] and not half and outer < peak / 2 <= inner:
-            share = (inner - peak / 2) / (inner - outer)
-            half = -math.log(2) / (table.distance[at - 1] * (1 - share) + table.distance[at] * share) ** 2
+                lobe = max(lobe, outer - allowance(peak, np.float32(exponent)))
+        if table.has_shoulders[cut] and not half and outer < HALF_POWER * peak <= inner:
+            share = (inner - HALF_POWER * peak) / (inner - outer)
+            half = -GAUSSIAN_FALL / (table.distance[at - 1] * (1 - share) + table.distance[at] * share) ** 2
         inner = outer
     if table.ends_in_null[cut, side] and not turned:
         # A field that goes on falling this steeply has its null 1/fall further out.

@@ -1,6 +1,8 @@
 """A problem's conditions as plain arrays: all that kernels know of a specification. `problem.sampling` builds it."""
 
 from workbench.model.value import Booleans, Floats, Integers
+from workbench.pattern.sampling.lobe_rule import shoulder_allowance
+from workbench.synthesis.kernels import small_kernel
 from workbench.synthesis.kernels.records import Record
 
 # Until it is under this share of the peak's amplitude, the main lobe may rise again without ending.
@@ -9,9 +11,13 @@ TOP_LEVEL = 0.73
 LEAST_SLOPE = 0.04
 # And more steeply by this share of its room for errors: they have a slope too, which turns a level skirt into a lobe.
 ERROR_SLOPE = 0.5
+# Quick costs look for shoulders only under this share of the peak's power. One that is higher fails any usual goal.
+HIGHEST_SHOULDER = 0.2
 # A case's norms: the roots of its mean power over the sphere, of the power that it is fed and that it reflects; and 1.
 RADIATED, INCIDENT, REFLECTED, UNIT = range(4)
 NORMS = 4
+
+allowance = small_kernel(shoulder_allowance)
 
 
 def norm_term(kind: int) -> int:

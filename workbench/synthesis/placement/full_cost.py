@@ -5,12 +5,10 @@ import math
 import numpy as np
 
 from workbench.model.design import Design
-from workbench.model.elements.element import Element
 from workbench.model.hardware.feed import USUAL_DELAY_LINE
 from workbench.model.sky.direction import steering_phasors
 from workbench.model.value import Complexes, Floats
-from workbench.pattern.field import moving
-from workbench.pattern.field.quadrature import sphere_quadrature
+from workbench.pattern.field.moving import scattered_seconds
 from workbench.synthesis.auto.guards import LimitGuards
 from workbench.synthesis.kernels.lagrangian import field_cost
 from workbench.synthesis.kernels.table import INCIDENT, RADIATED
@@ -21,7 +19,6 @@ from workbench.synthesis.solvers.multipliers import Multipliers
 
 _DENSITY = Density(on_cuts=16, on_sky=2.5, is_adaptive=True)
 _ROOM_TO_GROW = 1.1
-_LINE_NODES_PER_LOBE = 12
 _SAMPLE_S = 4e-8
 _KEPT_KEYS = "element", "tolerances", "frequency_hz", "band_hz"
 
@@ -36,41 +33,33 @@ class FullCost(Multipliers):
         self.sampled = SampledProblem(guards.problem, self._columns(xy_wl), LobeOutline.usual(beams, reach), _DENSITY)
         super().__init__(self.sampled)
         self.reset(guards.sigmas)
-        self._ratios = [case.frequency_ratio for case in self.sampled.cases]
-        self._elements = [design.element.at_frequency(ratio) for ratio in self._ratios]
-        self._nodes = [(np.zeros((2, 0)), np.zeros(0))] * len(self._ratios)
-        if RADIATED in self.table.forms:
-            radius_wl = _ROOM_TO_GROW * self.sampled.columns.radius_wl / design.wiring.middle_ratio
-            self._nodes = [
-                _quadrature(element, radius_wl * ratio, design.placement.line_axis)
-                for element, ratio in zip(self._elements, self._ratios, strict=True)
-            ]
-        self._own = [self.sampled.samples_of(case) for case in range(len(self._ratios))]
+        columns, cases = self.sampled.columns, self.sampled.cases
+        radius_wl = (
+            _ROOM_TO_GROW * columns.radius_wl / design.wiring.middle_ratio if RADIATED in self.table.forms else None
+        )
+        self._fields = [
+            columns.in_case(case).antenna.moving(case.frequency_ratio, radius_wl, design.placement.line_axis)
+            for case in cases
+        ]
+        self._own = [self.sampled.samples_of(case) for case in range(len(cases))]
         self._aim_samples()
-        self.seconds = sum(moving.scattered_seconds(len(xy_wl), uv.shape[1]) + _SAMPLE_S * uv.size for uv in self._uv)
+        self.seconds = sum(
+            scattered_seconds(len(xy_wl), each.uv.shape[1]) + _SAMPLE_S * each.uv.size for each in self._fields
+        )
 
     def __call__(self, xy_wl: Floats, weights: Complexes, steering_uv: Floats) -> tuple[float, Floats, Complexes]:
         """The cost, and its slopes in xy[element, 2] and in weights[case, element], as ∂/∂real + j·∂/∂imaginary.
 
         The weights leave out the phases of the slopes `steering_uv[case, 2]`, which follow the positions.
         """
-        backs, on_nodes = [], []
-        for case, (own, uv, gain) in enumerate(zip(self._own, self._uv, self._gains, strict=True)):
-            (field,), back = moving.scattered(xy_wl[None], weights[case, None], uv - steering_uv[case, :, None])
-            self.field[:, own] = field[:, : len(gain)] * gain
-            backs.append(back)
-            on_nodes.append(field[:, len(gain) :] * self._nodes[case][1])
-            mean_power = np.vdot(on_nodes[-1], field[:, len(gain) :])
-            self.norms[case, [RADIATED, INCIDENT]] = (
-                math.sqrt(mean_power + 1e-30),
-                np.linalg.norm(weights[case]) + 1e-15,
-            )
+        for case, (moving, own) in enumerate(zip(self._fields, self._own, strict=True)):
+            self.field[:, own], mean_power = moving.forward(xy_wl, weights[case], steering_uv[case])
+            self.norms[case, RADIATED] = math.sqrt(mean_power + 1e-30)
+            self.norms[case, INCIDENT] = np.linalg.norm(weights[case]) + 1e-15
         cost = field_cost(self.table, self.state, self.field)
         by_mean, by_fed = (self.norm_pull[:, kind] / self.norms[:, kind] for kind in (RADIATED, INCIDENT))
-        slopes = np.array([
-            back(np.hstack([self.field[:, own] * gain, pull * nodes])[None])[0]
-            for back, own, gain, pull, nodes in zip(backs, self._own, self._gains, by_mean, on_nodes, strict=True)
-        ])  # fmt: skip
+        cases = zip(self._fields, self._own, by_mean, strict=True)
+        slopes = np.array([moving.adjoint(self.field[:, own], share) for moving, own, share in cases])
         return cost, slopes[..., :2].real.sum(axis=0), slopes[..., 2] + by_fed[:, None] * weights
 
     def refocus(self, xy_wl: Floats, weights: Complexes, steering_uv: Floats) -> None:
@@ -79,15 +68,8 @@ class FullCost(Multipliers):
         self._aim_samples()
 
     def _aim_samples(self) -> None:
-        uv, is_real = self.sampled.towards[:2], self.sampled.is_real
-        self._uv = [
-            ratio * np.hstack([uv[:, own], nodes])
-            for own, ratio, (nodes, _) in zip(self._own, self._ratios, self._nodes, strict=True)
-        ]
-        self._gains = [
-            np.sqrt(element.power(*uv[:, own])) * is_real[own]
-            for own, element in zip(self._own, self._elements, strict=True)
-        ]
+        for moving, own in zip(self._fields, self._own, strict=True):
+            moving.aim(self.sampled.towards[:, own], self.sampled.is_real[own])
 
     def _columns(self, xy_wl: Floats) -> FeedColumns:
         """Of a like design in which each element has a weight of its own, and nothing else multiplies it."""
@@ -114,16 +96,3 @@ class FullCost(Multipliers):
             "beams": [beam if is_real else beam.replace(zero_phase=False) for beam in design.beams],
         }
         return FeedColumns(Design.parse(like | {key: getattr(design, key) for key in _KEPT_KEYS}))
-
-
-def _quadrature(element: Element, radius_wl: float, line_axis: int | None) -> tuple[Floats, Floats]:
-    """For the mean power. A line's factor depends on one cosine only, so its nodes are gathered onto that axis."""
-    nodes, weights = sphere_quadrature(radius_wl, element)
-    if line_axis is None:
-        return nodes, weights
-    steps = math.ceil(_LINE_NODES_PER_LOBE * (2 * radius_wl + 1))
-    below, share = np.divmod((nodes[line_axis] + 1) * steps, 1)
-    gathered = sum(
-        np.bincount(below.astype(int) + up, weights * part, 2 * steps + 2) for up, part in enumerate([1 - share, share])
-    )
-    return np.outer(np.eye(2)[line_axis], np.arange(2 * steps + 2) / steps - 1), np.asarray(gathered)

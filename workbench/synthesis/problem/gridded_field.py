@@ -1,23 +1,19 @@
 """A flat array's field at a problem's samples by gridding, which kernels evaluate without coming back to Python."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from workbench.model.elements.element import Element
 from workbench.model.value import Floats, Integers
-from workbench.pattern.field.quadrature import sphere_quadrature
+from workbench.pattern.field.gridding import FINE, ROUGH, TAPS, Gridding, gridding_of, mean_weights
 from workbench.synthesis.kernels.gridded import GriddedField
-from workbench.synthesis.kernels.lattice import TAPS
+from workbench.synthesis.kernels.lattice import new_cells, new_lattice
 from workbench.synthesis.kernels.table import RADIATED, REFLECTED
-from workbench.synthesis.problem.quick.gridding import FINE, ROUGH, Gridding, gridding_of, stored_taps
 from workbench.synthesis.problem.sampling import SampledProblem
 
 _SECONDS_PER_SAMPLE = 1e-8
 
 
 class GriddedSamples:
-    """For one thread. Another frequency is the same array factor, read further out or further in."""
+    """For one thread."""
 
     def __init__(self, sampled: SampledProblem) -> None:
         self.sampled, columns = sampled, sampled.columns
@@ -25,7 +21,7 @@ class GriddedSamples:
         self._ratios = [each.frequency_ratio / columns.frequency_ratio for each in self._columns]
         # Thinning is decided by whole elements, so a rough field does for it.
         is_rough = columns.design.feed.controls().keys() == {"switch"} and not sampled.trackers
-        self._gridding = gridding_of(columns.xy_wl, max(self._ratios), ROUGH if is_rough else FINE)
+        self._gridding = columns.antenna.gridded(max(self._ratios), ROUGH if is_rough else FINE)
         self._sines = self._gridding.sines(self._gridding.window.oversampling)
         self._has_mean = RADIATED in sampled.table.forms
         lattices = [self._sines, self._gridding.node_sines][: 1 + self._has_mean]
@@ -40,7 +36,7 @@ class GriddedSamples:
     def build(self) -> GriddedField:
         sampled, beams = self.sampled, self.sampled.beam_of_case
         node_weights = [
-            _node_weights(self._gridding, each.antenna.element, each.radius_wl, ratio)
+            mean_weights(self._gridding, each.antenna.element, each.radius_wl, ratio)
             for each, ratio in zip(self._columns, self._ratios, strict=True)
             if self._has_mean
         ]
@@ -60,24 +56,21 @@ class GriddedSamples:
         ends = np.searchsorted(moved, self.sampled.table.case_samples)
         for columns, ratio, (start, stop) in zip(self._columns, self._ratios, ends, strict=True):
             own = moved[start:stop]
-            towards = self.sampled.towards[:, own]
-            u, v = ratio * towards[:2]
-            self.field.first[own], taps = stored_taps(self._gridding.window, self._sines, u, v)
-            scale = columns.antenna.element.strength(towards) * self._gridding.correction(u, v)
-            taps[:, 0] *= (scale * self.sampled.is_real[own])[:, None]
-            self.field.taps[own] = taps
+            towards, element = self.sampled.towards[:, own], columns.antenna.element
+            self.field.first[own], taps = self._gridding.taps(self._sines, element, towards, ratio)
+            self.field.taps[own] = taps * self.sampled.is_real[own, None, None]
 
 
 def no_gridded_field() -> GriddedField:
     """For a kernel that gets its field in another way."""
-    gridding = gridding_of(np.zeros((1, 2)), 1.0)
+    gridding = gridding_of(np.zeros((1, 2)))
     return _record(gridding, gridding.node_sines, np.zeros(1), np.zeros((0, 1), complex), 0, np.zeros((0, 0)))
 
 
 def _record(
     gridding: Gridding, sines: list[Floats], column_of: Integers, gains: Floats, samples: int, node_weights: Floats
 ) -> GriddedField:
-    cells, lattice = gridding.cells(), gridding.lattice(sines)
+    cells, lattice = new_cells(gridding), new_lattice(gridding, sines)
     return GriddedField(
         column_of=column_of.astype(np.uint64),
         gains=gains,
@@ -87,14 +80,7 @@ def _record(
         lattice=lattice,
         first=np.zeros(samples, np.uint64),
         taps=np.zeros((samples, 2, TAPS)),
-        nodes=gridding.lattice(gridding.node_sines, is_interpolated=False) if len(node_weights) else lattice,
+        nodes=new_lattice(gridding, gridding.node_sines, is_interpolated=False) if len(node_weights) else lattice,
         node_weights=node_weights,
         radiated=np.zeros((len(node_weights), *cells.values.shape)),
     )
-
-
-@lru_cache(maxsize=16)
-def _node_weights(gridding: Gridding, element: Element, radius_wl: float, ratio: float) -> Floats:
-    """In the order of a lattice's values."""
-    uv, weight = sphere_quadrature(radius_wl, element)
-    return np.tile(gridding.node_weights(ratio * uv, weight), 2).ravel()

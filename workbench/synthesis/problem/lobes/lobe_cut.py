@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.model.value import Floats
+from workbench.pattern.sampling.lobe_rule import HALF_POWER_AMPLITUDE
 from workbench.synthesis.kernels.table import peak_term
 from workbench.synthesis.problem.beam_constraints import BeamConstraints, amplitude_ratio
 from workbench.synthesis.problem.samples.edges import Edges
 
-_HALF_POWER = math.sqrt(0.5)
 _MOST_SKIRT_SAMPLES, _MOST_SKIRT_DENSITY = 60, 16
 _COVERAGE_DENSITY = 20  # a ripple may hide 0.0075 dB between such samples
 # A width changes slowly with the weights; this brings its rows to the sidelobes' scale.
@@ -77,9 +77,8 @@ class LobeCut:
             for sine in () if limit is None else limit[int(self.mirrored) :]:
                 if sign < 0 or abs(sine) < 1 - 1e-9:
                     sample = builder.add(self.at(np.array([sine])))
-                    builder.add_rows(
-                        sample, peak_term(cut), _HALF_POWER, sign * _WIDTH_WEIGHT / _HALF_POWER, 1, sign / 2
-                    )
+                    weight = sign * _WIDTH_WEIGHT / HALF_POWER_AMPLITUDE
+                    builder.add_rows(sample, peak_term(cut), HALF_POWER_AMPLITUDE, weight, 1, sign / 2)
         can_squint = not self.mirrored or self.constraints.columns.has_phases(self.constraints.number)
         if demands.pointing_loss_db is not None and can_squint:
             most = float(amplitude_ratio(_POINTING_SHARE * demands.pointing_loss_db))

@@ -12,10 +12,10 @@ from workbench.model.sky.direction import front_vectors
 from workbench.model.sky.region import Aim, Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture
+from workbench.pattern.field.gridding import TAPS, positions, tap_polynomials
 from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Level, Sky
 from workbench.synthesis.kernels import crests
-from workbench.synthesis.kernels.lattice import TAPS
-from workbench.synthesis.problem.quick.gridding import gridding_of, positions, tap_polynomials
+from workbench.synthesis.kernels.lattice import new_cells, new_lattice
 
 # Beside a steep skirt a lobe is a third as wide as the array's size suggests. The largest arrays get fewer points.
 _PER_LOBE, _LEAST_PER_LOBE, _MOST_POINTS_ACROSS = 7.0, 4.0, 900
@@ -36,7 +36,7 @@ class SkyLattice:
     """For one thread, and one pattern at a time."""
 
     def __init__(self, antenna: Antenna) -> None:
-        self.element, self.gridding = antenna.element, gridding_of(antenna.positions_wl, 1.0)
+        self.element, self.gridding = antenna.element, antenna.gridded()
         size_wl = max(axis.size_wl for axis in self.gridding.axes)
         per_lobe = float(np.clip(_MOST_POINTS_ACROSS / (2 * size_wl + 1), _LEAST_PER_LOBE, _PER_LOBE))
         self.sines = self.gridding.sines(per_lobe, _LEAST_SIZE_WL, _MARGIN)
@@ -45,8 +45,8 @@ class SkyLattice:
         self.step = np.array([np.diff(own[:2]) for own in self.sines])
         self._exponent = float(self.element.exponent) if self.element.kind == "cosine" else 0.0
         self.fine = crests.FinePattern(
-            cells=self.gridding.cells(),
-            lattice=self.gridding.lattice(self.sines),
+            cells=new_cells(self.gridding),
+            lattice=new_lattice(self.gridding, self.sines),
             polynomials=tap_polynomials(self.gridding.window),
             steps=self.step.ravel(),
             exponent=self._exponent,

@@ -1,21 +1,23 @@
 """Gridding: a flat array's factor on an even lattice in (u, v), from which any direction is interpolated.
 
 It is a non-uniform FFT whose taps are stored, and whose transforms are matrix products. Elements on a regular grid are
-its cells; others are spread over cells first.
+its cells; others are spread over cells first. This lays it out, and `synthesis/kernels/lattice.py` runs it.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.model.value import Floats, Integers
-from workbench.pattern.field.sums import batches
-from workbench.synthesis.kernels.lattice import TAPS, Cells, Lattice, Pass
-from workbench.synthesis.kernels.vectors import aligned_zeros
+from workbench.model.elements.element import Element
+from workbench.model.value import Complexes, Floats, Integers
+from workbench.pattern.field.quadrature import sphere_quadrature
+from workbench.pattern.field.sums import batches, path_phasors
 
+TAPS = 4  # a direction is interpolated from this many rows and columns of the lattice
 _ON_GRID_WL = 1e-7
 _DEGREE = 7  # of the polynomial that gives each tap
 
@@ -108,7 +110,7 @@ class Axis:
 
 
 class Gridding:
-    """The factor's phase refers to the middle of the cells, which changes no power."""
+    """From `Antenna.gridded`. The factor's phase refers to the middle of the cells, which changes no power."""
 
     def __init__(self, xy_wl: Floats, reach: float, accuracy: Accuracy) -> None:
         self.reach, self.window = reach, accuracy.lattice
@@ -119,30 +121,31 @@ class Gridding:
         first, shares = zip(
             *(axis.shares(own, width) for axis, own in zip(self.axes, xy_wl.T, strict=True)), strict=True
         )
-        self._first, self._shares = np.stack(first, axis=1).astype(np.uint64), np.stack(shares, axis=1)
-
-    def cells(self) -> Cells:
-        return Cells(self._first, self._shares, aligned_zeros(self.axes[1].count, 2 * self.axes[0].count, dtype=float))
+        self.first, self.shares = np.stack(first, axis=1).astype(np.uint64), np.stack(shares, axis=1)
 
     def sines(self, per_lobe: float, least_size_wl: float = 0.5, margin: int = TAPS // 2) -> list[Floats]:
         """The u and the v of a lattice that reaches some points beyond the horizon."""
         steps = [1 / (per_lobe * max(axis.size_wl, least_size_wl)) for axis in self.axes]
         return [_about_zero(4 * math.ceil((self.reach / step + margin) / 2), step) for step in steps]
 
-    def lattice(self, sines: list[Floats], is_interpolated: bool = True) -> Lattice:
-        across, (us, vs) = self.axes[0].count, map(len, sines)
-        passes = []
-        for axis, own, entries in zip(self.axes, sines, (2 * vs, 2 * across), strict=True):
+    def phasors(self, sines: list[Floats], is_interpolated: bool) -> Iterator[Complexes]:
+        """[sine, cell] along u, and then along v."""
+        for axis, own in zip(self.axes, sines, strict=True):
             places_wl = _about_zero(axis.count, axis.pitch_wl)
-            phasors = np.exp(2j * np.pi * np.outer(own, places_wl))
-            if is_interpolated:
-                phasors *= self.window.emphasis(places_wl * (own[1] - own[0]))
-            passes.append((_pass(phasors, entries), _pass(phasors.conj().T, entries)))
-        (to_u, to_x), (to_v, to_y) = passes
-        by_v, by_x, values = (
-            aligned_zeros(*shape, dtype=float) for shape in ((vs, 2 * across), (across, 2 * vs), (us, 2 * vs))
-        )
-        return Lattice(to_v, to_u, to_x, to_y, by_v, by_x, values, values.reshape(-1))
+            phasors = path_phasors(np.outer(own, places_wl))
+            yield phasors * self.window.emphasis(places_wl * (own[1] - own[0])) if is_interpolated else phasors
+
+    def taps(self, sines: list[Floats], element: Element, towards: Floats, ratio: float) -> tuple[Integers, Floats]:
+        """(the corner of each direction's taps in a lattice's values, [direction, (u, v), tap]) that give the field.
+
+        At `ratio` times the antenna's frequency, it is the same array factor, read further out or further in.
+        """
+        u, v = ratio * towards[:2]
+        position = positions(sines, u, v).T
+        before = np.clip(position.astype(int), 1, [len(own) - 3 for own in sines])
+        taps = self.window.taps((position - before - 0.5).ravel()).reshape(-1, 2, TAPS)
+        taps[:, 0] *= (element.strength(towards) * self.correction(u, v))[:, None]
+        return (before - 1) @ [2 * len(sines[1]), 1], taps
 
     def correction(self, u: Floats, v: Floats) -> Floats:
         return self.axes[0].correction(u) * self.axes[1].correction(v)
@@ -150,7 +153,7 @@ class Gridding:
     def seconds(self, sines: list[Floats]) -> float:
         """From the elements to a lattice, or back; roughly."""
         (across, up), (us, vs) = (axis.count for axis in self.axes), map(len, sines)
-        return 2e-6 + vs * (across * (up + us) * 6e-11 + us * 1e-9) + self._shares.size * self._shares.shape[2] * 5e-10
+        return 2e-6 + vs * (across * (up + us) * 6e-11 + us * 1e-9) + self.shares.size * self.shares.shape[2] * 5e-10
 
     @property
     def node_sines(self) -> list[Floats]:
@@ -172,7 +175,14 @@ class Gridding:
         return (along_u.T @ by_lag @ along_v).real
 
 
-def gridding_of(xy_wl: Floats, reach: float, accuracy: Accuracy = FINE) -> Gridding:
+@lru_cache(maxsize=16)
+def mean_weights(gridding: Gridding, element: Element, radius_wl: float, ratio: float) -> Floats:
+    """What gives the mean power from the squares of the values at `node_sines`, in their order."""
+    uv, weight = sphere_quadrature(radius_wl, element)
+    return np.tile(gridding.node_weights(ratio * uv, weight), 2).ravel()
+
+
+def gridding_of(xy_wl: Floats, reach: float = 1.0, accuracy: Accuracy = FINE) -> Gridding:
     """The same one for the same array, so that what rests on it is kept from one search to the next."""
     return _kept_gridding(xy_wl.astype(float).tobytes(), reach, accuracy)
 
@@ -182,26 +192,6 @@ def _kept_gridding(places: bytes, reach: float, accuracy: Accuracy) -> Gridding:
     return Gridding(np.frombuffer(places).reshape(-1, 2), reach, accuracy)
 
 
-def _pass(phasors: Floats, entries: int) -> Pass:
-    """Of the matrix [target, source]."""
-    targets, sources = ((count + 1) // 2 for count in phasors.shape)
-    corner = phasors[::-1, ::-1][:targets, :sources].copy()
-    corner[:, -1] /= 1 + phasors.shape[1] % 2  # A middle row is folded onto itself.
-    matrices = np.zeros((2, targets + targets % 2, sources + -sources % 4))
-    matrices[:, :targets, :sources] = corner.real, corner.imag
-    return Pass(
-        matrices, aligned_zeros(2, matrices.shape[2], entries, dtype=float), aligned_zeros(2, 2, entries, dtype=float)
-    )
-
-
 def positions(sines: list[Floats], u: Floats, v: Floats) -> Floats:
     """[2, direction], in a lattice's steps."""
     return np.array([(at - own[0]) / (own[1] - own[0]) for at, own in zip((u, v), sines, strict=True)])
-
-
-def stored_taps(window: Window, sines: list[Floats], u: Floats, v: Floats) -> tuple[Integers, Floats]:
-    """(the corner of each direction's taps in `Lattice.flat`, [direction, (u, v), tap])"""
-    position = positions(sines, u, v).T
-    before = np.clip(position.astype(int), 1, [len(own) - 3 for own in sines])
-    taps = window.taps((position - before - 0.5).ravel()).reshape(-1, 2, TAPS)
-    return (before - 1) @ [2 * len(sines[1]), 1], taps
