@@ -90,15 +90,16 @@ def test_the_new_job_aims_above_the_arrays_own_horizon(surface, count, up):
 
 
 def test_a_ring_is_shown_about_its_own_axis(start):
-    user = start(RoundArray(surface="ring", around=12, bearing_deg=60).design())
+    user = start(RoundArray(surface="ring", around=12, bearing_deg=45).design())
     assert user.panel("Beam").fields["aim_in_others"].text() == "0° above the x-y plane"
     figures = user.figures()
-    assert float(figures["Peak φ"][1].rstrip("°")) == pytest.approx(60, abs=0.5)
-    assert float(figures["Peak θ"][1].rstrip("°")) == pytest.approx(90, abs=10) and "Azimuth width" not in figures
+    assert float(figures["Peak φ"][1].rstrip("°")) == pytest.approx(45, abs=0.5)
+    assert float(figures["Peak θ"][1].rstrip("°")) == pytest.approx(90, abs=0.1)
+    assert 2 * float(figures["Azimuth width"][1].rstrip("°")) < float(figures["Elevation width"][1].rstrip("°"))
     assert "Sidelobes, all sky" in figures
     sky = user.panel("Sky map")
     top = max(sky.rows(), key=lambda row: row["total_db"])
-    assert top["phi_deg"] == pytest.approx(60, abs=1) and top["theta_deg"] == pytest.approx(90, abs=10)
+    assert top["phi_deg"] == pytest.approx(45, abs=1) and top["theta_deg"] == pytest.approx(90, abs=10)
     assert np.nanmax(np.abs(sky.scene.cut_deg[1])) < 1e-6
     pick(user, sky.regions.menu, "Keep Low in a Box")
     user.drag(sky, (-60, 40), (-120, 10))

@@ -42,7 +42,7 @@ def test_picking_parts_is_one_step_and_the_table_shows_and_takes_their_codes(use
 
 def test_the_table_shows_failed_elements(user):
     user.document.edit("Mark", user.design.replace(failed_elements=[2]))
-    assert list(user.panel("Excitation").table.columns["failed"].cells) == [0, 1, 0, 0, 0, 0, 0, 0]
+    assert list(user.panel("Excitation").table.columns["failed"].cells) == ["", "failed"] + [""] * 6
 
 
 def test_import_asks_what_the_file_leaves_open(user, tmp_path):

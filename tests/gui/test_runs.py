@@ -168,7 +168,7 @@ def test_work_is_stopped_and_awaited_on_close(user):
     assert ended == [True]
 
 
-def test_a_run_that_waits_for_its_kernels_shows_their_progress_above_the_plot(user, monkeypatch):
+def test_a_run_that_waits_for_its_kernels_shows_their_progress_by_the_plot(user, monkeypatch):
     monkeypatch.setattr("workbench.synthesis.runs.run.COMPILER.progress", lambda *_: (3, 40))
     user.start_run()
     strip = user.window.findChild(PreparingStrip)

@@ -134,7 +134,7 @@ class Monkey:
         """Edits are undone until the design can be searched, as the first one can."""
         searches, stack = self.user.workspace.searches, self.user.document.undo_stack
         earlier = [None, *searches.all]
-        while (search := self.user.start_run(self.random.randrange(100), generations=2)) in earlier:
+        while (search := self.user.start_run(self.random.randrange(100), population=6, generations=2)) in earlier:
             assert stack.canUndo(), self.user.error
             stack.undo()
         return search

@@ -13,7 +13,9 @@ from workbench.exchange.first_designs.flat_arrays import Monopulse
 from workbench.exchange.store.codebook_file import load_codebook
 from workbench.exchange.store.design_file import load
 from workbench.gui.codebook import show_dialog
+from workbench.gui.figure_rows import remark
 from workbench.gui.link.live_link import LiveLink
+from workbench.gui.widgets.banner import Notice
 from workbench.model.edits.revision import with_beam
 from workbench.model.sky.direction_systems import SYSTEMS
 from workbench.synthesis.codebook.directions import grid_directions
@@ -149,3 +151,17 @@ def test_the_s_curve_is_offered_for_a_monopulse_only(user):
     assert "S-curve" not in map(plots.tabText, range(plots.count()))
     user.document.open(Monopulse(columns=8, rows=8).design())
     assert "azimuth: slope 0.1097 per degree" in user.panel("S-curve").canvas.sketch.texts[0]
+
+
+def test_a_notice_does_not_move_the_plots_tabs(user):
+    before = user.window.plots.pos()
+    user.workspace.noticed.emit(Notice("Something worth knowing."))
+    user.settle()
+    assert user.notice and user.window.plots.pos() == before
+
+
+def test_a_warning_is_a_sentence_in_which_a_beams_name_keeps_its_spelling():
+    one, two = grid(beams=[PENCIL]), grid(beams=[PENCIL, PENCIL | {"name": "aux"}])
+    assert remark(one, "pencil: it is wide") == remark(two, "it is wide.") == "It is wide."
+    assert remark(two, "aux: it is wide") == "Beam aux: it is wide."
+    assert remark(two, "pencil, aux: it is wide") == "Beams pencil, aux: it is wide."

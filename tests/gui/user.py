@@ -226,9 +226,10 @@ class User:
         next(button for button in self.dialog(QMessageBox).buttons() if button.text() == text).click()
         self.settle()
 
-    def start_run(self, seed=1, **budget):
+    def start_run(self, seed=1, population=80, **budget):
         """Press Optimize with differential evolution chosen; by default it goes on until it is stopped."""
-        recipe = Recipe(make_optimizer("de"), Budget.parse(budget or {"seconds": 3600}), seed, workers=1)
+        method = make_optimizer("de", {"population": population})
+        recipe = Recipe(method, Budget.parse(budget or {"seconds": 3600}), seed, workers=1)
         self.workspace.searches.set_recipe(recipe)
         self.window.commands.actions["Optimize"].trigger()
         return next(reversed(self.workspace.searches.all), None)  # None if the design is refused

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq
+from scipy.special import j0
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench.model.excitation import Excitation
@@ -56,6 +57,21 @@ def test_the_peak_and_the_principal_widths_agree_with_a_plain_sum(seed):
         turns = [brentq(lambda t, at=along: power(peak + t * at) - power(peak) / 2, 0, end) for end in (-25, 25)]
         first, last = (towards(*(peak + turn * along)) for turn in turns)
         assert width_deg == pytest.approx(np.degrees(np.arccos(first @ last)), abs=0.01)
+
+
+@pytest.mark.parametrize(("theta_deg", "phi_deg"), [(90, 0), (90, 200), (40, 75), (0, 0)])
+def test_a_rings_peak_and_widths_are_about_its_own_axis(theta_deg, phi_deg):
+    array = {"kind": "rings", "rings": [{"count": 64, "radius": 1.5}]}
+    design = design_of(array, pencil(steer_deg=[theta_deg, phi_deg], planes_deg="all"), sky="whole")
+    got = evaluate(design).to_dict()["beams"]["pencil"]
+    assert "peak_azimuth_deg" not in got and got["peak_theta_deg"] == pytest.approx(theta_deg, abs=0.5)
+    assert theta_deg == 0 or got["peak_phi_deg"] == pytest.approx(phi_deg, abs=0.01)
+    # A dense ring's field is J0(2π r d), where d is the distance from the aim in (u, v).
+    reach, sine = brentq(lambda x: j0(x) ** 2 - 0.5, 0, 2) / (2 * np.pi * 1.5), np.sin(np.radians(theta_deg))
+    across = brentq(lambda turn: np.hypot(sine * (1 - np.cos(turn)), np.sin(turn)) - reach, 0, 1)
+    top = np.arcsin(sine + reach) if theta_deg < 90 else np.pi - np.arcsin(1 - reach)
+    assert got["azimuth_width_deg"] == pytest.approx(2 * np.degrees(across), abs=0.02)
+    assert got["elevation_width_deg"] == pytest.approx(np.degrees(top - np.arcsin(sine - reach)), abs=0.02)
 
 
 def test_a_line_has_no_elevation_width():

@@ -161,7 +161,8 @@ def test_auto_holds_each_beam_on_measured_parts_and_keeps_the_gain(threads):
         assert 10 * np.log10(plain_power(design.layout.xy_wl, weights, *uv) / 64**2) > chebyshev_db
 
 
-def test_a_cancelled_book_resumes_to_the_same_beams(threads, journal_folder):
+def test_a_cancelled_book_resumes_to_the_same_beams(threads, journal_folder, monkeypatch):
+    monkeypatch.setattr("workbench.synthesis.experiments.dispatch._MOST_QUEUED", 0)  # or all might end within a tick
     design = scanner(grid(8), planes_deg=[0])
     whole = (uninterrupted := making_of(design)).complete(threads, workers=2)
     uninterrupted.close_journal()

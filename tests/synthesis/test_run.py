@@ -63,5 +63,9 @@ def test_every_example_optimizes(name):
 def test_a_result_that_is_judged_in_one_round_cut_says_what_lies_elsewhere():
     result = workbench.optimize(RoundArray(surface="ring", around=12).design(), generations=3)
     exact = workbench.evaluate(result.design)
-    assert result.evaluation.beams["pencil"].sky_sll_db == exact.beams["pencil"].sky_sll_db > -10
+    assert (
+        result.evaluation.beams["pencil"].sky_sll_db
+        == exact.beams["pencil"].sky_sll_db
+        > exact.beams["pencil"].sll_db + 1
+    )
     assert result.evaluation.verdict_text == exact.verdict_text

@@ -4,15 +4,14 @@ from typing import NamedTuple
 
 from workbench.gui.objectives import headline_text
 from workbench.gui.state.workspace import Workspace
+from workbench.gui.widgets.text import sentence
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
-from workbench.model.sky.direction import azimuth_elevation_vector, vector_deg
 from workbench.pattern.measure.checks import Check, check_beam, figure_text, figure_title
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.figures import BeamFigures
-from workbench.pattern.measure.main_beam import PEAK_KEYS, WIDTH_KEYS, main_beam_keys
-from workbench.pattern.views.circle_cut import is_z_up
+from workbench.pattern.measure.main_beam import PEAK_KEYS, PEAK_KEYS_ABOUT_Z, WIDTH_KEYS, main_beam_keys
 
 PENDING = "…"
 _SHORT_TITLES = {
@@ -23,7 +22,7 @@ _SHORT_TITLES = {
     "deviation_db": "Deviation Δ",
     "sky_sll_db": "Sidelobes, all sky",
 }
-_AWAIT_THE_WHOLE_SKY = "sky_sll_db", *WIDTH_KEYS, *PEAK_KEYS
+_AWAIT_THE_WHOLE_SKY = "sky_sll_db", *WIDTH_KEYS, *PEAK_KEYS, *PEAK_KEYS_ABOUT_Z
 
 
 class FigureRow(NamedTuple):
@@ -54,20 +53,18 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
     if evaluation.builds:  # Beside the yield, its interval would crowd out the titles.
         rows[-1] = rows[-1]._replace(obtained=figure_text("yield_percent", evaluation.yield_percent))
         rows.append(FigureRow("yield_interval", "Yield interval", "", evaluation.builds.estimate.interval_text, None))
-    figures, is_about_z = evaluation.beams[beam.name], is_z_up(workspace.shown)
-    peak = _peak_about_z(figures) if is_about_z else {}
+    figures = evaluation.beams[beam.name]
     adds_nothing = {  # unless it has a limit
-        **dict.fromkeys(WIDTH_KEYS, is_about_z),  # They are measured about y, aslant through such an array's beam.
         "sky_sll_db": not beam.has_listed_cuts and not beam.sidelobe_regions,
-        "hpbw_deg": bool(main_beam_keys(beam)) and not beam.cut and not is_about_z,
+        "hpbw_deg": bool(main_beam_keys(beam)) and not beam.cut,
         "eirp_db": True,
         "off": not workspace.shown.feed.switch,
     }
     for key in evaluation.unchecked_keys(beam.name):
         if not adds_nothing.get(key):
             title = _SHORT_TITLES.get(key, figure_title(key)) + _which_cut(beam, key)
-            (title, value), is_known = peak.get(key, (title, figures.value(key))), workspace.measurement.covers_sky
-            obtained = figure_text(key, value) if is_known or key not in _AWAIT_THE_WHOLE_SKY else PENDING
+            is_known = workspace.measurement.covers_sky or key not in _AWAIT_THE_WHOLE_SKY
+            obtained = figure_text(key, figures.value(key)) if is_known else PENDING
             rows.append(FigureRow(key, title, "", obtained, None, figures.worst_hz.get(key)))
     return rows if measured else [row._replace(obtained=PENDING, passed=None) for row in rows]
 
@@ -85,14 +82,15 @@ def verdict(workspace: Workspace) -> tuple[str, str]:
     return f"{mark} {evaluation.verdict_text}{joint} {headline_text(evaluation)}", tone
 
 
-def _peak_about_z(figures: BeamFigures) -> dict[str, tuple[str, float | None]]:
-    """The titles and values that stand in for the peak's azimuth and elevation, which are about y."""
-    azimuth_deg, elevation_deg = map(figures.value, PEAK_KEYS)
-    angles_deg: list[float | None] = [None, None]
-    if azimuth_deg is not None and elevation_deg is not None:
-        theta_deg, phi_deg = vector_deg(azimuth_elevation_vector(azimuth_deg, elevation_deg))
-        angles_deg = [float(theta_deg), round(float(phi_deg), 2) % 360]
-    return dict(zip(PEAK_KEYS, zip(("Peak θ", "Peak φ"), angles_deg, strict=True), strict=True))
+def remark(design: Design, text: str) -> str:
+    """A warning or a fault as a sentence. It may begin with the names of beams, which keep their spelling."""
+    names, text = [beam.name for beam in design.beams], text.rstrip(".") + "."
+    if len(names) == 1:
+        return sentence(text.removeprefix(f"{names[0]}: "))
+    for after, noun in (": ", "Beam"), (", ", "Beams"):
+        if text.startswith(tuple(name + after for name in names)):
+            return f"{noun} {text}"
+    return sentence(text)
 
 
 def _which_cut(beam: Beam, key: str, is_least: bool = False) -> str:

@@ -9,9 +9,6 @@ from workbench.exchange.first_designs.starter import PITCH_WL, Keys, WithParts
 from workbench.model.sky.direction import azimuth_elevation_vector, vector_deg
 from workbench.model.value import Number, Whole
 
-# At half a wavelength, the far side of a ring of isotropic elements raises a lobe behind the beam.
-_RING_PITCH_WL = 0.4
-
 
 class RoundArray(WithParts):
     title = "Circular or conformal array"
@@ -38,10 +35,10 @@ class RoundArray(WithParts):
         spacing_wl = PITCH_WL / max(self.band_ratios[1], 1)
         radius_wl = round(self.around * spacing_wl / (2 * math.pi), 3)
         if self.surface == "ring":
-            ring = {"count": self.around, "radius": round(radius_wl * _RING_PITCH_WL / PITCH_WL, 3)}
+            # Elements that face outward keep the peak on the horizon, and the lobes above and below it low.
+            array = {"kind": "rings", "rings": [{"count": self.around, "radius": radius_wl}], "facing": "outward"}
             beam["cut"] = "horizon"
-            array = {"kind": "rings", "rings": [ring]}
-            return keys | {"name": f"A ring of {self.around}", "array": array, "element": {"kind": "isotropic"}}
+            return keys | {"name": f"A ring of {self.around}", "array": array}
         if self.surface == "dome":
             shape: Keys = {"kind": "dome", "elements": round(self.around**2 / (2 * math.pi))}
             name = f"A dome of {shape['elements']}"

@@ -37,7 +37,7 @@ _HEADINGS = {
     "ring": _ColumnTitle("Ring", "The ring's number; 0 is the centre element"),
     "group": _ColumnTitle("Subarray", "The subarray's number"),
     "on": _ColumnTitle("On", "The switch. An element that is off keeps its settings.", 0, "switch"),
-    "failed": _ColumnTitle("Failed", "1 if the element is marked as failed: it radiates nothing, however it is set"),
+    "failed": _ColumnTitle("Failed", "An element that is marked as failed radiates nothing, however it is set"),
     "amplitude": _ColumnTitle("Amplitude", "From 0 to 1. An entry snaps to the nearest state.", 4, "amplitude"),
     "attenuation_db": _ColumnTitle("Atten. (dB)", "Attenuation. An entry snaps to the nearest state.", 2, "amplitude"),
     "attenuator_code": _ColumnTitle("Att. code", "The code that the attenuator is sent", 0, "amplitude"),
@@ -135,6 +135,9 @@ class ExcitationPanel(Panel):
         hidden |= set() if design.array.kind == "rings" else {"ring"}
         hidden |= set() if any(cells["steering_deg"]) else {"steering_deg"}
         hidden |= set() if design.feed.switch else {"on"}
+        hidden |= set() if design.failed_elements else {"failed"}
+        if "failed" in cells:
+            cells["failed"] = ["failed" if has_failed else "" for has_failed in cells["failed"]]
         if elements is not None:
             hidden |= {"element", "failed", "steering_deg", *_IN_WL, *_IN_MM}
             hidden |= {"ring", "group"} - {_common_device(design)}

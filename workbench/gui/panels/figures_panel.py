@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from workbench.gui.figure_rows import PENDING, FigureRow, figure_rows, verdict
+from workbench.gui.figure_rows import PENDING, FigureRow, figure_rows, remark, verdict
 from workbench.gui.panel import Panel
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.parts import scrolled
@@ -52,11 +52,12 @@ class FiguresPanel(Panel):
         workspace, theme, evaluation = self.workspace, self.workspace.theme, self.workspace.measurement.evaluation
         self._has_figures = evaluation is not None
         # The warnings may be below the fold, so the verdict counts them.
-        (text, tone), warnings = verdict(workspace), evaluation.warnings if evaluation else []
+        warnings = [remark(workspace.shown, each) for each in evaluation.warnings] if evaluation else []
+        text, tone = verdict(workspace)
         self.verdict.say(text + (f"   ⚠\u00a0{len(warnings)}" if warnings else ""), tone)
         self.verdict.setToolTip(tip_text("\n\n".join([*warnings, _MARGIN_TIP])))
         # A change that the search found to work is the best news of a missed run, so it is not left below the fold.
-        faults = [f"{sentence(fault)}." for fault in evaluation.feed_faults[:_MOST_FAULTS]] if evaluation else []
+        faults = [remark(workspace.shown, each) for each in evaluation.feed_faults[:_MOST_FAULTS]] if evaluation else []
         self.advice.say(" ".join([*faults, evaluation.advice]).strip() if evaluation else "")
         bound, assumptions = workspace.searches.bound
         self.bound.say(sentence(bound))

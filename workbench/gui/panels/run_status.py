@@ -1,4 +1,4 @@
-"""What is running: in the status bar, and above the plots while a run waits for its kernels."""
+"""What is running: in the status bar, and below the plots while a run waits for its kernels."""
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QSizePolicy
 

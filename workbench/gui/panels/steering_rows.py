@@ -9,7 +9,7 @@ from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
 from workbench.model.edits.revision import with_beam
 from workbench.model.sky.direction_systems import DirectionSystem
-from workbench.pattern.views.circle_cut import is_z_up
+from workbench.pattern.measure.upright import is_z_up
 
 _KEYS = {"theta_phi": ("theta", "phi"), "az_el": ("az", "el"), "uv": ("u", "v"), "compass": ("bearing", "altitude")}
 # The ends of each slider, in front of the array and over the whole sphere.

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence, QPalette, QShortcut
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
-from workbench.gui.figure_rows import figure_rows, verdict
+from workbench.gui.figure_rows import figure_rows, remark, verdict
 from workbench.gui.panel import Panel
 from workbench.gui.plots.layout.layout_texts import switching_text
 from workbench.gui.state.workspace import Workspace
@@ -133,7 +133,7 @@ class Presentation(Panel):
 def _warning_lines(workspace: Workspace) -> list[str]:
     evaluation = workspace.measurement.evaluation
     warnings = evaluation.warnings if evaluation else []
-    lines = [f"⚠ {warning.rstrip('.')}." for warning in warnings[:_MOST_WARNINGS]]
+    lines = [f"⚠ {remark(workspace.shown, warning)}" for warning in warnings[:_MOST_WARNINGS]]
     if len(warnings) > _MOST_WARNINGS:
         lines[-1] += f" The window lists {len(warnings) - _MOST_WARNINGS} more."
     return lines

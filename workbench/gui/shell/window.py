@@ -207,9 +207,10 @@ class MainWindow(QMainWindow):
         column = self._centre = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
-        column.addWidget(self.banner)
-        column.addWidget(PreparingStrip(self.workspace.searches))
         column.addWidget(self.plots, 1)
+        # What comes and goes is below the plots, or it would move their tabs and tools from under the pointer.
+        column.addWidget(PreparingStrip(self.workspace.searches))
+        column.addWidget(self.banner)
 
     def _turn_to_plot(self) -> None:
         self.current_plot.show()

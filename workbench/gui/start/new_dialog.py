@@ -80,7 +80,7 @@ class NewDialog(FormDialog):
         tip = "Elements across and up"
         add("Columns, rows", tip, columns=NumberField(whole=True), rows=NumberField(whole=True))
         add("Spacing", "Between neighbouring elements", pitch_wl=NumberField("λ", 0.01))
-        surfaces = ChoiceField({"ring": "A flat ring", "cylinder": "A cylinder", "dome": "A dome"})
+        surfaces = ChoiceField({"ring": "A ring", "cylinder": "A cylinder", "dome": "A dome"})
         add("Elements on", "The Array panel also has arcs, cones, spheres and flat faces", surface=surfaces)
         add("Elements round", "Round the ring or the cylinder, or the dome's rim", around=NumberField(whole=True))
         add("Rows", "Rings above each other", tiers=NumberField(whole=True))
@@ -181,7 +181,8 @@ def _summary(design: Design) -> str:
     spans_mm = np.ptp(design.layout.xyz_wl, axis=0) * (design.wavelength_mm or 0)
     spans = " × ".join(f"{each:,.0f}" for each in (spans_mm if spans_mm[2] else spans_mm[:2]))
     elements = "isotropic" if design.element.kind == "isotropic" else "cos θ"
-    size = f"{counted(len(design.layout), 'position')} over {spans} mm, with {elements} elements."
+    facing = "" if design.layout.frames is None else " that face outward"
+    size = f"{counted(len(design.layout), 'position')} over {spans} mm, with {elements} elements{facing}."
     where = "all round the array" if design.beams[0].cut else "in every plane"
     gain = "the most gain, net of the attenuators' loss," if design.objective == "eirp" else "the most gain"
     return f"{size} It is solved for {gain} that holds these sidelobes {where}. All can be changed later."

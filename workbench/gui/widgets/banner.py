@@ -1,4 +1,4 @@
-"""The strip above the plots in which errors and notices are shown. It blocks nothing."""
+"""The strip below the plots in which errors and notices are shown. It blocks nothing."""
 
 import traceback
 from collections.abc import Callable

@@ -9,7 +9,7 @@ from workbench.model.codebook import Codebook
 from workbench.model.design import Design
 from workbench.model.sky.direction import azimuth_elevation_vector, vector_azimuth_elevation_deg
 from workbench.model.value import Floats
-from workbench.pattern.views.circle_cut import is_z_up
+from workbench.pattern.measure.upright import is_z_up
 
 _CLOSED_GAP = 1.5  # Aims go all round if the widest gap between them is under this many times the next.
 

@@ -20,6 +20,8 @@ FIGURE_TITLES = {
     "sll_db": "Sidelobe level",
     "peak_azimuth_deg": "Peak azimuth",
     "peak_elevation_deg": "Peak elevation",
+    "peak_theta_deg": "Peak θ",
+    "peak_phi_deg": "Peak φ",
     "azimuth_width_deg": "Azimuth beamwidth",
     "elevation_width_deg": "Elevation beamwidth",
     "hpbw_deg": "Half-power width",

@@ -22,6 +22,7 @@ from workbench.pattern.measure.layout_warnings import layout_faults
 from workbench.pattern.measure.main_beam import main_beam_figures, main_beam_keys
 from workbench.pattern.measure.monte_carlo import Builds, simulate_builds
 from workbench.pattern.measure.squint import advice_on_steering, short_range_text
+from workbench.pattern.measure.upright import is_z_up
 from workbench.pattern.sampling.survey import Checkpoint
 
 
@@ -128,7 +129,7 @@ class Evaluation:
         """The figures that a beam of its shape has, on this array."""
         wanted, figures = next(each for each in self.design.beams if each.name == beam), self.beams[beam]
         always = {"sll_db", "directivity_dbi", "eirp_db", "taper_efficiency_percent", "dynamic_range_db", "off"}
-        always |= {"net_gain_dbi", *main_beam_keys(wanted)}
+        always |= {"net_gain_dbi", *main_beam_keys(wanted, is_z_up(self.design))}
         always |= set() if self.design.feed.channel_power_dbm is None else {"eirp_dbm"}
         always |= {"hpbw_deg", "fnbw_deg", "sky_sll_db"} if wanted.has_widths else set()
         always |= {limit.key for limit in beam_limits(wanted)}
@@ -250,7 +251,8 @@ def with_main_beams(evaluation: Evaluation, excitation: Excitation, turn: Comple
         if main_beam_keys(beam) and (got := beams[beam.name]).radiates:
             in_band = BeamInBand(design, excitation, number, 1.0 if turn is None else turn[number])
             apertures = {ratio * (design.frequency_hz or 1): in_band.aperture(ratio) for ratio in sorted(ratios)}
-            figures, found_hz = main_beam_figures(apertures, beam, np.array(got.peak_towards or beam.aim))
+            near = np.array(got.peak_towards or beam.aim)
+            figures, found_hz = main_beam_figures(apertures, beam, near, is_z_up(design))
             worst_hz = got.worst_hz | found_hz if design.band_hz else got.worst_hz
             beams[beam.name] = replace(got, **figures, worst_hz=worst_hz)  # type: ignore[arg-type]
     return replace(evaluation, beams=beams)

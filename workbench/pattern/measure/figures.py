@@ -54,6 +54,8 @@ class BeamFigures:
     elevation_width_deg: float | None = None
     peak_azimuth_deg: float | None = None
     peak_elevation_deg: float | None = None
+    peak_theta_deg: float | None = None  # In place of those two, for an array that is built around z.
+    peak_phi_deg: float | None = None
     ripple_db: float | None = None
     deviation_db: float | None = None
     pointing_loss_db: float | None = None

@@ -7,12 +7,13 @@ import numpy as np
 
 from workbench.model.beam import Beam
 from workbench.model.sky.box import IN_FRONT
-from workbench.model.sky.direction import azimuth_elevation_vector, vector_azimuth_elevation_deg
+from workbench.model.sky.direction import azimuth_elevation_vector, vector_azimuth_elevation_deg, vector_deg
 from workbench.model.value import Floats
 from workbench.pattern.field.antenna import Aperture
 
 WIDTH_KEYS = "azimuth_width_deg", "elevation_width_deg"
 PEAK_KEYS = "peak_azimuth_deg", "peak_elevation_deg"
+PEAK_KEYS_ABOUT_Z = "peak_theta_deg", "peak_phi_deg"
 Figures = dict[str, float | None]
 _STEPS_PER_LOBE = 12
 _PATCH = np.mgrid[-2:3, -2:3].reshape(2, -1)
@@ -20,24 +21,28 @@ _LEAST_STEP_RAD, _MOST_CLIMBS = 2e-5, 200
 _INERTIA = 1e-9  # Along a level ridge, rounding noise must not draw the peak away.
 
 
-def main_beam_keys(beam: Beam) -> tuple[str, ...]:
+def main_beam_keys(beam: Beam, is_z_up: bool = False) -> tuple[str, ...]:
     """A flat top's highest ripple is no direction worth naming, and other shapes have no one main lobe."""
-    return {"pencil": WIDTH_KEYS + PEAK_KEYS, "flat_top": WIDTH_KEYS}.get(beam.shape, ())
+    peak_keys = PEAK_KEYS_ABOUT_Z if is_z_up else PEAK_KEYS
+    return {"pencil": WIDTH_KEYS + peak_keys, "flat_top": WIDTH_KEYS}.get(beam.shape, ())
 
 
 def main_beam_figures(
-    apertures: Mapping[float, Aperture], beam: Beam, near: Floats
+    apertures: Mapping[float, Aperture], beam: Beam, near: Floats, is_z_up: bool
 ) -> tuple[Figures, dict[str, float]]:
     """The worst over some frequencies, and at which each is. `near` is a unit vector on the main lobe."""
     centres = {at: _summit(each, near) if beam.shape == "pencil" else beam.aim for at, each in apertures.items()}
     furthest = min(centres, key=lambda at: float(centres[at] @ beam.aim))
     figures: Figures = dict(zip(PEAK_KEYS, map(float, vector_azimuth_elevation_deg(centres[furthest])), strict=True))
-    found_at = dict.fromkeys(PEAK_KEYS, furthest)
-    widths_deg = {at: _widths_deg(each, centres[at]) for at, each in apertures.items()}
+    theta_deg, phi_deg = map(float, vector_deg(centres[furthest]))
+    figures |= {"peak_theta_deg": theta_deg, "peak_phi_deg": round(phi_deg, 2) % 360}  # so that 0 is never 360.00
+    found_at = dict.fromkeys(figures, furthest)
+    measure_widths = _widths_about_z_deg if is_z_up else _widths_deg
+    widths_deg = {at: measure_widths(each, centres[at]) for at, each in apertures.items()}
     for plane, key in enumerate(WIDTH_KEYS):
         found_at[key] = max(widths_deg, key=lambda at: widths_deg[at][plane] or math.inf)
         figures[key] = widths_deg[found_at[key]][plane]
-    keys = main_beam_keys(beam)
+    keys = main_beam_keys(beam, is_z_up)
     return {key: figures[key] for key in keys}, {key: found_at[key] for key in keys}
 
 
@@ -77,6 +82,21 @@ def _widths_deg(aperture: Aperture, centre: Floats) -> tuple[float | None, float
     if across_deg and across_deg < 180:  # A circle of constant elevation is no great circle.
         across_deg = 2 * math.degrees(math.asin(radius * math.sin(math.radians(across_deg / 2))))
     return across_deg, up_deg
+
+
+def _widths_about_z_deg(aperture: Aperture, centre: Floats) -> tuple[float | None, float | None]:
+    """Across and along the meridian. Both are great circles, since a dome's beam may stand on the pole."""
+    phi = math.atan2(centre[1], centre[0])
+    across = np.array([-math.sin(phi), math.cos(phi), 0])
+
+    def width_deg(along: Floats) -> float | None:
+        def power_at(turn_deg: Floats) -> Floats:
+            turn = np.radians(turn_deg)
+            return _power(aperture, np.multiply.outer(centre, np.cos(turn)) + np.multiply.outer(along, np.sin(turn)))
+
+        return _half_power_span_deg(power_at, math.degrees(_step_rad(aperture)))
+
+    return width_deg(across), width_deg(np.cross(centre, across))
 
 
 def _half_power_span_deg(power_at: Callable[[Floats], Floats], step_deg: float) -> float | None:

@@ -12,8 +12,8 @@ from workbench.model.layout.array import centred
 from workbench.model.sky.direction import vector_azimuth_elevation_deg, vector_deg
 from workbench.model.value import Floats, Integers
 from workbench.pattern.measure.layout_warnings import typical_gap_wl
+from workbench.pattern.measure.upright import is_z_up
 from workbench.pattern.views.balloon import camera
-from workbench.pattern.views.circle_cut import is_z_up
 
 _SQUARE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
 _TURN = np.linspace(0, 2 * np.pi, 11)

@@ -17,6 +17,7 @@ from workbench.model.sky.direction import (
 from workbench.model.sky.region import Region
 from workbench.model.value import Floats
 from workbench.pattern.measure.checks import SLACK_DB
+from workbench.pattern.measure.upright import is_z_up
 from workbench.pattern.sampling.circles import POLES, Circles, RoundSurvey
 from workbench.pattern.views.beam_cut import CutLimit, Stretch, stretches_where
 from workbench.pattern.views.sphere_map import Levels, SphereView
@@ -24,7 +25,6 @@ from workbench.pattern.views.sphere_map import Levels, SphereView
 Way = Literal["azimuth", "elevation", "horizon"] | float  # A number is the φ of a plane through the z axis.
 WAY_TITLES = {"azimuth": "Azimuth", "elevation": "Elevation", "horizon": "Around z"}
 _NEAR_POLE = math.cos(math.radians(15))
-_LEVEL_FACING = 0.05  # the spread of the facings' y in an array that is built around the y axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,16 +126,6 @@ def _way_along(arc: Region) -> Way:
     if arc.phi_deg:
         return "horizon" if arc.place_key == "phi_deg" else arc.phi_deg[0]
     return "azimuth" if arc.place_key == "az_deg" else "elevation"
-
-
-def is_z_up(design: Design) -> bool:
-    """Whether the array is built around the z axis, as rings and domes are, and not around y, as panels are."""
-    if design.sky != "whole":
-        return False
-    frames = design.layout.frames
-    if design.array.kind == "rings" or any("horizon" in own_ways(beam) for beam in design.beams):
-        return True
-    return frames is not None and bool(frames[:, 2, 1].std() > _LEVEL_FACING)
 
 
 def home_ways(design: Design, beam: int) -> list[Way]:
