@@ -28,7 +28,17 @@ EDITS = {
     "measured-parts": ("aim by 2°", "a failed element"),
     "radar-fan": ("a failed element",),
     "footprint": ("a failed element",),
+    "large-panel": ("aim by 2°", "mask by 2°"),
 }
+
+
+def unsolved(name):
+    """An example; or, as `large-panel`, the one with a quiet sector on 40 × 40 elements."""
+    design = workbench.load_example("jammer-sector" if name == "large-panel" else name).replace(excitation=None)
+    if name != "large-panel":
+        return design
+    beam = design.beams[0].replace(sll_db=-30, sidelobe_regions=[{"off_axis_deg": [5, 180]}])
+    return design.replace(array=design.array.replace(columns=40, rows=40), beams=[beam])
 
 
 def edited(design, edit):
@@ -79,7 +89,7 @@ def last(history):
 def from_scratch(options):
     print("| Example | Other install | This one | Sooner | Their last | Our last |\n|---" + "|---:" * 5 + "|")
     for name in options.names or FROM_SCRATCH:
-        design = workbench.load_example(name).replace(excitation=None)
+        design = unsolved(name)
         theirs, ours = (searched_by(each, design, options.seconds, 0) for each in (options.against, sys.executable))
         good = min(last(theirs), last(ours)) - (0.5 if design.objective == "margin" else 0.1)
         before, now = seconds_to(theirs, good), seconds_to(ours, good)
@@ -89,16 +99,17 @@ def from_scratch(options):
 
 
 def from_neighbour(options):
-    print("| Example | Edit | From a neighbour | From scratch | Sooner | Than the other install |")
-    print("|---|---" + "|---:" * 4 + "|")
+    print("| Example | Edit | From a neighbour | One measurement | From scratch | Sooner | Than the other install |")
+    print("|---|---" + "|---:" * 5 + "|")
     for name in options.names or EDITS:
-        design = workbench.load_example(name).replace(excitation=None)
-        solved = workbench.optimize(design, seconds=options.seconds, workers=1)
+        solved = workbench.optimize(unsolved(name), seconds=options.seconds, workers=1)
         for edit in EDITS[name]:
             design = edited(solved.design.replace(excitation=None), edit)
             scratch, near = searched(design, options.seconds, 1), History()
-            good = last(scratch) - 0.1
-            for result in workbench.Follower(solved, seconds=options.seconds).step(design):
+            good, drafted, measuring = last(scratch) - 0.1, [], 0
+            follower = workbench.Follower(solved, seconds=options.seconds)
+            for result in follower.step(design, on_draft=lambda _, at=drafted: at.append(time.perf_counter())):
+                measuring = measuring or time.perf_counter() - drafted[0]
                 near.note(result)
                 if last(near) >= good:
                     break
@@ -106,7 +117,8 @@ def from_neighbour(options):
             theirs = options.against and seconds_to(searched_by(options.against, design, options.seconds, 1), good)
             other = f"{min(theirs, options.seconds) / now:.1f}×" if theirs else ""
             other = f"over {other}" if theirs == math.inf else other
-            print(f"| `{name}` | {edit} | {now:.2f} s | {before:.2f} s | {before / now:.1f}× | {other} |", flush=True)
+            times = f"{now:.2f} s | {measuring:.2f} s | {before:.2f} s"
+            print(f"| `{name}` | {edit} | {times} | {before / now:.1f}× | {other} |", flush=True)
             yield before / now
 
 
