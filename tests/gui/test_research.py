@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog
 
 from tests.gui.user import wait_until
 from workbench import evaluate, load_preset
@@ -51,6 +52,14 @@ def test_a_study_is_shown_saved_and_loaded(user, on_a_thread, tmp_path):
     saved = json.loads((tmp_path / "study.json").read_text())
     assert saved["optimizers"]["de-2"]["population"] == 10
     assert user.shown_cells(dialog.summary, "mean") == [f"{row['mean']:.3f}" for row in saved["summary"]]
+    user.document.path = tmp_path / "open.json"
+    user.command("Save")
+    user.click(dialog.save_button)
+    chooser = user.dialog(QFileDialog)
+    chooser.setOption(QFileDialog.Option.DontConfirmOverwrite)
+    user.choose_file(tmp_path / "open.json", "Everything")
+    assert "the design file itself" in dialog.banner.message.text()
+    assert "beams" in json.loads((tmp_path / "open.json").read_text())
     for page in dialog.boxes, dialog.p_values, dialog.runs:
         dialog.tabs.setCurrentWidget(page)
         user.settle()

@@ -6,6 +6,7 @@ commands, and leave heavy imports until one is used. What it may rely on:
     window.commands.add(menu, text, act, keys, tip)   a command in File, Edit, View, Beams, Run, Tools or Help;
                                                       `applies=` hides it for designs that have no use for it
     window.commands.add_submenu(menu, text), .add_separator(menu), .presented   the last: keys that work in F11 too
+    shell.tools.add_tool(window, menu, text, dialog, tip)    a command that shows a dialog
     window.statusBar().addPermanentWidget(widget)     a lasting indicator
     window.closing                                    signalled once, before the jobs are stopped and awaited
     window.files.open_design(design, path, modified, then)   replace the design, asking about unsaved changes

@@ -5,14 +5,14 @@ from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
 
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.state.jobs import Latest
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, commit_typing
 from workbench.gui.widgets.form import Form
-from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.parts import beside, button, stacked, strip
 from workbench.gui.widgets.text import Label, shortened
 from workbench.model.design import Design
 from workbench.model.errors import InputError
@@ -45,6 +45,8 @@ class AnalysisDialog(QDialog):
         self._work = Latest(workspace.jobs, self._finish, self._fail)
         self._poll = QTimer(self, interval=_POLL_MS)
         self._poll.timeout.connect(lambda: self.bar.setValue(round(1000 * self._share_done)))
+        self.beam.setMinimumContentsLength(20)
+        self.beam.edited.connect(self.redraw)
         self._lay_out(about)
         self._set_running(False)
         workspace.changed.connect(self._mark_if_outdated)
@@ -94,17 +96,14 @@ class AnalysisDialog(QDialog):
         super().hideEvent(event)
 
     def _lay_out(self, about: str) -> None:
-        left, both = QVBoxLayout(), QHBoxLayout(self)
-        for widget in self.form, strip(self.run_button, self.stop_button), self.bar, Label(about, "muted", wrap=True):
+        settings = self.form, strip(self.run_button, self.stop_button), self.bar, Label(about, "muted", wrap=True)
+        for widget in settings:
             widget.setFixedWidth(250)
-            left.addWidget(widget)
-        left.addStretch()
-        left.addWidget(strip(self.save_button, button("Close", "Close this window", self.reject)))
         for widget in self.headline, self.outdated, self._beam_row:
             self.results.addWidget(widget)
             widget.hide()
-        both.addLayout(left)
-        both.addLayout(self.results, 1)
+        closing = strip(self.save_button, button("Close", "Close this window", self.reject))
+        self.setLayout(beside(stacked(*settings, None, closing), self.results))
         self.bar.setFixedHeight(6)
         self.resize(1040, 620)
 
@@ -120,18 +119,13 @@ class AnalysisDialog(QDialog):
         else:
             self._poll.stop()
 
-    def _finish(self, outcome: tuple[Design, Any], is_current: bool) -> None:
-        if not is_current:
-            return
+    def _finish(self, outcome: tuple[Design, Any]) -> None:
         self._set_running(False)
         self.analysed, self.result_shown = outcome
         beams = self.analysed.beams
-        old, self.beam = self.beam, ChoiceField({at: shortened(beam.name, 60) for at, beam in enumerate(beams)})
-        self.beam.setMinimumContentsLength(20)
-        self.beam.set_value(min(old.value() if old.count() else self.workspace.view.beam, len(beams) - 1))
-        self.beam.edited.connect(self.redraw)
-        self._beam_row.layout().replaceWidget(old, self.beam)  # type: ignore[union-attr]
-        old.deleteLater()
+        chosen = self.beam.value() if self.beam.count() else self.workspace.view.beam
+        self.beam.set_choices({at: shortened(beam.name, 60) for at, beam in enumerate(beams)})
+        self.beam.set_value(min(chosen, len(beams) - 1))
         self._beam_row.setVisible(len(beams) > 1)
         self.redraw()
 

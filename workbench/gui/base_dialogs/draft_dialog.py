@@ -31,8 +31,7 @@ class DraftDialog(FormDialog):
         design, checkpoint = self.draft, self._measuring.checkpoint
         self._measuring.request(lambda: measure(design, design.settings, checkpoint=checkpoint))
 
-    def _show_effect(self, evaluation: Evaluation, is_current: bool) -> None:
-        if is_current:
-            text = f"On these states the sidelobe margin is {figure_text('margin_db', evaluation.margin_db)}."
-            advice = " Optimize again to search them." if self.draft.excitation != self.start.excitation else ""
-            self.say(f"{text} {evaluation.verdict_text}.{advice}", "good" if evaluation.meets_spec else "caution")
+    def _show_effect(self, evaluation: Evaluation) -> None:
+        text = f"On these states the sidelobe margin is {figure_text('margin_db', evaluation.margin_db)}."
+        advice = " Optimize again to search them." if self.draft.excitation != self.start.excitation else ""
+        self.say(f"{text} {evaluation.verdict_text}.{advice}", "good" if evaluation.meets_spec else "caution")

@@ -5,6 +5,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout, QWidget
 
 from workbench.gui.state.workspace import Workspace
+from workbench.gui.widgets.parts import stacked
 
 
 class FormDialog(QDialog):
@@ -12,15 +13,14 @@ class FormDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.workspace = workspace
-        self.body, column = QVBoxLayout(), QVBoxLayout(self)
+        self.body = QVBoxLayout()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, self)
         self.ok = buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
         self.ok.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        column.addLayout(self.body, 1)
-        column.addWidget(buttons)
+        self.setLayout(stacked(self.body, buttons, grow=[self.body]))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Return in a field enters its value. It must not also accept what the user has not yet seen the effect of.

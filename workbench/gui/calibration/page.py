@@ -2,25 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from workbench.exchange.calibration.instrument import DEFAULT_QUERY
 from workbench.exchange.calibration.taking import DEFAULT_SETTLE_S
 from workbench.exchange.files import check_not_source
+from workbench.exchange.formats.registry import export
+from workbench.exchange.store.plan_file import save_plan
 from workbench.gui.calibration.plots import CalibrationPlots
-from workbench.gui.calibration.saving import ask_to_save_plan, ask_to_save_report
 from workbench.gui.calibration.session import CalibrationSession
 from workbench.gui.link.live_link import LiveLink
-from workbench.gui.shell.window import MainWindow
+from workbench.gui.saving import Writers, ask_to_save
 from workbench.gui.state.searches import COUNTED_RECIPE, FIRST_RECIPE
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_open, file_stem
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
-from workbench.gui.widgets.parts import button, scrolled, strip
+from workbench.gui.widgets.parts import beside, button, holder, scrolled, stacked, strip
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Probe
@@ -36,10 +39,10 @@ _POLL_MS = 120
 class CalibrationPage(QDialog):
     manual_page = "calibration"
 
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: QWidget, workspace: Workspace) -> None:
         super().__init__(window)
         self.setWindowTitle("Calibrate")
-        self.workspace, self._link = window.workspace, window.findChild(LiveLink)
+        self.workspace, self._link = workspace, window.findChild(LiveLink)
         self.session, self.form = CalibrationSession(self, self.workspace), Form()
         self.plots = CalibrationPlots(self.workspace, self.session)
         self.expected, self.step = Label(tone="muted", wrap=True), Label(wrap=True)
@@ -109,20 +112,12 @@ class CalibrationPage(QDialog):
         form.set_values(query=DEFAULT_QUERY, settle_s=DEFAULT_SETTLE_S)
         for key in "bench", "states", "most_drive_db":
             form.fields[key].edited.connect(self.start_over)
-        side, both, right = QWidget(), QHBoxLayout(self), QVBoxLayout()
-        left = QVBoxLayout(side)
-        left.setContentsMargins(0, 0, 8, 0)
         reading = strip(self.read, self.stop, self.save_plan, self.open_readings)
         solving = Label("3. Check and solve", name="heading"), self.summary, self.doubts, strip(self.use, self.report)
-        for widget in form, self.step, reading, self.bar, *solving:
-            left.addWidget(widget)
-        left.addStretch()
+        left = scrolled(holder(stacked(form, self.step, reading, self.bar, *solving, None), 8), 350)
         again = button("Start Over", "A new plan, with no readings", self.start_over)
-        right.addWidget(self.plots, 1)
-        right.addWidget(strip(None, again, button("Close", "The readings are kept", self.reject)))
-        (page := scrolled(side)).setFixedWidth(350)
-        both.addWidget(page)
-        both.addLayout(right, 1)
+        closing = strip(None, again, button("Close", "The readings are kept", self.reject))
+        self.setLayout(beside(left, stacked(self.plots, closing, grow=[self.plots])))
         self.resize(1120, 700)
 
     def _begin(self, make_plan: Callable[[], CalibrationPlan]) -> None:
@@ -156,10 +151,8 @@ class CalibrationPage(QDialog):
         for key in "bench", "states", "most_drive_db":
             form.fields[key].setEnabled(not (session.tables or session.is_reading))
         self.expected.say(f"{len(plan):,} states. {expected_text(plan)}" if plan else "")
-        for widget, shown in (self.read, bench != "table"), (self.stop, bench != "table"):
-            widget.setVisible(shown)
-        for widget in self.save_plan, self.open_readings:
-            widget.setVisible(bench == "table")
+        for widget in self.read, self.stop, self.save_plan, self.open_readings:
+            widget.setVisible((widget in (self.read, self.stop)) == (bench != "table"))
         for widget in self.read, self.save_plan, self.open_readings:
             widget.setEnabled(plan is not None and not session.is_busy)
         for widget in self.use, self.report:
@@ -238,13 +231,26 @@ class CalibrationPage(QDialog):
         ask_path_to_open(self, "Open Readings", self.workspace.folder, "Tables (*.csv *.txt *.tsv *.xlsx)", take)
 
     def _save_plan(self) -> None:
-        if self.session.plan:
-            ask_to_save_plan(self, self.workspace, self.session.plan)
+        if (plan := self.session.plan) is None:
+            return
+        tables = {"Codes, a row for each state": "codes", "Element table": "elements"}
+        tables |= {"Chip register writes": "chip-registers"} if plan.design.chips else {}
+        writers: Writers = {
+            **{title: (".csv", partial(export, plan, format=name)) for title, name in tables.items()},
+            "C header": (".h", partial(export, plan)),
+            "Plan, to open again": (".json", partial(save_plan, plan)),
+        }
+        self._ask_to_save("plan", writers)
 
     def _save_report(self) -> None:
         if fit := self.session.fit:
-            is_in_use = self.workspace.shown.calibration == fit.design.calibration
-            ask_to_save_report(self, self.workspace, replace(fit, design=self.workspace.shown) if is_in_use else fit)
+            if self.workspace.shown.calibration == fit.design.calibration:
+                fit = replace(fit, design=self.workspace.shown)
+            self._ask_to_save("report", {"Report": (".pdf", partial(export, fit, format="report"))})
+
+    def _ask_to_save(self, what: str, writers: Writers) -> None:
+        stem = f"{file_stem(self.workspace.shown.name)}-calibration-{what}"
+        ask_to_save(self, self.workspace, f"Save {what.title()}", stem, writers)
 
     def _use(self) -> None:
         document, fit = self.workspace.document, self.session.fit

@@ -31,7 +31,7 @@ class CalibrationPlots(QWidget):
         self._workspace, self._session = workspace, session
         self.before: Design | None = None  # once the calibration is in use, the design as it was
         self.comparison: Comparison | None = None
-        self._cutting = Latest[Comparison](workspace.jobs, lambda found, _: self._draw_beam(found))
+        self._cutting = Latest[Comparison](workspace.jobs, self._draw_beam, takes_outdated=True)
         titles = "The beam before and after", "Readings that were held back", "Channel gains", "Channel phases"
         self._all = [Canvas(title, workspace.theme) for title in titles]
         self.beam, self.held_back, self.gains, self.phases = self._all

@@ -114,15 +114,13 @@ class CalibrationSession(QObject):
         self._workspace.jobs.start(partial(take, on_reading=keep, stop=stop), lambda _: end(None), end, stop.set)
         self.changed.emit()
 
-    def _take_plan(self, made: tuple[CalibrationPlan, PracticeBench | None], is_current: bool) -> None:
-        if is_current:
-            self.plan, self.bench = made
-            self.changed.emit()
+    def _take_plan(self, made: tuple[CalibrationPlan, PracticeBench | None]) -> None:
+        self.plan, self.bench = made
+        self.changed.emit()
 
-    def _take_fit(self, made: tuple[list[Path], CalibrationFit], is_current: bool) -> None:
-        if is_current:
-            self.tables, self.fit = made
-            self.changed.emit()
+    def _take_fit(self, made: tuple[list[Path], CalibrationFit]) -> None:
+        self.tables, self.fit = made
+        self.changed.emit()
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, LinkError | InstrumentError):

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.exchange.chips.catalogue import DEFAULT_CHIP, known_chips
 from workbench.exchange.chips.fitting import ASSUMED, fit_chips, without_chips
@@ -17,7 +17,7 @@ from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_open
 from workbench.gui.widgets.fields import ChoiceField, NumberField, commit_typing
 from workbench.gui.widgets.form import Form
-from workbench.gui.widgets.parts import button
+from workbench.gui.widgets.parts import beside, button, filled, holder, stacked
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
 from workbench.model.errors import InputError
@@ -79,18 +79,10 @@ class ChipsDialog(DraftDialog):
             self.fields[key].edited.connect(partial(self._enter, key))
 
     def _arrange(self) -> None:
-        side, column, row = QWidget(), QVBoxLayout(), QHBoxLayout()
-        side.setLayout(column)
-        side.setFixedWidth(350)
-        column.setContentsMargins(0, 0, 8, 0)
+        column = stacked(self.form, self.facts, self.warnings, Label(UNTRIED, "muted", wrap=True), None)
         column.setSpacing(12)
-        for widget in self.form, self.facts, self.warnings, Label(UNTRIED, "muted", wrap=True):
-            column.addWidget(widget)
-        column.addStretch()
-        row.addWidget(side)
-        row.addWidget(self.editor, 1)
-        self.body.addLayout(row, 1)
-        self.body.addWidget(self.effect)
+        (side := holder(column, 8)).setFixedWidth(350)
+        filled(self.body, both := beside(side, self.editor), self.effect, grow=[both])
         self.resize(1120, 620)
 
     def _ask_for(self, key: str) -> None:

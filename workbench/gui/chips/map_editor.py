@@ -1,12 +1,13 @@
 """The map as a table beside its picture. It holds maps that are still wrong, and says what is."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.exchange.chips.maps import driven
 from workbench.gui.chips.map_plot import MapPlot
 from workbench.gui.theme import Theme
 from workbench.gui.widgets.fields import parse_number
+from workbench.gui.widgets.parts import beside
 from workbench.gui.widgets.table import Column, Entry, TableView, naming_cell
 from workbench.model.design import Design
 from workbench.model.errors import InputError
@@ -27,10 +28,8 @@ class MapEditor(QWidget):
         self._design, self._theme = design, theme
         self._cells: list[list[int | None]] = []
         self.table.setFixedWidth(220)
-        row = QHBoxLayout(self)
+        self.setLayout(row := beside(self.table, self.plot))
         row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.table)
-        row.addWidget(self.plot, 1)
         self.table.entered.connect(self._enter)
         self.table.refused.connect(self.refused)
         self.table.selectionModel().selectionChanged.connect(self._draw)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QTableView, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QTableView, QTabWidget, QWidget
 
 from workbench.exchange.formats.codes.codebook_tables import beam_rows, coverage_rows
 from workbench.gui.codebook.maps import CoveragePlot, FigurePlot
@@ -11,7 +11,7 @@ from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.state.jobs import Latest
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField
-from workbench.gui.widgets.parts import strip, tool_button
+from workbench.gui.widgets.parts import stacked, strip, tool_button
 from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label, readout, sentence, shortened
 from workbench.model.codebook import Codebook
@@ -70,8 +70,7 @@ class BookView(QWidget):
             self.sweep.select(beam)
 
     def _lay_out(self) -> None:
-        maps, whole = QWidget(), QVBoxLayout(self)
-        grid = QGridLayout(maps)
+        grid = QGridLayout(maps := QWidget())
         save = tool_button("Save…", "The map as PNG or SVG, or its numbers", self._ask_to_save_map)
         self._tool_rows: list[QWidget] = [_row(self.map_title, save)]
         grid.addWidget(self._tool_rows[0], 0, 0, 1, len(self.figures))
@@ -88,16 +87,14 @@ class BookView(QWidget):
         self.tabs.addTab(maps, "Maps")
         self.tabs.addTab(self.table, "Beams")
         self.tabs.currentChanged.connect(lambda _: self._fill_table())
+        self.setLayout(whole := stacked(self.verdict, self.warnings, self.tabs, self.selection, grow=[self.tabs]))
         whole.setContentsMargins(0, 0, 0, 0)
-        for widget in self.verdict, self.warnings, self.tabs, self.selection:
-            whole.addWidget(widget, widget is self.tabs)
         self.selection.setFixedHeight(2 * self.fontMetrics().height() + 4)
 
-    def _take_coverage(self, found: Coverage, is_current: bool) -> None:
-        if is_current:
-            self.coverage = found
-            self._draw_map()
-            self._show_selected()
+    def _take_coverage(self, found: Coverage) -> None:
+        self.coverage = found
+        self._draw_map()
+        self._show_selected()
 
     def _redraw(self) -> None:
         book = self.sweep.book

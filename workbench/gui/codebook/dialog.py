@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QVBoxLayout
+from PySide6.QtWidgets import QDialog, QProgressBar
 
 from workbench.exchange.files import check_not_source
 from workbench.exchange.formats.registry import BOOK_FORMATS
@@ -18,10 +18,11 @@ from workbench.gui.codebook.settings import BookSettings
 from workbench.gui.files.export_dialog import BookExportDialog
 from workbench.gui.shell.file_commands import Then
 from workbench.gui.shell.window import MainWindow
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.banner import Banner
 from workbench.gui.widgets.dialogs import Answers, Role, ask, ask_path_to_open, ask_path_to_save, file_stem, show_once
 from workbench.gui.widgets.fields import commit_typing
-from workbench.gui.widgets.parts import button, scrolled, strip
+from workbench.gui.widgets.parts import beside, button, scrolled, stacked, strip
 from workbench.gui.widgets.text import counted, readout, sentence, shortened
 from workbench.model.codebook import Codebook
 from workbench.model.errors import InputError
@@ -36,10 +37,10 @@ class CodebookDialog(QDialog):
 
     manual_page = "codebooks"
 
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: MainWindow, workspace: Workspace) -> None:
         super().__init__(window)
         self.setWindowTitle("Codebook")
-        self._window, self.workspace = window, window.workspace
+        self._window, self.workspace = window, workspace
         self.book_run: CodebookRun | None = None  # of the book on screen, until that is saved
         self.path: Path | None = None
         self._stopping: threading.Event | None = None  # while work is under way
@@ -158,16 +159,12 @@ class CodebookDialog(QDialog):
         super().reject()
 
     def _lay_out(self) -> None:
-        side, body, whole = scrolled(self.settings), QHBoxLayout(), QVBoxLayout(self)
-        side.setFixedWidth(round(20 * self.fontMetrics().height()))
         self.progress.setFixedWidth(180)
-        body.addWidget(side)
-        body.addWidget(self.view, 1)
-        whole.addWidget(self.banner)
-        whole.addLayout(body, 1)
+        body = beside(scrolled(self.settings, 20 * self.fontMetrics().height()), self.view)
         close = button("Close", "The main window goes back to the open design; the book stays here", self.reject)
         using = self.open_button, self.save_button, self.export_button, self.present_button, close
-        whole.addWidget(strip(self.make_button, self.cancel_button, self.progress, self.status, *using))
+        making = self.make_button, self.cancel_button, self.progress, self.status
+        self.setLayout(stacked(self.banner, body, strip(*making, *using), grow=[body]))
 
     def _show_state(self) -> None:
         for each in self.make_button, self.open_button:

@@ -26,7 +26,7 @@ class BookSequence(QObject):
         self.selected: int | None = None
         self._shown: Design | None = None
         self._next: tuple[int, Design] | None = None
-        self._ahead = Latest[Evaluation](workspace.jobs, lambda found, _: workspace.measurement.learn(found))
+        self._ahead = Latest[Evaluation](workspace.jobs, workspace.measurement.learn, takes_outdated=True)
         workspace.document.changed.connect(self._end_if_replaced)
 
     @property

@@ -6,19 +6,20 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from workbench.exchange.files import check_not_source, write_atomically
-from workbench.exchange.formats.pdf_report import PAPERS
+from workbench.exchange.files import write_atomically
+from workbench.exchange.formats.pdf_report import PAPERS, report_bytes
 from workbench.exchange.store.coupling_tables import overlay_rows
 from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
 from workbench.gui.coupling.pages import along_title
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
+from workbench.gui.saving import ask_to_save
 from workbench.gui.state.jobs import Latest
 from workbench.gui.state.workspace import Workspace
-from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
+from workbench.gui.widgets.dialogs import file_stem
 from workbench.gui.widgets.fields import NumberField
-from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.parts import button, filled, strip
 from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.errors import InputError
@@ -55,9 +56,8 @@ class CorrectionDialog(AnalysisDialog):
         self._plane_deg: float | None = None  # of the cuts
         self._cutting = Latest(workspace.jobs, self._draw_cuts)
         self.canvas.show_grid()
-        self.results.addWidget(strip(Label("Plane"), self.plane, None, self.report_button, self.use_button))
-        self.results.addWidget(self.canvas, 1)
-        self.results.addWidget(self.table)
+        tools = strip(Label("Plane"), self.plane, None, self.report_button, self.use_button)
+        filled(self.results, tools, self.canvas, self.table, grow=[self.canvas])
         workspace.changed.connect(self._offer_use)
         self.redraw()
 
@@ -92,25 +92,16 @@ class CorrectionDialog(AnalysisDialog):
         self.table.show_rows(len(titles))
 
     def _ask_to_save_report(self) -> None:
-        workspace, correction, plane_deg = self.workspace, self.result_shown, self._plane_deg
-        papers = {f"Report on {title}": paper for paper, title in PAPERS.items()}
+        correction, plane_deg = self.result_shown, self._plane_deg
 
-        def write(path: Path, paper: str) -> None:
-            from workbench.exchange.report.document import report_pdf
+        def write(paper: str, path: Path) -> None:
+            write_atomically(path, report_bytes(correction, paper, plane_deg))
 
-            check_not_source(path, workspace.document.path)
-            write_atomically(path, report_pdf(correction, paper, plane_deg))
+        writers = {f"Report on {title}": (".pdf", partial(write, paper)) for paper, title in PAPERS.items()}
+        stem = f"{file_stem(correction.corrected.design.name)}-correction"
+        ask_to_save(self, self.workspace, "Save Report", stem, writers)
 
-        def save(path: Path, kind: str) -> None:
-            workspace.folder = path.parent
-            workspace.jobs.start(partial(write, path, papers[kind]), lambda _: workspace.notify(f"Saved {path}"))
-
-        suggested = workspace.folder / f"{file_stem(correction.corrected.design.name)}-correction"
-        ask_path_to_save(self, "Save Report", suggested, dict.fromkeys(papers, ".pdf"), save)
-
-    def _draw_cuts(self, cuts: dict[str, BeamCut], is_current: bool) -> None:
-        if not is_current:
-            return
+    def _draw_cuts(self, cuts: dict[str, BeamCut]) -> None:
         self._cuts, sketch, theme, last = cuts, self.canvas.sketch, self.workspace.theme, cuts["corrected"]
         sketch.clear()
         looks = (theme.muted, DASHED), (theme.series[1], SOLID), (theme.series[0], SOLID)

@@ -3,14 +3,14 @@
 from typing import Any, NamedTuple
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from workbench.gui.coupling.data_form import DataForm
 from workbench.gui.coupling.pages import CouplingPage, PolarizationPage, PortsPage, ScanPage
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.state.jobs import Latest
 from workbench.gui.state.workspace import Workspace
-from workbench.gui.widgets.parts import button, scrolled, strip
+from workbench.gui.widgets.parts import beside, button, scrolled, stacked, strip
 from workbench.gui.widgets.text import Label, readout, sentence
 from workbench.model.design import Design
 from workbench.model.errors import InputError
@@ -39,18 +39,13 @@ class CouplingDialog(QDialog):
         self.warnings, self._beam = Label(tone="caution", wrap=True), readout()
         self.save_button = button("Save…", "Save the plot, or its numbers", self._save)
         self._shown: _PageResult | None = None
-        self._work = Latest(workspace.jobs, self._draw)
+        self._work = Latest(workspace.jobs, self._draw, takes_outdated=True)
         for page in self.pages:
             self.tabs.addTab(page, page.title)
             for field in page.fields.values():
                 field.edited.connect(self._refresh)
-        left, right, both = scrolled(self.data), QVBoxLayout(), QHBoxLayout(self)
-        left.setFixedWidth(330)
-        right.addWidget(self.tabs, 1)
-        right.addWidget(self.warnings)
-        right.addWidget(strip(self._beam, self.save_button, button("Close", "Close this window", self.reject)))
-        both.addWidget(left)
-        both.addLayout(right, 1)
+        closing = strip(self._beam, self.save_button, button("Close", "Close this window", self.reject))
+        self.setLayout(beside(scrolled(self.data, 330), stacked(self.tabs, self.warnings, closing, grow=[self.tabs])))
         self.resize(1080, 620)
         self.tabs.currentChanged.connect(self._refresh)
         self.finished.connect(self._work.cancel)
@@ -84,7 +79,7 @@ class CouplingDialog(QDialog):
 
         self._work.request(outcome)
 
-    def _draw(self, outcome: _PageResult, _is_current: bool) -> None:
+    def _draw(self, outcome: _PageResult) -> None:
         """Also one that is already overtaken, so that a running search is seen to move."""
         page, design, beam, found, warnings = self._shown = outcome
         page.canvas.set_theme(self._workspace.theme)

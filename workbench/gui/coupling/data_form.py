@@ -5,15 +5,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QFileDialog, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from workbench.exchange.coupling.takes import COUPLING_TAKES, natural_order
 from workbench.gui.files.import_dialog import ImportDialog
 from workbench.gui.state.workspace import Workspace
-from workbench.gui.widgets.dialogs import show_once
+from workbench.gui.widgets.dialogs import FileMode, ask_paths, show_once
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField
 from workbench.gui.widgets.form import Form
-from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.parts import button, filled, strip
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
@@ -47,8 +47,7 @@ class DataForm(QWidget):
         self._add_fields()
         for kind in "ports", "s-parameters":
             self._add_kind(column, kind)
-        column.addWidget(self.form)
-        column.addWidget(self.note)
+        filled(column, self.form, self.note)
         column.addSpacing(10)
         for kind in "attenuator-states", "shifter-states", "calibration":
             self._add_kind(column, kind)
@@ -80,10 +79,8 @@ class DataForm(QWidget):
         self.facts[kind] = Label(wrap=True)
         self.remove_buttons[kind] = button("Remove", "Take these data out of the design", remove)
         self.import_buttons[kind] = button("Import…", COUPLING_TAKES[kind], partial(self._ask_for_files, kind))
-        column.addWidget(
-            strip(Label(title, name="heading"), None, self.remove_buttons[kind], self.import_buttons[kind])
-        )
-        column.addWidget(self.facts[kind])
+        heading = strip(Label(title, name="heading"), None, self.remove_buttons[kind], self.import_buttons[kind])
+        filled(column, heading, self.facts[kind])
         column.addSpacing(8)
 
     def _add_fields(self) -> None:
@@ -112,15 +109,12 @@ class DataForm(QWidget):
         self.note.say(" ".join([*lost, "Undo brings them back."]) if lost else "")
 
     def _ask_for_files(self, kind: str) -> None:
-        dialog = QFileDialog(self, COUPLING_TAKES[kind], str(self._workspace.folder))
-        modes = {"ports": QFileDialog.FileMode.Directory}
-        dialog.setFileMode(modes.get(kind, QFileDialog.FileMode.ExistingFiles))
-        dialog.accepted.connect(lambda: self._show_import(kind, list(map(Path, dialog.selectedFiles()))))
-        show_once(dialog)
+        mode = FileMode.Directory if kind == "ports" else FileMode.ExistingFiles
+        ask_paths(self, COUPLING_TAKES[kind], self._workspace.folder, mode, partial(self._show_import, kind))
 
-    def _show_import(self, kind: Any, paths: list[Path]) -> None:
-        self._workspace.folder = paths[0].absolute().parent
-        paths = natural_order(paths, with_decimals=kind.endswith("states"))
+    def _show_import(self, kind: Any, *chosen: Path) -> None:
+        self._workspace.folder = chosen[0].absolute().parent
+        paths = natural_order(chosen, with_decimals=kind.endswith("states"))
         show_once(ImportDialog(self.window(), self._workspace, paths, lambda _: None, kind))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from workbench.exchange.store.coupling_tables import polarized_rows, port_rows, scan_rows
 from workbench.exchange.tables.csv_text import Row
@@ -15,7 +15,7 @@ from workbench.gui.plots.dots import DotStyle
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID, outline_between
 from workbench.gui.theme import Theme, faded
 from workbench.gui.widgets.fields import ChoiceField, NumberField
-from workbench.gui.widgets.parts import strip
+from workbench.gui.widgets.parts import filled, stacked, strip
 from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
@@ -45,14 +45,12 @@ class CouplingPage(QWidget):
         """Each field's key is its title."""
         super().__init__()
         self.fields, self.canvas, self.headline = fields, Canvas(self.title, theme), Label(wrap=True)
-        self.body, column = QHBoxLayout(), QVBoxLayout(self)
+        self.body = filled(QHBoxLayout(), self.canvas, grow=[self.canvas])
         for title, field in fields.items():
             field.setAccessibleName(title)
             field.setFixedWidth(140)
-        column.addWidget(strip(*(each for title, field in fields.items() for each in (Label(title), field)), None))
-        column.addLayout(self.body, 1)
-        column.addWidget(self.headline)
-        self.body.addWidget(self.canvas, 1)
+        tools = strip(*(each for title, field in fields.items() for each in (Label(title), field)), None)
+        self.setLayout(stacked(tools, self.body, self.headline, grow=[self.body]))
 
     def clear(self) -> None:
         self.canvas.sketch.clear()

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
+from workbench.exchange.beam_set import BeamSet
 from workbench.exchange.files import check_not_source
 from workbench.exchange.formats.codes.feed_table import has_accents
 from workbench.exchange.formats.format import BEAM, BOM, PURPOSES, Option, Writer
@@ -20,6 +21,7 @@ from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
 from workbench.gui.widgets.fields import ChoiceField, Field, FlagField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
+from workbench.gui.widgets.parts import beside, filled, stacked
 from workbench.gui.widgets.text import Label, sentence, shortened
 from workbench.model.codebook import Codebook
 from workbench.model.design import Design
@@ -58,7 +60,7 @@ class ExportDialog(FormDialog):
     @property
     def design(self) -> Design:
         """The hardware, and the beams that a format for one beam can choose from."""
-        raise NotImplementedError
+        return BeamSet(self.subject).whole
 
     @property
     def writer(self) -> Writer:
@@ -116,17 +118,11 @@ class ExportDialog(FormDialog):
         return FlagField(option.title) if isinstance(option.default, bool) else TextField()
 
     def _lay_out(self) -> None:
-        sides, right, rows = QHBoxLayout(), QVBoxLayout(), self.formats.count()
-        for widget in self.title, self.holds, self.form, self.outcome, self.warnings:
-            right.addWidget(widget)
-        right.addStretch()
         self.formats.setFixedWidth(self.formats.sizeHintForColumn(0) + 28)
-        self.formats.setMinimumHeight(rows * self.formats.sizeHintForRow(0) + 8)
+        self.formats.setMinimumHeight(self.formats.count() * self.formats.sizeHintForRow(0) + 8)
+        sides = beside(self.formats, stacked(self.title, self.holds, self.form, self.outcome, self.warnings, None))
         sides.setSpacing(12)
-        sides.addWidget(self.formats)
-        sides.addLayout(right, 1)
-        self.body.addWidget(self.verdict)
-        self.body.addLayout(sides, 1)
+        filled(self.body, self.verdict, sides, grow=[sides])
         self.setMinimumWidth(680)
 
     def _options(self) -> list[Option]:
@@ -207,10 +203,6 @@ class DesignExportDialog(ExportDialog):
     def subject(self) -> Design:
         return self.workspace.shown
 
-    @property
-    def design(self) -> Design:
-        return self.workspace.shown
-
     def warning_texts(self) -> list[str]:
         unsolved = ["the design is not solved, so its excitation is uniform"] if self.design.excitation is None else []
         return [*unsolved, *self.writer.warnings(self.design)]
@@ -235,10 +227,6 @@ class BookExportDialog(ExportDialog):
     @property
     def subject(self) -> Codebook:
         return self._book
-
-    @property
-    def design(self) -> Design:
-        return self._book.whole
 
     def warning_texts(self) -> list[str]:
         return self._book.common_warnings

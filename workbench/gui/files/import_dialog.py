@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from workbench.exchange.coupling.takes import COUPLING_TAKES, coupling_take, files_in
 from workbench.exchange.formats.recognition import first_lines
@@ -19,6 +19,7 @@ from workbench.gui.files.import_preview import ImportPreview
 from workbench.gui.state.jobs import Latest
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import commit_typing
+from workbench.gui.widgets.parts import beside, stacked
 from workbench.gui.widgets.text import Label, sentence, shortened
 from workbench.model.design import Design
 from workbench.model.errors import InputError
@@ -57,7 +58,7 @@ class ImportDialog(FormDialog):
         self.form.set_values(take=take or coupling_take(paths), beam=self._into.beams[workspace.view.beam].name)
         self._lay_out()
         self._reading = Latest(workspace.jobs, self._show, self._show_refusal)
-        self._peeking = Latest[str](workspace.jobs, lambda text, _: self.text.setPlainText(text))
+        self._peeking = Latest[str](workspace.jobs, self.text.setPlainText)
         self.finished.connect(self._reading.cancel)
         self.finished.connect(self._peeking.cancel)
         self._peeking.request(lambda: _glimpse(paths))
@@ -79,18 +80,12 @@ class ImportDialog(FormDialog):
         self.workspace.notify(imported.summary)
 
     def _lay_out(self) -> None:
-        left, right, both = QVBoxLayout(), QVBoxLayout(), QHBoxLayout()
         for widget in self.form, self.text:
             widget.setFixedWidth(360)
-            left.addWidget(widget, widget is self.text)
-        right.addWidget(self.preview, 1)
-        right.addWidget(self.beam_preview, 1)
         self.beam_preview.hide()
-        right.addWidget(self.summary)
-        right.addWidget(self.notes)
-        both.addLayout(left)
-        both.addLayout(right, 1)
-        self.body.addLayout(both)
+        previews = self.preview, self.beam_preview
+        right = stacked(*previews, self.summary, self.notes, grow=previews)
+        self.body.addLayout(beside(stacked(self.form, self.text, grow=[self.text]), right))
         self.resize(960, 720 if self.form.fields["take"].value() else 560)
 
     def _show_rows(self, imported: Imported | None) -> None:
@@ -127,9 +122,9 @@ class ImportDialog(FormDialog):
         is_response = take == "element" or take in COUPLING_TAKES
         return imported, beam_change(self._into, imported.design, beam) if is_response else None
 
-    def _show(self, outcome: tuple[Imported, BeamChange | None], is_current: bool) -> None:
+    def _show(self, outcome: tuple[Imported, BeamChange | None]) -> None:
         imported, change = outcome
-        if not is_current or (imported.taken == "element" and self._try_instead("element")):
+        if imported.taken == "element" and self._try_instead("element"):
             return
         self.imported, self._is_first_look = imported, False
         self._show_rows(imported)

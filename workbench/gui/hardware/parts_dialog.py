@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from workbench.gui.base_dialogs.draft_dialog import DraftDialog
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
+from workbench.gui.widgets.parts import filled, stacked
 from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label, sentence
 from workbench.model.devices import BANK_TITLES, parts_count
@@ -42,16 +43,12 @@ class PartsDialog(DraftDialog):
         for name, form in self.forms.items():
             self._add_rows(name)
             form.setMinimumWidth(250)
-            column = QVBoxLayout()
-            column.addWidget(form)
-            column.addStretch()
-            side_by_side.addLayout(column, 1)
+            side_by_side.addLayout(stacked(form, None), 1)
         self.forms["switch"].add_heading("numbering", "Numbering")
         tip = "The number of the first device in the feed table, the C header and the report"
         self._add("switch", "first_channel", "First channel", tip, NumberField(whole=True))
-        self.body.addLayout(side_by_side, 1)
-        for widget in self.cautions, Label("Parts count", name="heading"), self.count, self.effect:
-            self.body.addWidget(widget)
+        counting = Label("Parts count", name="heading"), self.count
+        filled(self.body, side_by_side, self.cautions, *counting, self.effect, grow=[side_by_side])
         self.resize(300 * len(self.forms), 440)
         self._redraw()
 

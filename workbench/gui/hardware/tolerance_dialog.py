@@ -11,6 +11,7 @@ from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID, outline_between
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.theme import blended
 from workbench.gui.widgets.fields import NumberField
+from workbench.gui.widgets.parts import filled
 from workbench.gui.widgets.table import Column, TableView
 from workbench.pattern.analyses.tolerances import Bands, Spread, Tolerances, analyse_tolerances
 
@@ -53,8 +54,7 @@ class ToleranceDialog(AnalysisDialog):
         self.canvas.show_grid()
         self.canvas.set_axis_titles("θ (°)", "Level (dB)")
         self.canvas.set_home((-90, 90), (-60, 3))
-        self.results.addWidget(self.canvas, 1)
-        self.results.addWidget(self.table)
+        filled(self.results, self.canvas, self.table, grow=[self.canvas])
         self.redraw()
 
     def draw(self) -> None:

@@ -4,15 +4,16 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QWidget
 
 from workbench.exchange.link.port import DEFAULT_BAUD, list_ports
 from workbench.exchange.link.receiver import save_receiver
 from workbench.gui.link.live_link import LiveLink
-from workbench.gui.widgets.dialogs import show_once
+from workbench.gui.state.workspace import Workspace
+from workbench.gui.widgets.dialogs import FileMode, ask_paths
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.form import Form
-from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.parts import button, stacked, strip
 from workbench.gui.widgets.text import Label, sentence, tip_text
 from workbench.model.errors import InputError
 
@@ -30,8 +31,10 @@ _NEEDS = (
 class LinkDialog(QDialog):
     manual_page = "link"
 
-    def __init__(self, parent: QWidget, link: LiveLink) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent)
+        link = parent.findChild(LiveLink)
+        assert link
         self.setWindowTitle("Live Link")
         self.link, self.form = link, Form()
         self.port, self.baud = QComboBox(editable=True), NumberField(whole=True, step=9600)
@@ -47,20 +50,11 @@ class LinkDialog(QDialog):
         self.switch = button("Disconnect", "Turn the link on or off", self._toggle)
         self.save_button = button("Save Receiver…", "Write the C source of the device's end", self._ask_for_folder)
         close = button("Close", "The link stays as it is", self.hide)
-        column = QVBoxLayout(self)
-        for widget in (
-            Label(_NEEDS, wrap=True),
-            self.form,
-            Label(_ABOUT, "muted", wrap=True),
-            self.status,
-            self.warnings,
-        ):
-            column.addWidget(widget)
-        column.addStretch()
-        column.addWidget(strip(self.save_button, self.refresh, None, self.switch, close))
+        texts = Label(_NEEDS, wrap=True), self.form, Label(_ABOUT, "muted", wrap=True), self.status, self.warnings
+        self.setLayout(stacked(*texts, None, strip(self.save_button, self.refresh, None, self.switch, close)))
         self.resize(520, 330)
         link.changed.connect(self._redraw)
-        link.workspace.beam_chosen.connect(self._redraw)
+        workspace.beam_chosen.connect(self._redraw)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -81,22 +75,17 @@ class LinkDialog(QDialog):
         self.port.setEditText(typed)
 
     def _ask_for_folder(self) -> None:
-        def save() -> None:
-            folder = Path(dialog.selectedFiles()[0])
-            if self.form.attempt("", lambda: self._save_receiver(folder)):
-                self.link.workspace.folder = folder
-
-        dialog = QFileDialog(self, "Save Receiver", str(self.link.workspace.folder))
-        dialog.setFileMode(QFileDialog.FileMode.Directory)
-        dialog.accepted.connect(save)
-        show_once(dialog)
+        ask_paths(self, "Save Receiver", self.link.workspace.folder, FileMode.Directory, self._save_receiver)
 
     def _save_receiver(self, folder: Path) -> None:
+        self.form.clear_error()
         try:
             names = ", ".join(path.name for path in save_receiver(folder))
         except InputError as error:
-            raise InputError(str(error)) from None  # The form shows the cause alone, which must name the file.
-        self.status.say(f"Saved {names} in {folder}.", "good")
+            self.form.show_error("", str(error))
+        else:
+            self.link.workspace.folder = folder
+            self.status.say(f"Saved {names} in {folder}.", "good")
 
     def _toggle(self) -> None:
         self.form.clear_error()

@@ -96,7 +96,7 @@ class ComputedPlot(PlotPanel, Generic[Scene]):
     def __init__(self, workspace: Workspace, presenting: bool = False) -> None:
         super().__init__(workspace, presenting)
         self.scene: Scene | None = None
-        self._latest = Latest[Scene](workspace.jobs, self._arrive)
+        self._latest = Latest[Scene](workspace.jobs, self._arrive, takes_outdated=True)
         self.destroyed.connect(self._latest.cancel)
         self._overdue = QTimer(self, singleShot=True, interval=_OVERDUE_MS)
         self._overdue.timeout.connect(self._veil)
@@ -143,10 +143,10 @@ class ComputedPlot(PlotPanel, Generic[Scene]):
 
     def _draw_here(self) -> None:
         self._latest.cancel()
-        self._arrive(self.plan()(), True)
+        self._arrive(self.plan()(), is_made_here=True)
 
-    def _arrive(self, scene: Scene, is_current: bool) -> None:
-        if is_current:
+    def _arrive(self, scene: Scene, is_made_here: bool = False) -> None:
+        if is_made_here or not self._latest.busy:
             self._overdue.stop()
         else:
             self._overdue.start()

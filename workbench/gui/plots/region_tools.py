@@ -14,7 +14,7 @@ from workbench.gui.plots.colour_scales import MAP_INK, MASK_INK
 from workbench.gui.plots.plot_panel import PlotPanel
 from workbench.gui.plots.sketch import DASHED
 from workbench.gui.theme import faded
-from workbench.gui.widgets.parts import menu_button, tool_button
+from workbench.gui.widgets.parts import filled, menu_button, tool_button
 from workbench.gui.widgets.text import sentence
 from workbench.model.beam import Beam
 from workbench.model.design import Design
@@ -70,11 +70,9 @@ class RegionTools(QWidget):
         self.menu = self.draw_button.menu()
         for text, pen in pens.items():
             self.menu.addAction(text, partial(self.take_pen, pen))
-        row = QHBoxLayout(self)
+        row = filled(QHBoxLayout(self), self.draw_button, self.delete_button)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(4)
-        row.addWidget(self.draw_button)
-        row.addWidget(self.delete_button)
         self.delete_button.hide()
         for keys in "Del", "Backspace":
             self.on_keys(keys, self.delete_selected)

@@ -6,6 +6,7 @@ from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.direction_field import DirectionField
 from workbench.gui.widgets.parameter_form import ParameterForm
+from workbench.gui.widgets.parts import filled
 from workbench.gui.widgets.text import Label
 from workbench.model.edits.region_edits import naming_regions
 from workbench.model.errors import InputError
@@ -21,9 +22,7 @@ class GeneratorDialog(FormDialog):
         if direction := kind.model_fields.get("direction_deg"):
             self.form.add_row("Direction", direction.description or "", direction_deg=DirectionField())
             self.form.set_value(kind())
-        self.body.addWidget(Label(kind.about, "muted", wrap=True))
-        self.body.addWidget(self.form)
-        self.body.addStretch()
+        filled(self.body, Label(kind.about, "muted", wrap=True), self.form, None)
         self.setMinimumWidth(400)
 
     def accept(self) -> None:

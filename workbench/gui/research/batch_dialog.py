@@ -1,20 +1,21 @@
 """What the study and trade-off dialogs share: settings on the left, results on the right, and a batch between."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar
 
 from workbench.exchange.store.journal import FileJournal
+from workbench.gui.saving import Writers, ask_to_save
 from workbench.gui.shell.window import MainWindow
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.banner import Banner
-from workbench.gui.widgets.dialogs import ask_path_to_save, file_stem
+from workbench.gui.widgets.dialogs import file_stem
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
-from workbench.gui.widgets.parts import button, scrolled, strip
+from workbench.gui.widgets.parts import beside, button, holder, scrolled, stacked, strip
 from workbench.gui.widgets.text import Label, counted, readout, shortened
 from workbench.model.design import Design
 from workbench.model.errors import InputError
@@ -22,7 +23,6 @@ from workbench.synthesis.experiments.batch import Batch, Ending
 from workbench.synthesis.experiments.trial import Trial
 from workbench.synthesis.lanes.budget import Budget
 
-Writers = Mapping[str, tuple[str, Callable[[Path], None]]]  # a kind of file's title: its suffix, and what writes it
 _FIRST_BUDGETS = {"evaluations": 20_000, "seconds": 5, "generations": 200}
 _POLL_MS = 250
 
@@ -32,10 +32,10 @@ class BatchDialog(QDialog):
 
     manual_page = "studies"
 
-    def __init__(self, window: MainWindow, title: str) -> None:
+    def __init__(self, window: MainWindow, workspace: Workspace, title: str) -> None:
         super().__init__(window)
         self.setWindowTitle(title)
-        self.main, self.workspace = window, window.workspace
+        self.main, self.workspace = window, workspace
         self.batch: Batch | None = None  # while it runs
         self.outcome: Any = None
         self.form, self.banner, self.heading, self.progress = Form(), Banner(), readout(), QProgressBar()
@@ -134,37 +134,18 @@ class BatchDialog(QDialog):
             self.main.files.open_design(design, modified=True, then=partial(self._set_same_document, True))
 
     def ask_to_save(self) -> None:
-        writers, workspace = self.writers(), self.workspace
-
-        def save(path: Path, kind: str) -> None:
-            workspace.folder = path.parent
-            write = partial(writers[kind][1], path)
-            workspace.jobs.start(write, lambda _: workspace.notify(f"Saved {path}"), self.banner.show_error)
-
-        suggested = workspace.folder / file_stem(f"{workspace.shown.name} {self.windowTitle()}")
-        ask_path_to_save(self, "Save Results", suggested, {kind: each[0] for kind, each in writers.items()}, save)
+        stem = file_stem(f"{self.workspace.shown.name} {self.windowTitle()}")
+        ask_to_save(self, self.workspace, "Save Results", stem, self.writers(), self.banner.show_error)
 
     def _set_same_document(self, is_same: bool = False) -> None:
         self._is_same_document = is_same
 
     def _lay_out(self) -> None:
-        page, self.results = QWidget(), QVBoxLayout()
-        self.settings = QVBoxLayout(page)
-        self.settings.setContentsMargins(0, 0, 6, 0)
-        self.settings.addWidget(self.form)
-        side = scrolled(page)
-        side.setFixedWidth(round(25 * self.fontMetrics().height()))
-        self.results.addWidget(self.heading)
-        self.results.addWidget(self.failures)
-        self.results.addWidget(self.waiting)
-        body, whole = QHBoxLayout(), QVBoxLayout(self)
-        body.addWidget(side)
-        body.addLayout(self.results, 1)
-        whole.addWidget(self.banner)
-        whole.addLayout(body, 1)
+        self.settings, self.results = stacked(self.form), stacked(self.heading, self.failures, self.waiting)
+        body = beside(scrolled(holder(self.settings, 6), 25 * self.fontMetrics().height()), self.results)
         close = button("Close", "Runs in progress end; the results stay", self.reject)
         running = self.start_button, self.cancel_button, self.progress, self.count
-        whole.addWidget(strip(*running, None, self.save_button, close))
+        self.setLayout(stacked(self.banner, body, strip(*running, None, self.save_button, close), grow=[body]))
         self.progress.setFixedWidth(300)
 
     def _show_progress(self) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from workbench.gui.widgets.parameter_form import ParameterForm
-from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.parts import button, filled, strip
 from workbench.gui.widgets.text import Label, tip_text
 from workbench.model.errors import InputError
 from workbench.synthesis.experiments.study_plan import labelled
@@ -26,10 +26,9 @@ class Contenders(QWidget):
         self.forms: dict[str, ParameterForm] = {}
         self._methods: dict[str, Method] = {}
         self.copy_button = button("Add a Variant", "Compare the selected optimizer with other parameters", self._copy)
-        self._column = QVBoxLayout(self)
+        heading = strip(Label("Optimizers", name="heading"), None, self.copy_button)
+        self._column = filled(QVBoxLayout(self), heading, self.list, self._title)
         self._column.setContentsMargins(0, 0, 0, 0)
-        for part in strip(Label("Optimizers", name="heading"), None, self.copy_button), self.list, self._title:
-            self._column.addWidget(part)
         self.list.currentTextChanged.connect(self._show_parameters)
         self.set_chosen(labelled(_FIRST_TICKED))
         self.list.setFixedHeight(_ROWS_SHOWN * self.list.sizeHintForRow(0) + 2 * self.list.frameWidth() + 2)

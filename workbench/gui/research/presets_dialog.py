@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QVBoxLayout
+from PySide6.QtWidgets import QDialog, QListWidget
 
 from workbench.exchange.store.presets import Preset, load_preset, preset_names
-from workbench.gui.research import show_dialog
-from workbench.gui.research.study_dialog import StudyDialog
+from workbench.gui.research import STUDY_DIALOG
+from workbench.gui.shell.tools import show_tool
 from workbench.gui.shell.window import MainWindow
-from workbench.gui.widgets.parts import button, strip
+from workbench.gui.state.workspace import Workspace
+from workbench.gui.widgets.parts import beside, button, stacked, strip
 from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label
 from workbench.model.design import Design
@@ -18,10 +19,10 @@ from workbench.synthesis.lanes.budget import Budget
 
 
 class PresetsDialog(QDialog):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: MainWindow, workspace: Workspace) -> None:
         super().__init__(window)
         self.setWindowTitle("Papers")
-        self._main, self._workspace = window, window.workspace
+        self._main, self._workspace = window, workspace
         self._presets = [load_preset(name) for name in preset_names()]
         self.cases, self.table = QListWidget(), TableView("Optimizers and printed results")
         self.cases.setAccessibleName("Cases")
@@ -37,14 +38,10 @@ class PresetsDialog(QDialog):
         tip = "the excitation that the paper prints for the selected optimizer, where it reproduces"
         self.load_button = button("Load Published", f"Open the case with {tip}", self.load_published)
         self.overlay_button = button("Overlay Published", f"Draw over the open design's cuts {tip}", self.overlay)
-        details, whole = QVBoxLayout(), QHBoxLayout(self)
-        for part in self._paper, self._setup, Label("Printed results", name="heading"), self.table, self._notes:
-            details.addWidget(part)
-        details.addStretch()
+        details = self._paper, self._setup, Label("Printed results", name="heading"), self.table, self._notes
         actions = self.open_button, self.study_button, self.load_button, self.overlay_button
-        details.addWidget(strip(*actions, None, button("Close", "Close this dialog", self.reject)))
-        whole.addWidget(self.cases)
-        whole.addLayout(details, 1)
+        closing = strip(*actions, None, button("Close", "Close this dialog", self.reject))
+        self.setLayout(beside(self.cases, stacked(*details, None, closing)))
         self.cases.currentRowChanged.connect(self._show_case)
         self.table.selectionModel().selectionChanged.connect(self._show_choice)
         self.cases.setCurrentRow(0)
@@ -67,7 +64,7 @@ class PresetsDialog(QDialog):
 
     def set_up_study(self) -> None:
         preset = self.preset
-        self._open(preset.design, lambda: show_dialog(self._main, StudyDialog).take_preset(preset))
+        self._open(preset.design, lambda: show_tool(self._main, STUDY_DIALOG).take_preset(preset))
 
     def overlay(self) -> None:
         document, design = self._workspace.document, self.preset.published[self.label]

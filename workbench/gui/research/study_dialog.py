@@ -11,13 +11,15 @@ from workbench.exchange.store.experiment_files import write_results, write_table
 from workbench.exchange.store.presets import Preset
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
-from workbench.gui.research.batch_dialog import BatchDialog, Writers
+from workbench.gui.research.batch_dialog import BatchDialog
 from workbench.gui.research.contenders import Contenders
 from workbench.gui.research.study_plots import draw_boxes, draw_convergence
 from workbench.gui.research.study_tables import p_value_columns, run_columns, summary_columns
+from workbench.gui.saving import Writers
 from workbench.gui.shell.window import MainWindow
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField
-from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.parts import button, filled, strip
 from workbench.gui.widgets.table import TableView
 from workbench.synthesis.experiments.batch import Ending
 from workbench.synthesis.experiments.study_plan import DEFAULT_RUNS, Study, labelled
@@ -29,14 +31,13 @@ _MOST_SUMMARY_ROWS = 7
 
 
 class StudyDialog(BatchDialog):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window, "Study")
+    def __init__(self, window: MainWindow, workspace: Workspace) -> None:
+        super().__init__(window, workspace, "Study")
         tip = "What every run minimises and is scored by: the design's objective, or a paper's function"
         self.form.add_row("Fitness", tip, fitness=ChoiceField({name: name for name in get_args(Fitness)}))
         self.add_run_rows("Of each optimizer", DEFAULT_RUNS, "evaluations")
         self.contenders = Contenders()
-        self.settings.addWidget(self.contenders)
-        self.settings.addStretch()
+        filled(self.settings, self.contenders, None)
         self.summary, self.p_values, self.runs = TableView("Summary"), TableView("Rank-sum test"), TableView("Runs")
         self.convergence, self.boxes = (Canvas(name, self.workspace.theme) for name in ("Convergence", "Box plot"))
         self.tabs = QTabWidget()
@@ -45,9 +46,7 @@ class StudyDialog(BatchDialog):
         self.convergence.show_grid()
         self.load_button = button("Load Best Design", "Of the selected optimizer, or of all", self.load_best)
         self.plot_button = button("Save Plot…", "As PNG or SVG", self._ask_to_save_plot)
-        self.results.addWidget(self.summary)
-        self.results.addWidget(self.tabs, 1)
-        self.results.addWidget(strip(None, self.load_button, self.plot_button))
+        filled(self.results, self.summary, self.tabs, strip(None, self.load_button, self.plot_button), grow=[self.tabs])
         self.tabs.currentChanged.connect(self.redraw)
         self.redraw()
         # It takes a second, which the window must not wait for when the p-values are first shown.

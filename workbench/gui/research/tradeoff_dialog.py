@@ -9,13 +9,15 @@ from PySide6.QtWidgets import QHBoxLayout, QTableView
 from workbench.exchange.store.experiment_files import write_results, write_table
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
-from workbench.gui.research.batch_dialog import BatchDialog, Writers
+from workbench.gui.research.batch_dialog import BatchDialog
 from workbench.gui.research.study_tables import cells_of
 from workbench.gui.research.tradeoff_plots import draw_curve
+from workbench.gui.saving import Writers
 from workbench.gui.shell.window import MainWindow
+from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, TextField
 from workbench.gui.widgets.parameter_form import KindForm
-from workbench.gui.widgets.parts import button, strip
+from workbench.gui.widgets.parts import button, filled, strip
 from workbench.gui.widgets.table import Column, TableView
 from workbench.gui.widgets.text import Label
 from workbench.model.errors import InputError
@@ -47,8 +49,8 @@ _TABLE_ROWS = 5
 class TradeoffDialog(BatchDialog):
     manual_page = "studies#trade-off-curves"
 
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window, "Trade-off Curve")
+    def __init__(self, window: MainWindow, workspace: Workspace) -> None:
+        super().__init__(window, workspace, "Trade-off Curve")
         add, quantities = self.form.add_row, ChoiceField({key: each.title for key, each in QUANTITIES.items()})
         add("Vary", "The value that is varied", quantity=quantities)
         add("Values", "A list such as 2, 3, 5; or FIRST:LAST; or FIRST:LAST:STEP", values=TextField())
@@ -57,26 +59,22 @@ class TradeoffDialog(BatchDialog):
         self.form.add_heading("method", "Optimizer")
         self.method = KindForm("", "What solves each point", list(OPTIMIZERS.values()))
         self.method.set_value(make_optimizer(DEFAULT_OPTIMIZER))
-        self.settings.addWidget(self.method)
-        self.settings.addStretch()
+        filled(self.settings, self.method, None)
         self.loaded: float | None = None
         self.plots = {key: Canvas(_COLUMNS[key], self.workspace.theme) for key in _PLOTS}
-        self._savers, gains = {}, QHBoxLayout()
-        self.results.addWidget(self.plots["sll_db"], 1)
-        self.results.addLayout(gains, 1)
+        self._savers, (sidelobes, *others) = {}, self.plots.values()
         for key, plot in self.plots.items():
             plot.show_grid()
             plot.clicked.connect(lambda value, _: self.load_nearest(value))
-            if key != "sll_db":
-                gains.addWidget(plot, 1)
             save = partial(ask_to_save_plot, self.workspace, plot, _PLOTS[key])
             self._savers[key] = button(f"Save {_PLOTS[key]}…", "Save that plot as PNG or SVG", save)
         self.table = TableView("Points")
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         for signal in self.table.clicked, self.table.activated:
             signal.connect(lambda cell: self.load_nearest(self.outcome.rows()[cell.row()]["value"]))
-        self.results.addWidget(self.table)
-        self.results.addWidget(strip(Label("Hollow: a limit is not held.", tone="muted"), None, *self._savers.values()))
+        gains = filled(QHBoxLayout(), *others, grow=others)
+        saving = strip(Label("Hollow: a limit is not held.", tone="muted"), None, *self._savers.values())
+        filled(self.results, sidelobes, gains, self.table, saving, grow=[sidelobes, gains])
         quantities.edited.connect(self._suggest_values)
         self.workspace.document.opened.connect(self._suggest_quantity)
         self._suggest_quantity()

@@ -110,8 +110,8 @@ class Autosave(QObject):
         elif not self._due.isActive():
             self._due.start()
 
-    def _written(self, _: None, is_current: bool) -> None:
-        while is_current and self._recovered:
+    def _written(self, _: None) -> None:
+        while self._recovered:
             self._recovered.pop().give_up()
 
     def _warn(self, error: Exception) -> None:

@@ -106,18 +106,19 @@ def _in_background(task: Callable[[], None]) -> None:
 class Latest(Generic[Outcome]):
     """Does one piece of work at a time, and skips all but the newest that waits.
 
-    `on_done` gets each outcome, and whether it still answers the newest request.
+    `on_done` gets the outcome of the newest request. With `takes_outdated` it gets the earlier ones too, while `busy`.
     """
 
     def __init__(
         self,
         jobs: Jobs,
-        on_done: Callable[[Outcome, bool], None],
+        on_done: Callable[[Outcome], object],
         on_error: Callable[[Exception], None] | None = None,
+        takes_outdated: bool = False,
     ) -> None:
         self._jobs, self._on_done, self._on_error = jobs, on_done, on_error or jobs.failed.emit
         self._waiting: Callable[[], Outcome] | None = None
-        self._cancelled = self.busy = False
+        self._takes_outdated, self._cancelled, self.busy = takes_outdated, False, False
 
     def request(self, work: Callable[[], Outcome]) -> None:
         self._waiting = work
@@ -139,10 +140,10 @@ class Latest(Generic[Outcome]):
             self._jobs.start(work, self._finish, self._fail)
 
     def _finish(self, outcome: Outcome) -> None:
-        wanted, is_current = not self._cancelled, self._waiting is None
+        wanted = not self._cancelled and (self._waiting is None or self._takes_outdated)
         self._start_next()
         if wanted:
-            self._on_done(outcome, is_current)
+            self._on_done(outcome)
 
     def _fail(self, error: Exception) -> None:
         wanted = not self._cancelled and self._waiting is None

@@ -26,8 +26,8 @@ class Measurement(QObject):
         self._streamed: Evaluation | None = None
         self._failed: Design | None = None
         self._warned: tuple[object, LayoutWarnings] | None = None
-        self._figures = Latest[Evaluation](jobs, lambda evaluation, _: self.learn(evaluation), self._fail)
-        self._warnings = Latest[tuple[object, LayoutWarnings]](jobs, self._learn_warnings)
+        self._figures = Latest[Evaluation](jobs, self.learn, self._fail, takes_outdated=True)
+        self._warnings = Latest[tuple[object, LayoutWarnings]](jobs, self._learn_warnings, takes_outdated=True)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._measure)
         document.changed.connect(self._invalidate)
@@ -79,7 +79,7 @@ class Measurement(QObject):
         if self.layout_warnings is None:
             self._warnings.request(lambda: (geometry_key(design), layout_warnings(design)))
 
-    def _learn_warnings(self, warned: tuple[object, LayoutWarnings], _: bool) -> None:
+    def _learn_warnings(self, warned: tuple[object, LayoutWarnings]) -> None:
         self._warned = warned
         self.changed.emit()
 

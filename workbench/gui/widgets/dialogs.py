@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QWidget
 
 from workbench.gui.widgets.parameter_form import KindForm
+from workbench.gui.widgets.parts import stacked
 from workbench.model.errors import InputError
 
 Role = QMessageBox.ButtonRole
+FileMode = QFileDialog.FileMode
 Answers = Mapping[str, tuple[Role, Callable[[], object] | None]]
 
 
@@ -24,12 +26,18 @@ def ask(parent: QWidget, title: str, text: str, answers: Answers) -> None:
     show_once(box)
 
 
-def ask_path_to_open(parent: QWidget, title: str, folder: Path, kinds: str, then: Callable[[Path], object]) -> None:
-    """`kinds` is a Qt name filter, such as `Designs (*.json)`."""
-    dialog = QFileDialog(parent, title, str(folder), f"{kinds};;All files (*)")
-    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
+def ask_paths(
+    parent: QWidget, title: str, folder: Path, mode: FileMode, then: Callable[..., object], kinds: str = ""
+) -> None:
+    """`then` gets each chosen path as an argument. `kinds` is a Qt name filter, such as `Designs (*.json)`."""
+    dialog = QFileDialog(parent, title, str(folder), kinds and f"{kinds};;All files (*)")
+    dialog.setFileMode(mode)
+    dialog.accepted.connect(lambda: then(*map(Path, dialog.selectedFiles())))
     show_once(dialog)
+
+
+def ask_path_to_open(parent: QWidget, title: str, folder: Path, kinds: str, then: Callable[[Path], object]) -> None:
+    ask_paths(parent, title, folder, FileMode.ExistingFile, then, kinds)
 
 
 def ask_path_to_save(
@@ -71,12 +79,7 @@ class KindDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        column.addWidget(form)
-        if more:
-            column.addWidget(more)
-        column.addStretch()
-        column.addWidget(buttons)
+        self.setLayout(stacked(form, *([more] if more else []), None, buttons))
         self.setMinimumWidth(320)
 
     def accept(self) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QWidget
 
+from workbench.gui.widgets.parts import filled, holder
 from workbench.gui.widgets.text import Label, sentence, tip_text
 from workbench.model.errors import InputError
 
@@ -56,12 +57,8 @@ class Form(QWidget):
         """One or more widgets side by side, each under its key. Without a title they take the whole width."""
         first = row = next(iter(fields.values()))
         if len(fields) > 1:
-            row = QWidget()
-            side_by_side = QHBoxLayout(row)
-            side_by_side.setContentsMargins(0, 0, 0, 0)
-            side_by_side.setSpacing(4)
-            for field in fields.values():
-                side_by_side.addWidget(field, 1)
+            row = holder(box := filled(QHBoxLayout(), *fields.values(), grow=fields.values()))
+            box.setSpacing(4)
         for key, field in fields.items():
             field.setToolTip(field.toolTip() or tip_text(tip))
             field.setAccessibleName(title or tip)

@@ -43,13 +43,7 @@ class ParameterForm(Form):
 
     def value(self) -> Any:
         """Raises `InputError`."""
-        entered = {}
-        for name, field in self.fields.items():
-            try:
-                entered[name] = field.value()
-            except InputError as error:
-                raise InputError(error.cause, name) from None
-        return self._initial.replace(**entered)
+        return self._initial.replace(**{name: self.entered(name) for name in self.fields})
 
     def checked_value(self) -> Any:
         """The value; or None, with the error shown beside its field."""

@@ -1,12 +1,26 @@
 """Buttons, rows and scrolling pages, each made in one call."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QPushButton, QScrollArea, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLayout,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 Widget = TypeVar("Widget", bound=QWidget)
+Box = TypeVar("Box", bound=QBoxLayout)
+Part = QWidget | QLayout | None  # None is a gap that stretches.
 
 
 def button(text: str, tip: str, act: Callable[[], object]) -> QPushButton:
@@ -41,23 +55,48 @@ def described(widget: Widget, name: str, tip: str = "") -> Widget:
     return widget
 
 
-def strip(*widgets: QWidget | None, margin: int = 0) -> QWidget:
-    """Widgets in a row. None is a gap that stretches."""
-    made = QWidget()
-    row = QHBoxLayout(made)
-    row.setContentsMargins(margin, margin, margin, 0)
-    row.setSpacing(4)
-    for widget in widgets:
-        if widget is None:
-            row.addStretch()
+def filled(box: Box, *parts: Part, grow: Collection[Part] = ()) -> Box:
+    """The parts in `grow` share the room that is left."""
+    for part in parts:
+        if part is None:
+            box.addStretch()
+        elif isinstance(part, QLayout):
+            box.addLayout(part, part in grow)
         else:
-            row.addWidget(widget, widget.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Ignored)
+            box.addWidget(part, part in grow)
+    return box
+
+
+def stacked(*parts: Part, grow: Collection[Part] = ()) -> QVBoxLayout:
+    return filled(QVBoxLayout(), *parts, grow=grow)
+
+
+def beside(side: Part, main: Part) -> QHBoxLayout:
+    """`main` takes the room that `side` leaves."""
+    return filled(QHBoxLayout(), side, main, grow=[main])
+
+
+def holder(box: QLayout, right_margin: int = 0) -> QWidget:
+    """A widget that is just this layout."""
+    box.setContentsMargins(0, 0, right_margin, 0)
+    (made := QWidget()).setLayout(box)
     return made
 
 
-def scrolled(page: QWidget) -> QScrollArea:
+def strip(*widgets: QWidget | None, margin: int = 0) -> QWidget:
+    """Widgets in a row. None is a gap that stretches."""
+    wide = [each for each in widgets if each and each.sizePolicy().horizontalPolicy() == QSizePolicy.Policy.Ignored]
+    made = holder(row := filled(QHBoxLayout(), *widgets, grow=wide))
+    row.setContentsMargins(margin, margin, margin, 0)
+    row.setSpacing(4)
+    return made
+
+
+def scrolled(page: QWidget, width: int = 0) -> QScrollArea:
     made = QScrollArea(widgetResizable=True)
     made.setFrameShape(QFrame.Shape.NoFrame)
     made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     made.setWidget(page)
+    if width:
+        made.setFixedWidth(width)
     return made
