@@ -150,7 +150,7 @@ def test_the_s_curve_is_offered_for_a_monopulse_only(user):
     plots = user.window.plots
     assert "S-curve" not in map(plots.tabText, range(plots.count()))
     user.document.open(Monopulse(columns=8, rows=8).design())
-    assert "azimuth: slope 0.1097 per degree" in user.panel("S-curve").canvas.sketch.texts[0]
+    assert "azimuth: slope 0.1097 per degree" in user.panel("S-curve").canvas.sketch.texts[1]
 
 
 def test_a_notice_does_not_move_the_plots_tabs(user):
