@@ -119,3 +119,10 @@ def test_inherited_samples_stay_in_their_own_regions(solved):
     sector = next(at for at, each in enumerate(sampled.trackers) if each.holds and not each.home)
     towards = sampled.used_spares()[sector]
     assert towards.size and np.degrees(np.arccos(unit_vector((-40, 0)) @ towards)).max() < 4.01
+
+
+def test_an_edit_that_the_codes_already_meet_leaves_them_alone(solved, monkeypatch):
+    design = with_beam(solved.design, 0, masks=[*quiet(-30), {"off_axis_deg": [60, 90], "at_most_db": -10}])
+    monkeypatch.setattr("workbench.synthesis.auto.refining._ROUNDING_LOSS_DB", 0.5)  # however well they were rounded
+    found = Follower(solved, generations=8).solve(design)
+    assert found.evaluation.meets_spec and found.design.excitation == solved.design.excitation

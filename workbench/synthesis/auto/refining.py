@@ -15,7 +15,7 @@ from workbench.synthesis.problem.columns import PHASE, SWITCH
 from workbench.synthesis.solvers.relaxation import Relaxation
 from workbench.synthesis.solvers.rounding import fix, rescaled, round_gradually
 from workbench.synthesis.solvers.variables import Variables
-from workbench.synthesis.solvers.work import Estimate, Work, Working
+from workbench.synthesis.solvers.work import Work, Working
 
 # (stiffness, evaluations) of each round. It ends early once a round holds the limits and wins less than this.
 _ROUNDS, _LEAST_GAIN_DB = ((20, 30), (40, 30), (60, 35), (60, 45), (60, 60), (100, 60), (100, 80), (100, 100)), 0.05
@@ -24,6 +24,7 @@ _STAGES, _STAGE_EVALUATIONS, _MOST_TRIES = 13, 14, 3
 # How far inside the limits it aims, as a relative amplitude: with continuous settings, and before a first rounding.
 _CONTINUOUS_GUARD, _FIRST_GUARD = 0.003, 0.013
 _LEAST_GUARD, _MOST_GUARD_STEP, _GUARD_DECAY = 0.008, 0.02, 0.9
+_ROUNDING_LOSS_DB = 0.02  # of the objective: about what a quick rounding of fine codes loses
 _HOPELESS_VIOLATION, _CRAMPED_EXCESS = 0.15, 0.02
 _STUCK_FROM = 60  # from this stiffness on, a hopeless violation ends the descent
 _FIRST_EXTRA_SIGMAS = 0.25  # Counting builds is slow, so the first design should pass; later ones give the room back.
@@ -82,10 +83,18 @@ def refine(state: LaneState, source: GoodState, start: Excitation | None, optimu
         rounds = (_ROUNDS_WITHOUT_MULTIPLIERS if start or optimum else _ROUNDS_FROM_TAPER) + _ROUNDS
     # A gain hardly changes near its optimum, so from a neighbour's it is enough to hold the limits again.
     least_gain_db = math.inf if rounds is _ROUNDS and relaxation.table.gain_weight else _LEAST_GAIN_DB
+    kept = relaxation.columns.values(start) if start else None
+    may_stand = is_rounded and rounds is _ROUNDS and relaxation.estimate.violation < guard
     for tries_left in reversed(range(_MOST_TRIES)):
         yield from _descend(relaxation, source, rounds, guard, least_gain_db)
         if source.is_cramped and not (start or optimum) and state.planner.has_choices:
             return  # A wider main lobe comes first.
+        if kept is not None and may_stand:  # After a harmless edit, the hardware keeps its codes.
+            score = relaxation.estimate.score + _ROUNDING_LOSS_DB * (relaxation.table.gain_weight or 1)
+            if may_stand := (yield from _beats(relaxation, kept, guards.sigmas, score)):
+                yield from state.best.confirm(source.plan, kept)
+                return
+            _resume(relaxation, source, guards.sigmas)
         if is_rounded:
             yield from _round(relaxation, state)
         values, estimate = relaxation.values, relaxation.estimate
@@ -94,14 +103,11 @@ def refine(state: LaneState, source: GoodState, start: Excitation | None, optimu
             guard = state.quick_guard = max(guard + change, _LEAST_GUARD) if is_rounded else guard
         if not (is_rounded and tries_left and 0 < estimate.violation < _HOPELESS_VIOLATION):
             break
-        assert source.snapshot
-        relaxation.load(source.values, 0, sigmas=guards.sigmas)
-        relaxation.restore(source.snapshot)
+        _resume(relaxation, source, guards.sigmas)
         rounds = _ROUNDS[2:3]
-    if start and state.best.found is None:
-        kept = relaxation.columns.values(start)
+    if kept is not None and state.best.found is None:
         is_unfinished = state.has_codes and not is_rounded
-        if is_unfinished or (yield from _beats(relaxation, kept, guards.sigmas, estimate)):
+        if is_unfinished or (yield from _beats(relaxation, kept, guards.sigmas, estimate.score)):
             yield from state.best.confirm(source.plan, kept)
             return
     if is_rounded or not state.has_codes:
@@ -130,6 +136,12 @@ def _descend(
     source.is_cramped = least_excess > _CRAMPED_EXCESS  # The last round alone may have hidden a lobe from the samples.
 
 
+def _resume(relaxation: Relaxation, source: GoodState, sigmas: float) -> None:
+    assert source.snapshot
+    relaxation.load(source.values, 0, sigmas=sigmas)
+    relaxation.restore(source.snapshot)
+
+
 def _round(relaxation: Relaxation, state: LaneState) -> Working:
     variables = relaxation.variables
     values, anchors = rescaled(relaxation.values, variables, state.rng)
@@ -139,8 +151,8 @@ def _round(relaxation: Relaxation, state: LaneState) -> Working:
     yield from relaxation.refocus()
 
 
-def _beats(relaxation: Relaxation, values: Floats, sigmas: float, rival: Estimate) -> Generator[Work, None, bool]:
+def _beats(relaxation: Relaxation, values: Floats, sigmas: float, score: float) -> Generator[Work, None, bool]:
     relaxation.load(values, 0, False, sigmas)
-    if relaxation.estimate.score < rival.score:  # The true crests can only make it worse.
+    if relaxation.estimate.score < score:  # The true crests can only make it worse.
         yield from relaxation.refocus()
-    return relaxation.estimate.score < rival.score
+    return relaxation.estimate.score < score
