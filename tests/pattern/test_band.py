@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import maximum_filter
 
 from tests.codebooks import steered_book
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
@@ -69,6 +70,33 @@ def test_squint_is_named_with_subarrays_that_do():
 def test_a_beam_may_be_allowed_to_squint():
     assert not evaluate(line(10)).meets_spec
     assert evaluate(line(10, pointing_loss_db=1)).meets_spec
+
+
+def test_a_beam_that_may_squint_off_its_half_power_points_is_met():
+    evaluation = evaluate(line(24, pointing_loss_db=8))
+    assert evaluation.beams["pencil"].pointing_loss_db > 3
+    assert evaluation.meets_spec and evaluation.verdict_text.startswith("Spec met")
+
+
+def test_a_squinting_panels_sidelobes_are_relative_to_its_peak():
+    """A round taper is not separable, so cuts through the flank of its beam have higher lobes than the beam has."""
+    beam = pencil(steer_deg=[30, 0], planes_deg="all", sll_db=-19, pointing_loss_db=3)
+    design = design_of(grid(16, 16) | {"outline": "circle"}, beam, feed=SHIFTERS, **BAND)
+    (x, y), weights = design.layout.xy_wl.T, design.weights[0]
+    u = np.linspace(-1, 1, 401)
+    sll_db, loss_db = [], []
+    for ratio in 0.9, 1.1:
+        along, across = (np.exp(2j * np.pi * ratio * np.outer(u, each)) for each in (x, y))
+        power = np.abs((along * weights) @ across.T) ** 2 * (np.hypot(u[:, None], u) <= 1)
+        sidelobe, peak = np.sort(power[power == maximum_filter(power, 3)])[-2:]
+        sll_db.append(10 * np.log10(sidelobe / peak))
+        loss_db.append(10 * np.log10(peak / power[300, 200]))
+    got = evaluate(design).beams["pencil"]
+    assert (got.sll_db, got.pointing_loss_db) == pytest.approx((max(sll_db), max(loss_db)), abs=0.02)
+
+    errors = {"amplitude_db": 0.01, "phase_deg": 0.1, "yield_percent": 50}
+    held = design.beams[0].replace(sll_db=got.sll_db + 0.2, pointing_loss_db=got.pointing_loss_db + 0.2)
+    assert evaluate(design.replace(beams=[held], tolerances=errors)).yield_percent == 100
 
 
 def test_a_delay_range_that_is_too_short_is_named():

@@ -10,7 +10,7 @@ from workbench.model.cases import Case
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import CONTROL_NAMES, RESTING, ControlName, Feed, wrap_deg
 from workbench.model.layout.array import Layout
-from workbench.model.sky.direction import direction_uv, steering_phase_deg, unit_vector
+from workbench.model.sky.direction import direction_deg, direction_uv, steering_phase_deg, unit_vector
 from workbench.model.value import Booleans, Complexes, Floats, Integers
 
 _TOLERANCE: dict[ControlName, float] = {"amplitude": 1e-6, "phase": 1e-4, "switch": 0.5, "delay": 1e-4}
@@ -70,6 +70,14 @@ class Wiring:
     @property
     def feed_steers(self) -> bool:
         return self.shifters_steer or self.delays_steer
+
+    def squinted(self, beam: Beam, frequency_ratio: float) -> Beam:
+        """Shifters alone point a pencil at its aim in the middle of the band, and nearer to broadside above that."""
+        scale = self.middle_ratio / frequency_ratio
+        if scale == 1 or beam.shape != "pencil" or not self.shifters_steer or self.delays_steer:
+            return beam
+        u, v = beam.steer_uv
+        return beam.model_copy(update={"steer_deg": direction_deg(scale * u, scale * v)})
 
     def comparator_deg(self) -> Floats:
         """[beam, element]: half a turn on the half of the array that a beam's comparator subtracts."""

@@ -132,7 +132,8 @@ def sweep_figure(
             checkpoint()
         if key == "squint_deg" or (needs_cuts and key in SWEPT_TITLES and steering != own):
             return _figures(design, case, steering, home_deg, checkpoint).get(key)
-        return measure_beam(_aperture(design, case, steering), beam, 0, False, checkpoint, needs_cuts).value(key)
+        aperture, squinted = _aperture(design, case, steering), design.wiring.squinted(beam, case.frequency_ratio)
+        return measure_beam(aperture, beam, 0, False, checkpoint, needs_cuts, squinted).value(key)
 
     kinds = [kind for kind in STEERINGS if kind == own or _steering_deg(design, number).any()]
     values = {kind: np.array([figure(design.case(number, ratio), kind) for ratio in ratios], float) for kind in kinds}

@@ -106,7 +106,8 @@ class _Scanner:
             if self.checkpoint:
                 self.checkpoint()
             aperture = Aperture.in_case(self.design, self.design.case(self.number, ratio, beam.steer_deg))
-            got = measure_beam(aperture, beam, 0, False, self.checkpoint)
+            squinted = self.design.wiring.squinted(beam, ratio)
+            got = measure_beam(aperture, beam, 0, False, self.checkpoint, squinted=squinted)
             sll_db, excess_db = self._levels(aperture, beam, got)
             found.append((sll_db, got.hpbw_deg, got.directivity_dbi, got.pointing_loss_db, excess_db))
             radiates &= got.radiates

@@ -124,8 +124,8 @@ class BeamInBand:
         for ratio in sorted(set(ratios) - self._full.keys() - into.keys()):
             if self.checkpoint:
                 self.checkpoint()
-            aperture = self.aperture(ratio)
-            figures = measure_beam(aperture, self.beam, off, whole_sky, self.checkpoint, with_cuts)
+            aperture, squinted = self.aperture(ratio), self._wiring.squinted(self.beam, ratio)
+            figures = measure_beam(aperture, self.beam, off, whole_sky, self.checkpoint, with_cuts, squinted)
             into[ratio] = _with_exact_pointing_loss(figures, aperture, self.beam)
 
 

@@ -40,7 +40,9 @@ class BuiltBeam:
     ) -> None:
         self.beam, self._designed, self._exact, self._limits = beam, aperture.for_beam(beam), exact, beam_limits(beam)
         self._frequency_ratio, self._checkpoint = frequency_ratio, checkpoint
-        self._samples, self._cuts = SkySamples(self._designed, beam, errors.relative_error), Cuts(self._designed, beam)
+        self._centred = exact.squinted if exact.squinted and not beam.has_listed_cuts else beam
+        self._samples = SkySamples(self._designed, beam, errors.relative_error)
+        self._cuts = Cuts(self._designed, self._centred)
         self._shifts: dict[Limit, float] = {}
         elements = len(aperture.given)
         self.seconds_per_build = _DRAW_S + _DRAW_PER_ELEMENT_S * elements
@@ -96,7 +98,8 @@ class BuiltBeam:
         shapes_lobe = beam.hpbw_deg or beam.fnbw_deg or beam.ripple_db or beam.has_listed_cuts
         if not regions or (beam.has_widths and shapes_lobe):
             found |= self._cut_figures(sky)
-        if beam.shape == "pencil" and (aperture.antenna.is_spherical or "pointing_loss_db" not in found):
+        has_pointing_loss = "pointing_loss_db" in found and self._centred is beam and not aperture.antenna.is_spherical
+        if beam.shape == "pencil" and not has_pointing_loss:
             found["pointing_loss_db"] = pointing_loss_db(sky, beam, found.get("pointing_loss_db"))
         if regions:
             worst = worst_sidelobe(sky, regions)
@@ -122,7 +125,7 @@ class BuiltBeam:
 
     @cached_property
     def _beyond(self) -> BeyondMainLobes:
-        return BeyondMainLobes(self._designed, self.beam)
+        return BeyondMainLobes(self._designed, self._centred)
 
 
 def _of_cut(cut: BuiltCut) -> dict[str, Floats]:

@@ -91,6 +91,7 @@ class BeamFigures:
     cut_sll_db: tuple[float, ...] = field(default=(), repr=False)
     cut_deviation_db: tuple[float, ...] = field(default=(), repr=False)
     sky_envelope: Floats | None = field(default=None, compare=False, repr=False)
+    squinted: Beam | None = field(default=None, compare=False, repr=False)  # if all planes pass through its aim instead
     worst_hz: dict[str, float] = field(default_factory=dict, hash=False, repr=False)  # over a band, by the figure's key
 
     @property
@@ -119,8 +120,12 @@ def measure_beam(
     whole_sky: bool = True,
     checkpoint: Checkpoint | None = None,
     with_cuts: bool = True,
+    squinted: Beam | None = None,
 ) -> BeamFigures:
-    """Without cuts it is several times quicker, and has only the gains, the nulls and the figures of regions."""
+    """Without cuts it is several times quicker, and has only the gains, the nulls and the figures of regions.
+
+    `squinted` is the beam aimed where it should lie at this frequency.
+    """
     found: Found = {"nulls_db": (None,) * len(beam.nulls), "masks_db": (None,) * len(beam.masks)}
     if not len(aperture.weights) or aperture.mean_power <= 1e-20:
         return BeamFigures(off, **found, warnings=("nothing is radiated",))
@@ -143,7 +148,7 @@ def measure_beam(
         if with_cuts and beam.has_widths and isinstance(sky, SphereSky) and sky.is_whole:
             add_main_lobe_all_round(found, sky, beam, whole_sky)
         elif with_cuts and beam.has_widths:
-            _add_main_lobe(found, aperture, beam, whole_sky, checkpoint)
+            _add_main_lobe(found, aperture, beam, squinted or beam, whole_sky, checkpoint)
         elif with_cuts and beam.shape == "difference":
             _add_difference(found, sky if isinstance(sky, Sky) else Sky(aperture, beam.steer_uv), beam, whole_sky)
         if isinstance(sky, SphereSky) and beam.shape == "pencil" and (with_cuts or not beam.has_listed_cuts):
@@ -209,13 +214,19 @@ def _add_sidelobes(found: Found, aperture: Aperture, beam: Beam, specified: Surv
 
 
 def _add_main_lobe(
-    found: Found, aperture: Aperture, beam: Beam, whole_sky: bool, checkpoint: Checkpoint | None
+    found: Found, aperture: Aperture, beam: Beam, squinted: Beam, whole_sky: bool, checkpoint: Checkpoint | None
 ) -> None:
-    specified = survey_specified(aperture, beam, checkpoint)
+    # Each cut is judged against its own peak, so cuts through the flank of a squinting beam would overstate its lobes.
+    aim_power, centred = aperture.power_towards(beam.aim), beam
+    if squinted is not beam and aperture.power_towards(squinted.aim) > aim_power:
+        found["squinted"] = centred = squinted
+    specified = survey_specified(aperture, centred if beam.planes_deg == "all" else beam, checkpoint)
     _add_sidelobes(found, aperture, beam, specified)
     lobes = specified.lobes
     for key in "ripple_db", "deviation_db", "pointing_loss_db":
         found[key] = None if getattr(lobes, key) is None else float(getattr(lobes, key).max())
+    if centred is not beam and beam.planes_deg == "all":
+        found["pointing_loss_db"] = float(decibels(lobes.peak_power.max()) - decibels(aim_power))
     found["cut_deviation_db"] = () if lobes.deviation_db is None else tuple(lobes.deviation_db.tolist())
     found.setdefault("peak_uv", specified.peak_uv)
     found["warnings"] += beam_warnings.astray_warnings(beam, specified)
@@ -223,10 +234,10 @@ def _add_main_lobe(
         found |= width_figures(cut_widths_deg(lobes, specified.lines))
         found["warnings"] += beam_warnings.horizon_warnings(aperture, specified)
     if whole_sky or beam.planes_deg == "all":
-        sky = survey_sky(aperture, beam, specified)
+        sky = survey_sky(aperture, centred, specified)
         found |= {"sky_sll_db": sky.sll_db, "sky_envelope": sky.envelope}
         found["sky_sidelobe_uv"] = None if sky.sll_db is None else sky.sidelobe_uv
-        found["warnings"] += beam_warnings.sky_warnings(aperture, beam, specified, sky)
+        found["warnings"] += beam_warnings.sky_warnings(aperture, centred, specified, sky)
 
 
 def _add_widths_on_horizon(found: Found, aperture: Aperture, beam: Beam) -> bool:

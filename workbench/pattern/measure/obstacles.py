@@ -40,7 +40,8 @@ def obstacle_text(design: Design, beams: Mapping[str, BeamFigures], checks: Sequ
         return ""
     for beam in design.beams:
         figures = beams[beam.name]
-        if figures.peak_towards and figures.is_astray:
+        misses_aim = any((check.beam, check.key) == (beam.name, "pointing_loss_db") for check in failed)
+        if misses_aim and figures.peak_towards and figures.is_astray:
             where, loss = _pointing_text(beam, figures.peak_towards), figure_text("loss_db", figures.pointing_loss_db)
             return f"In the way: '{beam.name}' points at {where}, and loses {loss} at its aim."
     # A missed yield follows from any other miss.

@@ -22,7 +22,7 @@ def verdict_text(design: Design, beams: Mapping[str, BeamFigures], checks: Seque
     misses = [f"{count} {noun}{'s' if count > 1 else ''} {verb}" for count, noun, verb in counted if count]
     if faults:
         misses.insert(0, "the hardware cannot be set or laid out like this")
-    if any(figures.is_astray for figures in beams.values()):
+    if any(check.key == "pointing_loss_db" and beams[check.beam].is_astray for check in failed):
         misses.insert(0, "a beam points elsewhere")
     return f"Spec not met: {', '.join(misses)}" if misses else f"Spec met{scope_text(design, beams)}"
 

@@ -5,8 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from workbench.model.beam import Beam
-from workbench.model.sky.direction import direction_deg
 from workbench.model.value import Floats, Integers
 from workbench.pattern.sampling.cuts import Lines
 from workbench.pattern.sampling.sky import Sky
@@ -34,7 +32,7 @@ class MainLobe:
 
     def __init__(self, constraints: BeamConstraints, reach: float, skew: float) -> None:
         self.constraints, self.builder, self.columns = constraints, constraints.builder, constraints.columns
-        self.beam = _squinted(constraints)
+        self.beam = self.columns.wiring.squinted(constraints.beam, self.columns.frequency_ratio)
         self.mirrored = sky_samples.is_mirrored(self.columns, constraints.number)
         self.reach, self.skew = reach, 0 if self.mirrored else skew
         beam, xy_wl = self.beam, self.columns.xy_wl
@@ -157,16 +155,6 @@ class MainLobe:
                 CrestTracker(constraints.number, find, spares, home, holds=partial(region.holds, aim=aim))
             )
         return ranges
-
-
-def _squinted(constraints: BeamConstraints) -> Beam:
-    """Shifters alone point a pencil at its aim in the middle of the band, and nearer to broadside above that."""
-    beam, wiring = constraints.beam, constraints.columns.wiring
-    scale = wiring.middle_ratio / constraints.columns.frequency_ratio
-    if scale == 1 or beam.shape != "pencil" or not wiring.shifters_steer or wiring.delays_steer:
-        return beam
-    u, v = beam.steer_uv
-    return beam.model_copy(update={"steer_deg": direction_deg(scale * u, scale * v)})
 
 
 def _on(line: Lines, sines: Floats) -> Floats:
