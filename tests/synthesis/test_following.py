@@ -126,3 +126,9 @@ def test_an_edit_that_the_codes_already_meet_leaves_them_alone(solved, monkeypat
     monkeypatch.setattr("workbench.synthesis.auto.refining._ROUNDING_LOSS_DB", 0.5)  # however well they were rounded
     found = Follower(solved, generations=8).solve(design)
     assert found.evaluation.meets_spec and found.design.excitation == solved.design.excitation
+
+
+def test_a_step_too_short_to_find_anything_measures_what_it_was_given(solved):
+    design = EDITS["aim"](solved.design)
+    (found,) = Follower(generations=1).step(design)
+    assert found.design.excitation == design.excitation and found.evaluation.checks == evaluate(design).checks

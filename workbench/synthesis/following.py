@@ -80,14 +80,15 @@ class Follower:
                         counted, gained_at = ranked, run.generations
                 if run.is_met and run.generations > max(gained_at + _PATIENCE, 2 * gained_at):
                     return
+            if shown is None:  # The budget ended first, and the design's own excitation is all there is.
+                yield run.result()
         finally:
             run.stop()
             self._optimum = run.optimum or self._optimum
 
     def solve(self, design: Design) -> Result:
         """The first result of a step that meets the specification, or else its last."""
-        found = None
         for found in self.step(design):
             if found.evaluation.meets_spec:
                 break
-        return found or Run(design, SingleLane(), self._budget, resume=True).result()
+        return found
