@@ -1,4 +1,4 @@
-"""Tools → Array as Built and Correct Codes."""
+"""Tools → Coupling and Measured Parts, and Correct Codes."""
 
 import csv
 
@@ -13,7 +13,7 @@ from workbench.gui.files.import_dialog import ImportDialog
 
 
 def coupling_dialog(user):
-    user.command("Array as Built")
+    user.command("Coupling and Measured Parts")
     return user.dialog(CouplingDialog)
 
 

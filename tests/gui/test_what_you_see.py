@@ -1,6 +1,8 @@
 """What is on screen is what is saved, exported and said."""
 
 import csv
+import threading
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,13 +10,14 @@ from PySide6.QtWidgets import QMessageBox
 
 from tests.codebooks import scanner, steered_book
 from tests.gui.samples import PENCIL, grid
-from tests.gui.user import wait_until
+from tests.gui.user import PATIENCE_S, wait_until
 from workbench.exchange.first_designs.flat_arrays import Monopulse
 from workbench.exchange.store.codebook_file import load_codebook
 from workbench.exchange.store.design_file import load
 from workbench.gui.codebook import show_dialog
 from workbench.gui.figure_rows import remark
 from workbench.gui.link.live_link import LiveLink
+from workbench.gui.plots.balloon_plot import BalloonPlot
 from workbench.gui.widgets.banner import Notice
 from workbench.model.edits.revision import with_beam
 from workbench.model.sky.direction_systems import SYSTEMS
@@ -165,3 +168,16 @@ def test_a_warning_is_a_sentence_in_which_a_beams_name_keeps_its_spelling():
     assert remark(one, "pencil: it is wide") == remark(two, "it is wide.") == "It is wide."
     assert remark(two, "aux: it is wide") == "Beam aux: it is wide."
     assert remark(two, "pencil, aux: it is wide") == "Beams pencil, aux: it is wide."
+
+
+def test_a_plot_that_is_still_blank_says_that_it_is_working(user, monkeypatch):
+    def work_late(work):
+        may_end.wait(PATIENCE_S)
+        return work()
+
+    may_end, plan = threading.Event(), BalloonPlot.plan
+    monkeypatch.setattr(BalloonPlot, "plan", lambda plot: partial(work_late, plan(plot)))
+    user.window.show_plot("3D")
+    wait_until(lambda: "Updating…" in user.window.panel("3D").canvas.sketch.texts)
+    may_end.set()
+    assert "Updating…" not in user.panel("3D").canvas.sketch.texts

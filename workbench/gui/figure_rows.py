@@ -56,7 +56,7 @@ def figure_rows(workspace: Workspace) -> list[FigureRow]:
     figures = evaluation.beams[beam.name]
     adds_nothing = {  # unless it has a limit
         "sky_sll_db": not beam.has_listed_cuts and not beam.sidelobe_regions,
-        "hpbw_deg": bool(main_beam_keys(beam)) and not beam.cut,
+        "hpbw_deg": bool(main_beam_keys(beam)),
         "eirp_db": True,
         "off": not workspace.shown.feed.switch,
     }

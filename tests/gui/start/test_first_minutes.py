@@ -79,7 +79,7 @@ def test_the_verdict_says_whose_gain_it_gives_and_blames_nothing_during_a_search
     user = start(design := rings(objective="eirp"))
     figures = user.panel("Figures")
     assert (
-        f"least gain {user.workspace.measurement.evaluation.directivity_dbi:.2f} dBi" in figures.verdict.text()
+        f"least gain {user.workspace.measurement.evaluation.directivity_dbi:.2f}\u00a0dBi" in figures.verdict.text()
         and "In the way" in figures.notes.text()
     )
     user.document.preview(design.replace(name="The best so far"))

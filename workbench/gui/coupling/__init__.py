@@ -8,7 +8,7 @@ from workbench.model.design import Design
 
 def install(window: MainWindow) -> None:
     tip = "Port patterns, S-parameters, dipoles and measured parts; active reflection and cross-polarization"
-    add_tool(window, "Tools", "Array as &Built…", "coupling.coupling_dialog:CouplingDialog", tip)
+    add_tool(window, "Tools", "Coupling and &Measured Parts…", "coupling.coupling_dialog:CouplingDialog", tip)
     tip = "Compare the ideal pattern, and that of the array as built before and after its codes are corrected"
     add_tool(window, "Tools", "C&orrect Codes…", "coupling.correction_dialog:CorrectionDialog", tip, _has_real_data)
 

@@ -33,7 +33,7 @@ class CouplingDialog(QDialog):
 
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Array as Built")
+        self.setWindowTitle("Coupling and Measured Parts")
         self._workspace, self.data, self.tabs = workspace, DataForm(workspace), QTabWidget()
         self.pages = [kind(workspace.theme) for kind in (PortsPage, ScanPage, PolarizationPage)]
         self.warnings, self._beam = Label(tone="caution", wrap=True), readout()

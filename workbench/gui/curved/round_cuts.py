@@ -159,7 +159,7 @@ class RoundCut(AnglePlot[RoundScene]):
             return co_polar_text(self.scene.cut.view)
         if self.scene.quantity == "axial_ratio":
             return f"0 dB is a circular polarization. Beyond {MOST_AXIAL_RATIO_DB:g} dB it is nearly linear."
-        return "Levels are below the beam's peak. Drag a limit to change it."
+        return "Levels are relative to the beam's peak. Drag a limit to change it."
 
     def hover(self, x: float, y: float) -> None:
         self.end_hover()
@@ -214,7 +214,10 @@ class RoundCut(AnglePlot[RoundScene]):
                 at = self.point(angle_deg, float(np.interp(angle_deg, cut.angle_deg, total_db, period=360)))
                 sketch.mark(*at, shape, colour, hollow=True, size=3)
         if cut.half_power_deg is not None:
-            text = f"{np.ptp(cut.half_power_deg):.1f}° in this cut"
+            span_deg, (first, last) = np.ptp(cut.half_power_deg), map(cut.towards, cut.half_power_deg)
+            text, width_deg = f"{span_deg:.1f}° in this cut", np.degrees(np.arccos(min(first @ last, 1)))
+            if width_deg + 0.1 < span_deg < 180:  # On a small circle, the cut's angle is not the true one.
+                text = f"{width_deg:.1f}° wide, over {span_deg:.1f}° of this cut"
             sketch.text(*self.point(cut.half_power_deg[1], np.nanmax(total_db) - 3), text, theme.text, (1.1, 0))
         if np.isfinite(over_db := total_db - cut.goal_db).any():
             worst = int(np.nanargmax(over_db))

@@ -15,6 +15,9 @@ from workbench.pattern.views.circle_cut import WAY_TITLES, Way, home_ways, is_z_
 from workbench.pattern.views.sphere_map import QUANTITY_TITLES, Quantity, SphereView
 
 MOST_AXIAL_RATIO_DB = 20.0  # that is drawn; beyond it a polarization is as good as linear
+_CUTS = {"own": "Beam's own", **WAY_TITLES, "plane": "Plane at φ"}
+# Azimuth and elevation are about y, and would pass aslant through the beam of a ring or a dome.
+_CUTS_ABOUT_Z = {key: title for key, title in _CUTS.items() if key not in ("azimuth", "elevation")}
 
 
 def has_parts(design: Design) -> bool:
@@ -37,13 +40,13 @@ def levels_readout(design: Design, towards: Floats, levels_db: Mapping[Quantity,
 
 
 def co_polar_text(view: SphereView) -> str:
-    return f"Co-polar is {view.co_polar_title}. Levels are below the peak of the total."
+    return f"Co-polar is {view.co_polar_title}. Levels are relative to the peak of the total."
 
 
 class SphereTools(PlaneTools):
     def __init__(self, workspace: Workspace) -> None:
         tip = "Which circle is cut. All but a plane of φ pass through the beam."
-        super().__init__(workspace, {"own": "Beam's own", **WAY_TITLES, "plane": "Plane at φ"}, tip)
+        super().__init__(workspace, _CUTS, tip)
         tip = "The whole field, the beam's wanted polarization, the other, or their ellipse"
         self.quantity = described(ChoiceField(QUANTITY_TITLES), "Quantity", tip)
         ranges = ChoiceField({range_db: f"−{range_db:g} dB" for range_db in RANGES_DB})
@@ -56,6 +59,7 @@ class SphereTools(PlaneTools):
 
     def redraw(self) -> None:
         design, view = self.workspace.shown, self.workspace.view
+        self.choice.set_choices(_CUTS_ABOUT_Z if is_z_up(design) else _CUTS)
         self.choice.set_value(view.round_cut if view.phi_deg is None else "plane")
         self.phi.setVisible(view.phi_deg is not None)
         self.phi.set_value(view.phi_deg)

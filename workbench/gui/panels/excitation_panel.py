@@ -132,7 +132,8 @@ class ExcitationPanel(Panel):
     def _columns(self, design: Design) -> list[Column]:
         cells, elements = element_columns(design, self.workspace.view.beam), self._elements(design)
         hidden = set(_IN_WL if self.workspace.length_unit[0] == "mm" else _IN_MM)
-        hidden |= set() if design.array.kind == "rings" else {"ring"}
+        tells_rings = design.array.kind == "rings" and (elements is not None or np.ptp(design.layout.ring) > 0)
+        hidden |= set() if tells_rings else {"ring"}
         hidden |= set() if any(cells["steering_deg"]) else {"steering_deg"}
         hidden |= set() if design.feed.switch else {"on"}
         hidden |= set() if design.failed_elements else {"failed"}

@@ -54,6 +54,7 @@ class FiguresPanel(Panel):
         # The warnings may be below the fold, so the verdict counts them.
         warnings = [remark(workspace.shown, each) for each in evaluation.warnings] if evaluation else []
         text, tone = verdict(workspace)
+        text = text.replace(" dB", "\u00a0dB")  # A unit stays with its number.
         self.verdict.say(text + (f"   ⚠\u00a0{len(warnings)}" if warnings else ""), tone)
         self.verdict.setToolTip(tip_text("\n\n".join([*warnings, _MARGIN_TIP])))
         # A change that the search found to work is the best news of a missed run, so it is not left below the fold.

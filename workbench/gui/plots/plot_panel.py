@@ -156,7 +156,8 @@ class ComputedPlot(PlotPanel, Generic[Scene]):
         self.end_hover()
 
     def _veil(self) -> None:
-        if self.scene is not None:
+        sketch = self.canvas.sketch
+        if self.scene is not None or not sketch.is_drawn:  # A plot that is still blank must say so too.
             self.scene = None
-            self.canvas.sketch.veil("Updating…")
+            sketch.veil("Updating…")
             self.end_hover()
