@@ -1,7 +1,7 @@
 """Regular ways to divide an array into subarrays."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -78,13 +78,23 @@ GROUPINGS: dict[str, type[Grouping]] = {"blocks": Blocks, "rows": Rows, "columns
 
 
 def make_subarrays(
-    design: Design, grouping: str | Sequence[int] | None, per_group: Iterable[ControlName] = (), **sizes: Any
+    design: Design,
+    grouping: str | Sequence[int] | None,
+    per_group: Iterable[ControlName] = (),
+    *,
+    columns: int | None = None,
+    rows: int | None = None,
+    sectors: int | None = None,
+    bands: int | None = None,
+    turn_deg: float | None = None,
 ) -> Design:
     """The design, divided into "blocks", "rows", "columns" or "sectors" of the given sizes.
 
     `grouping` may also list each element's subarray, from 1, or be None for no subarrays. Each control in `per_group`
     gets one device for each subarray, and is fitted if the feed lacks it.
     """
+    named = {"columns": columns, "rows": rows, "sectors": sectors, "bands": bands, "turn_deg": turn_deg}
+    sizes = {key: size for key, size in named.items() if size is not None}
     if isinstance(grouping, str):
         if grouping not in GROUPINGS:
             raise InputError(f"should be one of {', '.join(GROUPINGS)}, not '{grouping:.40}'", "grouping")

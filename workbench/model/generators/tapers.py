@@ -1,7 +1,7 @@
 """The classic amplitude tapers. Every search tries them, and scipy's windows would take it a second to import."""
 
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -184,11 +184,25 @@ TAPER_KINDS: dict[str, type[Taper]] = {
 TAPERS = tuple(TAPER_KINDS.values())
 
 
-def apply_taper(design: Design, kind: str, *, beam: str | None = None, **parameters: Any) -> Design:
-    """The design with a classic taper on the named beam. The name may be left out if there is only one beam."""
+def apply_taper(
+    design: Design,
+    kind: str,
+    *,
+    beam: str | None = None,
+    sidelobes_db: float | None = None,
+    near_lobes: int | None = None,
+    edge_db: float | None = None,
+    axis_deg: float | None = None,
+) -> Design:
+    """The design with a classic taper on the named beam. The name may be left out if there is only one beam.
+
+    A parameter that is left out has the kind's own default. One that the kind lacks raises `InputError`.
+    """
     if kind not in TAPER_KINDS:
         raise InputError(f"should be one of {', '.join(TAPER_KINDS)}, not '{kind!s:.40}'", "kind")
-    return with_taper(design, number_of_beam(design.beams, beam), TAPER_KINDS[kind].parse(parameters))
+    parameters = {"sidelobes_db": sidelobes_db, "near_lobes": near_lobes, "edge_db": edge_db, "axis_deg": axis_deg}
+    taper = TAPER_KINDS[kind].parse({key: value for key, value in parameters.items() if value is not None})
+    return with_taper(design, number_of_beam(design.beams, beam), taper)
 
 
 def with_taper(design: Design, beam: int, taper: Taper) -> Design:
