@@ -1,16 +1,17 @@
-"""What the commands that run many trials share: their options, progress, interruption and exit status."""
+"""What the commands that make many runs or beams share: their options, progress, interruption and exit status."""
 
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from workbench.cli.progress import progress_bar
 from workbench.cli.status import DONE, INTERRUPTED, SPEC_NOT_MET
-from workbench.exchange.files import check_writable
 from workbench.exchange.store.journal import FileJournal
 from workbench.model.errors import InputError
+from workbench.synthesis.codebook.book_run import CodebookRun
 from workbench.synthesis.experiments.batch import Batch
 from workbench.synthesis.experiments.trial import Trial
 
@@ -24,8 +25,12 @@ _EPILOG = (
 def add_batch_arguments(parser: ArgumentParser) -> None:
     parser.epilog = _EPILOG
     parser.add_argument("-o", "--output", metavar="FILE", help="the table as CSV, or everything as .json")
-    parser.add_argument("--seed", metavar="N", type=int, default=1, help="of the first run (default: %(default)s)")
-    parser.add_argument("--fresh", action="store_true", help="do not go on from an interrupted command's runs")
+    add_work_arguments(parser, "runs", "of the first run")
+
+
+def add_work_arguments(parser: ArgumentParser, noun: str, seeds: str) -> None:
+    parser.add_argument("--seed", metavar="N", type=int, default=1, help=f"{seeds} (default: %(default)s)")
+    parser.add_argument("--fresh", action="store_true", help=f"do not go on from an interrupted command's {noun}")
     place = parser.add_mutually_exclusive_group()
     place.add_argument("--workers", metavar="N", type=int, help="processes (default: every core)")
     place.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -36,15 +41,6 @@ def add_budget_arguments(parser: ArgumentParser, default: str) -> None:
     budget.add_argument("--evaluations", metavar="N", type=int, help="repeatable")
     budget.add_argument("--generations", metavar="N", type=int, help="repeatable")
     budget.add_argument("--seconds", metavar="S", type=float, help="by the clock; not repeatable")
-
-
-def check_outputs(design: str | None, *outputs: str | Path | None) -> None:
-    taken = {Path(design).resolve(): "the design file itself"} if design else {}
-    for output in filter(None, outputs):
-        check_writable(output)
-        if (path := Path(output).resolve()) in taken:
-            raise InputError(f"is {taken[path]}, and would be replaced", file=output)
-        taken[path] = "another of the outputs"
 
 
 def design_paths(folder: str | None, stems: Sequence[str]) -> list[Path]:
@@ -60,18 +56,44 @@ def design_paths(folder: str | None, stems: Sequence[str]) -> list[Path]:
 
 def run_batch(trials: Sequence[Trial], options: Namespace) -> Batch:
     """The batch is incomplete if the user interrupted it."""
-    journal = FileJournal()
-    batch = Batch(trials, journal)
+    batch = Batch(trials, journal := FileJournal())
+    complete(batch, journal, len(trials), "runs", options)
+    return batch
+
+
+def complete(
+    work: Batch | CodebookRun,
+    journal: FileJournal,
+    total: int,
+    noun: str,
+    options: Namespace,
+    remark: Callable[[], str] = str,
+) -> Any:
+    """What the work gives, from where the journal left off; None after Ctrl-C. `remark` ends each line of progress."""
     if not options.fresh:
-        batch.recall()
-    if batch.recalled:
-        print(f"Resuming: {batch.recalled} of {len(trials)} runs are done already.", file=sys.stderr)
-    with suppress(KeyboardInterrupt), progress_bar(f"{len(trials):,} runs") as bar:
-        show = (lambda: bar(batch.done / len(trials))) if bar else _teller_of_tenths(batch)
-        batch.complete(workers=options.workers, scheduler=options.scheduler, on_tick=show, tell=_tell)
+        work.recall()
+    if work.recalled:
+        print(f"Resuming: {work.recalled:,} of {total:,} {noun} are done already.", file=sys.stderr)
+    told, result = work.done, None
+
+    def tell_tenths() -> None:
+        """Progress for a log, where a bar cannot be drawn."""
+        nonlocal told
+        if 10 * work.done // total > 10 * told // total:
+            told = work.done
+            print(f"{told:,} of {total:,} {noun}{remark()}", file=sys.stderr, flush=True)
+
+    with suppress(KeyboardInterrupt), progress_bar(f"{total:,} {noun}") as bar:
+        show = (lambda: bar(work.done / total)) if bar else tell_tenths
+        result = work.complete(workers=options.workers, scheduler=options.scheduler, on_tick=show, tell=_tell)
     if journal.trouble:
         print(f"Warning: {journal.trouble}", file=sys.stderr)
-    return batch
+    return result
+
+
+def interrupted(done: str) -> int:
+    print(f"Interrupted after {done}; nothing was written. The same command goes on from here.", file=sys.stderr)
+    return INTERRUPTED
 
 
 def conclude(batch: Batch, failure_lines: Sequence[str], write: Callable[[], None]) -> int:
@@ -81,9 +103,7 @@ def conclude(batch: Batch, failure_lines: Sequence[str], write: Callable[[], Non
     if len(failure_lines) > _MOST_FAILURES_TOLD:
         print(f"Failed: {len(failure_lines) - _MOST_FAILURES_TOLD} more runs", file=sys.stderr)
     if not batch.is_complete:
-        done = f"{batch.done} of {len(batch.trials)} runs"
-        print(f"Interrupted after {done}; nothing was written. The same command goes on from here.", file=sys.stderr)
-        return INTERRUPTED
+        return interrupted(f"{batch.done:,} of {len(batch.trials):,} runs")
     write()
     batch.close_journal()
     return SPEC_NOT_MET if batch.failed else DONE
@@ -91,16 +111,3 @@ def conclude(batch: Batch, failure_lines: Sequence[str], write: Callable[[], Non
 
 def _tell(trouble: str) -> None:
     print(trouble or "A worker has joined.", file=sys.stderr, flush=True)
-
-
-def _teller_of_tenths(batch: Batch) -> Callable[[], None]:
-    """Progress for a log, where a bar cannot be drawn."""
-    told, total = batch.done, len(batch.trials)
-
-    def tell() -> None:
-        nonlocal told
-        if 10 * batch.done // total > 10 * told // total:
-            told = batch.done
-            print(f"{told} of {total} runs", file=sys.stderr, flush=True)
-
-    return tell

@@ -13,6 +13,10 @@ def report_edit(before: Design, design: Design, saved_as: str | None, figures_he
     """What the edit lost, and under a heading the new figures. Returns the exit status."""
     for loss in losses(before, design):
         print(f"Note: {loss}", file=sys.stderr)
+    return report_figures(design, saved_as, figures_heading)
+
+
+def report_figures(design: Design, saved_as: str | None, figures_heading: str | None) -> int:
     status = DONE
     if figures_heading:
         evaluation = evaluate(design)

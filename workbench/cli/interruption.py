@@ -5,27 +5,29 @@ A second one raises `KeyboardInterrupt`, to cut short the last measurement of a 
 
 import signal
 import threading
-from typing import Any, Self
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from workbench.synthesis.runs.run import Run
+
+
+@contextmanager
+def handling(handler: Callable[..., object], *numbers: signal.Signals) -> Iterator[None]:
+    is_main = threading.current_thread() is threading.main_thread()  # Only that thread may handle signals.
+    usual = {number: signal.signal(number, handler) for number in numbers if is_main}
+    try:
+        yield
+    finally:
+        for number, before in usual.items():
+            signal.signal(number, before)
 
 
 class Interruption:
     def __init__(self, search: Run) -> None:
         self.count = 0
         self._search = search
-        self._usual: dict[int, Any] = {}
 
-    def __enter__(self) -> Self:
-        if threading.current_thread() is threading.main_thread():
-            self._usual = {number: signal.signal(number, self._stop) for number in (signal.SIGINT, signal.SIGTERM)}
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        for number, handler in self._usual.items():
-            signal.signal(number, handler)
-
-    def _stop(self, *_: object) -> None:
+    def stop(self, *_: object) -> None:
         self.count += 1
         self._search.stop()
         if self.count == 2:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 from workbench.model.sky.direction_systems import SYSTEMS
 from workbench.model.value import Value
 
@@ -38,10 +38,10 @@ def naming_options(kind: type[Value]) -> Iterator[None]:
         key = re.sub(r"\[.*", "", error.field)
         if error.file or key not in {*kind.model_fields, "beam"}:
             raise
-        raise InputError(error.cause, _option(key)) from None
+        raise InputError(error.cause, option_of(key)) from None
 
 
-def _option(key: str) -> str:
+def option_of(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
@@ -56,19 +56,17 @@ def _add_parameter(parser: ArgumentParser, key: str, schema: dict[str, Any]) -> 
         for name, (option, *names) in _DIRECTION_OPTIONS.items():
             either.add_argument(option, dest=name, nargs=2, type=float, metavar=tuple(names), help=about)
     elif own["type"] == "boolean":
-        parser.add_argument(_option(key), action="store_true", help=about)
+        parser.add_argument(option_of(key), action="store_true", help=about)
     else:
         kind = {"number": float, "integer": int}.get(own["type"], str)
         metavar = None if "enum" in own else "TEXT" if kind is str else "N"
         about += f" (default: {default})" if default is not None else ""
-        parser.add_argument(_option(key), type=kind, choices=own.get("enum"), metavar=metavar, help=about)
+        parser.add_argument(option_of(key), type=kind, choices=own.get("enum"), metavar=metavar, help=about)
 
 
 def _direction(options: Namespace) -> dict[str, tuple[float, float]]:
     for name, (option, *_) in _DIRECTION_OPTIONS.items():
         if pair := getattr(options, name, None):
-            try:
+            with naming_field(option):
                 return {"direction_deg": SYSTEMS[name].direction(*pair)}
-            except InputError as error:
-                raise InputError(error.cause, option) from None
     return {}

@@ -13,7 +13,7 @@ from workbench.exchange.tables.import_options import (
     StatesBy,
 )
 from workbench.exchange.tables.units import LENGTH_UNITS, parse_frequency_hz, unit_named
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 
 
 def add_table_options(parser: ArgumentParser) -> Callable[..., object]:
@@ -44,10 +44,8 @@ def add_reading_options(parser: ArgumentParser) -> None:
 
 
 def frequency_hz(text: str | None, option: str = "--frequency") -> float | None:
-    try:
+    with naming_field(option):
         return None if text is None else parse_frequency_hz(text)
-    except InputError as error:
-        raise InputError(error.cause, option) from None
 
 
 def reading_options(options: Namespace) -> dict[str, Any]:

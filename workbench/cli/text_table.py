@@ -8,6 +8,10 @@ def number_text(value: Any, form: str) -> str:
     return "" if value is None else format(value, form)
 
 
+def wide_cells(*cells: str) -> str:
+    return "".join(f"{cell:>12}" for cell in cells)
+
+
 def text_table(rows: Sequence[Mapping[str, str]], text_columns: int = 1) -> str:
     """The first columns are set left, the others right. A column that is empty throughout is left out."""
     titles = [

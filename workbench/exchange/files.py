@@ -73,3 +73,15 @@ def check_writable(path: FilePath) -> None:
 def check_not_source(path: FilePath, source: FilePath | None, title: str = "the design file") -> None:
     if source and Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
         raise InputError(f"is {title} itself, which would be replaced", file=path)
+
+
+def check_outputs(design: FilePath | None, *outputs: FilePath | None, saved_design: FilePath | None = None) -> None:
+    """Each that is given needs a file of its own. Only `saved_design` may replace the design."""
+    for output in filter(None, outputs):
+        check_not_source(output, design)
+    taken = set()
+    for output in filter(None, (saved_design, *outputs)):
+        check_writable(output)
+        if (path := Path(output).resolve()) in taken:
+            raise InputError("is another of the outputs, and would be replaced", file=output)
+        taken.add(path)

@@ -26,3 +26,12 @@ def naming_file(file: str | PathLike[str]) -> Iterator[None]:
         yield
     except InputError as error:
         raise error.in_file(file) from None
+
+
+@contextmanager
+def naming_field(field: str, joint: str | None = None) -> Iterator[None]:
+    """An `InputError` from within names this field. With a `joint`, such as ".", its own field follows."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, f"{field}{joint}{error.field}" if joint and error.field else field) from None

@@ -40,6 +40,12 @@ def write_readings(plan, rig, *probes):
     Path("readings.csv").write_text("\n".join(["name,theta_deg,phi_deg,power_db", *lines]))
 
 
+def test_the_channels_are_not_written_over_the_calibrated_design(plan, capsys):
+    write_readings(plan, Rig(plan.target), (0, 0))
+    assert run("calibrate plan.json --readings readings.csv -o done --channels done") == 2
+    assert "is another of the outputs" in capsys.readouterr().err and not Path("done").exists()
+
+
 def test_from_a_scrambled_array_to_codes_that_form_the_beam(plan, capsys):
     rig = Rig(plan.target, sign=-1, dead=[2])
     write_readings(plan, rig, (0, 0), (20, 0))

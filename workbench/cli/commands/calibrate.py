@@ -5,13 +5,14 @@ import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 
+from workbench.cli.parameter_options import option_of
 from workbench.cli.progress import progress_bar
 from workbench.cli.reading_options import add_table_options
 from workbench.cli.status import DONE, FAULT, INTERRUPTED, SPEC_NOT_MET
 from workbench.exchange.calibration.fitting import fit_calibration
 from workbench.exchange.calibration.instrument import DEFAULT_QUERY, Instrument, InstrumentError
 from workbench.exchange.calibration.taking import DEFAULT_SETTLE_S, take_readings
-from workbench.exchange.files import check_not_source, check_writable, read_text, write_atomically
+from workbench.exchange.files import check_not_source, check_outputs, read_text, write_atomically
 from workbench.exchange.formats.registry import export
 from workbench.exchange.link.port import DEFAULT_BAUD, LinkError
 from workbench.exchange.store.design_file import load, save
@@ -71,16 +72,16 @@ def run(options: Namespace) -> int:
             cause = (
                 "is for a design, and this is a plan" if has_plan else "is for a plan; make one from this design first"
             )
-            raise InputError(cause, f"--{name.replace('_', '-')}")
-    for path in filter(None, (options.output, options.channels, options.report)):
-        check_writable(path)
+            raise InputError(cause, option_of(name))
+    check_outputs(None, *(outputs := (options.output, options.channels, options.report)))
+    for path in filter(None, outputs):
         for source in options.source, *(options.readings or ()):
             check_not_source(path, source, "one of the inputs")
     try:
         return _calibrate(load_plan(options.source), options) if has_plan else _plan(options)
     except InputError as error:
         if (option := _OPTION_OF.get(error.field.partition("[")[0])) and (option == "distance" or not error.file):
-            raise InputError(error.cause, f"--{option.replace('_', '-')}") from None
+            raise InputError(error.cause, option_of(option)) from None
         raise (error if error.field.startswith("-") else error.in_file(options.source)) from None
     except (LinkError, InstrumentError) as error:
         print(f"workbench: {error}. The readings so far are kept, and the same command goes on.", file=sys.stderr)

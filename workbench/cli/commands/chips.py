@@ -3,8 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from typing import get_args
 
+from workbench.cli.edits import report_figures
+from workbench.cli.parameter_options import option_of
 from workbench.cli.status import DONE
-from workbench.cli.summary import status_of, summary_text
 from workbench.exchange.chips.catalogue import known_chips
 from workbench.exchange.chips.fitting import ASSUMED, fit_chips, without_chips
 from workbench.exchange.chips.maps import RULES
@@ -14,7 +15,6 @@ from workbench.exchange.store.design_file import load, save
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.chips import SignalPath
-from workbench.pattern.measure.evaluation import evaluate
 
 _SETTINGS = "chip", "map", "gain_law", "path", "per_select", "phase_sign"
 
@@ -47,17 +47,14 @@ def run(options: Namespace) -> int:
     design = without_chips(before) if options.remove else fit_chips(before, **settings)
     if options.output:
         for name in settings.keys() & {"chip", "map", "gain_law"}:
-            check_not_source(options.output, settings[name], f"the file of --{name.replace('_', '-')}")
+            check_not_source(options.output, settings[name], f"the file of {option_of(name)}")
         save(design, options.output)
     _print_chips(design, before)
-    status = DONE
-    if design.excitation and design.feed != before.feed:
-        evaluation = evaluate(design)
-        print("\nWith the excitation rounded to these states:", summary_text(evaluation), sep="\n")
-        status = status_of(evaluation)
-    if options.output:
-        print(f"Saved {options.output}.")
-    elif design != before:
+    is_rounded = design.excitation and design.feed != before.feed
+    status = report_figures(
+        design, options.output, "With the excitation rounded to these states" if is_rounded else None
+    )
+    if design != before and not options.output:
         print("Nothing was saved; give -o to keep this.")
     return status
 

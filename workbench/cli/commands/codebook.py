@@ -3,20 +3,18 @@
 import re
 import signal
 import sys
-import threading
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import get_args
 
-from workbench.cli.batches import check_outputs
+from workbench.cli.batches import add_work_arguments, complete, interrupted
 from workbench.cli.books import book_text, status_of_book
 from workbench.cli.commands.optimize import add_optimizer_arguments, chosen_optimizer
-from workbench.cli.progress import progress_bar
-from workbench.cli.status import INTERRUPTED
+from workbench.cli.interruption import handling
+from workbench.cli.parameter_options import option_of
 from workbench.exchange.codebook.directions_file import AzEl, read_directions
-from workbench.exchange.files import check_not_source
+from workbench.exchange.files import check_not_source, check_outputs
 from workbench.exchange.store.codebook_file import check_book_size, save_codebook
 from workbench.exchange.store.design_file import load
 from workbench.exchange.store.journal import FileJournal
@@ -63,11 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--generations", metavar="N", type=int, help="for each beam; repeatable")
     add_optimizer_arguments(parser)
     parser.add_argument("--keep-shared", action="store_true", help="take the shared settings from the solved design")
-    parser.add_argument("--seed", metavar="N", type=int, default=1, help="of the random numbers (default: %(default)s)")
-    parser.add_argument("--fresh", action="store_true", help="do not go on from an interrupted command's beams")
-    place = parser.add_mutually_exclusive_group()
-    place.add_argument("--workers", metavar="N", type=int, help="processes (default: every core)")
-    place.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_work_arguments(parser, "beams", "of the random numbers")
 
 
 def run(options: Namespace) -> int:
@@ -78,25 +72,10 @@ def run(options: Namespace) -> int:
     count = len(book_run.solved)
     for note in book_run.plan.notes:
         print(f"Note: {note}.", file=sys.stderr)
-    if not options.fresh:
-        book_run.recall()
-    if book_run.recalled:
-        print(f"Resuming: {book_run.recalled:,} of {count:,} beams are done already.", file=sys.stderr)
-    book = None
-    with suppress(KeyboardInterrupt), _stopped_by_a_kill(book_run), progress_bar(f"{count:,} beams") as bar:
-        show = (lambda: bar(book_run.done / count)) if bar else _teller_of_tenths(book_run)
-        book = book_run.complete(
-            workers=options.workers,
-            scheduler=options.scheduler,
-            on_tick=show,
-            tell=lambda trouble: trouble and print(trouble, file=sys.stderr),
-        )
-    if journal.trouble:
-        print(f"Warning: {journal.trouble}", file=sys.stderr)
+    with handling(lambda *_: book_run.stop(), signal.SIGTERM):
+        book = complete(book_run, journal, count, "beams", options, lambda: f", {book_run.flagged:,} flagged")
     if book is None:
-        done = f"{book_run.done:,} of {count:,} beams"
-        print(f"Interrupted after {done}; nothing was written. The same command goes on from here.", file=sys.stderr)
-        return INTERRUPTED
+        return interrupted(f"{book_run.done:,} of {count:,} beams")
     save_codebook(book, options.output)
     book_run.close_journal()
     print(f"{book.name}\n\n{book_text(book)}")
@@ -114,7 +93,7 @@ def _book_run(design: Design, options: Namespace, journal: FileJournal) -> Codeb
         return CodebookRun(BookPlan.parse(plan | {"seed": options.seed, "keep_shared": options.keep_shared}), journal)
     except InputError as error:
         if (name := error.field.removeprefix("budget.")) in _OPTION_FIELDS and not error.file:
-            raise InputError(error.cause, f"--{name.replace('_', '-')}") from None
+            raise InputError(error.cause, option_of(name)) from None
         raise (error.in_file(options.design) if name.split(".")[0] in Design.model_fields else error) from None
 
 
@@ -150,30 +129,3 @@ def _range(name: str, text: str, is_grid: bool) -> tuple[float, float, float]:
             return numbers[0], numbers[min(len(numbers) - 1, 1)], numbers[2] if len(numbers) == 3 else 1.0
     form = "FIRST:LAST:STEP, such as -35:35:7 (or FIRST:LAST with --crossover)" if is_grid else "FIRST:LAST"
     raise InputError(f"should be one angle or {form}, not '{text:.40}'", name)
-
-
-@contextmanager
-def _stopped_by_a_kill(book_run: CodebookRun) -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    usual = signal.signal(signal.SIGTERM, lambda *_: book_run.stop())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, usual)
-
-
-def _teller_of_tenths(book_run: CodebookRun) -> Callable[[], None]:
-    """Progress for a log, where a bar cannot be drawn."""
-    told = book_run.done
-
-    def tell() -> None:
-        nonlocal told
-        if (tenths := 10 * book_run.done // len(book_run.solved)) > 10 * told // len(book_run.solved) and tenths < 10:
-            told = book_run.done
-            print(
-                f"{told:,} of {len(book_run.solved):,} beams, {book_run.flagged:,} flagged", file=sys.stderr, flush=True
-            )
-
-    return tell

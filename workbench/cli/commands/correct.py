@@ -2,17 +2,16 @@
 
 import json
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
+from workbench.cli.analysis import check_plane
 from workbench.cli.progress import progress_bar
 from workbench.cli.summary import status_of
 from workbench.cli.text_table import text_table
-from workbench.exchange.files import check_not_source, check_writable, write_atomically
-from workbench.exchange.formats.pdf_report import PAPERS
+from workbench.exchange.files import check_outputs, write_atomically
+from workbench.exchange.formats.pdf_report import PAPERS, report_bytes
 from workbench.exchange.store.coupling_tables import overlay_rows
 from workbench.exchange.store.design_file import load, save
 from workbench.exchange.tables.csv_text import csv_text
-from workbench.model.errors import InputError
 from workbench.pattern.coupling.correction import CASE_TITLES, Correction
 from workbench.synthesis.correction import compare_correction
 
@@ -36,14 +35,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     design = load(options.design)
     outputs = [path for path in (options.output, options.cuts, options.report) if path]
-    for path in filter(None, (options.cuts, options.report)):
-        check_not_source(path, options.design)
-    for path in outputs:
-        check_writable(path)
-    if len({Path(path).resolve() for path in outputs}) < len(outputs):
-        raise InputError("-o, --cuts and --report each need a file of their own")
-    if options.plane_deg is not None and not abs(options.plane_deg) <= 360:
-        raise InputError("should be from -360 to 360", "--plane-deg")
+    check_outputs(options.design, options.cuts, options.report, saved_design=options.output)
+    check_plane(options)
     settings = {key: getattr(options, key) for key in ("seconds", "generations", "seed", "workers")}
     with progress_bar("Searching") as progress:
         correction = compare_correction(design, progress=progress, **settings)
@@ -53,9 +46,7 @@ def run(options: Namespace) -> int:
         cuts = (correction.cuts(beam, options.plane_deg) for beam in range(len(design.beams)))
         write_atomically(options.cuts, csv_text(row for each in cuts for row in overlay_rows(each)))
     if options.report:
-        from workbench.exchange.report.document import report_pdf  # Matplotlib takes a second to load.
-
-        write_atomically(options.report, report_pdf(correction, options.paper, options.plane_deg))
+        write_atomically(options.report, report_bytes(correction, options.paper, options.plane_deg))
     if options.json:
         print(json.dumps({key: each.to_dict() for key, each in correction.cases.items()}))
     else:

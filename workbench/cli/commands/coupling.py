@@ -4,10 +4,11 @@ import json
 from argparse import ArgumentParser, Namespace
 from typing import Any, get_args
 
-from workbench.cli.analysis import note_if_unsolved
+from workbench.cli.analysis import check_plane, note_if_unsolved
+from workbench.cli.parameter_options import naming_options, option_of
 from workbench.cli.status import DONE
 from workbench.cli.text_table import number_text, text_table
-from workbench.exchange.files import check_not_source, check_writable, write_atomically
+from workbench.exchange.files import check_outputs, write_atomically
 from workbench.exchange.store.coupling_tables import polarized_rows, port_rows, scan_rows
 from workbench.exchange.store.design_file import design_to_text, load
 from workbench.exchange.tables.csv_text import Row, csv_text
@@ -49,12 +50,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     tables = [path for path in (options.ports, options.scan, options.cuts) if path]
-    for path in tables:
-        check_not_source(path, options.design)
-    for path in [*tables, *filter(None, [options.output])]:
-        check_writable(path)
-    if options.plane_deg is not None and not abs(options.plane_deg) <= 360:
-        raise InputError("should be from -360 to 360", "--plane-deg")
+    check_outputs(options.design, *tables, saved_design=options.output)
+    check_plane(options)
     before = load(options.design)
     design = _changed(before, options)
     ports = {beam: found for beam in range(len(design.beams)) if (found := _port_rows(design, beam))}
@@ -78,12 +75,10 @@ def _changed(design: Design, options: Namespace) -> Design:
     given = {key: value for key in Dipoles.model_fields if (value := getattr(options, key)) is not None}
     present = design.coupling and design.coupling.dipoles
     if given and not (options.dipoles or present):
-        raise InputError("needs --dipoles", _flag(next(iter(given))))
+        raise InputError("needs --dipoles", option_of(next(iter(given))))
     if options.dipoles or given:
-        try:
+        with naming_options(Dipoles):
             dipoles = present.replace(**given) if present and not options.dipoles else Dipoles.parse(given)
-        except InputError as error:
-            raise InputError(error.cause, _flag(error.field)) from None
         design = with_port_data(design, dipoles=dipoles)
     has_polarizations = bool(design.coupling and design.coupling.has_polarizations)
     if options.polarization and not has_polarizations:
@@ -92,10 +87,6 @@ def _changed(design: Design, options: Namespace) -> Design:
         raise InputError("applies only to a design with S-parameters and no port patterns", "--radiates")
     choices = {key: value for key in ("polarization", "radiates") if (value := getattr(options, key))}
     return with_port_data(design, **choices) if choices else design
-
-
-def _flag(key: str) -> str:
-    return f"--{key.replace('_', '-')}"
 
 
 def _port_rows(design: Design, beam: int) -> list[Row]:

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import replace
 
+from workbench.cli.parameter_options import option_of
 from workbench.cli.reading_options import frequency_hz
 from workbench.cli.status import DONE, SPEC_NOT_MET
 from workbench.exchange.beam_set import BeamSet, DesignOrBook
@@ -28,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     for option in EXPORT_OPTIONS.values():
         names = ", ".join(each.name for each in FORMATS.values() if option in each.asks)
         usual = f"; default: {option.default}" if option.default else ""
-        text, flag = f"{option.tip} ({names}{usual})".replace("%", "%%"), f"--{option.name.replace('_', '-')}"
+        text, flag = f"{option.tip} ({names}{usual})".replace("%", "%%"), option_of(option.name)
         if option.default is False:
             add(flag, action="store_const", const=True, help=text)
         else:

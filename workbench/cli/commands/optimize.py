@@ -1,6 +1,7 @@
 """`workbench optimize`"""
 
 import json
+import signal
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
@@ -8,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from workbench.cli.interruption import Interruption
+from workbench.cli.interruption import Interruption, handling
 from workbench.cli.status import INTERRUPTED
 from workbench.cli.summary import status_of, summary_text
 from workbench.exchange.files import check_writable
@@ -44,7 +45,8 @@ def run(options: Namespace) -> int:
         search = Run(design, optimizer, budget, options.seed, options.workers, options.resume)
     except InputError as error:
         raise (error.in_file(options.design) if error.field in Design.model_fields else error) from None
-    with Interruption(search) as interruption:
+    interruption = Interruption(search)
+    with handling(interruption.stop, signal.SIGINT, signal.SIGTERM):
         try:
             with _progress_bar(search) as show:
                 result = search.complete(show)

@@ -7,7 +7,7 @@ from itertools import islice
 from workbench.cli import batches
 from workbench.cli.paper_report import case_rows, case_text, page_text
 from workbench.cli.status import DONE
-from workbench.exchange.files import write_atomically
+from workbench.exchange.files import check_outputs, write_atomically
 from workbench.exchange.store.design_file import save
 from workbench.exchange.store.experiment_files import write_results
 from workbench.exchange.store.presets import Preset, load_preset, preset_names
@@ -38,7 +38,7 @@ def run(options: Namespace) -> int:
     trials = [trial for own in studies.values() for study in own for trial in study.trials]
     stems = [f"{case}-{label}" for case, own in studies.items() for study in own for label in study.optimizers]
     paths = batches.design_paths(options.designs, stems)
-    batches.check_outputs(None, options.output, options.page, *paths)
+    check_outputs(None, options.output, options.page, *paths)
     batch = batches.run_batch(trials, options)
     endings = iter(batch.endings)
     results = {

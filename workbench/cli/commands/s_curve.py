@@ -3,12 +3,11 @@
 import json
 from argparse import ArgumentParser, Namespace
 
-from workbench.cli.analysis import add_analysis_arguments, design_to_analyse, note_if_unsolved
+from workbench.cli.analysis import add_analysis_arguments, design_to_analyse, naming_flags, note_if_unsolved
 from workbench.cli.reading_options import frequency_hz
 from workbench.cli.status import DONE
 from workbench.exchange.files import write_atomically
 from workbench.exchange.tables.csv_text import csv_text
-from workbench.model.errors import InputError
 from workbench.pattern.analyses.monopulse import s_curves
 
 _FIGURES = "sum", "slope_per_deg", "slope_per_beamwidth", "null_deg", "sum_width_deg"
@@ -21,11 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     design, at_hz = design_to_analyse(options), frequency_hz(options.frequency) if options.frequency else None
-    try:
+    with naming_flags({"frequency_hz": "--frequency"}, options.design):
         curves = s_curves(design, at_hz)
-    except InputError as error:
-        is_of_flag = error.field == "frequency_hz"
-        raise (InputError(error.cause, "--frequency") if is_of_flag else error.in_file(options.design)) from None
     if options.output:
         write_atomically(options.output, csv_text(dict(row) for curve in curves for row in curve.rows()))
     note_if_unsolved(design)

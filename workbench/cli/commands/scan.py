@@ -4,15 +4,16 @@ import json
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from workbench.cli.analysis import add_analysis_arguments, design_to_analyse, note_if_unsolved
+from workbench.cli.analysis import add_analysis_arguments, design_to_analyse, naming_flags, note_if_unsolved
 from workbench.cli.progress import progress_bar
 from workbench.cli.status import DONE
+from workbench.cli.text_table import wide_cells
 from workbench.exchange.files import write_atomically
 from workbench.exchange.store.scan_table import scan_rows
 from workbench.exchange.tables.csv_text import csv_text
-from workbench.model.errors import InputError
 from workbench.pattern.analyses.grating_lobes import GratingLobes, grating_lobes
-from workbench.pattern.analyses.scan_range import SCANNED_TITLES, Scan, ScanRange, scan_range
+from workbench.pattern.analyses.scan_range import SCANNED_TITLES, Scan, scan_range
+from workbench.pattern.analyses.scanners import ScanRange
 from workbench.pattern.measure.checks import figure_text
 
 _FLAGS = {"most_deg": "--to", "step_deg": "--step", "plane_deg": "--plane"}
@@ -31,13 +32,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     design, settings = design_to_analyse(options), {key: getattr(options, key) for key in _FLAGS}
-    try:
-        with progress_bar("Angles") as progress:
-            ranges = scan_range(design, progress=progress, **settings)
-    except InputError as error:
-        raise (
-            InputError(error.cause, _FLAGS[error.field]) if error.field in _FLAGS else error.in_file(options.design)
-        ) from None
+    with naming_flags(_FLAGS, options.design), progress_bar("Angles") as progress:
+        ranges = scan_range(design, progress=progress, **settings)
     if options.output:
         write_atomically(options.output, csv_text(scan_rows(ranges)))
     note_if_unsolved(design)
@@ -59,9 +55,9 @@ def _text(name: str, ranges: list[ScanRange], lobes: GratingLobes | None) -> str
     lines = [name, *([lobes.text] if lobes else [])]
     for each in ranges:
         heads = "θ", "worst φ", "sidelobes", "width", "directivity"
-        lines += ["", f"{each.beam}: {each.text}", "".join(f"{head:>12}" for head in heads)]
+        lines += ["", f"{each.beam}: {each.text}", wide_cells(*heads)]
         for point in each.points:
             figures = (figure_text(key, getattr(point, key)) for key in SCANNED_TITLES)
             cells = f"{point.theta_deg:g}°", f"{point.phi_deg:.0f}°", *figures
-            lines.append("".join(f"{cell:>12}" for cell in cells) + ("" if point.holds else "  fails"))
+            lines.append(wide_cells(*cells) + ("" if point.holds else "  fails"))
     return "\n".join(lines)

@@ -6,6 +6,7 @@ from typing import Any, get_args
 from workbench.cli import batches
 from workbench.cli.commands.optimize import parse_setting
 from workbench.cli.text_table import number_text, text_table
+from workbench.exchange.files import check_outputs
 from workbench.exchange.store.design_file import load, save
 from workbench.exchange.store.experiment_files import write_results, write_table
 from workbench.exchange.store.presets import load_preset
@@ -36,7 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     study = _study(options)
-    batches.check_outputs(options.design, options.output, options.runs_csv, options.convergence_csv, options.best)
+    check_outputs(options.design, options.output, options.runs_csv, options.convergence_csv, options.best)
     batch = batches.run_batch(study.trials, options)
     result = StudyResult(study, batch.endings)
     print(_summary_text(result))

@@ -8,6 +8,7 @@ from workbench.cli.analysis import add_analysis_arguments, design_to_analyse, no
 from workbench.cli.progress import progress_bar
 from workbench.cli.reading_options import frequency_hz
 from workbench.cli.status import DONE
+from workbench.cli.text_table import wide_cells
 from workbench.exchange.files import write_atomically
 from workbench.exchange.store.analysis_tables import sweep_rows
 from workbench.exchange.tables.csv_text import csv_text
@@ -70,11 +71,9 @@ def _text(design: Design, points: list[SweepPoint]) -> str:
         for steering, title in STEERINGS.items():
             heads = "GHz" if design.frequency_hz else "f/f0", "sidelobes", "width", "squint", "on aim"
             own = " (this design's)" if steering == own_steering(design) else ""
-            lines += ["", f"{beam}: {title.lower()}{own}", "".join(f"{head:>12}" for head in heads)]
+            lines += ["", f"{beam}: {title.lower()}{own}", wide_cells(*heads)]
             for point in (row for row in rows if row.steering == steering):
                 frequency = point.frequency_hz / 1e9 if point.frequency_hz else point.frequency_ratio
-                lines.append(
-                    f"{frequency:12.6g}"
-                    + "".join(f"{figure_text(key, getattr(point, key)):>12}" for key in SWEPT_TITLES)
-                )
+                figures = (figure_text(key, getattr(point, key)) for key in SWEPT_TITLES)
+                lines.append(wide_cells(f"{frequency:.6g}", *figures))
     return "\n".join(lines)

@@ -4,8 +4,10 @@ import json
 from argparse import ArgumentParser, Namespace
 
 from workbench.cli.analysis import add_analysis_arguments, design_to_analyse, note_if_unsolved
+from workbench.cli.parameter_options import option_of
 from workbench.cli.progress import progress_bar
 from workbench.cli.status import DONE, SPEC_NOT_MET
+from workbench.cli.text_table import wide_cells
 from workbench.exchange.files import write_atomically
 from workbench.exchange.store.analysis_tables import band_rows, spread_rows
 from workbench.exchange.tables.csv_text import csv_text
@@ -30,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         default = Tolerances.model_fields[name].default
         own = "the design's, or " if name in YieldGoal.model_fields else ""
         parser.add_argument(
-            f"--{name.replace('_', '-')}",
+            option_of(name),
             metavar="N",
             type=int if name in ("trials", "seed") else float,
             help=text if default is None else f"{text} (default: {own}{default})",
@@ -73,15 +75,7 @@ def _text(result: ToleranceResult) -> str:
         check = spread.nominal
         if check.beam != beam:
             beam = check.beam
-            lines += [
-                "",
-                f"{beam:20}"
-                + "".join(f"{title:>12}" for title in ("wanted", "designed", "5%", "median", "95%", "pass")),
-            ]
-        cells = [
-            check.wanted_text,
-            check.obtained_text,
-            *(spread.percentile_text(each) for each in (5, 50, 95)),
-        ]
-        lines.append(f"  {check.title:18}" + "".join(f"{cell:>12}" for cell in cells) + f"{spread.passed.mean():12.1%}")
+            lines += ["", f"{beam:20}" + wide_cells("wanted", "designed", "5%", "median", "95%", "pass")]
+        cells = check.wanted_text, check.obtained_text, *(spread.percentile_text(each) for each in (5, 50, 95))
+        lines.append(f"  {check.title:18}" + wide_cells(*cells, f"{spread.passed.mean():.1%}"))
     return "\n".join([*lines, "", result.summary])

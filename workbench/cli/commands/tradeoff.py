@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from workbench.cli import batches
 from workbench.cli.commands.optimize import add_optimizer_arguments, chosen_optimizer
 from workbench.cli.text_table import number_text, text_table
+from workbench.exchange.files import check_outputs
 from workbench.exchange.store.design_file import load, save
 from workbench.exchange.store.experiment_files import write_results
 from workbench.synthesis.experiments.study_plan import budget_of
@@ -46,7 +47,7 @@ def run(options: Namespace) -> int:
     )
     trials = plan.trials
     paths = batches.design_paths(options.designs, [f"{plan.quantity}-{value:.10g}" for value in plan.values])
-    batches.check_outputs(options.design, options.output, *paths)
+    check_outputs(options.design, options.output, *paths)
     batch = batches.run_batch(trials, options)
     result = TradeoffResult(plan, batch.endings).share_solutions(lambda: not batch.is_complete)
     print(_points_text(result))

@@ -9,7 +9,7 @@ from workbench.exchange.files import FilePath
 from workbench.exchange.tables.import_options import ImportOptions
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Readings
-from workbench.model.errors import InputError
+from workbench.model.errors import naming_file
 from workbench.pattern.calibration.fitting import fit_readings
 from workbench.pattern.calibration.result import CalibrationFit
 
@@ -32,9 +32,7 @@ def fit_calibration(
     # Each table may have been taken at a level of its own.
     rows = (row._replace(run=row.run * len(tables) + at) for at, table in enumerate(tables) for row in table.rows)
     notes = dict.fromkeys(note for table in tables for note in table.notes)
-    try:
+    with naming_file(", ".join(map(str, paths))):
         return fit_readings(
             plan, Readings(tuple(rows), any(each.are_simulated for each in tables), tuple(notes)), checkpoint
         )
-    except InputError as error:
-        raise error.in_file(", ".join(map(str, paths))) from None

@@ -17,7 +17,7 @@ from workbench.exchange.tables.units import lengths_wl
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Probe, Reading, Readings
 from workbench.model.codebook import Aim
-from workbench.model.errors import InputError, naming_file
+from workbench.model.errors import InputError, naming_field, naming_file
 from workbench.model.value import Floats
 
 _OWN_ROLES = {
@@ -161,9 +161,7 @@ def _probes(table: Table, plan: CalibrationPlan, options: ImportOptions, distanc
     made: dict[tuple[float, float, float | None], Probe] = {}
     for row, key in zip(table.rows, keys := list(zip(*pair, distances_wl, strict=True)), strict=True):
         if key not in made:
-            try:
+            with naming_field(f"line {row.number}", ", "):
                 direction_deg = key[:2] if is_spherical else Aim.at("probe", *key[:2]).steer_deg
                 made[key] = Probe.parse({"direction_deg": direction_deg, "distance_wl": key[2]})
-            except InputError as error:
-                raise InputError(error.cause, f"line {row.number}, {error.field}") from None
     return [made[key] for key in keys]

@@ -19,7 +19,7 @@ from workbench.exchange.tables.source import Source
 from workbench.exchange.tables.table import Table, find_table
 from workbench.exchange.tables.units import ANGLE_UNITS, unit_named
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 from workbench.model.sky.direction_systems import COMPASS
 
 AzEl = Literal["boresight", "compass"]
@@ -156,11 +156,9 @@ def _names(table: Table) -> list[str]:
 
 
 def _aim(first_role: str, line: int, name: str, first_deg: float, second_deg: float) -> Aim:
-    try:
+    with naming_field(f"line {line}", ", "):
         if first_role == "compass":
             return Aim.parse({"name": name, "steer_deg": COMPASS.direction(first_deg, second_deg)})
         if first_role == "azimuth":
             return Aim.at(name, first_deg, second_deg)
         return Aim.parse({"name": name, "steer_deg": (first_deg, second_deg)})
-    except InputError as error:
-        raise InputError(error.cause, f"line {line}, {error.field}") from None

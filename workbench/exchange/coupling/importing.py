@@ -14,7 +14,7 @@ from workbench.model.design import Design
 from workbench.model.doubt import Subject
 from workbench.model.doubts import with_doubts
 from workbench.model.edits.coupling_edits import lost_data
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 
 
 def usual_take(paths: Sequence[Path], design: Design | None) -> str | None:
@@ -32,7 +32,7 @@ def import_coupling(paths: Sequence[Path], design: Design | None, take: str, opt
     """`take` is one of `COUPLING_TAKES`. Raises `InputError`."""
     if not paths:
         raise InputError("no files were given")
-    try:
+    with naming_file(paths[0] if len(paths) == 1 else paths[0].parent):
         if take == "ports":
             taken = import_port_patterns(paths, design, options)
         elif design is None:
@@ -43,8 +43,6 @@ def import_coupling(paths: Sequence[Path], design: Design | None, take: str, opt
             taken = import_calibration(paths, design, options)
         else:
             taken = import_states(paths, design, "amplitude" if take == "attenuator-states" else "phase", options)
-    except InputError as error:
-        raise error.in_file(paths[0] if len(paths) == 1 else paths[0].parent) from None
     taken = taken._replace(design=with_doubts(taken.design, cast(Subject, take), taken.doubts))
     if design is None:
         return taken

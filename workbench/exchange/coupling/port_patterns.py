@@ -24,7 +24,7 @@ from workbench.model.design import Design
 from workbench.model.design_keys import LIGHT_SPEED_M_PER_S
 from workbench.model.edits.coupling_edits import with_port_data
 from workbench.model.elements.port_data import MOST_PATTERN_FREQUENCIES, most_frequencies
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_file
 from workbench.model.spectrum import span_text
 from workbench.model.value import Floats, Integers
 from workbench.pattern.coupling import phase_centres
@@ -63,10 +63,8 @@ def import_port_patterns(paths: Sequence[Path], design: Design | None, options: 
         summary += f"at {len(patterns.frequencies_hz)} frequencies, {span_text(patterns.frequencies_hz)}, "
     summary += f"with phases that refer to {_REFERENCES[reading.origin]}."
     if files.networks:
-        try:
+        with naming_file(files.networks[0]):
             design, _, more_summary, more_notes, _ = import_s_parameters(files.networks, design, options)
-        except InputError as error:
-            raise error.in_file(files.networks[0]) from None
         summary, notes = f"{summary} {more_summary}", [*notes, *more_notes]
     if design.coupling and design.coupling.scattering and not np.isnan(reading.accepted[order]).any():
         scattering = checked_by_headers(
@@ -195,10 +193,8 @@ class _PortReader:
         return self._frame @ (origins_m[0] - origins_m[1]) / self._wavelength_m
 
     def _components(self, port: int, found: FarField) -> Floats:
-        try:
+        with naming_file(self.files.ports[port][0]):
             return port_fields.per_unit_wave(found, self._frame)
-        except InputError as error:
-            raise error.in_file(self.files.ports[port][0]) from None
 
     def _settle_origin(self, order: Integers, places_wl: Floats | None) -> Floats:
         """By the phase centres of a few ports. Gives where they lie in common, from their elements."""

@@ -12,7 +12,7 @@ from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.exchange.tables.sheet import Sheet
 from workbench.exchange.tables.table import Table, find_table
 from workbench.exchange.tables.units import ANGLE_UNITS
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 from workbench.model.generators.masks import JUMP_DEG
 from workbench.model.size_limits import MOST_CORNERS, MOST_MASK_ANGLES
 from workbench.model.sky.direction import direction_uv
@@ -105,10 +105,8 @@ def _outline(table: Table, columns: dict[str, Heading], roles: tuple[str, ...]) 
     else:
         corners = []
         for row, first, second in zip(table.rows, *_angles_deg(table, [columns[role] for role in roles]), strict=True):
-            try:
+            with naming_field(f"line {row.number}"):
                 u, v = direction_uv(SYSTEMS[name].direction(float(first), float(second)))
-            except InputError as error:
-                raise InputError(error.cause, f"line {row.number}") from None
             corners.append((round(u, 6) + 0.0, round(v, 6) + 0.0))
     # Outlines often end with their first corner again.
     return RegionTable([corner for at, corner in enumerate(corners) if corner != corners[(at + 1) % len(corners)]])

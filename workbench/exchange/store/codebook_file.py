@@ -20,7 +20,7 @@ from workbench.exchange.store.plan_file import is_plan, plan_from_text
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, BeamRecord, BookBeam, Codebook, check_aims
 from workbench.model.design import Design
 from workbench.model.design_keys import Provenance
-from workbench.model.errors import InputError, naming_file
+from workbench.model.errors import InputError, naming_field, naming_file
 from workbench.model.excitation import Excitation
 from workbench.model.hardware.feed import RESTING, ControlName, wrap_deg
 from workbench.model.size_limits import MOST_FILE_BYTES
@@ -125,17 +125,13 @@ def book_from_text(text: str) -> Codebook:
         raise InputError(newer if type(version) is int and version > VERSION else f"should be {VERSION}", "version")
     is_as_measured = data.pop("digest", None) == _digest(data)
     stored = _Book.parse(data)
-    try:
+    with naming_field("design", "."):
         design = design_from_text(json.dumps(stored.design))
-    except InputError as error:
-        raise InputError(error.cause, f"design.{error.field}".rstrip(".")) from None
     if len(design.beams) != 1 or design.excitation is not None:
         raise InputError("should have one beam and no excitation", "design")
     aims = [Aim(name=beam.name, steer_deg=beam.steer_deg) for beam in stored.beams]
-    try:
+    with naming_field("beams"):
         check_aims(aims)
-    except InputError as error:
-        raise InputError(error.cause, "beams") from None
     excitations = _excitations(design, stored)
     if is_as_measured and (stored.yield_builds or not design.tolerances):
         records = [BeamRecord.parse(beam.measured) for beam in stored.beams]

@@ -12,7 +12,7 @@ from workbench.exchange.store.design_file import design_from_text, design_to_tex
 from workbench.exchange.store.json_file import json_text, parse_json
 from workbench.model.calibration.channels import Channels
 from workbench.model.calibration.plan import CalibrationPlan
-from workbench.model.errors import InputError, naming_file
+from workbench.model.errors import InputError, naming_field, naming_file
 from workbench.model.size_limits import MOST_FILE_BYTES, MOST_PLAN_SETTINGS, MOST_PLAN_STATES
 from workbench.model.value import Integers, Number, Value
 
@@ -60,10 +60,8 @@ def plan_from_text(text: str) -> CalibrationPlan:
             f"should be {VERSION}; a later one needs a later Array Workbench, not {version!r:.20}", "version"
         )
     stored = _StoredPlan.parse(data)
-    try:
+    with naming_field("design", "."):
         channels = Channels(design := design_from_text(json.dumps(stored.design)))
-    except InputError as error:
-        raise InputError(error.cause, f"design.{error.field}".rstrip(".")) from None
     if len(stored.states) * len(design.layout) > MOST_PLAN_SETTINGS:
         raise InputError(f"times the elements are more than the limit of {MOST_PLAN_SETTINGS:,}", "states")
     states = np.array([_row(row, channels, f"states[{at}]") for at, row in enumerate(stored.states)])

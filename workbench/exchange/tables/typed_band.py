@@ -3,7 +3,7 @@
 import re
 
 from workbench.exchange.tables.units import parse_frequency_hz
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 
 _NUMBER = r"(\d[\d.,]*(?:e[-+]?\d+)?)\s*([kmgt]?hz)?"
 _RANGE = re.compile(rf"{_NUMBER}\s*(?:to|[-–—…;]|\.\.+|,?\s)\s*{_NUMBER}")
@@ -26,8 +26,6 @@ def parse_band_hz(text: str, frequency_hz: float | None, usual_unit: str = "GHz"
         raise InputError(
             f"should be two frequencies, such as 9 to 10 GHz, or a width such as 10%; not '{text:.40}'", "band_hz"
         )
-    try:
+    with naming_field("band_hz"):
         low, high = (parse_frequency_hz(ends[at] + (ends[at + 1] or ends[4] or ends[2] or usual_unit)) for at in (1, 3))
-    except InputError as error:
-        raise InputError(error.cause, "band_hz") from None
     return float(f"{low:.12g}"), float(f"{high:.12g}")

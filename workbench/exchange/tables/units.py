@@ -11,7 +11,7 @@ import numpy as np
 from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.exchange.tables.numerals import LARGEST, parse_quantity
 from workbench.model.design_keys import LIGHT_SPEED_M_PER_S
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 from workbench.model.value import Booleans, Floats
 
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "mil": 2.54e-5, "ft": 0.3048}
@@ -62,10 +62,8 @@ def parse_frequency_hz(text: str) -> float:
 
 
 def frequency_on(line: int, text: str) -> float:
-    try:
+    with naming_field(f"line {line}"):
         return parse_frequency_hz("".join(text.split()))
-    except InputError as error:
-        raise InputError(error.cause, f"line {line}") from None
 
 
 def frequency_in(text: str) -> float | None:

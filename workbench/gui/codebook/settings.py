@@ -13,7 +13,7 @@ from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button
 from workbench.gui.widgets.text import Label, counted, shortened
 from workbench.model.codebook import Aim
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 from workbench.pattern.codebook.chart import Chart
 from workbench.synthesis.codebook.directions import lattice_directions, stepped_directions
 from workbench.synthesis.codebook.plan import BookBudget, BookPlan
@@ -87,10 +87,8 @@ class BookSettings(Form):
         """Reads the fields now, and leaves what is slow to a worker. Both may raise `InputError`."""
         self.notes = []
         design, recipe, aims = self._workspace.document.design, self._workspace.searches.recipe, self._aims()
-        try:
+        with naming_field("budget"):
             budget = BookBudget.parse({self.entered("unit"): self.entered("budget")})
-        except InputError as error:
-            raise InputError(error.cause, "budget") from None
         fields = {"design": design, "method": recipe.method, "seed": recipe.seed, "budget": budget}
         fields["keep_shared"] = self._can_keep_shared and self.entered("keep_shared")
 

@@ -18,7 +18,7 @@ from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import beside, button, holder, scrolled, stacked, strip
 from workbench.gui.widgets.text import Label, counted, readout, shortened
 from workbench.model.design import Design
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 from workbench.synthesis.experiments.batch import Batch, Ending
 from workbench.synthesis.experiments.trial import Trial
 from workbench.synthesis.lanes.budget import Budget
@@ -85,10 +85,8 @@ class BatchDialog(QDialog):
         units.edited.connect(lambda: self.form.set_values(budget=_FIRST_BUDGETS[units.value()]))
 
     def run_fields(self) -> dict[str, Any]:
-        try:
+        with naming_field("budget"):
             budget = Budget.parse({self.form.entered("unit"): self.form.entered("budget")})
-        except InputError as error:
-            raise InputError(error.cause, "budget") from None
         return {"budget": budget, "runs": self.form.entered("runs"), "seed": self.form.entered("seed")}
 
     def start(self) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QWidget
 
 from workbench.gui.widgets.parts import filled, holder
 from workbench.gui.widgets.text import Label, sentence, tip_text
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 
 
 class Fold(QToolButton):
@@ -82,10 +82,8 @@ class Form(QWidget):
 
     def entered(self, key: str) -> Any:
         """A field's value. If it has none, the `InputError` names the field."""
-        try:
+        with naming_field(key):
             return self.fields[key].value()
-        except InputError as error:
-            raise InputError(error.cause, key) from None
 
     def attempt(self, key: str, action: Callable[[], object]) -> bool:
         """Do something on behalf of a field. If it raises `InputError`, show that under the field."""

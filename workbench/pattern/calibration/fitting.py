@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Probe, Reading, Readings
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 from workbench.model.sky.direction import ludwig_axes
 from workbench.model.value import Booleans, Complexes, Floats
 from workbench.pattern.calibration import wiring_check
@@ -83,10 +83,8 @@ def _fit_each_probe(
         if too_few:
             notes.append(f"The readings from {rows[0].probe} are left out: {too_few}.")
             continue
-        try:
+        with naming_field(str(rows[0].probe) if len(groups) > 1 else ""):
             fits.append(fit_probe(plan, rows, checkpoint))
-        except InputError as error:
-            raise InputError(error.cause, str(rows[0].probe) if len(groups) > 1 else "") from None
         if rows[0].phase_deg is not None and not fits[-1].model.seen.has_phases:
             notes.append(f"The phases from {rows[0].probe} do not fit the plan, so only the powers were used.")
     return fits

@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator
 
 from workbench.model.design import Design
-from workbench.model.errors import InputError
+from workbench.model.errors import InputError, naming_field
 from workbench.model.value import Name, Value, Whole
 from workbench.synthesis.experiments.trial import Trial
 from workbench.synthesis.lanes.budget import Budget
@@ -85,10 +85,8 @@ def labelled(optimizers: Contenders) -> dict[str, Method]:
 
 def _made(label: str, parameters: dict[str, Any]) -> Method:
     method = make_optimizer(str(parameters.pop("optimizer", label)))
-    try:
+    with naming_field(label, "."):
         return method.replace(**({"islands": 1} if isinstance(method, Optimizer) else {}) | parameters)
-    except InputError as error:
-        raise InputError(error.cause, f"{label}.{error.field}") from None
 
 
 def budget_of(
