@@ -14,7 +14,7 @@ def draw_taper(dice, xy):
     """Kaiser's window: along each axis, or round."""
     reach, strength = xy / (np.abs(xy).max(axis=0) + 0.25), dice.number(1, 4.5)
     distance = np.linalg.norm(reach, axis=1, keepdims=True)
-    taper = i0(strength * np.sqrt(1 - (distance if distance.max() < 1.05 else reach) ** 2)).prod(axis=1)
+    taper = i0(strength * np.sqrt(1 - (distance.clip(0, 1) if distance.max() < 1.05 else reach) ** 2)).prod(axis=1)
     return taper / taper.max()
 
 

@@ -17,7 +17,8 @@ from workbench.synthesis.solvers.rounding import fix, rescaled, round_gradually
 from workbench.synthesis.solvers.variables import Variables
 from workbench.synthesis.solvers.work import Work, Working
 
-# (stiffness, evaluations) of each round. It ends early once a round holds the limits and wins less than this.
+_Rounds = tuple[tuple[int, int], ...]  # (stiffness, evaluations) of each
+# A descent ends early once a round holds the limits and wins less than this.
 _ROUNDS, _LEAST_GAIN_DB = ((20, 30), (40, 30), (60, 35), (60, 45), (60, 60), (100, 60), (100, 80), (100, 100)), 0.05
 _ROUNDS_WITHOUT_MULTIPLIERS, _ROUNDS_FROM_TAPER = ((5, 25),), ((1, 25), (3, 30), (10, 35))
 _STAGES, _STAGE_EVALUATIONS, _MOST_TRIES = 13, 14, 3
@@ -72,19 +73,20 @@ def refine(state: LaneState, source: GoodState, start: Excitation | None, optimu
     guard = ((optimum and optimum.rounding_guard) or _FIRST_GUARD) if state.has_codes else _CONTINUOUS_GUARD
     relaxation = yield from state.solvers.relaxation(source.plan)
     relaxation.load(source.values, 0, sigmas=guards.sigmas)
+    has_multipliers = bool(optimum and optimum.active)
     if optimum and optimum.active:
         beams = zip(optimum.design.beams, state.lane.design.beams, strict=True)
         relaxation.adopt(optimum.active, np.array([now.aim - before.aim for before, now in beams]))
         relaxation.look()
         yield Work(relaxation.sampled.refocus_seconds, 1)
-        rounds = _ROUNDS
+        rounds: _Rounds = _ROUNDS
     else:
         yield from relaxation.refocus()
         rounds = (_ROUNDS_WITHOUT_MULTIPLIERS if start or optimum else _ROUNDS_FROM_TAPER) + _ROUNDS
     # A gain hardly changes near its optimum, so from a neighbour's it is enough to hold the limits again.
-    least_gain_db = math.inf if rounds is _ROUNDS and relaxation.table.gain_weight else _LEAST_GAIN_DB
+    least_gain_db = math.inf if has_multipliers and relaxation.table.gain_weight else _LEAST_GAIN_DB
     kept = relaxation.columns.values(start) if start else None
-    may_stand = is_rounded and rounds is _ROUNDS and relaxation.estimate.violation < guard
+    may_stand = is_rounded and has_multipliers and relaxation.estimate.violation < guard
     for tries_left in reversed(range(_MOST_TRIES)):
         yield from _descend(relaxation, source, rounds, guard, least_gain_db)
         if source.is_cramped and not (start or optimum) and state.planner.has_choices:
@@ -119,9 +121,7 @@ def _has_fine_codes(state: LaneState) -> bool:
     return not state.has_continuous and all(len(states) >= _LEAST_STATES for states in stages if states.control)
 
 
-def _descend(
-    relaxation: Relaxation, source: GoodState, rounds: tuple[tuple[int, int], ...], guard: float, least_gain_db: float
-) -> Working:
+def _descend(relaxation: Relaxation, source: GoodState, rounds: _Rounds, guard: float, least_gain_db: float) -> Working:
     relaxation.multipliers.set_guard(guard)
     before_db = least_excess = math.inf
     for stiffness, evaluations in rounds:
