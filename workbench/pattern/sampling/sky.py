@@ -18,7 +18,7 @@ from workbench.model.value import Booleans, Floats, Integers
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.sampling.crests import Crests, climbed, find_crests
 
-Level = Callable[..., Floats]  # dB at (u, v); for a `Sphere`, at (x, y, z)
+Level = Callable[..., Floats]  # dB at (u, v); for a `SphereSky`, at (x, y, z)
 WHOLE_SKY = Region(off_axis_deg=(0.0, 180.0))
 # Samples across the narrowest lobe that the aperture can make. The widest apertures get fewer, to save memory.
 _PER_LOBE, _LEAST_PER_LOBE, _MOST_STEPS, _LEAST_STEPS = 10, 3, 600, 32
@@ -56,9 +56,36 @@ class Extremes(NamedTuple):
     def worst_towards(self) -> Floats:
         return self.towards[:, self.excess_db.argmax()]
 
+    def near_worst(self, within_db: float) -> "Extremes":
+        kept = self.excess_db >= self.worst_db - within_db
+        return Extremes(self.places[:, kept], self.excess_db[kept])
 
-class Sky:
-    """One beam over the whole visible sky. Levels are in dB below its peak."""
+
+class BeamLevels:
+    """One beam's levels, in dB below its peak, however the directions are sampled."""
+
+    _peak: Extremes
+
+    @property
+    def peak_power(self) -> float:
+        return 10 ** (self._peak.worst_db / 10)
+
+    def above(self, region: Region, limit: Level | None = None, within_db: float = 3.0) -> Extremes:
+        """Where the level rises furthest over a limit (by default 0 dB): every such place within dB of the worst."""
+        found = self._extremes(region, 1, limit, within_db)
+        return found._replace(excess_db=found.excess_db - self._peak.worst_db)
+
+    def below(self, region: Region, limit: Level | None = None, within_db: float = 3.0) -> Extremes:
+        """Where the level sinks furthest under a limit."""
+        found = self._extremes(region, -1, limit, within_db)
+        return found._replace(excess_db=found.excess_db + self._peak.worst_db)
+
+    def _extremes(self, region: Region, sign: int, limit: Level | None, within_db: float) -> Extremes:
+        raise NotImplementedError
+
+
+class Sky(BeamLevels):
+    """Over the front half, in (u, v)."""
 
     def __init__(self, aperture: Aperture, aim: Aim) -> None:
         self.aperture, self.aim = aperture, aim
@@ -72,12 +99,8 @@ class Sky:
         self.lattice_power = aperture.lattice_power(self.axis_u, self.axis_v)
 
     @cached_property
-    def _peak(self) -> Extremes:
+    def _peak(self) -> Extremes:  # type: ignore[override]
         return self._extremes(WHOLE_SKY, 1, None, within_db=1.0)
-
-    @property
-    def peak_power(self) -> float:
-        return 10 ** (self._peak.worst_db / 10)
 
     @cached_property
     def peak_uv(self) -> Aim:
@@ -100,21 +123,11 @@ class Sky:
 
     @property
     def wanted(self) -> "Sky":
-        """What counts as gain. A wanted polarization is measured on a `Sphere`."""
+        """What counts as gain. A wanted polarization is measured on a `SphereSky`."""
         return self
 
     def mask_level(self, mask: Mask, key: str) -> Level:
         return partial(mask.level_db, key, aim=self.aim)
-
-    def above(self, region: Region, limit: Level | None = None, within_db: float = 3.0) -> Extremes:
-        """Where the level rises furthest over a limit (by default 0 dB): every such place within dB of the worst."""
-        found = self._extremes(region, 1, limit, within_db)
-        return Extremes(found.uv, found.excess_db - self._peak.worst_db)
-
-    def below(self, region: Region, limit: Level | None = None, within_db: float = 3.0) -> Extremes:
-        """Where the level sinks furthest under a limit."""
-        found = self._extremes(region, -1, limit, within_db)
-        return Extremes(found.uv, found.excess_db + self._peak.worst_db)
 
     def _extremes(self, region: Region, sign: int, limit: Level | None, within_db: float) -> Extremes:
         def excess(uv: Floats) -> Floats:
@@ -135,16 +148,13 @@ class Sky:
             uv, excess_db = np.hstack([uv, tops]), np.concatenate([excess_db, excess(tops)])
             ridges = crests.ridges(holds, highest_db := excess_db.max(initial=-np.inf))
             if (ridges_db := excess(ridges)).max(initial=-np.inf) > highest_db:
-                uv, excess_db = (
-                    np.column_stack([uv, ridges[:, ridges_db.argmax()]]),
-                    np.append(excess_db, ridges_db.max()),
-                )
+                uv = np.column_stack([uv, ridges[:, ridges_db.argmax()]])
+                excess_db = np.append(excess_db, ridges_db.max())
             for share, under_db, most in _CLIMBS:
                 top = np.argsort(-excess_db)[:most]
                 top = top[excess_db[top] >= excess_db.max(initial=-np.inf) - under_db]
                 uv[:, top], excess_db[top] = climbed(uv[:, top], share * self._step, excess, holds)
-        kept = excess_db >= excess_db.max(initial=-np.inf) - within_db
-        return Extremes(uv[:, kept], excess_db[kept])
+        return Extremes(uv, excess_db).near_worst(within_db)
 
     @cached_property
     def _horizon_db(self) -> float:
@@ -166,16 +176,11 @@ class Sky:
         return edges
 
     def _on_edges(self, region: Region, excess: Callable[[Floats], Floats], has_kinks: bool) -> tuple[Floats, Floats]:
-        edges = self.edge_curves(region, has_kinks)
-        uv = np.hstack([np.empty((2, 0)), *edges])
-        level, is_end = excess(uv), np.zeros(uv.shape[1], bool)
-        is_end[np.cumsum([edge.shape[1] for edge in edges], dtype=int) - 1] = True
-        is_start = np.roll(is_end, 1)
-        before, after = np.where(is_start, -np.inf, np.roll(level, 1)), np.where(is_end, -np.inf, np.roll(level, -1))
-        at = np.flatnonzero((level > before) & (level >= after))
-        shift, is_inner = _END_SHIFT * (1.0 * is_start[at] - is_end[at]), ~(is_start | is_end)[at]
+        uv, is_last = joined(self.edge_curves(region, has_kinks), 2)
+        before, at, after = crests_along(level := excess(uv), is_last)
+        shift, is_inner = _END_SHIFT * (1.0 * (before == at) - (after == at)), after - before == 2
         inner = at[is_inner]
-        rise, bend = after[inner] - before[inner], 2 * level[inner] - before[inner] - after[inner]
+        rise, bend = level[inner + 1] - level[inner - 1], 2 * level[inner] - level[inner - 1] - level[inner + 1]
         shift[is_inner] = rise / (2 * bend + 1e-30)
         between = uv[:, at] + np.abs(shift) * (uv[:, at + np.sign(shift).astype(int)] - uv[:, at])
         between[:, is_inner] += _bulge(uv, inner) * (np.abs(shift) * (1 - np.abs(shift)))[is_inner]
@@ -194,6 +199,22 @@ class Sky:
         if limit:
             level = level - limit(*np.meshgrid(self.axis_u, self.axis_v))
         return find_crests(np.where(self.visible, sign * level, -np.inf), self._step)
+
+
+def joined(curves: list[Floats], axes: int) -> tuple[Floats, Booleans]:
+    """The points of all, as [axis, point], and which of them end a curve."""
+    points = np.hstack([np.empty((axes, 0)), *curves])
+    is_last = np.zeros(points.shape[1], bool)
+    is_last[np.cumsum([curve.shape[1] for curve in curves if curve.size], dtype=int) - 1] = True
+    return points, is_last
+
+
+def crests_along(level: Floats, is_last: Booleans) -> tuple[Integers, Integers, Integers]:
+    """The samples (before, at, after) each crest of joined curves. At a curve's end a sample is its own neighbour."""
+    number = np.arange(len(level))
+    before, after = number - ~np.roll(is_last, 1), number + ~is_last
+    at = np.flatnonzero(((level > level[before]) | (before == number)) & (level >= level[after]))
+    return before[at], at, after[at]
 
 
 def _bulge(uv: Floats, at: Integers) -> Floats:

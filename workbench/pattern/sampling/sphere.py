@@ -18,7 +18,7 @@ from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Aperture, decibels
 from workbench.pattern.field.ports import CO_POLAR, CROSS_POLAR
 from workbench.pattern.sampling.crests import climbed
-from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Level, Sky
+from workbench.pattern.sampling.sky import WHOLE_SKY, BeamLevels, Extremes, Level, Sky, crests_along, joined
 
 # Samples across the narrowest lobe that the aperture can make. The widest apertures get fewer, to save time.
 _PER_LOBE, _LEAST_PER_LOBE, _LEAST_ROWS, _MOST_ROWS = 6, 3, 60, 280
@@ -28,8 +28,8 @@ _BORDER_PER_LOBE = 20
 _CLIMBS = (0.7, 7.0, 4000), (0.35, 1.0, 600), (0.15, 0.2, 100), (0.05, 0.05, 30), (0.015, 0.02, 10)
 
 
-class SphereSky:
-    """One beam over the whole sphere, or its front half. Levels are in dB below the peak of the total power."""
+class SphereSky(BeamLevels):
+    """Over the whole sphere, or its front half. The peak is that of the total power."""
 
     def __init__(self, aperture: Aperture, aim: Floats, is_whole: bool) -> None:
         self.aperture, self.aim, self.is_whole = aperture, aim, is_whole
@@ -58,10 +58,6 @@ class SphereSky:
         return self.part(CROSS_POLAR)
 
     @property
-    def peak_power(self) -> float:
-        return 10 ** (self._peak.worst_db / 10)
-
-    @property
     def peak_towards(self) -> Floats:
         """Of equally strong lobes, the one nearest to the aim."""
         places, level_db = self._peak
@@ -69,16 +65,6 @@ class SphereSky:
 
     def mask_level(self, mask: Mask, key: str) -> Level:
         return lambda *towards: mask.level_at(key, np.array(towards), self.aim)
-
-    def above(self, region: Region, limit: Level | None = None, within_db: float = 3.0) -> Extremes:
-        """Where the level rises furthest over a limit (by default 0 dB): every such place within dB of the worst."""
-        found = self._extremes(region, 1, limit, within_db)
-        return found._replace(excess_db=found.excess_db - self._peak.worst_db)
-
-    def below(self, region: Region, limit: Level | None = None, within_db: float = 3.0) -> Extremes:
-        """Where the level sinks furthest under a limit."""
-        found = self._extremes(region, -1, limit, within_db)
-        return found._replace(excess_db=found.excess_db + self._peak.worst_db)
 
     def _extremes(self, region: Region, sign: int, limit: Level | None, within_db: float) -> Extremes:
         def excess(towards: Floats, power: Floats | None = None) -> Floats:
@@ -99,8 +85,7 @@ class SphereSky:
                 top = np.argsort(-excess_db)[:most]
                 top = top[excess_db[top] >= excess_db.max() - under_db - (within_db if share > 0.3 else 0)]
                 places[:, top], excess_db[top] = climbed_on_sphere(places[:, top], share * self._step, excess, holds)
-        kept = excess_db >= excess_db.max(initial=-np.inf) - within_db
-        return Extremes(places[:, kept], excess_db[kept])
+        return Extremes(places, excess_db).near_worst(within_db)
 
 
 def sky_of(aperture: Aperture, beam: Beam) -> Sky | SphereSky:
@@ -118,17 +103,14 @@ def _tops_of_grid(level: Floats) -> Booleans:
 
 def _tops_along(curves: list[Floats], excess: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
     """The crests of each curve, placed among finer steps to their neighbours."""
-    points = np.hstack([np.empty((3, 0)), *curves])
+    points, is_last = joined(curves, 3)
     if not points.size:
         return points, points[0]
-    ends = np.cumsum([curve.shape[1] for curve in curves]) - 1
-    level, number = excess(points), np.arange(points.shape[1])
-    before, after = number - ~np.isin(number - 1, [-1, *ends]), number + ~np.isin(number, ends)
-    at = np.flatnonzero(((level > level[before]) | (before == number)) & (level >= level[after]))
+    before, at, after = crests_along(excess(points), is_last)
     centre, share, every = np.zeros(len(at)), np.linspace(-1, 1, 7)[:, None], np.arange(len(at))
     for reach in 0.6, 0.15:  # in steps along the curve
         shift = np.clip(centre + reach * share, -1, 1)
-        side = np.where(shift < 0, before[at], after[at])
+        side = np.where(shift < 0, before, after)
         near = points[:, None, at] * (1 - np.abs(shift)) + points[:, side] * np.abs(shift)
         near /= np.linalg.norm(near, axis=0)
         best = (near_db := excess(near)).argmax(axis=0)

@@ -13,7 +13,7 @@ from workbench.model.sky.region import Aim, Region
 from workbench.model.value import Booleans, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture
 from workbench.pattern.field.gridding import TAPS, positions, tap_polynomials
-from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Level, Sky
+from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Level, Sky, joined
 from workbench.synthesis.kernels import crests
 from workbench.synthesis.kernels.lattice import new_cells, new_lattice
 
@@ -73,10 +73,7 @@ class SkyLattice:
 
     def sought(self, sky: Sky, region: Region, sign: int, limit: Level | None) -> _SkyRegion:
         if (key := (id(region), sign, limit)) not in self._sought:
-            curves = sky.edge_curves(region, has_kinks=limit is not None)
-            uv = np.hstack([np.empty((2, 0)), *curves])
-            is_last = np.zeros(uv.shape[1], bool)
-            is_last[np.cumsum([curve.shape[1] for curve in curves], dtype=int) - 1] = True
+            uv, is_last = joined(sky.edge_curves(region, has_kinks=limit is not None), 2)
             edges = np.vstack([positions(self.sines, *uv), self._scale(uv[0], uv[1], limit) * self._cosines(*uv)])
             scale, is_near = None, self.is_visible
             if (limit or sign < 0) and uv.size and not region.is_arc:
@@ -132,6 +129,4 @@ class QuickSky(Sky):
             if region is not WHOLE_SKY:
                 kept = kept[region.contains(tops[0, kept], tops[1, kept], self.aim)]
             uv, excess_db = np.hstack([uv, tops[:, kept]]), np.concatenate([excess_db, tops_db[kept]])
-        kept = excess_db >= excess_db.max(initial=-np.inf) - within_db
-        uv = uv[:, kept]
-        return Extremes(uv / np.maximum(np.hypot(*uv), 1), excess_db[kept])
+        return Extremes(uv / np.maximum(np.hypot(*uv), 1), excess_db).near_worst(within_db)

@@ -15,7 +15,7 @@ from workbench.model.sky.polarization import polarization_axes
 from workbench.model.sky.region import Region
 from workbench.model.value import Booleans, Complexes, Floats
 from workbench.pattern.field.antenna import Antenna, Aperture, decibels
-from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Level
+from workbench.pattern.sampling.sky import WHOLE_SKY, Extremes, Level, crests_along, joined
 from workbench.pattern.sampling.sphere import SphereSky
 
 # The field is summed at nodes, and interpolated to a grid that is finer by a factor. Large arrays get fewer points.
@@ -82,16 +82,13 @@ class SphereLattice:
         if (key := (id(region), limit)) not in self._sought:
             per_rad = _BORDER_PER_LOBE * max(self._lobes_per_rad, 4)
             curves = list(region.border(self.aim, per_rad, self.antenna.is_whole_sky, with_inner=limit is not None))
-            border = np.hstack([np.empty((3, 0)), *curves])
-            is_last = np.isin(np.arange(border.shape[1]), np.cumsum([curve.shape[1] for curve in curves]) - 1)
+            border, is_last = joined(curves, 3)
             is_near = self.holds(region, self._points) & (not region.is_arc)
             for axis in 0, 1:  # A crest just inside may have its highest point just outside.
                 is_near = is_near | np.roll(is_near, 1, axis) | np.roll(is_near, -1, axis)
             border_db, grid_db = (limit(*border), limit(*self._points)) if limit else (0.0, 0.0)
-            self._sought[key] = (
-                region,
-                _SphereRegion(border, is_last, self._planned(border), border_db, is_near, grid_db),
-            )
+            sought = _SphereRegion(border, is_last, self._planned(border), border_db, is_near, grid_db)
+            self._sought[key] = region, sought
         return self._sought[key][1]
 
 
@@ -112,8 +109,7 @@ class QuickSphere(SphereSky):
             is_inside = grid.holds(region, tops)
             places = np.hstack([places, tops[:, is_inside]])
             excess_db = np.append(excess_db, sign * decibels(top[is_inside] ** 2))
-        kept = excess_db >= excess_db.max(initial=-np.inf) - within_db
-        return Extremes(places[:, kept], excess_db[kept])
+        return Extremes(places, excess_db).near_worst(within_db)
 
 
 def _interpolator(places: Floats, period: int) -> Complexes:
@@ -126,10 +122,7 @@ def _interpolator(places: Floats, period: int) -> Complexes:
 
 def _tops_along(sought: _SphereRegion, level: Floats) -> tuple[Floats, Floats]:
     """The crests of each curve, by a parabola."""
-    number = np.arange(len(level))
-    before, after = number - ~np.roll(sought.is_last, 1), number + ~sought.is_last
-    at = np.flatnonzero(((level > level[before]) | (before == number)) & (level >= level[after]))
-    before, after = before[at], after[at]
+    before, at, after = crests_along(level, sought.is_last)
     rise, bend = level[after] - level[before], 2 * level[at] - level[before] - level[after]
     shift = np.where(after - before == 2, rise / (2 * bend + 1e-30), 0)
     first, middle, last = (sought.border[:, each] for each in (before, at, after))
