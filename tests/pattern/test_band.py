@@ -8,7 +8,7 @@ from tests.codebooks import steered_book
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench import evaluate, scan_range
 from workbench.model.codebook import Aim
-from workbench.pattern.views.round_band_map import RoundBandMap
+from workbench.pattern.views.band_map import round_band_map
 
 OWN = PER_ELEMENT | {"shared": False}
 SHIFTERS = {"phase": OWN, "steering": "phase_shifters"}
@@ -144,7 +144,7 @@ def test_a_book_holds_the_squint_of_each_beam():
 
 
 def test_the_map_of_a_whole_sky_goes_all_the_way_round():
-    found = RoundBandMap.of(design := line(8, fields=BAND | {"sky": "whole"}), 0, 0.0, (0.9, 1.1))
+    found = round_band_map(design := line(8, fields=BAND | {"sky": "whole"}), 0, 0.0, (0.9, 1.1))
     plain = plain_db(design, found.ratios, found.angle_deg) - 20 * np.log10(8)
     assert found.angle_deg[[0, -1]].tolist() == [-180, 180] and found.aim_deg == pytest.approx(30)
     assert found.level_db[plain > -40] == pytest.approx(plain[plain > -40], abs=0.02)

@@ -5,9 +5,8 @@ from workbench.exchange.report.plots import colour_bar, draw_limits, finish_cut,
 from workbench.exchange.report.sphere_plots import finish_round_cut
 from workbench.model.frequencies import band_text, frequency_text, frequency_unit
 from workbench.pattern.measure.evaluation import Evaluation
-from workbench.pattern.views.band_map import BandMap
+from workbench.pattern.views.band_map import front_band_map, round_band_map
 from workbench.pattern.views.circle_cut import CircleCut, home_ways
-from workbench.pattern.views.round_band_map import RoundBandMap
 
 _HEIGHT, _LEFT, _BAR = 135.0, 34.0, 44.0
 _EDGE_COLOURS = "#e69f00", GOOD
@@ -39,9 +38,9 @@ def _add_plots(pages: Pages, evaluation: Evaluation, number: int) -> None:
     design, beam = evaluation.design, evaluation.design.beams[number]
     assert design.band_hz
     band = design.band_ratios
-    all_round = design.sky == "whole" and RoundBandMap.of(design, number, home_ways(design, number)[0], band)
-    found = all_round or BandMap.of(design, number, "own", band)
-    cut = found.cut if isinstance(found, RoundBandMap) else found.edges[0]
+    all_round = design.sky == "whole" and round_band_map(design, number, home_ways(design, number)[0], band)
+    found = all_round or front_band_map(design, number, "own", band)
+    cut = found.cut
     least_db, width = floor_db(beam, evaluation.beams[beam.name]), pages.width - _LEFT - _BAR
     pages.heading(f"{beam.name}, {cut.title}", 2 * _HEIGHT + 95, 9.5)
     pages.top += 14

@@ -31,8 +31,8 @@ from workbench.pattern.analyses.frequency_sweep import (
     usual_band,
 )
 from workbench.pattern.measure.checks import figure_text
-from workbench.pattern.views.band_map import BandMap
-from workbench.pattern.views.round_band_map import RoundBandMap
+from workbench.pattern.views.band_map import BandMap, front_band_map, round_band_map
+from workbench.pattern.views.beam_cut import BeamCut
 
 _MAP = "map"
 _INSTEAD = {"phase": "with shifters in place of its delays", "time_delay": "with delays in place of its shifters"}
@@ -43,13 +43,13 @@ class BandScene:
     design: Design
     beam: int
     source: object  # all else that it depends on
-    found: BandMap | RoundBandMap | FigureSweep
+    found: BandMap | FigureSweep
 
     def rows(self) -> Iterator[Row]:
         found, frequency_hz = self.found, self.design.frequency_hz
         for at, ratio in enumerate(found.ratios.tolist()):
             place: Row = {"frequency_ratio": ratio, "frequency_hz": frequency_hz and frequency_hz * ratio}
-            if isinstance(found, BandMap | RoundBandMap):
+            if isinstance(found, BandMap):
                 for angle_deg, level_db in zip(found.angle_deg.tolist(), found.level_db[at].tolist(), strict=True):
                     yield place | {"angle_deg": round(angle_deg, 4), "level_db": round(level_db, 2)}
             else:
@@ -58,9 +58,9 @@ class BandScene:
                     yield place | {"steering": steering, found.key: value}
 
 
-def _map_of(design: Design, view: View, band: tuple[float, float]) -> BandMap | RoundBandMap:
-    all_round = design.sky == "whole" and RoundBandMap.of(design, view.beam, way_in_force(design, view), band)
-    return all_round or BandMap.of(design, view.beam, view.plane, band)
+def _map_of(design: Design, view: View, band: tuple[float, float]) -> BandMap:
+    all_round = design.sky == "whole" and round_band_map(design, view.beam, way_in_force(design, view), band)
+    return all_round or front_band_map(design, view.beam, view.plane, band)
 
 
 class BandPlot(ComputedPlot[BandScene]):
@@ -112,14 +112,14 @@ class BandPlot(ComputedPlot[BandScene]):
         return lambda: BandScene(design, view.beam, source, sweep_figure(design, view.beam, key, band, self.checkpoint))
 
     def draw(self, scene: BandScene) -> None:
-        if isinstance(scene.found, BandMap | RoundBandMap):
+        if isinstance(scene.found, BandMap):
             self._draw_map(scene, scene.found)
         else:
             self.map.hide()
             self._draw_curves(scene, scene.found)
 
     def summary(self) -> str:
-        if self.scene and isinstance(self.scene.found, BandMap | RoundBandMap):
+        if self.scene and isinstance(self.scene.found, BandMap):
             return "A lobe that leans squints. Dotted: the aim, and the ends of masks. Click to choose the frequency."
         return "Dotted: the specification. Click to choose the frequency."
 
@@ -127,20 +127,19 @@ class BandPlot(ComputedPlot[BandScene]):
         if self.scene is None:
             return
         found, (per_ratio, unit) = self.scene.found, frequency_scale(self.scene.design)
-        at = int(np.abs(found.ratios * per_ratio - (y if isinstance(found, BandMap | RoundBandMap) else x)).argmin())
-        if isinstance(found, BandMap | RoundBandMap):
+        at = int(np.abs(found.ratios * per_ratio - (y if isinstance(found, BandMap) else x)).argmin())
+        if isinstance(found, BandMap):
             text = f"{x:z.1f}°    {np.interp(x, found.angle_deg, found.level_db[at]):z.1f} dB"
         else:
             own = found.values[own_steering(self.scene.design)][at]
             text = figure_text(found.key, None if np.isnan(own) else float(own))
         self.readout.setText(f"{found.ratios[at] * per_ratio:.5g} {unit}    {text}")
 
-    def _draw_map(self, scene: BandScene, found: BandMap | RoundBandMap) -> None:
+    def _draw_map(self, scene: BandScene, found: BandMap) -> None:
         canvas, range_db, (per_ratio, unit) = self.canvas, self.workspace.view.range_db, frequency_scale(scene.design)
         ends, beam = (found.ratios[[0, -1]] * per_ratio).tolist(), scene.design.beams[scene.beam]
-        cut = found.cut if isinstance(found, RoundBandMap) else found.edges[0]
-        aim_deg = found.aim_deg if isinstance(found, RoundBandMap) else found.edges[0].angle_nearest(beam.steer_uv)
-        nulls_deg = {} if isinstance(found, RoundBandMap) else found.edges[0].nulls_on_cut()
+        cut, aim_deg = found.cut, found.aim_deg
+        nulls_deg = cut.nulls_on_cut() if isinstance(cut, BeamCut) else {}
         half = (ends[1] - ends[0]) / (len(found.ratios) - 1) / 2
         first_deg, last_deg = found.angle_deg[[0, -1]].tolist()
         self.map.show(found.level_db, (first_deg, last_deg, ends[0] - half, ends[1] + half), level_ticks(range_db))
@@ -158,7 +157,7 @@ class BandPlot(ComputedPlot[BandScene]):
             canvas.sketch.text(float(np.mean(angles_deg[:2])), ends[1], title, self.workspace.theme.text, (0, -1))
         shown = self.workspace.frequency_ratio * per_ratio
         canvas.sketch.line([first_deg, last_deg], [shown] * 2, faded(MAP_INK, 0.8), 1, DASHED)
-        if isinstance(found, BandMap) and found.edges[0].lobes is None:
+        if isinstance(cut, BeamCut) and cut.lobes is None:
             canvas.sketch.veil("Nothing is radiated in this cut.")
 
     def _draw_curves(self, scene: BandScene, found: FigureSweep) -> None:
@@ -185,7 +184,7 @@ class BandPlot(ComputedPlot[BandScene]):
 
     def _take_click(self, x: float, y: float) -> None:
         if self.scene:
-            frequency = y if isinstance(self.scene.found, BandMap | RoundBandMap) else x
+            frequency = y if isinstance(self.scene.found, BandMap) else x
             self.workspace.look(frequency_ratio=frequency / frequency_scale(self.scene.design)[0])
 
 

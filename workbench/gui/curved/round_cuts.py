@@ -29,8 +29,8 @@ from workbench.gui.theme import faded
 from workbench.model.design import Design
 from workbench.model.frequencies import ratio_text
 from workbench.model.value import Floats
+from workbench.pattern.views.band_map import BandMap, round_band_map
 from workbench.pattern.views.circle_cut import CircleCut, circle_cut
-from workbench.pattern.views.round_band_map import RoundBandMap
 from workbench.pattern.views.sphere_map import QUANTITY_TITLES, Quantity, SphereView
 
 _MOST_OTHER_BEAMS = 3  # Each needs its own peak over the sphere.
@@ -50,7 +50,7 @@ class RoundScene:
     quantity: Quantity
     cut: CircleCut | None  # None if nothing is radiated
     overlays: tuple[Overlay, ...] = ()
-    over_band: RoundBandMap | None = None
+    over_band: BandMap[CircleCut] | None = None
 
     def rows(self) -> Iterator[Row]:
         if cut := self.cut:
@@ -59,13 +59,13 @@ class RoundScene:
             yield from rows_of({key: each[is_seen].round(3).tolist() for key, each in columns.items()})
 
 
-def _over_band(scene: RoundScene, band: tuple[float, float], last: RoundScene | None) -> RoundBandMap | None:
+def _over_band(scene: RoundScene, band: tuple[float, float], last: RoundScene | None) -> BandMap[CircleCut] | None:
     """That of the `last` scene, if only the frequency shown has changed."""
     assert scene.cut
     known = last.over_band if last and last.design is scene.design and last.beam == scene.beam else None
     if known and known.cut.way == scene.cut.way and np.allclose(known.ratios[[0, -1]], band):
         return known
-    return RoundBandMap.of(scene.design, scene.beam, scene.cut.way, band)
+    return round_band_map(scene.design, scene.beam, scene.cut.way, band)
 
 
 def _round_scene(

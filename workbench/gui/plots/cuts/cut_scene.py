@@ -14,7 +14,7 @@ from workbench.model.frequencies import ratio_text
 from workbench.model.value import Floats, Value
 from workbench.pattern.field.antenna import decibels
 from workbench.pattern.sampling.cuts import cut_angles_deg
-from workbench.pattern.views.band_map import BandMap
+from workbench.pattern.views.band_map import BandMap, front_band_map
 from workbench.pattern.views.beam_cut import BeamCut, beam_cut, cut_phi_deg
 
 _DRAGGED_KEYS = {"masks", "sidelobe_regions", "nulls", "sll_db"}  # They leave the pattern as it is.
@@ -36,7 +36,7 @@ class CutScene:
     cut: BeamCut
     overlays: tuple[Trace, ...]
     frequency_ratio: float = 1.0
-    band: BandMap | None = None
+    band: BandMap[BeamCut] | None = None
     band_source: object = None  # what `band` depends on beside the design
 
     def has_pattern_of(self, design: Design, beam: int, frequency_ratio: float) -> bool:
@@ -103,7 +103,7 @@ def cut_scene(
     over_band, source = None, (view.beam, plane, band)
     if band:
         is_known = last is not None and last.design is design and last.band_source == source
-        over_band = last.band if last and is_known else BandMap.of(design, view.beam, plane, band)
+        over_band = last.band if last and is_known else front_band_map(design, view.beam, plane, band)
         assert over_band
         overlays.append(Trace("Band's envelope", "band", view.beam, over_band.angle_deg, over_band.envelope_db))
         for number, (ratio, edge) in enumerate(zip(band, over_band.edges, strict=True)):
