@@ -29,7 +29,7 @@ from workbench.model.sky.direction import (
     vector_deg,
 )
 from workbench.model.sky.sector import CoverageSector
-from workbench.model.value import Flag, Floats, Name, Number, Value
+from workbench.model.value import Flag, Floats, Name, Number, Value, fields_of
 from workbench.model.yield_goal import YieldEstimate
 
 MOST_BOOK_BEAMS = 4096
@@ -117,7 +117,7 @@ class AimedBeam:
             (beam := Beam.parse(fields)).check_sky(is_whole)
             return beam
 
-        fields: dict[str, Any] = _fields(template) | {"name": aim.name, "steer_deg": aim.steer_deg}
+        fields: dict[str, Any] = fields_of(template) | {"name": aim.name, "steer_deg": aim.steer_deg}
         with suppress(InputError):
             return cls(beam := checked(fields), beam, ())
         numbered = {  # A region that the aim turns out of sight asks for nothing.
@@ -321,9 +321,5 @@ def stated_design(template: Design, aims: Sequence[Aim], excitations: Sequence[E
     beams = tuple(AimedBeam.of(template.beams[0], aim, template.sky).stated for aim in aims)
     stacked = {name: np.vstack([getattr(each, name) for each in excitations]) for name in SETTING_OF.values()}
     excitation = Excitation(**stacked, spacing_wl=excitations[0].spacing_wl)
-    fields: dict[str, Any] = _fields(template) | {"beams": beams, "excitation": excitation}
+    fields: dict[str, Any] = fields_of(template) | {"beams": beams, "excitation": excitation}
     return Design.model_construct(**fields)
-
-
-def _fields(value: Value) -> dict[str, Any]:
-    return {name: getattr(value, name) for name in type(value).model_fields}

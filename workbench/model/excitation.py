@@ -10,9 +10,8 @@ from pydantic_core import CoreSchema, core_schema
 
 from workbench.model.errors import InputError
 from workbench.model.hardware.feed import RESTING, ControlName
-from workbench.model.layout.array import Length
 from workbench.model.size_limits import MOST_BEAMS
-from workbench.model.value import Booleans, Floats, Number, Value
+from workbench.model.value import Booleans, Floats, Length, Number, Value
 
 SETTING_OF: dict[ControlName, str] = {
     "amplitude": "amplitude",

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from workbench.model.computed_once import computed_once
 from workbench.model.errors import InputError
-from workbench.model.size_limits import MOST_NAME_LENGTH
+from workbench.model.size_limits import MOST_ELEMENTS, MOST_NAME_LENGTH, MOST_RADIUS_WL
 
 # These names are for the reader: numpy's stubs lose the element type in too many operations to check it.
 Floats = NDArray[Any]
@@ -41,6 +41,8 @@ Number = Annotated[float, Strict()]
 Whole = Annotated[int, Strict(), BeforeValidator(_whole)]
 Flag = Annotated[bool, Strict()]
 Name = Annotated[str, Strict(), Field(max_length=MOST_NAME_LENGTH), AfterValidator(_one_line)]
+Count = Annotated[Whole, Field(ge=1, le=MOST_ELEMENTS)]
+Length = Annotated[Number, Field(gt=0, le=MOST_RADIUS_WL)]
 
 
 class Value(BaseModel):
@@ -67,7 +69,12 @@ class Value(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
-        return self.parse({name: getattr(self, name) for name in type(self).model_fields} | changes)
+        return self.parse(fields_of(self) | changes)
+
+
+def fields_of(value: Value) -> dict[str, Any]:
+    """Unlike `dict(value)`, without what it has cached."""
+    return {name: getattr(value, name) for name in type(value).model_fields}
 
 
 def _explain(problems: list[ErrorDetails], data: Any, model: type[BaseModel]) -> InputError:

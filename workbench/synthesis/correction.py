@@ -4,15 +4,14 @@ from collections.abc import Callable
 
 from workbench.model.design import Design
 from workbench.model.errors import InputError
-from workbench.pattern.coupling.correction import CASE_TITLES, Correction
+from workbench.pattern.coupling.correction import Correction
 from workbench.pattern.coupling.facts import coupling_facts
 from workbench.pattern.coupling.ideal import ideal_version
 from workbench.pattern.measure.evaluation import Evaluation, evaluate
-from workbench.synthesis.lanes.budget import DEFAULT_SECONDS, Budget
+from workbench.synthesis.experiments.study_plan import budget_of
+from workbench.synthesis.lanes.budget import DEFAULT_SECONDS
 from workbench.synthesis.optimizers.registry import DEFAULT_OPTIMIZER
 from workbench.synthesis.runs.run import Run
-
-__all__ = ["CASE_TITLES", "Correction", "compare_correction"]
 
 
 def compare_correction(
@@ -33,8 +32,7 @@ def compare_correction(
         raise InputError("the design has no port data, measured states or calibration, so there is nothing to correct")
     if design.placement or design.feed.spacing:
         raise InputError("the two searches would end on different layouts; fix the elements' positions first")
-    seconds = DEFAULT_SECONDS if seconds is None and generations is None else seconds
-    budget = Budget.parse({"seconds": seconds, "generations": generations})
+    budget = budget_of(seconds, generations, None, {"seconds": DEFAULT_SECONDS})
 
     def search(start: Design, done: float) -> Evaluation:
         run = Run(start, DEFAULT_OPTIMIZER, budget, seed, workers, resume=start.excitation is not None)

@@ -13,18 +13,13 @@ _CONTROL_OF: dict[str, ControlName] = {"attenuator-states": "amplitude", "shifte
 _LIMIT_TITLES = {"cross_polar_db": "the cross-polar level", "reflected_db": "reflected power"}
 
 
-def with_coupling(design: Design, coupling: Coupling | None) -> Design:
-    """Limits that can no longer be measured are dropped."""
-    return design.replace(**_changes(design, coupling))
-
-
 def with_port_data(design: Design, **changes: Any) -> Design:
     """Set keys of `design.coupling`; None removes a kind of data. Dipoles and imported data displace each other."""
     if changes.get("dipoles"):
         changes = {"patterns": None, "scattering": None} | changes
     elif changes.get("patterns") or changes.get("scattering"):
         changes = {"dipoles": None} | changes
-    return with_coupling(design, _changed(design.coupling, changes))
+    return design.replace(**_changes(design, _changed(design.coupling, changes)))
 
 
 def without_data(design: Design, *kinds: str) -> Design:
@@ -74,6 +69,7 @@ def _unmeasurable(coupling: Coupling | None) -> list[str]:
 
 
 def _changes(design: Design, coupling: Coupling | None) -> dict[str, Any]:
+    """Limits that can no longer be measured are dropped."""
     lost = [
         key for key in _unmeasurable(coupling) if key != "cross_polar_db" or not design.element.as_vector.is_polarized
     ]

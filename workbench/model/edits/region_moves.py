@@ -43,26 +43,24 @@ def moved(region: Region, start_uv: Aim, end_uv: Aim, aim: Aim) -> Region:
     if region.box_keys:
         return _moved_box(region, front_vectors(*_visible(start_uv)), front_vectors(*_visible(end_uv)))
     if region.theta_deg:
-        shift_deg = round(angle_of_deg(region, end_uv, aim) - angle_of_deg(region, start_uv, aim), 1)
-        shift_deg = min(max(shift_deg, -90 - region.theta_deg[0]), 90 - region.theta_deg[-1])
-        return region.replace(theta_deg=[round(angle_deg + shift_deg, 9) for angle_deg in region.theta_deg])
+        shift_deg = angle_of_deg(region, end_uv, aim) - angle_of_deg(region, start_uv, aim)
+        return region.replace(theta_deg=_slid(region.theta_deg, shift_deg, -90, 90))
     u, v = region.centre_uv(aim)
     is_on_aim = math.dist((u + across, v + up), aim) < _SNAP_UV
     return region.replace(around_deg=None if is_on_aim else rounded_direction_deg((u + across, v + up)))
+
+
+def _slid(angles_deg: tuple[float, ...], shift_deg: float, least_deg: float, most_deg: float) -> list[float]:
+    shift_deg = min(max(round(shift_deg, 1), least_deg - angles_deg[0]), most_deg - angles_deg[-1])
+    return [round(each + shift_deg, 9) for each in angles_deg]
 
 
 def _moved_box(region: Region, start: Floats, end: Floats) -> Region:
     """It stops at a pole."""
     angles_of, keys = vector_azimuth_elevation_deg if region.az_deg else vector_deg, {}
     for key, before, after in zip(region.box_keys, angles_of(start), angles_of(end), strict=True):
-        angles_deg, (least, most) = (
-            getattr(region, key),
-            {"el_deg": (-90, 90), "theta_deg": (0, 180)}.get(key, (-720, 720)),
-        )
-        shift_deg = min(
-            max(round(math.remainder(after - before, 360), 1), least - angles_deg[0]), most - angles_deg[-1]
-        )
-        keys[key] = [round(each + shift_deg, 9) for each in angles_deg]
+        ends_deg = {"el_deg": (-90, 90), "theta_deg": (0, 180)}.get(key, (-720, 720))
+        keys[key] = _slid(getattr(region, key), math.remainder(after - before, 360), *ends_deg)
     return region.replace(**keys)
 
 
@@ -74,8 +72,7 @@ def moved_on_sphere(region: Region, start: Floats, end: Floats, aim: Floats) -> 
         return moved(region, (start[0], start[1]), (end[0], end[1]), (aim[0], aim[1]))
     if region.theta_deg:
         before_deg, after_deg = region.angle_at(np.column_stack([start, end]), aim).tolist()
-        shift_deg = min(max(round(after_deg - before_deg, 1), -180 - region.theta_deg[0]), 180 - region.theta_deg[-1])
-        return region.replace(theta_deg=[round(angle_deg + shift_deg, 9) for angle_deg in region.theta_deg])
+        return region.replace(theta_deg=_slid(region.theta_deg, after_deg - before_deg, -180, 180))
     centre = aim if region.around_deg is None else unit_vector(region.around_deg)
     # Two reflections make the shortest turn from `start` to `end`.
     for mirror in start, (start + end) / max(float(np.linalg.norm(start + end)), 1e-9):
@@ -85,34 +82,31 @@ def moved_on_sphere(region: Region, start: Floats, end: Floats, aim: Floats) -> 
 
 
 def with_side_at(region: Region, start: Floats, end: Floats, aim: Floats) -> Region:
-    """The end of a cone or a sector, or the side of a box, that is nearest to `start`. It stops short of the next."""
+    """The end of a cone or a sector, or the side of a box, that is nearest to `start`."""
     both = np.column_stack([start, end])
-    if region.box_keys:
-        pairs_deg = dict(
-            zip(region.box_keys, (vector_azimuth_elevation_deg if region.az_deg else vector_deg)(both), strict=True)
-        )
-    else:
-        pairs_deg = {region.place_key: region.angle_at(both, aim)}
+    angles_deg = (vector_azimuth_elevation_deg if region.az_deg else vector_deg)(both)
+    pairs_deg = dict(zip(region.box_keys, angles_deg, strict=False)) or {region.place_key: region.angle_at(both, aim)}
     sides = [(key, side) for key in pairs_deg for side in (0, -1) if len(set(getattr(region, key))) > 1]
     key, side = min(sides, key=lambda at: abs(math.remainder(getattr(region, at[0])[at[1]] - pairs_deg[at[0]][0], 360)))
-    angles_deg = list(getattr(region, key))
-    angle_deg = round(angles_deg[side] + math.remainder(pairs_deg[key][1] - angles_deg[side], 360), 1)
-    if side == 0:
+    taken_deg = getattr(region, key)[side]
+    return _with_end(region, key, side == 0, taken_deg + math.remainder(pairs_deg[key][1] - taken_deg, 360))
+
+
+def with_end_at(region: Region, start_uv: Aim, end_uv: Aim, aim: Aim) -> Region:
+    """The first or last angle of a cone or sector, whichever is nearer to `start_uv`."""
+    taken_deg = angle_of_deg(region, start_uv, aim)
+    is_first = abs(taken_deg - region.listed_deg[0]) < abs(taken_deg - region.listed_deg[-1])
+    return _with_end(region, region.place_key, is_first, angle_of_deg(region, end_uv, aim))
+
+
+def _with_end(region: Region, key: str, is_first: bool, angle_deg: float) -> Region:
+    """It stops short of the next angle."""
+    angles_deg, angle_deg = list(getattr(region, key)), round(angle_deg, 1)
+    if is_first:
         angles_deg[0] = min(angle_deg, max(round(angles_deg[1] - STEP_DEG, 9), angles_deg[0]))
     else:
         angles_deg[-1] = max(angle_deg, min(round(angles_deg[-2] + STEP_DEG, 9), angles_deg[-1]))
     return region.replace(**{key: angles_deg})
-
-
-def with_end_at(region: Region, start_uv: Aim, end_uv: Aim, aim: Aim) -> Region:
-    """The first or last angle of a cone or sector, whichever is nearer to `start_uv`. It stops short of the next."""
-    angles_deg, taken_deg = list(region.listed_deg), angle_of_deg(region, start_uv, aim)
-    angle_deg = round(angle_of_deg(region, end_uv, aim), 1)
-    if abs(taken_deg - angles_deg[0]) < abs(taken_deg - angles_deg[-1]):
-        angles_deg[0] = min(angle_deg, max(round(angles_deg[1] - STEP_DEG, 9), angles_deg[0]))
-    else:
-        angles_deg[-1] = max(angle_deg, min(round(angles_deg[-2] + STEP_DEG, 9), angles_deg[-1]))
-    return region.replace(**{region.place_key: angles_deg})
 
 
 def with_corner_at(region: Region, corner: int, uv: Aim) -> Region:

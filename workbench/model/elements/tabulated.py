@@ -13,7 +13,7 @@ from workbench.model.elements.port_data import Hertz
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_PATTERN_PHIS, MOST_PATTERN_THETAS
 from workbench.model.spectrum import band_doubts, is_same_frequency, span_text
-from workbench.model.value import Floats, Name, Number
+from workbench.model.value import Floats, Name, Number, fields_of
 
 _LEAST_STRENGTH = 1e-7
 _Gains = Annotated[tuple[Annotated[Number, Field(ge=-300, le=300)], ...], Field(max_length=MOST_PATTERN_PHIS)]
@@ -63,13 +63,8 @@ class Tabulated(ElementPattern):
 
     @cached_property
     def as_vector(self) -> Self:
-        return (
-            cast(Self, _VectorTable.model_construct(**self._values)) if self.field and not self.is_polarized else self
-        )
-
-    @property
-    def _values(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in Tabulated.model_fields}
+        is_scalar = self.field and not self.is_polarized
+        return cast(Self, _VectorTable.model_construct(**fields_of(self))) if is_scalar else self
 
     def open_doubts(self, frequency_hz: float | None, band_hz: tuple[float, float] | None) -> list[str]:
         if not (self.frequency_hz and frequency_hz and band_hz):
@@ -129,9 +124,5 @@ class _VectorTable(Tabulated):
 def _tuned(table: Tabulated, ratio: float) -> Tabulated:
     """At one frequency."""
     frequency_hz = ratio * (table.frequency_hz or 0)
-    values: dict[str, Any] = table._values | {
-        "gain_db": table.levels_db(ratio),
-        "band": None,
-        "frequency_hz": frequency_hz,
-    }
-    return type(table).model_construct(**values)
+    changes: dict[str, Any] = {"gain_db": table.levels_db(ratio), "band": None, "frequency_hz": frequency_hz}
+    return type(table).model_construct(**fields_of(table) | changes)

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from workbench.model.layout.array import Count, Length, Rings
+from workbench.model.layout.array import Rings
 from workbench.model.size_limits import MOST_RINGS
-from workbench.model.value import Value, Whole
+from workbench.model.value import Count, Length, Value, Whole
 
 
 class RingGenerator(Value):

@@ -11,8 +11,8 @@ from workbench.model.edits.band_edits import with_delay_lines
 from workbench.model.edits.revision import with_feed, with_groups
 from workbench.model.errors import InputError
 from workbench.model.hardware.feed import CONTROL_NAMES, ControlName
-from workbench.model.layout.array import Count, Grid, Points
-from workbench.model.value import Floats, Integers, Number, Value
+from workbench.model.layout.array import Grid, Points
+from workbench.model.value import Count, Floats, Integers, Number, Value
 
 _ROUNDING = 1e-6
 # Points are taken to stand on a lattice if they fill at least this share of it.

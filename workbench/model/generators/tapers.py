@@ -10,7 +10,7 @@ from workbench.model.beam import number_of_beam
 from workbench.model.design import Design
 from workbench.model.edits.hand_edits import with_settings
 from workbench.model.errors import InputError
-from workbench.model.layout.array import Grid, Rings
+from workbench.model.layout.array import Grid, Rings, centred
 from workbench.model.sky.direction import direction_uv
 from workbench.model.value import Floats, Number, Value, Whole
 
@@ -234,8 +234,7 @@ def with_taper(design: Design, beam: int, taper: Taper) -> Design:
 
 
 def _centred_wl(design: Design) -> Floats:
-    xy_wl = design.layout.xy_wl
-    return xy_wl - ((xy_wl.min(axis=0) + xy_wl.max(axis=0)) / 2 if design.array.kind == "points" else 0)
+    return centred(design.layout.xy_wl) if design.array.kind == "points" else design.layout.xy_wl
 
 
 def _columns_and_rows(design: Design) -> tuple[int, int] | None:

@@ -1,10 +1,11 @@
 """How measured gains and phases, a part's states or the channels, change across a band."""
 
-from typing import Annotated, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from workbench.model.elements.port_data import Hertz
 from workbench.model.errors import InputError
 from workbench.model.packed import Packed, pack, unpack
 from workbench.model.size_limits import MOST_ELEMENTS, MOST_FREQUENCIES
@@ -18,9 +19,7 @@ class BandResponses(Value):
     Its imaginary part is the unwrapped phase, in which a delay is a straight line.
     """
 
-    frequencies_hz: tuple[Annotated[Number, Field(ge=1, le=1e16)], ...] = Field(
-        min_length=2, max_length=MOST_FREQUENCIES
-    )
+    frequencies_hz: tuple[Hertz, ...] = Field(min_length=2, max_length=MOST_FREQUENCIES)
     rows: Whole = Field(ge=1, le=MOST_ELEMENTS)
     error_between_db: Number | None = None
     changes: Packed

@@ -11,13 +11,12 @@ from workbench.model.errors import InputError
 from workbench.model.hardware.feed import Feed
 from workbench.model.layout.array import Layout
 from workbench.model.size_limits import MOST_BITS, MOST_ELEMENTS
-from workbench.model.value import Booleans, Integers, Name, Number, Value, Whole
+from workbench.model.value import Booleans, Count, Integers, Name, Number, Value, Whole
 
 SignalPath = Literal["receive", "transmit"]
 Byte = Annotated[Whole, Field(ge=0, le=255)]
 Bytes = Annotated[tuple[Byte, ...], Field(min_length=2, max_length=2**MOST_BITS)]
 Address = Annotated[Whole, Field(ge=0, lt=2**24)]
-Count = Annotated[Whole, Field(ge=1, le=MOST_ELEMENTS)]
 _ADVICE = "; or take the chips out (Tools → Beamformer Chips, or `workbench chips --remove`)"
 # Tables of states are stored to a thousandth of a dB.
 _SAME_DB = 2e-3

@@ -17,9 +17,9 @@ from workbench.model.hardware.listed_states import (
     nearest_phase,
 )
 from workbench.model.hardware.part import Part, ShifterPart
-from workbench.model.layout.array import Layout, Length
+from workbench.model.layout.array import Layout
 from workbench.model.size_limits import MOST_BITS
-from workbench.model.value import Complexes, Flag, Floats, Integers, Number, Value, Whole
+from workbench.model.value import Complexes, Flag, Floats, Integers, Length, Number, Value, Whole
 
 ControlName = Literal["amplitude", "phase", "switch", "delay"]
 CONTROL_NAMES: tuple[ControlName, ...] = ("amplitude", "phase", "switch", "delay")

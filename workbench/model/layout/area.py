@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from workbench.model.errors import InputError
-from workbench.model.layout.array import Coordinate, Length
+from workbench.model.layout.array import Coordinate
 from workbench.model.size_limits import MOST_CORNERS, MOST_RADIUS_WL, MOST_REGIONS
 from workbench.model.sky.polygon import checked_polygon, polygon_area
-from workbench.model.value import Floats, Number, Value
+from workbench.model.value import Floats, Length, Number, Value
 
 Position = tuple[Coordinate, Coordinate]
 Polygon = Annotated[tuple[Position, ...], Field(min_length=3, max_length=MOST_CORNERS), AfterValidator(checked_polygon)]

@@ -10,10 +10,8 @@ from workbench.model.errors import InputError
 from workbench.model.layout.frames import frames_of
 from workbench.model.layout.shapes import AnyShape
 from workbench.model.size_limits import MOST_ELEMENTS, MOST_RADIUS_WL, MOST_RINGS
-from workbench.model.value import Flag, Floats, Integers, Number, Value, Whole
+from workbench.model.value import Count, Flag, Floats, Integers, Length, Number, Value
 
-Count = Annotated[Whole, Field(ge=1, le=MOST_ELEMENTS)]
-Length = Annotated[Number, Field(gt=0, le=MOST_RADIUS_WL)]
 Coordinate = Annotated[Number, Field(ge=-MOST_RADIUS_WL, le=MOST_RADIUS_WL)]
 _PLACED_KEYS = "positions", "facing", "axis"
 _ROUNDING = 1e-6

@@ -1,19 +1,17 @@
 """What every shape of array has: a few numbers, from which each element gets its place and its frame."""
 
 import math
-from typing import Annotated, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.errors import InputError
-from workbench.model.size_limits import MOST_ELEMENTS, MOST_RADIUS_WL
-from workbench.model.value import Floats, Number, Value, Whole
+from workbench.model.size_limits import MOST_ELEMENTS
+from workbench.model.value import Floats, Number, Value
 
 USUAL_SPACING_WL = 0.5
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
-ShapeCount = Annotated[Whole, Field(ge=1, le=MOST_ELEMENTS)]
-ShapeLength = Annotated[Number, Field(gt=0, le=MOST_RADIUS_WL)]
 
 
 class Poses(NamedTuple):

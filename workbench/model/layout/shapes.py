@@ -11,18 +11,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from workbench.model.errors import InputError
-from workbench.model.layout.shape import (
-    GOLDEN_ANGLE,
-    USUAL_SPACING_WL,
-    Poses,
-    Shape,
-    ShapeCount,
-    ShapeLength,
-    columns_and_rows,
-)
+from workbench.model.layout.shape import GOLDEN_ANGLE, USUAL_SPACING_WL, Poses, Shape, columns_and_rows
 from workbench.model.layout.turned_grids import CrossedPairs, SequentialRotation
 from workbench.model.size_limits import MOST_ELEMENTS, MOST_RADIUS_WL
-from workbench.model.value import Flag, Floats, Number, Whole
+from workbench.model.value import Count, Flag, Floats, Length, Number, Whole
 
 _RADIUS = "Left out, it puts the elements half a wavelength apart."
 
@@ -66,10 +58,10 @@ class Arc(_Revolved):
     about = "Elements on part of a circle, or in several rows on part of a cylinder."
     kind: Literal["arc"] = "arc"
     columns: Whole = Field(16, ge=2, le=MOST_ELEMENTS, description="Elements along the arc.")
-    rows: ShapeCount = Field(1, description="Arcs above each other.")
+    rows: Count = Field(1, description="Arcs above each other.")
     span_deg: Number = Field(90.0, gt=0, lt=360, description="From the first element to the last.")
-    radius_wl: ShapeLength | None = Field(None, description=_RADIUS)
-    row_spacing_wl: ShapeLength = Field(USUAL_SPACING_WL, description="Between the rows.")
+    radius_wl: Length | None = Field(None, description=_RADIUS)
+    row_spacing_wl: Length = Field(USUAL_SPACING_WL, description="Between the rows.")
 
     @property
     def count(self) -> float:
@@ -96,9 +88,9 @@ class Cylinder(_Revolved):
     about = "Rings of elements that face outward, above each other."
     kind: Literal["cylinder"] = "cylinder"
     columns: Whole = Field(24, ge=2, le=MOST_ELEMENTS, description="Elements around each ring.")
-    rows: ShapeCount = Field(4, description="Rings above each other.")
-    radius_wl: ShapeLength | None = Field(None, description=_RADIUS)
-    row_spacing_wl: ShapeLength = Field(USUAL_SPACING_WL, description="Between the rings.")
+    rows: Count = Field(4, description="Rings above each other.")
+    radius_wl: Length | None = Field(None, description=_RADIUS)
+    row_spacing_wl: Length = Field(USUAL_SPACING_WL, description="Between the rings.")
     staggered: Flag = Field(False, description="Every second ring is turned by half a step.")
 
     @property
@@ -125,9 +117,9 @@ class Cone(_Revolved):
     about = "Rings of elements on a cone, each with as many as its size allows."
     kind: Literal["cone"] = "cone"
     rows: Whole = Field(5, ge=2, le=500, description="Rings, from the base to the top.")
-    base_radius_wl: ShapeLength = Field(2.0, description="Of the lowest ring.")
-    top_radius_wl: ShapeLength = Field(1.0, description="Of the highest ring.")
-    height_wl: ShapeLength = Field(1.75, description="From the lowest ring to the highest.")
+    base_radius_wl: Length = Field(2.0, description="Of the lowest ring.")
+    top_radius_wl: Length = Field(1.0, description="Of the highest ring.")
+    height_wl: Length = Field(1.75, description="From the lowest ring to the highest.")
     spacing_wl: Number = Field(USUAL_SPACING_WL, ge=1e-3, le=MOST_RADIUS_WL, description="The least, along a ring.")
 
     @property
@@ -156,7 +148,7 @@ class Sphere(_Round):
     about = "Elements spread evenly over a sphere, on a spiral that starts at +z."
     kind: Literal["sphere"] = "sphere"
     elements: Whole = Field(120, ge=4, le=MOST_ELEMENTS, description="How many places there are.")
-    radius_wl: ShapeLength | None = Field(None, description=_RADIUS)
+    radius_wl: Length | None = Field(None, description=_RADIUS)
 
     @property
     def count(self) -> float:
@@ -204,12 +196,12 @@ class Faces(_Revolved):
     about = "Several like panels about one axis, as on a mast or a pyramid."
     kind: Literal["faces"] = "faces"
     faces: Whole = Field(4, ge=2, le=64, description="How many panels there are.")
-    columns: ShapeCount = Field(6, description="Of each panel.")
-    rows: ShapeCount = Field(4, description="Of each panel.")
-    spacing_wl: ShapeLength = Field(USUAL_SPACING_WL, description="Between the elements of a panel.")
+    columns: Count = Field(6, description="Of each panel.")
+    rows: Count = Field(4, description="Of each panel.")
+    spacing_wl: Length = Field(USUAL_SPACING_WL, description="Between the elements of a panel.")
     step_deg: Number | None = Field(None, gt=0, le=180, description="Between panels. Left out, they go all round.")
     tilt_deg: Number = Field(0.0, ge=-80, le=80, description="How far each panel looks up.")
-    radius_wl: ShapeLength | None = Field(None, description="To each panel's middle. Left out, the panels just meet.")
+    radius_wl: Length | None = Field(None, description="To each panel's middle. Left out, the panels just meet.")
 
     @model_validator(mode="after")
     def _goes_round_once(self) -> Self:

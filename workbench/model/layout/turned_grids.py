@@ -5,22 +5,16 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from workbench.model.layout.shape import (
-    USUAL_SPACING_WL,
-    Poses,
-    Shape,
-    ShapeCount,
-    ShapeLength,
-    columns_and_rows,
-)
+from workbench.model.layout.shape import USUAL_SPACING_WL, Poses, Shape, columns_and_rows
+from workbench.model.value import Count, Length
 
 
 class _Flat(Shape):
     is_curved = False
-    columns: ShapeCount = Field(8, description="Places along x.")
-    rows: ShapeCount = Field(8, description="Places along y.")
-    spacing_wl: ShapeLength = Field(USUAL_SPACING_WL, description="Between the columns.")
-    row_spacing_wl: ShapeLength = Field(USUAL_SPACING_WL, description="Between the rows.")
+    columns: Count = Field(8, description="Places along x.")
+    rows: Count = Field(8, description="Places along y.")
+    spacing_wl: Length = Field(USUAL_SPACING_WL, description="Between the columns.")
+    row_spacing_wl: Length = Field(USUAL_SPACING_WL, description="Between the rows.")
 
     @property
     def count(self) -> float:

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Discriminator, Tag
 
 from workbench.model.errors import InputError
-from workbench.model.layout.array import Layout, Length
+from workbench.model.layout.array import Layout
 from workbench.model.placement.rules import CentreRules, Placement
-from workbench.model.value import Floats, single_or_list
+from workbench.model.value import Floats, Length, single_or_list
 
 # A round element's diameter; or a rectangle's sides along its own x and y.
 ElementSize = Annotated[

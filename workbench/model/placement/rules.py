@@ -11,9 +11,9 @@ from pydantic import Field, model_validator
 from workbench.model.errors import InputError
 from workbench.model.hardware.feed import Feed
 from workbench.model.layout.area import Area, Position, capacity
-from workbench.model.layout.array import Array, Count, Layout, Length
+from workbench.model.layout.array import Array, Layout
 from workbench.model.size_limits import MOST_ELEMENTS
-from workbench.model.value import Floats, Integers, Value
+from workbench.model.value import Count, Floats, Integers, Length, Value
 
 ROUNDING_WL = 1e-6
 _SAME_PLACE_WL = 1e-4

@@ -159,17 +159,11 @@ class Check:
 
 
 def check_beam(beam: Beam, got: BeamFigures, sidelobes_are_limit: bool) -> list[Check]:
-    goal, *limits = beam_limits(beam)
-    # A pattern that is all main lobe has no sidelobe to exceed a goal.
-    first = Check(beam.name, goal.key, goal.wanted, got.sll_db, False, sidelobes_are_limit, got.radiates)
-    checks = [
-        first,
-        *(Check(beam.name, each.key, each.wanted, got.value(each.worst_key), each.at_least) for each in limits),
-    ]
-    checks = [
-        replace(check, worst_hz=got.worst_hz.get(each.worst_key))
-        for check, each in zip(checks, (goal, *limits), strict=True)
-    ]
     mask_limits = got.mask_limits or map(MaskLimit.first_of, beam.masks)
     by_key = {f"mask_{number}_db": limit for number, limit in enumerate(mask_limits, 1)}
-    return [replace(check, mask_limit=by_key[check.key]) if check.key in by_key else check for check in checks]
+    checks = []
+    for each in beam_limits(beam):
+        check = Check(beam.name, each.key, each.wanted, got.value(each.worst_key), each.at_least)
+        checks.append(replace(check, worst_hz=got.worst_hz.get(each.worst_key), mask_limit=by_key.get(each.key)))
+    # A pattern that is all main lobe has no sidelobe to exceed a goal.
+    return [replace(checks[0], is_limit=sidelobes_are_limit, met_if_undefined=got.radiates), *checks[1:]]

@@ -58,6 +58,6 @@ def keep_better(members: Floats, costs: Floats, trials: Floats, trial_costs: Flo
 
 
 def stop_at_walls(positions: Floats, velocities: Floats) -> None:
-    """In place. With its speed kept, a particle would next_dual against the wall for many generations."""
+    """In place. With its speed kept, a particle would press against the wall for many generations."""
     velocities[(positions < 0) | (positions > 1)] = 0
     positions.clip(0, 1, out=positions)

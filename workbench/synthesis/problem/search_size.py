@@ -9,7 +9,6 @@ from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.layout.array import centred
 from workbench.model.size_limits import MOST_SEARCH_BYTES
-from workbench.model.value import Floats
 from workbench.synthesis.problem.band_cases import whole_cases
 
 _LEAST_WORKERS = 2
@@ -26,7 +25,7 @@ def affordable_workers(design: Design) -> int:
     """How many workers fit in the memory allowed. Raises `InputError` if the design is too large to search."""
     spacing = design.feed.spacing
     ends = [design.wiring_at(spacing.min), design.wiring_at(spacing.max)] if spacing else [design.wiring]
-    across_wl = 1 + 2 * max(_radius_wl(wiring.layout.xy_wl) for wiring in ends)
+    across_wl = 1 + 2 * max(float(np.hypot(*centred(wiring.layout.xy_wl).T).max()) for wiring in ends)
     if rules := design.placement:  # The start may be of any size. A layout seldom spreads beyond three spacings.
         count = rules.most_elements or len(design.layout)
         spread = count if rules.line_axis is not None else math.sqrt(count)
@@ -62,10 +61,6 @@ def _sphere_bytes(design: Design, frequency_ratio: float) -> float:
     directions = _SPHERE_DIRECTIONS * across_wl**2
     planned = _BYTES_PER_TERM * directions * (2 * facings + min(len(layout) / facings, _MOST_ROW_TERMS))
     return min(planned, _MOST_PLANNED_BYTES) + _BYTES_PER_SPHERE_DIRECTION * directions
-
-
-def _radius_wl(xy_wl: Floats) -> float:
-    return float(np.hypot(*(xy_wl - (xy_wl.min(axis=0) + xy_wl.max(axis=0)) / 2).T).max())
 
 
 def _directions(beam: Beam, across_wl: float) -> float:
