@@ -1,6 +1,6 @@
 """The report's sections on each beam, and on the yield."""
 
-from workbench.exchange.report.pages import BAD, GOOD, MUTED, Pages, TableColumn
+from workbench.exchange.report.pages import BAD, GOOD, MUTED, Cell, Pages, TableColumn
 from workbench.exchange.report.plots import SQUARE, draw_cut, draw_layout, draw_sky, shown_cuts
 from workbench.exchange.report.sphere_plots import add_sphere_plots
 from workbench.exchange.report.wording import beam_text
@@ -9,7 +9,7 @@ from workbench.model.sky.direction_systems import direction_in_all_systems
 from workbench.pattern.measure.checks import Check, figure_text, figure_title
 from workbench.pattern.measure.evaluation import Evaluation
 
-Cells = list[str | tuple[str, str]]
+Cells = list[Cell]
 _CUT_HEIGHTS = 160.0, 95.0, 95.0  # by their number
 _RESULT_COLUMNS = [
     TableColumn("Figure", 0.46),
@@ -62,25 +62,18 @@ def _add_figures(pages: Pages, evaluation: Evaluation, number: int) -> None:
     pages.heading(f"Beam {number + 1}: {beam.name}", 600)
     pages.paragraph(beam_text(beam), colour=MUTED)
     if regions := regions_of(beam):
-        pages.table(
-            [TableColumn("Region", 0.2), TableColumn("Where", 0.45), TableColumn("Level", 0.35)],
-            [
-                [
-                    f"{at.title.capitalize()} ({at.tag})",
-                    where_text(each, direction_in_all_systems),
-                    levels_text(beam, each),
-                ]
-                for at, each in regions.items()
-            ],
-        )
+        places = [
+            [f"{at.title.capitalize()} ({at.tag})", where_text(each, direction_in_all_systems), levels_text(beam, each)]
+            for at, each in regions.items()
+        ]
+        pages.table([TableColumn("Region", 0.2), TableColumn("Where", 0.45), TableColumn("Level", 0.35)], places)
     rows: list[Cells] = [
         [each.title, each.wanted_text, each.obtained_text, result_cell(each.passed)] for each in checks
     ]
     for key in evaluation.unchecked_keys(beam.name):
         rows.append([figure_title(key), "", figure_text(key, figures.value(key)), ""])
     pages.table(_RESULT_COLUMNS, rows)
-    for warning in figures.warnings:
-        pages.paragraph(f"Warning: {warning}.", colour=BAD)
+    pages.warnings(figures.warnings)
 
 
 def _add_plots(pages: Pages, evaluation: Evaluation, number: int) -> None:
@@ -89,15 +82,11 @@ def _add_plots(pages: Pages, evaluation: Evaluation, number: int) -> None:
     if design.is_spherical:
         add_sphere_plots(pages, design, number, figures)
         return
-    pages.keep_together(SQUARE + 55)
-    pages.top += 20
-    draw_sky(pages, 34, design, number, figures)
-    draw_layout(pages, pages.width - SQUARE - 34, SQUARE, design, number)
-    pages.top += SQUARE + 30
+    with pages.plots(SQUARE, 20, 30):
+        draw_sky(pages, 34, design, number, figures)
+        draw_layout(pages, pages.width - SQUARE - 34, SQUARE, design, number)
     cuts = shown_cuts(design, number, figures)
     height = _CUT_HEIGHTS[len(cuts) - 1]
     for cut, remark in cuts:
-        pages.keep_together(height + 45)
-        pages.top += 18
-        draw_cut(pages, height, cut, remark, figures)
-        pages.top += height + 27
+        with pages.plots(height, 18, 27):
+            draw_cut(pages, height, cut, remark, figures)

@@ -6,19 +6,15 @@ import numpy as np
 
 from workbench.exchange.chips.maps import driven, wires
 from workbench.exchange.chips.summary import UNTRIED, chip_facts
-from workbench.exchange.report.pages import BAD, INK, MUTED, Pages, TableColumn
+from workbench.exchange.report.pages import INK, MUTED, Pages, TableColumn
+from workbench.exchange.report.plots import GROUP_COLOURS
 from workbench.model.design import Design
 from workbench.model.hardware.chips import Chips
-from workbench.pattern.measure.evaluation import Evaluation
 
-_COLOURS = np.array(["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288"])
+_COLOURS = np.array(GROUP_COLOURS[:7])
 _MOST_LABELS = 400
 _MOST_ROWS = 128
 _MOST_MAP_HEIGHT = 340
-
-
-def add_section(pages: Pages, evaluation: Evaluation) -> None:
-    add_chips(pages, evaluation.design)
 
 
 def add_chips(pages: Pages, design: Design) -> None:
@@ -26,9 +22,8 @@ def add_chips(pages: Pages, design: Design) -> None:
     if (chips := design.chips) is None:
         return
     pages.heading("Beamformer chips", 160)
-    pages.facts(list(chip_facts(design).items()))
-    for warning in chips.warnings(design.feed, design.band_hz or [design.frequency_hz]):
-        pages.paragraph(f"Warning: {warning}.", colour=BAD)
+    pages.facts(chip_facts(design).items())
+    pages.warnings(chips.warnings(design.feed, design.band_hz or [design.frequency_hz]))
     pages.paragraph(UNTRIED, colour=MUTED)
     _draw_map(pages, design, chips)
     _list_map(pages, driven(design)[0], chips)

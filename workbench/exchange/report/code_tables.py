@@ -3,7 +3,7 @@
 import math
 
 from workbench.exchange.report.fonts import MONO
-from workbench.exchange.report.pages import BAD, MUTED, SHADE, Pages
+from workbench.exchange.report.pages import MUTED, SHADE, Pages
 from workbench.exchange.setting_cells import DEVICES, code_cells, setting_cells
 from workbench.model.devices import Bank, banks
 from workbench.pattern.measure.evaluation import Evaluation
@@ -26,8 +26,7 @@ def add_code_tables(pages: Pages, evaluation: Evaluation) -> None:
         "Binary is written with the most significant bit on the left, whichever bit is sent first.",
         colour=MUTED,
     )
-    for warning in design.code_warnings:
-        pages.paragraph(f"Warning: {warning.rstrip('.')}.", colour=BAD)
+    pages.warnings(design.code_warnings)
     for bank in fitted:
         is_shared = bank.control.shared and len(design.beams) > 1
         names = ["every beam"] if is_shared else [beam.name for beam in design.beams]

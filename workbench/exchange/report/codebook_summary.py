@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
+from workbench.exchange.report.beam_section import result_cell
 from workbench.exchange.report.chips_section import add_chips
 from workbench.exchange.report.overview import add_caveats
 from workbench.exchange.report.pages import ACCENT, BAD, GOOD, MUTED, RULE, Pages, TableColumn
@@ -43,9 +44,8 @@ def fill(book: Codebook, pages: Pages) -> None:
     pages.paragraph(
         f"{book.verdict_text}.", 10.5, GOOD if book.meets_spec and not open_doubts(book.design) else BAD, "bold"
     )
-    for warning in *book.common_warnings, *book.beam_warnings:
-        pages.paragraph(f"Warning: {warning.rstrip('.')}.", colour=BAD)
-    pages.facts(list(figure_ranges(book).items()))
+    pages.warnings([*book.common_warnings, *book.beam_warnings])
+    pages.facts(figure_ranges(book).items())
     _add_coverage(pages, book, coverage(book))
     _add_figures(pages, book)
     pages.heading("Design", 120)
@@ -99,7 +99,7 @@ def _add_figures(pages: Pages, book: Codebook) -> None:
     width, titles = pages.width / 2 - _LEFT - _BAR + 8, Chart.of(book.design).titles
     for place, key in enumerate(keys):
         x, values = _LEFT + place % 2 * pages.width / 2, book_figure(book, key)
-        pages.top += 16 * (place % 2 == 0)
+        pages.top += 0 if place % 2 else 16
         axes = pages.axes(x, pages.top, width, _PLOT_HEIGHT)
         if is_on_one_line(aims):
             along = int(np.ptp(aims, axis=0).argmax())
@@ -116,7 +116,7 @@ def _add_figures(pages: Pages, book: Codebook) -> None:
             axes.set(xlabel=titles[0], ylabel=titles[1])
             colour_bar(pages, x + width + 5, _PLOT_HEIGHT, dots)
         axes.set(title=BOOK_FIGURES[key])
-        pages.top += (_PLOT_HEIGHT + 32) * (place % 2 == 1 or place == len(keys) - 1)
+        pages.top += _PLOT_HEIGHT + 32 if place % 2 or place == len(keys) - 1 else 0
 
 
 def _mark_flagged(axes: Any, book: Codebook, across: Any, up: Any) -> None:
@@ -134,8 +134,7 @@ def _add_beams(pages: Pages, book: Codebook) -> None:
     figures, lines = {key: book_figure(book, key) for key in _LISTED}, []
     for at, (beam, angles_deg) in enumerate(zip(book.beams[:_MOST_BEAMS], aims_deg(book), strict=False)):
         texts = ("–" if np.isnan(values[at]) else figure_text(key, values[at]) for key, values in figures.items())
-        result = ("FAIL", BAD) if beam.is_flagged else ("pass", GOOD)
-        lines.append([beam.name, *(f"{angle:z.1f}°" for angle in angles_deg), *texts, result])
+        lines.append([beam.name, *(f"{angle:z.1f}°" for angle in angles_deg), *texts, result_cell(not beam.is_flagged)])
     columns = [TableColumn("Beam", 0.215), TableColumn("Az", 0.075, True), TableColumn("El", 0.075, True)]
     columns += [*(TableColumn(title, 0.112, True) for title in _LISTED.values()), TableColumn("Result", 0.075, True)]
     _add_table(pages, columns, lines, len(book))

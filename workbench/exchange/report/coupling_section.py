@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.exchange.report.pages import ACCENT, BAD, MUTED, RULE, Pages
+from workbench.exchange.report.pages import ACCENT, BAD, MUTED, RULE, SECOND, Pages
 from workbench.model.beam import Beam
 from workbench.model.design import Design
 from workbench.model.value import Complexes
@@ -31,23 +31,17 @@ def add_section(pages: Pages, evaluation: Evaluation) -> None:
         pages.heading(beam.name, _HEIGHT + 70, size=9.5)
         if (reflection := active_reflection(design, at)) is not None:
             pages.paragraph(f"Active reflection. {worst_port_text(reflection)}")
-            pages.top += 16
-            _draw_ports(pages, design, reflection)
-            _draw_scan(pages, scan_reflection(design, at), beam)
-            pages.top += _HEIGHT + 34
+            with pages.plots(_HEIGHT, 16, 34):
+                _draw_ports(pages, design, reflection)
+                _draw_scan(pages, scan_reflection(design, at), beam)
         if design.coupling.has_polarizations and (cut := polarized_cut(design, at)):
-            pages.keep_together(_HEIGHT + 50)
-            pages.top += 16
-            _draw_polarizations(pages, cut, beam)
-            pages.top += _HEIGHT + 34
+            with pages.plots(_HEIGHT, 16, 34):
+                _draw_polarizations(pages, cut, beam)
 
 
 def _draw_ports(pages: Pages, design: Design, reflection: Complexes) -> None:
-    axes, xy_wl, level_db = (
-        pages.axes(34, pages.top, _HEIGHT, _HEIGHT),
-        design.layout.xy_wl,
-        decibels(abs(reflection) ** 2),
-    )
+    axes = pages.axes(34, pages.top, _HEIGHT, _HEIGHT)
+    xy_wl, level_db = design.layout.xy_wl, decibels(abs(reflection) ** 2)
     reach, middle = np.ptp(xy_wl, axis=0).max() * 0.56 + 0.25, (xy_wl.min(axis=0) + xy_wl.max(axis=0)) / 2
     size = float(np.clip(0.35 * _HEIGHT / (2 * reach), 1.5, 11)) ** 2
     (x, y), idle = xy_wl.T, np.isnan(level_db)
@@ -73,9 +67,9 @@ def _draw_scan(pages: Pages, scan: ReflectionScan, beam: Beam) -> None:
 
 
 def _draw_polarizations(pages: Pages, cut: PolarizedCut, beam: Beam) -> None:
-    axes = pages.axes(34, pages.top, pages.width - 38, _HEIGHT)
+    axes = pages.wide_axes(_HEIGHT)
     axes.plot(cut.angle_deg, cut.co_db, color=ACCENT, linewidth=0.9, label=f"Co-polar, φ = {cut.phi_deg:g}°")
-    axes.plot(cut.angle_deg, cut.cross_db, color="#e69f00", linewidth=0.9, label="Cross-polar, through its peak")
+    axes.plot(cut.angle_deg, cut.cross_db, color=SECOND, linewidth=0.9, label="Cross-polar, through its peak")
     if beam.cross_polar_db is not None:
         axes.axhline(beam.cross_polar_db, color=BAD, linestyle="--", linewidth=0.8, label="Cross-polar limit")
     axes.set(xlim=(-90, 90), xticks=range(-90, 91, 15), ylim=cut.range_db, ylabel="Level (dB)")

@@ -1,6 +1,6 @@
 """The report's section on a monopulse's S-curves."""
 
-from workbench.exchange.report.pages import ACCENT, BAD, INK, MUTED, RULE, Pages
+from workbench.exchange.report.pages import ACCENT, INK, MUTED, RULE, Pages
 from workbench.model.errors import InputError
 from workbench.pattern.analyses.monopulse import monopulse_pairs, s_curves
 from workbench.pattern.measure.evaluation import Evaluation
@@ -17,13 +17,13 @@ def add_section(pages: Pages, evaluation: Evaluation) -> None:
     try:
         curves = s_curves(design)
     except InputError as error:
-        pages.paragraph(f"Warning: {error.cause}.", colour=BAD)
+        pages.warnings([error.cause])
         return
     where = ", at the design's own frequency" if design.band_hz else ""
     pages.paragraph(f"The difference over the sum along each difference beam's axis{where}.", colour=MUTED)
     pages.facts([(f"{curve.difference} over {curve.sum}", curve.text) for curve in curves])
-    pages.keep_together(_HEIGHT + 45)
-    axes = pages.axes(34, pages.top + 6, pages.width - 38, _HEIGHT)
+    with pages.plots(_HEIGHT, 6, 30):
+        axes = pages.wide_axes(_HEIGHT)
     lines = []
     for at, curve in enumerate(curves):
         colour, style = _STYLES[at % len(_STYLES)]
@@ -31,4 +31,3 @@ def add_section(pages: Pages, evaluation: Evaluation) -> None:
     axes.set(xlabel="Angle off boresight (°)", ylabel="Difference over sum")
     axes.grid(color=RULE, linewidth=0.4)
     axes.legend(lines, [curve.difference for curve in curves], frameon=False)
-    pages.top += _HEIGHT + 36

@@ -46,8 +46,7 @@ def add_verdict(pages: Pages, evaluation: Evaluation) -> None:
             pages.paragraph(check_text(check), colour=GOOD if check.passed else BAD)
     for fault in evaluation.feed_faults:
         pages.paragraph(f"Fault: {fault}.", colour=BAD)
-    for warning in *evaluation.field_warnings, *design.code_warnings:
-        pages.paragraph(f"Warning: {warning.rstrip('.')}.", colour=BAD)
+    pages.warnings([*evaluation.field_warnings, *design.code_warnings])
     rows: list[Cells] = []
     for name, figures in evaluation.beams.items():
         shown, passed = evaluation.shown_keys(name), all(each.passed for each in evaluation.checks if each.beam == name)
@@ -60,11 +59,9 @@ def add_verdict(pages: Pages, evaluation: Evaluation) -> None:
 def add_layout(pages: Pages, evaluation: Evaluation) -> None:
     pages.heading("Layout", _LAYOUT_SIZE + 120)
     pages.facts(design_facts(evaluation.design))
-    pages.keep_together(_LAYOUT_SIZE + 50)
-    pages.top += 18
-    draw = draw_layout if evaluation.design.layout.frames is None else draw_array
-    draw(pages, (pages.width - _LAYOUT_SIZE) / 2, _LAYOUT_SIZE, evaluation.design)
-    pages.top += _LAYOUT_SIZE + 28
+    with pages.plots(_LAYOUT_SIZE, 18, 28):
+        draw = draw_layout if evaluation.design.layout.frames is None else draw_array
+        draw(pages, (pages.width - _LAYOUT_SIZE) / 2, _LAYOUT_SIZE, evaluation.design)
 
 
 def add_parts(pages: Pages, evaluation: Evaluation) -> None:

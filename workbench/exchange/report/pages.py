@@ -1,6 +1,7 @@
 """Headings, paragraphs, tables and plots, laid down page after page. Lengths are in points, from the top left."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +13,10 @@ from matplotlib.textpath import text_to_path
 
 INK, MUTED, RULE, SHADE = "#1c2330", "#606b7c", "#d3d8e0", "#f1f3f6"
 ACCENT, GOOD, BAD = "#0072b2", "#007a5a", "#c24a00"
+SECOND = "#e69f00"  # for a curve beside one in the accent
 PAPER_POINTS = {"a4": (595.28, 841.89), "letter": (612.0, 792.0)}
 MARGIN = 50.0
+Cell = str | tuple[str, str]  # a text, or a text and its colour
 _SIZE, _LEADING = 8.5, 12.5
 _CELL_GAP = 8.0
 
@@ -58,10 +61,21 @@ class Pages:
         across, up = self._paper
         return self.figures[-1].add_axes(((MARGIN + x) / across, 1 - (top + height) / up, width / across, height / up))
 
+    def wide_axes(self, height: float) -> Axes:
+        return self.axes(34, self.top, self.width - 38, height)
+
+    @contextmanager
+    def plots(self, height: float, above: float, below: float) -> Iterator[None]:
+        """A row of plots, to be drawn at `top`, with room for their titles and their scales."""
+        self.keep_together(above + height + below)
+        self.top += above
+        yield
+        self.top += height + below
+
     def heading(self, text: str, followed_by: float = 60, size: float = 12.5) -> None:
         """It stays on one page with `followed_by` points of what comes next."""
         self.keep_together(2 * size + 16 + followed_by)
-        self.top += 14 * (self.top > MARGIN)
+        self.top += 14 if self.top > MARGIN else 0
         self.paragraph(text, size, ACCENT if size > 10 else INK, "bold")
 
     def paragraph(self, text: str, size: float = _SIZE, colour: str = INK, weight: str = "normal") -> None:
@@ -71,8 +85,12 @@ class Pages:
             self.top += 1.45 * size
         self.top += 4
 
-    def table(self, columns: Sequence[TableColumn], rows: Sequence[Sequence[str | tuple[str, str]]]) -> None:
-        """A cell is a text, or a text and its colour. The titles are repeated on each page."""
+    def warnings(self, warnings: Iterable[object]) -> None:
+        for warning in warnings:
+            self.paragraph(f"Warning: {str(warning).rstrip('.')}.", colour=BAD)
+
+    def table(self, columns: Sequence[TableColumn], rows: Sequence[Sequence[Cell]]) -> None:
+        """The titles are repeated on each page."""
         titles = [(column.title, MUTED) for column in columns] if any(column.title for column in columns) else None
         for number, row in enumerate(rows):
             cells = self._cells(columns, row)
@@ -84,7 +102,7 @@ class Pages:
             self._row(columns, cells, None)
         self.top += 6
 
-    def facts(self, facts: Sequence[tuple[str, str]]) -> None:
+    def facts(self, facts: Iterable[tuple[str, Cell]]) -> None:
         """Titles on the left, and their texts beside them."""
         self.table([TableColumn("", 0.22), TableColumn("", 0.78)], [[(title, MUTED), text] for title, text in facts])
 
@@ -96,9 +114,7 @@ class Pages:
             self.text(0, top + 5, line, 7, MUTED)
             self.text(self.width, top + 5, f"Page {number} of {len(figures)}", 7, MUTED, ha="right")
 
-    def _cells(
-        self, columns: Sequence[TableColumn], row: Sequence[str | tuple[str, str]]
-    ) -> list[tuple[list[str], str]]:
+    def _cells(self, columns: Sequence[TableColumn], row: Sequence[Cell]) -> list[tuple[list[str], str]]:
         coloured = (cell if isinstance(cell, tuple) else (cell, INK) for cell in row)
         return [
             (list(self._wrapped(text, column.share * self.width - _CELL_GAP, _SIZE, "normal"))[:40], colour)

@@ -8,7 +8,8 @@ from workbench.model.errors import InputError
 from workbench.model.placement.element_size import size_text
 from workbench.model.placement.rules import Placement, nearest_neighbours
 from workbench.model.placement.wording import MOVES_TITLES, SYMMETRY_TITLES
-from workbench.pattern.analyses.scan_range import SCANNED_TITLES, ScanRange, scan_range
+from workbench.pattern.analyses.scan_range import SCANNED_TITLES, scan_range
+from workbench.pattern.analyses.scanners import ScanRange
 from workbench.pattern.measure.evaluation import Evaluation
 from workbench.pattern.measure.layout_warnings import misplaced_elements
 
@@ -29,12 +30,10 @@ def add_section(pages: Pages, evaluation: Evaluation) -> None:
     scanned = _first_scan(design)
     if scanned:
         pages.paragraph(f"Steering '{scanned.beam}'. {scanned.text}")
-    pages.keep_together(_HEIGHT + 40)
-    pages.top += 6
-    _draw_area(pages, design, rules)
-    if scanned:
-        _draw_scan(pages, scanned)
-    pages.top += _HEIGHT + 34
+    with pages.plots(_HEIGHT, 6, 34):
+        _draw_area(pages, design, rules)
+        if scanned:
+            _draw_scan(pages, scanned)
 
 
 def _facts(design: Design, rules: Placement) -> list[tuple[str, str]]:

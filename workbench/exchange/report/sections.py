@@ -27,6 +27,6 @@ SECTIONS: tuple[Callable[[Pages, Evaluation], None], ...] = (
     coupling_section.add_section,
     overview.add_reproduction,
     lambda pages, evaluation: overview.add_caveats(pages, evaluation.design),
-    chips_section.add_section,
+    lambda pages, evaluation: chips_section.add_chips(pages, evaluation.design),
     code_tables.add_code_tables,
 )

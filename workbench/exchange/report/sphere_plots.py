@@ -4,20 +4,28 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
 
-from workbench.exchange.report.pages import ACCENT, BAD, GOOD, INK, MUTED, RULE, Pages
-from workbench.exchange.report.plots import colour_bar, draw_layout, floor_db
+from workbench.exchange.report.pages import ACCENT, BAD, MUTED, RULE, SECOND, Pages
+from workbench.exchange.report.plots import (
+    colour_bar,
+    draw_layout,
+    draw_levels,
+    draw_masks,
+    draw_region,
+    draw_violations,
+    element_levels,
+    finish_levels,
+    floor_db,
+)
 from workbench.model.design import Design
 from workbench.model.edits.region_edits import regions_of
-from workbench.pattern.field.antenna import decibels
 from workbench.pattern.measure.figures import BeamFigures
+from workbench.pattern.measure.upright import is_z_up
 from workbench.pattern.views.balloon import camera
-from workbench.pattern.views.circle_cut import CircleCut, circle_cut, home_ways, is_z_up
+from workbench.pattern.views.circle_cut import CircleCut, circle_cut, home_ways
 from workbench.pattern.views.sphere_map import QUANTITY_TITLES, SphereMap, SphereView
 
 _MAP_HEIGHT, _CUT_HEIGHT, _ARRAY_SIZE = 130.0, 95.0, 105.0
-_BROKEN_COLOUR, _MASK_COLOUR, _CROSS_COLOUR = "#ff2d2d", "#ffc9f0", "#e69f00"
 _MOST_NORMALS = 400
 
 
@@ -26,37 +34,24 @@ def add_sphere_plots(pages: Pages, design: Design, beam: int, figures: BeamFigur
         return
     crosses_db = [np.min(mask.cross_at_most_db) for mask in view.beam.masks if mask.cross_at_most_db is not None]
     least_db = min(floor_db(view.beam, figures), 10 * np.floor(min(crosses_db, default=0) / 10 - 0.5))
-    pages.keep_together(_MAP_HEIGHT + 55)
-    pages.top += 20
-    _draw_map(pages, SphereMap.of(view, is_z_up(design)), least_db)
-    draw = draw_array if design.sky == "whole" and design.layout.z_wl is not None else draw_layout
-    draw(pages, pages.width - _ARRAY_SIZE - 34, _ARRAY_SIZE, design, beam)
-    pages.top += _MAP_HEIGHT + 30
+    with pages.plots(_MAP_HEIGHT, 20, 30):
+        _draw_map(pages, SphereMap.of(view, is_z_up(design)), least_db)
+        draw = draw_array if design.sky == "whole" and design.layout.z_wl is not None else draw_layout
+        draw(pages, pages.width - _ARRAY_SIZE - 34, _ARRAY_SIZE, design, beam)
     for way in home_ways(design, beam):
-        pages.keep_together(_CUT_HEIGHT + 45)
-        pages.top += 18
-        _draw_cut(pages, circle_cut(view, way), least_db)
-        pages.top += _CUT_HEIGHT + 27
+        with pages.plots(_CUT_HEIGHT, 18, 27):
+            _draw_cut(pages, circle_cut(view, way), least_db)
 
 
 def _draw_map(pages: Pages, sky: SphereMap, least_db: float) -> None:
     left, right, *_ = sky.extent_deg
     width = _MAP_HEIGHT * (right - left) / 180
-    axes, (area, lines) = pages.axes(34, pages.top, width, _MAP_HEIGHT), sky.violations()
-    placed: dict[str, Any] = {"origin": "lower", "extent": sky.extent_deg, "interpolation": "none"}
-    image = axes.imshow(sky.levels["total"], "viridis", vmin=least_db, vmax=0, **placed)
-    if area.any():
-        axes.imshow(area[..., None] * np.array(to_rgba(_BROKEN_COLOUR, 0.75)), **placed)
-    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
+    axes = pages.axes(34, pages.top, width, _MAP_HEIGHT)
     for place, region in regions_of(sky.view.beam).items():
-        (border_deg, label_deg), is_mask = sky.outline(region), place.key == "masks"
-        axes.plot(*border_deg, color=_MASK_COLOUR if is_mask else "white", linewidth=0.6)
-        offset = (0, -9 if is_mask else 3)
-        axes.annotate(place.tag, label_deg, offset, textcoords="offset points", ha="center", size=5.5, bbox=box)
-    axes.plot(*lines, color=_BROKEN_COLOUR, linewidth=1.8)
-    title = "Total power (dB)" + ("; red: not held" if area.any() or np.isfinite(lines).any() else "")
+        draw_region(axes, place, *sky.outline(region), place.key == "masks")
+    image = draw_levels(axes, "Total power (dB)", sky.levels["total"], sky.extent_deg, least_db, *sky.violations())
     axes.set(xlim=(left, right), ylim=(-90, 90), xticks=np.arange(left, right + 1, 45), yticks=range(-90, 91, 45))
-    axes.set(xlabel=sky.frame.titles[0], ylabel=sky.frame.titles[1], title=title)
+    axes.set(xlabel=sky.frame.titles[0], ylabel=sky.frame.titles[1])
     colour_bar(pages, 34 + width + 5, _MAP_HEIGHT, image)
 
 
@@ -75,15 +70,11 @@ def draw_array(pages: Pages, x: float, size: float, design: Design, beam: int | 
     if beam is None:
         axes.scatter(*seen[order, :2].T, color=ACCENT, **dots)
     else:
-        level_db, lit = decibels(np.abs(design.weights[beam]) ** 2), design.weights[beam] != 0
+        level_db, lit, least_db = element_levels(design, beam)
         axes.scatter(*seen[~lit, :2].T, color=RULE, **dots)
-        least_db, order = max(min(np.floor(level_db[lit].min(initial=0)), -3), -40), order[lit[order]]
-        colour_bar(
-            pages,
-            x + size + 2,
-            size,
-            axes.scatter(seen[order, 0], seen[order, 1], c=level_db[order], vmin=least_db, vmax=0, **dots),
-        )
+        order = order[lit[order]]
+        coloured = axes.scatter(seen[order, 0], seen[order, 1], c=level_db[order], vmin=least_db, vmax=0, **dots)
+        colour_bar(pages, x + size + 2, size, coloured)
     corner = np.full(2, -0.85 * reach)
     for name, along in zip("xyz", 0.2 * reach * turn[:2].T, strict=True):
         axes.plot(*np.array([corner, corner + along]).T, color=MUTED, linewidth=0.6, clip_on=False)
@@ -93,21 +84,11 @@ def draw_array(pages: Pages, x: float, size: float, design: Design, beam: int | 
 
 
 def _draw_cut(pages: Pages, cut: CircleCut, least_db: float) -> None:
-    axes = pages.axes(34, pages.top, pages.width - 38, _CUT_HEIGHT)
-    axes.plot(
-        cut.angle_deg,
-        cut.levels["total"],
-        color=ACCENT,
-        linewidth=0.9,
-        label=cut.title.capitalize() if cut.title[0].isascii() else cut.title,
-        zorder=3,
-    )
+    axes, title = pages.wide_axes(_CUT_HEIGHT), cut.title.capitalize() if cut.title[0].isascii() else cut.title
+    axes.plot(cut.angle_deg, cut.levels["total"], color=ACCENT, linewidth=0.9, label=title, zorder=3)
     if "cross" in cut.levels and np.nanmax(cut.levels["cross"]) > least_db:
-        axes.plot(
-            cut.angle_deg, cut.levels["cross"], color=_CROSS_COLOUR, linewidth=0.7, label=QUANTITY_TITLES["cross"]
-        )
-    for stretch in cut.violations():
-        axes.fill_between(*stretch, color=BAD, alpha=0.4, linewidth=0, label="Not held")
+        axes.plot(cut.angle_deg, cut.levels["cross"], color=SECOND, linewidth=0.7, label=QUANTITY_TITLES["cross"])
+    draw_violations(axes, cut)
     finish_round_cut(axes, cut, least_db)
 
 
@@ -115,14 +96,8 @@ def finish_round_cut(axes: Axes, cut: CircleCut, least_db: float) -> None:
     """Its limits, axes and legend."""
     if np.isfinite(cut.goal_db).any():
         axes.plot(cut.angle_deg, cut.goal_db, "--", color=BAD, linewidth=0.8, label="Sidelobe goal", zorder=4)
-    for each in cut.limits:
-        if each.limit.key != "sll_db":
-            colour, label = (GOOD, "Mask: at least") if each.limit.is_floor else (INK, "Mask: at most")
-            axes.plot(each.angle_deg, each.limit_db, color=colour, linewidth=0.9, label=label, zorder=4)
+    draw_masks(axes, (each for each in cut.limits if each.limit.key != "sll_db"))
     shown_deg = cut.angle_deg[np.isfinite(cut.levels["total"])]
-    axes.set(xticks=range(-180, 181, 30), xlabel=f"{cut.angle_title} (°)", ylim=(least_db, 3), ylabel="Level (dB)")
+    axes.set(xticks=range(-180, 181, 30), xlabel=f"{cut.angle_title} (°)")
     axes.set_xlim((shown_deg.min(), shown_deg.max()) if len(shown_deg) > 1 else (-180, 180))
-    axes.grid(color=RULE, linewidth=0.4)
-    once = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
-    above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2, "borderpad": 0}
-    axes.legend(once.values(), once, ncols=6, frameon=False, columnspacing=1.0, handlelength=1.4, **above)
+    finish_levels(axes, least_db)

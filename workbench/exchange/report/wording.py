@@ -102,13 +102,8 @@ def design_facts(design: Design) -> Facts:
         facts.append(("Band", band_text(design.band_hz)))
     is_ideal = design.feed.steering == "ideal"
     if any(beam.steer_deg[0] for beam in design.beams):
-        own = (
-            "phase shifters"
-            if not design.feed.delay
-            else "delay lines and shifters"
-            if design.feed.phase
-            else "delay lines"
-        )
+        with_delays = "delay lines and shifters" if design.feed.phase else "delay lines"
+        own = with_delays if design.feed.delay else "phase shifters"
         facts.append(("Steering", "A separate, ideal network: the codes do not steer" if is_ideal else f"By the {own}"))
     if design.failed_elements:
         facts.append(("Failed elements (×)", _listed(list(map(str, design.failed_elements)))))
@@ -178,13 +173,8 @@ def reproduction_facts(design: Design) -> Facts:
             f"--set {shlex.quote(f'{key}={value if isinstance(value, str) else json.dumps(value)}')}"
             for key, value in found.parameters.items()
         ]
-        command = [
-            "workbench optimize DESIGN -o SOLVED --optimizer",
-            found.optimizer,
-            *settings,
-            f"--seed {found.seed}",
-            budget,
-        ]
+        command = [f"workbench optimize DESIGN -o SOLVED --optimizer {found.optimizer}", *settings]
+        command += [f"--seed {found.seed}", budget]
         effort = f"{found.generations:,} generations, {found.evaluations:,} evaluations"
         facts += [("Optimizer", f"{found.optimizer}, seed {found.seed}: {effort}, in version {found.version}")]
         facts += [("Command", " ".join(command))]
