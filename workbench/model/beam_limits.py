@@ -72,10 +72,8 @@ def with_limit(beam: Beam, limit: Limit, wanted: float) -> Beam:
         nulls[limit.number - 1] = nulls[limit.number - 1].replace(depth_db=min(wanted, 0))
         return beam.replace(nulls=nulls)
     if limit.kind == "mask":
-        masks, signs = (
-            list(beam.masks),
-            {"at_most_db": 1, "at_most_dbi": 1, "cross_at_most_db": 1, "at_least_db": -1, "ripple_db": 1},
-        )
+        masks = list(beam.masks)
+        signs = {"at_most_db": 1, "at_most_dbi": 1, "cross_at_most_db": 1, "at_least_db": -1, "ripple_db": 1}
         levels = {key: level for key in signs if (level := getattr(masks[limit.number - 1], key)) is not None}
         eased = {key: np.add(level, signs[key] * wanted).tolist() for key, level in levels.items()}
         masks[limit.number - 1] = masks[limit.number - 1].replace(**eased)

@@ -219,10 +219,8 @@ class FlatScanner(_Scanner):
         aperture = Aperture.of(self.design.layout.xy_wl, pointed, self.design.element)
         per_uv = _PER_LOBE * (2 * aperture.radius_wl + 1)
         rays = min(8 * math.ceil(per_uv * 1.5), _MOST_RAYS)
-        azimuth, offset = (
-            np.arange(rays) * 2 * np.pi / rays,
-            np.linspace(0, 2, min(round(4 * per_uv), _MOST_RAY_SAMPLES)),
-        )
+        azimuth = np.arange(rays) * 2 * np.pi / rays
+        offset = np.linspace(0, 2, min(round(4 * per_uv), _MOST_RAY_SAMPLES))
         u, v = np.outer(np.cos(azimuth), offset), np.outer(np.sin(azimuth), offset)
         power = np.abs(aperture.factor(u, v)) ** 2
         if self.regions:

@@ -97,11 +97,9 @@ def on_lattice(
     rate_u, rate_v = (
         (2 * np.pi * each * (np.arange(n) + 0.5)).astype(np.float32) for each, n in zip(step, shape[::-1], strict=True)
     )
-    x, y, size = (
-        xy_wl[:, None, :, 0].astype(np.float32),
-        xy_wl[:, None, :, 1].astype(np.float32),
-        amplitude.astype(np.float32),
-    )
+    x = xy_wl[:, None, :, 0].astype(np.float32)
+    y = xy_wl[:, None, :, 1].astype(np.float32)
+    size = amplitude.astype(np.float32)
     along_u, along_v = _waves(rate_u[:, None] * x), _waves(rate_v[:, None] * y)
     flat_u, flat_v = along_u.reshape(layouts, -1, count), along_v.reshape(layouts, -1, count)
     parts = ((flat_v * size[:, None]) @ flat_u.mT).reshape(layouts, 2, rows, 2, columns)

@@ -87,10 +87,8 @@ def _placed(way: Way, through: Floats) -> tuple[Floats, Floats, str, str]:
     """The circle's pole, its point at 0°, its title and its angle's."""
     if not isinstance(way, str):
         return unit_vector((90, way + 90)), POLES["horizon"], f"φ = {round(way, 2):zg}°", "θ"
-    theta_deg, (azimuth_deg, elevation_deg) = (
-        float(vector_deg(through)[0]),
-        map(float, vector_azimuth_elevation_deg(through)),
-    )
+    theta_deg = float(vector_deg(through)[0])
+    azimuth_deg, elevation_deg = map(float, vector_azimuth_elevation_deg(through))
     if way == "horizon":
         return POLES[way], unit_vector((theta_deg, 0)), f"cut around z at θ = {round(theta_deg, 1):zg}°", "φ"
     if way == "azimuth":

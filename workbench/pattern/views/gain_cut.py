@@ -36,9 +36,7 @@ def gain_cut(design: Design, beam: int) -> GainCut | None:
         title, angle_deg, aim_deg = "Angle from the aim (°)", np.linspace(-180, 180, _SAMPLES), 0.0
     else:
         line, angle_deg = cut_line(wanted, "own"), cut_angles_deg(_SAMPLES)
-        power, title = (
-            power_along(aperture, line, _SAMPLES)[0],
-            f"Angle in the cut at φ = {cut_phi_deg(wanted, 'own'):g}° (°)",
-        )
+        power = power_along(aperture, line, _SAMPLES)[0]
+        title = f"Angle in the cut at φ = {cut_phi_deg(wanted, 'own'):g}° (°)"
         aim_deg = float(np.degrees(np.arcsin(np.clip(line.nearest_sine(wanted.steer_uv)[0], -1, 1))))
     return GainCut(title, angle_deg, decibels(power / aperture.mean_power), aim_deg, aim_dbi)

@@ -43,12 +43,10 @@ class RingModel:
     ) -> None:
         """`counts` are the least in a ring and the most in all."""
         self.rate, self.weight = 2 * np.pi * offset_uv[weight > 0], weight[weight > 0]
-        self.radii_wl, self.spacing_wl, self.counts, self.least_amplitude = (
-            radii_wl,
-            spacing_wl,
-            counts,
-            least_amplitude,
-        )
+        self.radii_wl = radii_wl
+        self.spacing_wl = spacing_wl
+        self.counts = counts
+        self.least_amplitude = least_amplitude
         self.centre, self.ripple = centre[:, None], ripple[:, None]
 
     def __call__(self, variables: Floats) -> tuple[Floats, Floats]:

@@ -61,10 +61,8 @@ class _PlacementSearch:
 
     def run(self) -> Working:
         lane = self.lane
-        share, least_s = (
-            _ROUND_SHARES[2 if self.shrinks else self.widens],
-            _LEAST_ROUND_S[is_plain(searched_design(lane.design))],
-        )
+        share = _ROUND_SHARES[2 if self.shrinks else self.widens]
+        least_s = _LEAST_ROUND_S[is_plain(searched_design(lane.design))]
         usual_s = 0.0
         if lane.number == 0 and lane.start is None:
             yield from self._offer_the_start()

@@ -77,10 +77,8 @@ class SkyLattice:
             edges = np.vstack([positions(self.sines, *uv), self._scale(uv[0], uv[1], limit) * self._cosines(*uv)])
             scale, is_near = None, self.is_visible
             if (limit or sign < 0) and uv.size and not region.is_arc:
-                low, high = (
-                    (edges[:2].min(axis=1) - _MARGIN).clip(0).astype(int),
-                    (edges[:2].max(axis=1) + _MARGIN + 2).astype(int),
-                )
+                low = (edges[:2].min(axis=1) - _MARGIN).clip(0).astype(int)
+                high = (edges[:2].max(axis=1) + _MARGIN + 2).astype(int)
                 box, scale, is_near = np.s_[low[0] : high[0], low[1] : high[1]], 0 * self.scale, np.zeros_like(is_near)
                 scale[box] = self._scale(self.u[box], self.v[box], limit)
                 is_near[box][3:-3, 3:-3] = self.is_visible[box][3:-3, 3:-3]
