@@ -9,6 +9,7 @@ from tests.designs import PER_ELEMENT, design_of, grid, pencil
 from workbench import evaluate, scan_range
 from workbench.model.codebook import Aim
 from workbench.pattern.views.band_map import round_band_map
+from workbench.pattern.views.beam_cut import beam_cut, sidelobe_plane_deg
 
 OWN = PER_ELEMENT | {"shared": False}
 SHIFTERS = {"phase": OWN, "steering": "phase_shifters"}
@@ -93,6 +94,11 @@ def test_a_squinting_panels_sidelobes_are_relative_to_its_peak():
         loss_db.append(10 * np.log10(peak / power[300, 200]))
     got = evaluate(design).beams["pencil"]
     assert (got.sll_db, got.pointing_loss_db) == pytest.approx((max(sll_db), max(loss_db)), abs=0.02)
+    plane_deg = sidelobe_plane_deg(design.beams[0], got.sidelobe_uv)
+    drawn = beam_cut(design, 0, plane_deg, got.worst_hz.get("sll_db", 9e9) / 10e9)
+    assert drawn.sll_db == pytest.approx(got.sll_db, abs=0.02)
+    across = beam_cut(design.replace(beams=[design.beams[0].replace(sll_db=got.sll_db)]), 0, 90.0, 0.9)
+    assert across.peak_db < -1 and across.goal_db == got.sll_db and not across.violations()
 
     errors = {"amplitude_db": 0.01, "phase_deg": 0.1, "yield_percent": 50}
     held = design.beams[0].replace(sll_db=got.sll_db + 0.2, pointing_loss_db=got.pointing_loss_db + 0.2)

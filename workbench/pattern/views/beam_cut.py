@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -41,7 +41,7 @@ class CutLimit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BeamCut:
-    """Levels are in dB below the cut's own peak, or below the whole sky's if any of the beam's limits refers to that.
+    """Levels are in dB below the cut's own peak, or the whole sky's if the beam squints or a limit refers to that.
 
     They are NaN, and there are no lobes, if the cut is dark.
     """
@@ -56,6 +56,7 @@ class BeamCut:
     limits: tuple[CutLimit, ...] = ()
     principal: Principal | None = None
     sky: Sky | None = None  # if the levels refer to its peak
+    reference_db: float = 0.0  # what the lobes' levels are judged against: the cut's peak, unless the beam squints
 
     @property
     def title(self) -> str:
@@ -104,7 +105,7 @@ class BeamCut:
     @property
     def goal_db(self) -> float:
         """The sidelobe goal on this cut's scale."""
-        return self.beam.sll_db + (0 if self.beam.sidelobe_regions else self.peak_db)
+        return self.beam.sll_db + (0 if self.beam.sidelobe_regions else self.reference_db)
 
     def edges_deg(self, width: str) -> Floats | None:
         """The two half-power points (`hpbw_deg`) or first nulls (`fnbw_deg`)."""
@@ -179,9 +180,10 @@ class BeamCut:
         if not self.beam.sidelobe_regions:
             # A shoulder may stand as high as its allowance and the goal together.
             sidelobes, goal = self.lobes.sidelobes[0], 10 ** (self.beam.sll_db / 10)
-            allowance = np.maximum(10 ** ((self.level_db - self.peak_db) / 10) - sidelobes, 0)
+            allowance = np.maximum(10 ** ((self.level_db - self.reference_db) / 10) - sidelobes, 0)
             too_high = decibels(sidelobes) > self.beam.sll_db + SLACK_DB
-            found += stretches_where(too_high, self.angle_deg, self.level_db, decibels(allowance + goal) + self.peak_db)
+            limit_db = decibels(allowance + goal) + self.reference_db
+            found += stretches_where(too_high, self.angle_deg, self.level_db, limit_db)
         if (band := self.ripple_band()) and self.beam.ripple_db:
             level_db = self.level_at(band[0])
             found += stretches_where(level_db < band[2] - SLACK_DB, band[0], level_db, band[2])
@@ -270,10 +272,15 @@ def beam_cut(
         return BeamCut(
             wanted, phi_deg, line, cut_angles_deg(samples), np.full(samples, np.nan), None, principal=principal
         )
-    sky = (sky or Sky(aperture, wanted.steer_uv)) if is_judged_on_sky(wanted) else None
+    squints = wanted.planes_deg == "all" and design.wiring.squinted(wanted, frequency_ratio) is not wanted
+    sky = (sky or Sky(aperture, wanted.steer_uv)) if squints or is_judged_on_sky(wanted) else None
     angle_deg, level_db = cut_angles_deg(samples), decibels(power[0] / (sky.peak_power if sky else power.max()))
     lobes, limits = find_lobes(power, line, wanted), tuple(_cut_limits(wanted, sky, line, angle_deg) if sky else ())
-    return BeamCut(wanted, phi_deg, line, angle_deg, level_db, lobes, float(level_db.max()), limits, principal, sky)
+    peak_db = reference_db = float(level_db.max())
+    if squints:  # The cut stays on the aim, and so may pass beside the peak that the verdict's cuts go through.
+        share, reference_db = 10 ** (peak_db / 10), 0.0
+        lobes = replace(lobes, sidelobes=lobes.sidelobes * share, sidelobe=lobes.sidelobe * share)
+    return BeamCut(wanted, phi_deg, line, angle_deg, level_db, lobes, peak_db, limits, principal, sky, reference_db)
 
 
 def _cut_limits(beam: Beam, sky: Sky, line: Lines, angle_deg: Floats) -> Iterator[CutLimit]:

@@ -205,7 +205,7 @@ class CutPlot(AnglePlot[CutScene]):
         if cut.lobes and (worst := cut.worst_sidelobe):
             angle_deg, sll_db = worst
             level_db = float(cut.level_at(angle_deg))
-            is_shoulder = not cut.beam.sidelobe_regions and level_db > sll_db + cut.peak_db + _NOTICEABLY_WORSE_DB
+            is_shoulder = not cut.beam.sidelobe_regions and level_db > sll_db + cut.reference_db + _NOTICEABLY_WORSE_DB
             outward = 0.6 if angle_deg > cut.lobes.peak_deg[0] else -0.6  # clear of the main lobe
             is_too_high = (cut.is_specified or bool(cut.beam.sidelobe_regions)) and sll_db > cut.beam.sll_db + SLACK_DB
             at, text = self.point(angle_deg, level_db), ("shoulder: " if is_shoulder else "") + f"{sll_db:z.1f} dB"
