@@ -89,3 +89,17 @@ def test_the_three_patterns_are_overlaid_and_the_corrected_codes_used(start, tmp
     user.click(dialog.use_button)
     assert user.design == found.corrected.design and not dialog.use_button.isEnabled()
     assert not dialog.outdated.isVisible()
+
+
+@pytest.mark.parametrize("doubts", [[], [{"about": "calibration", "text": "it is a guess"}]])
+def test_no_dialog_is_green_on_a_doubt(start, doubts):
+    design = line_of(8, calibration=[[0, 0]] * 8, doubts=doubts)
+    user = start(design.replace(beams=[design.beams[0].replace(sll_db=-6)]))
+    for command, settings in ("Tolerances", {"trials": 50}), ("Correct Codes", {"generations": 1, "workers": 1}):
+        user.command(command)
+        dialog = user.dialog()
+        dialog.settings = settings.copy
+        user.click(dialog.run_button)
+        assert dialog.headline.property("tone") == ("caution" if doubts else "good")
+        assert ("a doubt about the calibration" in dialog.headline.text()) == bool(doubts)
+        dialog.close()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from workbench.gui.widgets.text import shortened
 from workbench.model.beam_limits import raised_figures
 from workbench.model.design import Design
+from workbench.model.doubts import open_doubts
 from workbench.pattern.measure.checks import figure_text
 from workbench.pattern.measure.evaluation import Evaluation
 
@@ -21,6 +22,11 @@ OBJECTIVES = {
     "eirp": Objective("Most gain and EIRP", "net_gain_dbi", "gain {}"),
     "fewest_elements": Objective("Fewest elements", "off", "{} switched on"),
 }
+
+
+def holding_tone(holds: bool, design: Design) -> str:
+    """Nothing that rests on a doubt is green."""
+    return "good" if holds and not open_doubts(design) else "caution"
 
 
 def objective_text(evaluation: Evaluation) -> str:

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from workbench.gui.base_dialogs.form_dialog import FormDialog
+from workbench.gui.objectives import holding_tone
 from workbench.gui.state.jobs import Latest
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.text import Label
@@ -34,4 +35,4 @@ class DraftDialog(FormDialog):
     def _show_effect(self, evaluation: Evaluation) -> None:
         text = f"On these states the sidelobe margin is {figure_text('margin_db', evaluation.margin_db)}."
         advice = " Optimize again to search them." if self.draft.excitation != self.start.excitation else ""
-        self.say(f"{text} {evaluation.verdict_text}.{advice}", "good" if evaluation.meets_spec else "caution")
+        self.say(f"{text} {evaluation.verdict_text}.{advice}", holding_tone(evaluation.meets_spec, self.draft))

@@ -11,6 +11,7 @@ from workbench.exchange.formats.pdf_report import PAPERS, report_bytes
 from workbench.exchange.store.coupling_tables import overlay_rows
 from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
 from workbench.gui.coupling.pages import along_title
+from workbench.gui.objectives import holding_tone
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID
@@ -75,10 +76,9 @@ class CorrectionDialog(AnalysisDialog):
         except InputError as error:
             self.headline.say(f"Plane: {sentence(error.cause)}", "bad")
             return
-        verdicts = (
-            f"{CASE_TITLES[key]}: {correction.cases[key].verdict_text}." for key in ("uncorrected", "corrected")
-        )
-        self.headline.say("\n".join(verdicts), "good" if correction.corrected.meets_spec else "caution")
+        corrected = correction.corrected
+        verdict = f"{CASE_TITLES['corrected']}: {corrected.verdict_text}."
+        self.headline.say(verdict, holding_tone(corrected.meets_spec, corrected.design))
         self._cutting.request(lambda: correction.cuts(beam, plane_deg))
 
     def save(self) -> None:

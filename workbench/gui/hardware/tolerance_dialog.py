@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.exchange.store.analysis_tables import band_rows
 from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
+from workbench.gui.objectives import holding_tone
 from workbench.gui.plots.canvas import Canvas
 from workbench.gui.plots.saving import ask_to_save_plot
 from workbench.gui.plots.sketch import DASHED, DOTTED, SOLID, outline_between
@@ -13,6 +14,7 @@ from workbench.gui.theme import blended
 from workbench.gui.widgets.fields import NumberField
 from workbench.gui.widgets.parts import filled
 from workbench.gui.widgets.table import Column, TableView
+from workbench.model.doubts import open_doubts
 from workbench.pattern.analyses.tolerances import Bands, Spread, Tolerances, analyse_tolerances
 
 _ABOUT = (
@@ -61,7 +63,8 @@ class ToleranceDialog(AnalysisDialog):
         self.table.setVisible(self.result_shown is not None)
         if (result := self.result_shown) is None:
             return
-        self.headline.say(result.summary, "good" if result.holds(100 * self._wanted_share) else "caution")
+        doubts = "".join(f" There is {doubt}." for doubt in open_doubts(result.design))
+        self.headline.say(result.summary + doubts, holding_tone(result.holds(100 * self._wanted_share), result.design))
         bands = result.bands[self.beam.value()]
         self._draw_bands(bands)
         self._list([spread for spread in result.spreads if spread.nominal.beam == bands.nominal.beam.name])
