@@ -3,7 +3,9 @@
 import numpy as np
 
 from workbench.exchange.tables.csv_text import Cell
-from workbench.model.devices import Bank
+from workbench.model.design import Design
+from workbench.model.devices import Bank, banks
+from workbench.model.errors import InputError
 from workbench.model.hardware.feed import ControlName
 from workbench.model.value import Complexes, Floats
 
@@ -14,6 +16,16 @@ DEVICES: dict[ControlName, tuple[str, str]] = {
     "switch": ("switch", "on"),
     "delay": ("delay_line", "ps"),
 }
+
+
+def coded_banks(design: Design, remedy: str) -> list[Bank]:
+    """For a format that holds nothing but codes. `remedy` is offered if a control has none."""
+    if not (fitted := banks(design)):
+        raise InputError("has no attenuators, phase shifters or switches, so there are no codes", "feed")
+    for bank in fitted:
+        if bank.words is None:
+            raise InputError(f"continuous {bank.title.lower()} have no codes; {remedy}", f"feed.{bank.name}")
+    return fitted
 
 
 def attenuation_db(amplitude: Floats) -> list[Cell]:

@@ -9,7 +9,7 @@ from workbench.cli.progress import progress_bar
 from workbench.cli.status import DONE
 from workbench.cli.text_table import wide_cells
 from workbench.exchange.files import write_atomically
-from workbench.exchange.store.scan_table import scan_rows
+from workbench.exchange.store.analysis_tables import scan_range_rows
 from workbench.exchange.tables.csv_text import csv_text
 from workbench.pattern.analyses.grating_lobes import GratingLobes, grating_lobes
 from workbench.pattern.analyses.scan_range import SCANNED_TITLES, Scan, scan_range
@@ -35,7 +35,7 @@ def run(options: Namespace) -> int:
     with naming_flags(_FLAGS, options.design), progress_bar("Angles") as progress:
         ranges = scan_range(design, progress=progress, **settings)
     if options.output:
-        write_atomically(options.output, csv_text(scan_rows(ranges)))
+        write_atomically(options.output, csv_text(scan_range_rows(ranges)))
     note_if_unsolved(design)
     lobes = grating_lobes(design.layout, design.band_ratios[1])
     print(json.dumps(_summary(ranges, lobes)) if options.json else _text(design.name, ranges, lobes))
@@ -45,7 +45,7 @@ def run(options: Namespace) -> int:
 def _summary(ranges: list[ScanRange], lobes: GratingLobes | None) -> dict[str, Any]:
     return {
         "limit_deg": {each.beam: each.limit_deg for each in ranges},
-        "points": list(scan_rows(ranges)),
+        "points": list(scan_range_rows(ranges)),
         "grating_lobes": lobes
         and {"free_scan_deg": lobes.free_scan_deg, "offsets_uv": lobes.offsets_uv.round(6).tolist()},
     }

@@ -1,12 +1,13 @@
-"""The rows that the tolerance analysis and the frequency sweep are saved as."""
+"""The rows that the tolerance analysis, the frequency sweep and the scan range are saved as."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
 import numpy as np
 
-from workbench.exchange.tables.csv_text import Cell, Row
+from workbench.exchange.tables.csv_text import Cell, Row, rows_of
 from workbench.pattern.analyses.frequency_sweep import SWEPT_TITLES, SweepPoint
+from workbench.pattern.analyses.scanners import ScanRange
 from workbench.pattern.analyses.tolerances import ToleranceResult
 
 
@@ -33,11 +34,17 @@ def band_rows(result: ToleranceResult) -> Iterator[Row]:
         cut = bands.nominal
         columns = {"angle_deg": cut.angle_deg, "nominal_db": cut.level_db, "mean_db": bands.mean_db}
         columns |= {f"p{percent}_db": level_db for percent, level_db in bands.percentile_db.items()}
-        for cells in zip(*columns.values(), strict=True):
-            place: Row = {"beam": cut.beam.name, "phi_deg": cut.phi_deg}
-            yield place | dict(zip(columns, map(_rounded, cells), strict=True))
+        for row in rows_of({key: map(_rounded, values) for key, values in columns.items()}):
+            yield {"beam": cut.beam.name, "phi_deg": cut.phi_deg, **row}
 
 
 def sweep_rows(points: Iterable[SweepPoint]) -> Iterator[Row]:
     for point in points:
         yield asdict(point) | {key: _rounded(getattr(point, key)) for key in SWEPT_TITLES}
+
+
+def scan_range_rows(ranges: Iterable[ScanRange]) -> Iterator[Row]:
+    for each in ranges:
+        for point in each.points:
+            cells = {key: None if value is None else round(value, 3) + 0 for key, value in asdict(point).items()}
+            yield {"beam": each.beam, **cells}

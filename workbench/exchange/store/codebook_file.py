@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from pydantic import Field, StrictStr
 
-from workbench.exchange.files import FilePath, read_text, write_atomically
+from workbench.exchange.files import FilePath, read_text
 from workbench.exchange.store.design_file import design_from_text, design_to_text
-from workbench.exchange.store.json_file import json_text, parse_json
+from workbench.exchange.store.json_file import json_text, own_keys, write_json
 from workbench.exchange.store.plan_file import is_plan, plan_from_text
 from workbench.model.codebook import MOST_BOOK_BEAMS, Aim, BeamRecord, BookBeam, Codebook, check_aims
 from workbench.model.design import Design
@@ -69,9 +69,7 @@ def load_design_or_book(path: FilePath) -> Design | Codebook:
 
 def save_codebook(book: Codebook, path: FilePath) -> None:
     """Write a codebook file, atomically. Raises `InputError`."""
-    if len(data := book_to_text(book).encode()) > MOST_FILE_BYTES:
-        raise InputError(f"would be over the limit of {MOST_FILE_BYTES // 1_000_000} MB", file=path)
-    write_atomically(path, data)
+    write_json(path, book_to_text(book))
 
 
 def check_book_size(design: Design, beams: int) -> None:
@@ -117,12 +115,7 @@ def book_to_text(book: Codebook) -> str:
 
 
 def book_from_text(text: str) -> Codebook:
-    data = parse_json(text)
-    if not isinstance(data, dict) or data.pop("format", None) != FORMAT:
-        raise InputError(f"should be '{FORMAT}'; this is not a codebook file", "format")
-    if (version := data.pop("version", None)) != VERSION or isinstance(version, bool):
-        newer = f"{version} is newer than the {VERSION} that this release reads; upgrade Array Workbench"
-        raise InputError(newer if type(version) is int and version > VERSION else f"should be {VERSION}", "version")
+    data = own_keys(text, FORMAT, VERSION, "codebook file")
     is_as_measured = data.pop("digest", None) == _digest(data)
     stored = _Book.parse(data)
     with naming_field("design", "."):

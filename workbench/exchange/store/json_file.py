@@ -3,8 +3,26 @@
 import json
 from typing import Any
 
+from workbench.exchange.files import FilePath, write_atomically
 from workbench.model.errors import InputError
-from workbench.model.size_limits import MOST_FILE_LINES, MOST_FILE_VALUES, MOST_NESTING
+from workbench.model.size_limits import MOST_FILE_BYTES, MOST_FILE_LINES, MOST_FILE_VALUES, MOST_NESTING
+
+
+def own_keys(text: str, format: str, version: int, noun: str) -> dict[str, Any]:
+    """The keys of a codebook or a plan, but for the two that say what the file is."""
+    data = parse_json(text)
+    if not isinstance(data, dict) or data.pop("format", None) != format:
+        raise InputError(f"should be '{format}'; this is not a {noun}", "format")
+    if (found := data.pop("version", None)) != version or isinstance(found, bool):
+        newer = f"{found} is newer than the {version} that this release reads; upgrade Array Workbench"
+        raise InputError(newer if type(found) is int and found > version else f"should be {version}", "version")
+    return data
+
+
+def write_json(path: FilePath, text: str) -> None:
+    if len(data := text.encode()) > MOST_FILE_BYTES:
+        raise InputError(f"would be over the limit of {MOST_FILE_BYTES // 1_000_000} MB", file=path)
+    write_atomically(path, data)
 
 
 def parse_json(text: str) -> Any:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from pydantic import Field, StrictStr
 
-from workbench.exchange.files import FilePath, read_text, write_atomically
+from workbench.exchange.files import FilePath, read_text
 from workbench.exchange.store.design_file import design_from_text, design_to_text
-from workbench.exchange.store.json_file import json_text, parse_json
+from workbench.exchange.store.json_file import json_text, own_keys, write_json
 from workbench.model.calibration.channels import Channels
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.errors import InputError, naming_field, naming_file
-from workbench.model.size_limits import MOST_FILE_BYTES, MOST_PLAN_SETTINGS, MOST_PLAN_STATES
+from workbench.model.size_limits import MOST_PLAN_SETTINGS, MOST_PLAN_STATES
 from workbench.model.value import Integers, Number, Value
 
 FORMAT = "array-workbench-calibration-plan"
@@ -46,20 +46,11 @@ def save_plan(plan: CalibrationPlan, path: FilePath) -> None:
     head = {"format": FORMAT, "version": VERSION, "design": json.loads(design_to_text(plan.target))}
     text = json_text(head | {"amplitude": plan.amplitude, "states": []})
     rows = ",\n".join(f'    "{row}"' for row in states)
-    if len(data := (text.removesuffix("[]\n}") + f"[\n{rows}\n  ]\n}}\n").encode()) > MOST_FILE_BYTES:
-        raise InputError(f"would be over the limit of {MOST_FILE_BYTES // 1_000_000} MB", file=path)
-    write_atomically(path, data)
+    write_json(path, text.removesuffix("[]\n}") + f"[\n{rows}\n  ]\n}}\n")
 
 
 def plan_from_text(text: str) -> CalibrationPlan:
-    data = parse_json(text)
-    if not isinstance(data, dict) or data.pop("format", None) != FORMAT:
-        raise InputError(f"should be '{FORMAT}'; this is not a calibration plan", "format")
-    if (version := data.pop("version", None)) != VERSION or isinstance(version, bool):
-        raise InputError(
-            f"should be {VERSION}; a later one needs a later Array Workbench, not {version!r:.20}", "version"
-        )
-    stored = _StoredPlan.parse(data)
+    stored = _StoredPlan.parse(own_keys(text, FORMAT, VERSION, "calibration plan"))
     with naming_field("design", "."):
         channels = Channels(design := design_from_text(json.dumps(stored.design)))
     if len(stored.states) * len(design.layout) > MOST_PLAN_SETTINGS:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from workbench.exchange.store.scan_table import scan_rows
+from workbench.exchange.store.analysis_tables import scan_range_rows
 from workbench.gui.base_dialogs.analysis_dialog import AnalysisDialog
 from workbench.gui.placement.grating_diagram import draw_grating_lobes
 from workbench.gui.plots.canvas import Canvas, padded_range
@@ -68,7 +68,7 @@ class ScanDialog(AnalysisDialog):
 
     def save(self) -> None:
         ranges = self.result_shown
-        ask_to_save_plot(self.workspace, self._chosen, "scan-range", lambda: scan_rows(ranges))
+        ask_to_save_plot(self.workspace, self._chosen, "scan-range", lambda: scan_range_rows(ranges))
 
     def _draw_figure(self, key: str, found: ScanRange) -> None:
         canvas, theme = self.canvases[key], self.workspace.theme

@@ -183,7 +183,8 @@ class TableView(QTableView):
         """Be just that tall."""
         self._rows_shown = rows
         is_wide = sum(self._needed_widths) > self.viewport().width() and not self.squeezes_first_column
-        frame = self.horizontalHeader().sizeHint().height() + self.horizontalScrollBar().sizeHint().height() * is_wide
+        frame = self.horizontalHeader().sizeHint().height()
+        frame += self.horizontalScrollBar().sizeHint().height() if is_wide else 0
         self.setFixedHeight(frame + rows * self.verticalHeader().defaultSectionSize() + 4)
 
     def copy(self, headings: bool) -> None:
@@ -242,6 +243,6 @@ class TableView(QTableView):
         grows = [not column.ticks for column in self._model.columns]
         for at, width in enumerate(self._needed_widths):
             if self.squeezes_first_column:
-                self.setColumnWidth(at, max(width + spare * (at == 0), 30))
+                self.setColumnWidth(at, max(width + (spare if at == 0 else 0), 30))
             else:
                 self.setColumnWidth(at, width + max(spare, 0) // (sum(grows) or 1) * grows[at])

@@ -156,7 +156,7 @@ def _positions_wl(
     for at, heading in enumerate(axes):
         if heading:
             # Heights are in the unit of the other axes, if only those name one.
-            column = table.numbers(heading._replace(unit=heading.unit or stated or given[0].unit * (at == 2)))
+            column = table.numbers(heading._replace(unit=heading.unit or stated or (given[0].unit if at == 2 else "")))
             xyz_wl[:, at] = lengths_wl(column, options, frequency_hz, dialect.length)
     if len(given) == 1:
         if not table.find("beam") and len(np.unique(xyz_wl, axis=0)) < len(xyz_wl):

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.exchange.beam_set import BeamSet, DesignOrBook
 from workbench.exchange.formats.format import Option, Writer
-from workbench.exchange.setting_cells import DEVICES
+from workbench.exchange.setting_cells import DEVICES, coded_banks
 from workbench.model.codebook import Codebook
 from workbench.model.design import Design
 from workbench.model.devices import Bank, banks
@@ -23,14 +23,7 @@ def c_header(source: DesignOrBook, prefix: str = DEFAULT_PREFIX) -> str:
     """C99 or C++. Users' names are escaped in strings, made harmless in comments, and never in an identifier."""
     beams = BeamSet(source)
     _check_prefix(design := beams.whole, prefix)
-    fitted, upper = banks(design), prefix.upper()
-    for bank in fitted:
-        if bank.words is None:
-            raise InputError(
-                f"continuous {bank.title.lower()} have no codes; pick a part or set bits", f"feed.{bank.name}"
-            )
-    if not fitted:
-        raise InputError("has no attenuators, phase shifters or switches, so there are no codes", "feed")
+    fitted, upper = coded_banks(design, "pick a part or set bits"), prefix.upper()
     remarks = [
         f"Made by Array Workbench {__version__}. Tables are indexed [beam][channel - {upper}_FIRST_CHANNEL].",
         "Each code is ready to send: inverted logic and phase sign are applied. Bit order is left to the driver.",

@@ -1,5 +1,7 @@
 """The chips' export formats. The first three take a codebook as they take a design."""
 
+from functools import partial
+
 from workbench.exchange.chips.formats import chip_memory, chip_registers
 from workbench.exchange.chips.maps import map_table
 from workbench.exchange.chips.pyadi_script import pyadi_script
@@ -19,41 +21,30 @@ def _cautions(design: Design) -> list[str]:
     return ["this file sets only the chips; the beams also need the delay lines' codes, which the feed table has"]
 
 
-REGISTERS = Writer(
+_codes_writer = partial(
+    Writer, checked_with=_MODEL, has_codes=True, applies=_has_chips, cautions=_cautions, takes_book="too"
+)
+REGISTERS = _codes_writer(
     "chip-registers",
     "Chip register writes",
     ".csv",
     chip_registers,
     holds="the SPI words that set each beam on [beamformer chips](chips.md#exports)",
-    takes_book="too",
-    checked_with=_MODEL,
-    has_codes=True,
-    cautions=_cautions,
-    applies=_has_chips,
 )
-MEMORY = Writer(
+MEMORY = _codes_writer(
     "chip-memory",
     "Chip beam memory",
     ".csv",
     chip_memory,
     holds="the SPI words that store the beams in the chips, and recall each",
-    takes_book="too",
-    checked_with=_MODEL,
-    has_codes=True,
-    cautions=_cautions,
-    applies=_has_chips,
 )
-SCRIPT = Writer(
+SCRIPT = _codes_writer(
     "pyadi-iio",
     "Script for pyadi-iio",
     ".py",
     pyadi_script,
     holds="a script that sets, stores and recalls the beams on ADAR1000 chips",
-    takes_book="too",
     checked_with="a stand-in for pyadi-iio; no real chip",
-    has_codes=True,
-    cautions=_cautions,
-    applies=_has_chips,
 )
 MAP = Writer(
     "chip-map",

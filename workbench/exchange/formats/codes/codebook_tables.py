@@ -5,12 +5,10 @@ from typing import Any
 
 from workbench.exchange.formats.codes.element_table import doubt_cell
 from workbench.exchange.formats.format import BOM, Writer
-from workbench.exchange.setting_cells import DEVICES
+from workbench.exchange.setting_cells import DEVICES, coded_banks
 from workbench.exchange.tables.csv_text import Row, csv_text, marked
 from workbench.model.codebook import Codebook
-from workbench.model.devices import banks
 from workbench.model.doubts import open_doubts
-from workbench.model.errors import InputError
 from workbench.pattern.codebook.coverage import Coverage, aims_deg, coverage
 from workbench.pattern.codebook.measuring import BOOK_FIGURES, book_figure
 
@@ -37,13 +35,9 @@ def beam_table(book: Codebook, bom: bool = False) -> str:
 
 def code_table(book: Codebook, bom: bool = False) -> str:
     """A row for each beam and a column for each device, with the code that its part must be sent."""
-    fitted, columns = banks(book.whole), dict[str, list[int]]()
-    if not fitted:
-        raise InputError("has no attenuators, phase shifters or switches, so there are no codes", "feed")
-    for bank in fitted:
-        if bank.words is None:
-            cause = f"continuous {bank.title.lower()} have no codes; export the format 'elements'"
-            raise InputError(cause, f"feed.{bank.name}")
+    columns: dict[str, list[int]] = {}
+    for bank in coded_banks(book.whole, "export the format 'elements'"):
+        assert bank.words is not None
         titles = (f"{DEVICES[bank.name][0]}_{channel}" for channel in bank.channels.tolist())
         columns |= zip(titles, bank.words.T.tolist(), strict=True)
     warning = doubt_cell(book.design)

@@ -9,7 +9,7 @@ from workbench.exchange.contents.delivered_weights import has_real_parts, real_g
 from workbench.exchange.contents.orientations import frame_columns
 from workbench.exchange.formats.format import BOM, Writer
 from workbench.exchange.setting_cells import attenuation_db, response_cells
-from workbench.exchange.tables.csv_text import Cell, Row, csv_text, marked
+from workbench.exchange.tables.csv_text import Cell, Row, csv_text, marked, rows_of
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts
 from workbench.model.hardware.feed import Control
@@ -76,8 +76,7 @@ def doubt_cell(design: Design) -> Row:
 def element_rows(design: Design) -> Iterator[Row]:
     warning = doubt_cell(design)
     for beam in range(len(design.beams)):
-        columns = element_columns(design, beam)
-        yield from (dict(zip(columns, cells, strict=True)) | warning for cells in zip(*columns.values(), strict=True))
+        yield from (row | warning for row in rows_of(element_columns(design, beam)))
 
 
 def element_table(design: Design, bom: bool = False) -> str:
