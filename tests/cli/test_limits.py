@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from tests.designs import PER_ELEMENT, design_of, grid, pencil
+from workbench import InputError
 from workbench.exchange.store.examples import example_names, load_example
 from workbench.synthesis.lanes.budget import Budget
 from workbench.synthesis.problem.search_size import affordable_workers
@@ -93,3 +94,14 @@ def test_a_large_search_gets_fewer_workers_and_the_examples_do_not():
     panel = design_of(grid(141, 141), pencil(planes_deg="all"), feed={"amplitude": PER_ELEMENT})
     assert 2 <= len(Run(panel, "auto", Budget.parse({"seconds": 1}), workers=64).lanes) < 16
     assert min(affordable_workers(load_example(name)) for name in example_names()) >= 32
+
+
+@pytest.mark.parametrize(
+    ("radius_wl", "planes_deg", "most"), [(None, "all", 5), (120, "all", 1), (250, "all", 0), (250, [0, 90], 12)]
+)
+def test_the_numbers_of_beams_that_the_manual_says_fit(radius_wl, planes_deg, most):
+    array = {"kind": "rings", "rings": [{"count": 100, "radius": radius_wl}]} if radius_wl else grid(141, 141)
+    wanted = [pencil(name=str(number), planes_deg=planes_deg) for number in range(most + 1)]
+    assert not most or affordable_workers(design_of(array, *wanted[:most], feed={"amplitude": PER_ELEMENT})) >= 2
+    with pytest.raises(InputError, match="a search would need"):
+        affordable_workers(design_of(array, *wanted, feed={"amplitude": PER_ELEMENT}))

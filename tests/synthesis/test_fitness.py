@@ -22,14 +22,16 @@ def fitness_of(case, **figures):
     return FUNCTIONS[preset.fitness](got, Wanted(preset.design)).item()
 
 
-def test_the_switched_pencil_pair_on_the_papers_grid():
-    design = load_preset("switched-pencil-pencil").published["firefly"]
+@pytest.mark.parametrize(("optimizer", "wanted"), [("firefly", 23.377), ("pso", 31.005)])
+def test_the_switched_pencil_pair_on_the_papers_grid(optimizer, wanted):
+    """The swarm's is printed as 31.165."""
+    design = load_preset("switched-pencil-pencil").published[optimizer]
     cuts = [
         plain_cut_figures(design.layout.xy_wl, weights, beam, 0, step_deg=0.1)
         for weights, beam in zip(design.weights, design.beams, strict=True)
     ]
     on_grid = {key: [cut[key] for cut in cuts] for key in cuts[0]}
-    assert fitness_of("switched-pencil-pencil", **on_grid) == pytest.approx(23.377, abs=0.001)
+    assert fitness_of("switched-pencil-pencil", **on_grid) == pytest.approx(wanted, abs=0.001)
 
 
 PENCILS, FLAT = {"fnbw_deg": [30, 30.5]}, {"sll_db": [-26, -28], "fnbw_deg": [28, 60]}
