@@ -65,7 +65,7 @@ def test_squint_is_named_with_subarrays_that_do():
     assert "up to about 7 elements (3.5 λ) across" in advice
     delays = SHIFTERS | {"delay": OWN | {"per": "group", "bits": 9, "step_ps": 3}}
     assert evaluate(line(48, delays, 6)).meets_spec
-    assert "subarrays are too wide" in evaluate(line(48, delays, 12)).obstacle_text
+    assert "subarrays may be too wide" in evaluate(line(48, delays, 12)).obstacle_text
 
 
 def test_a_beam_may_be_allowed_to_squint():

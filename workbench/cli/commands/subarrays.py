@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     way.add_argument("--remove", action="store_true", help="do away with the subarrays")
     parser.add_argument("--bands", metavar="N", type=int, help="cut each sector into N equally wide bands")
     parser.add_argument("--turn", metavar="DEG", type=float, help="the φ at which the first sector begins")
-    tip = "give each subarray one device of these: amplitude, phase, switch"
+    tip = "give each subarray one device of these: amplitude, phase, switch, delay"
     parser.add_argument("--per-group", metavar="A,B", default="", help=tip)
     parser.add_argument("-o", "--output", metavar="DESIGN", help="save the divided design")
 

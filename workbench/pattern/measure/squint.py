@@ -57,8 +57,9 @@ def _squint_text(design: Design, wiring: Wiring, beam: int, amplitude: Floats) -
         if np.ptp(left_wl) < (across - 0.5) * gap_wl * sine:
             return ""
         return (
-            f"The subarrays are too wide for this band: each squints, which costs '{wanted.name}' {loss_db:.2f} dB and "
-            f"raises quantization lobes. It needs {cure or 'a delay line for each element'}."
+            f"The subarrays may be too wide for this band: each squints, which costs '{wanted.name}' {loss_db:.2f} dB "
+            f"and raises quantization lobes. If a search cannot hold those, "
+            f"use {cure or 'a delay line for each element'}."
         )
     if loss_db < min(_NOTABLE_LOSS_DB, wanted.most_pointing_loss_db):
         return ""
