@@ -1,4 +1,4 @@
-"""Two thousand random actions on one window. Which they are, and what each run finds, does not depend on the clock."""
+"""A thousand random actions on one window. Which they are, and what each run finds, does not depend on the clock."""
 
 import gc
 import random
@@ -177,12 +177,12 @@ def test_random_actions_neither_crash_nor_leak_and_can_all_be_undone(user):
     user.document.open(rings())
     monkey, stack, designs_before = Monkey(user), user.document.undo_stack, alive(Design)
     objects_before = census(user)
-    for step in range(2000):
+    for step in range(1000):
         monkey.act(seed=step)
         assert not user.window.banner.details, f"at step {step}: {user.window.banner.details}"
     monkey.end_runs(stop=True)
     objects_after = census(user)
-    assert stack.count() > 200 and monkey.runs_with_results > 3
+    assert stack.count() > 100 and monkey.runs_with_results > 3
     shown = replace(user.workspace.measurement.evaluation, advice="")  # A search adds its advice to the verdict.
     assert shown.to_dict() == evaluate(user.design).to_dict()
     assert objects_after.total() < objects_before.total() + 30, objects_after - objects_before

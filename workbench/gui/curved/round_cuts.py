@@ -215,7 +215,7 @@ class RoundCut(AnglePlot[RoundScene]):
                 sketch.mark(*at, shape, colour, hollow=True, size=3)
         if cut.half_power_deg is not None:
             span_deg, (first, last) = np.ptp(cut.half_power_deg), map(cut.towards, cut.half_power_deg)
-            text, width_deg = f"{span_deg:.1f}° in this cut", np.degrees(np.arccos(min(first @ last, 1)))
+            text, width_deg = f"{span_deg:.1f}° in this cut", np.degrees(np.arccos(min(float(first @ last), 1)))
             if width_deg + 0.1 < span_deg < 180:  # On a small circle, the cut's angle is not the true one.
                 text = f"{width_deg:.1f}° wide, over {span_deg:.1f}° of this cut"
             sketch.text(*self.point(cut.half_power_deg[1], np.nanmax(total_db) - 3), text, theme.text, (1.1, 0))
