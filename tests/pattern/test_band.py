@@ -10,6 +10,8 @@ from workbench import evaluate, scan_range
 from workbench.model.codebook import Aim
 from workbench.pattern.views.band_map import round_band_map
 from workbench.pattern.views.beam_cut import beam_cut, sidelobe_plane_deg
+from workbench.pattern.views.circle_cut import circle_cut
+from workbench.pattern.views.sphere_map import SphereView
 
 OWN = PER_ELEMENT | {"shared": False}
 SHIFTERS = {"phase": OWN, "steering": "phase_shifters"}
@@ -103,6 +105,20 @@ def test_a_squinting_panels_sidelobes_are_relative_to_its_peak():
     errors = {"amplitude_db": 0.01, "phase_deg": 0.1, "yield_percent": 50}
     held = design.beams[0].replace(sll_db=got.sll_db + 0.2, pointing_loss_db=got.pointing_loss_db + 0.2)
     assert evaluate(design.replace(beams=[held], tolerances=errors)).yield_percent == 100
+
+
+def test_a_squinting_panel_with_nothing_behind_has_the_same_figures_on_the_whole_sky():
+    beam, errors = pencil(steer_deg=[30, 0], planes_deg="all", pointing_loss_db=3), {"yield_percent": 50}
+    cosine = {"kind": "cosine", "exponent": 1}
+    design = design_of(grid(12, 12) | {"outline": "circle"}, beam, feed=SHIFTERS, element=cosine, **BAND)
+    front = evaluate(design).beams["pencil"]
+    held = design.beams[0].replace(sll_db=front.sll_db + 0.1)
+    whole = design.replace(sky="whole", beams=[held], tolerances=errors | {"amplitude_db": 0.01, "phase_deg": 0.05})
+    got = evaluate(whole)
+    assert got.beams["pencil"].sll_db == pytest.approx(front.sll_db, abs=0.02)
+    assert got.beams["pencil"].pointing_loss_db == pytest.approx(front.pointing_loss_db, abs=0.02)
+    assert got.yield_percent == 100
+    assert not any(circle_cut(SphereView.of(whole, 0, ratio), "elevation").violations() for ratio in (0.9, 1.1))
 
 
 def test_a_delay_range_that_is_too_short_is_named():

@@ -140,15 +140,19 @@ def measure_beam(
     found["net_gain_dbi"] = gain_dbi + float(
         decibels(np.linalg.norm(aperture.given) ** 2 / (len(aperture.given) - off))
     )
+    # Each cut is judged against its own peak, so cuts through the flank of a squinting beam would overstate its lobes.
+    centred = beam
+    if squinted and squinted is not beam and aperture.power_towards(squinted.aim) > aperture.power_towards(beam.aim):
+        found["squinted"] = centred = squinted
     try:
         if sky:
             _add_regions(found, sky, beam)
         if isinstance(sky, SphereSky) and aperture.antenna.parts > 1 and (whole_sky or beam.cross_polar_db is not None):
             found["cross_polar_db"] = region_figures.cross_polar_db(sky)
         if with_cuts and beam.has_widths and isinstance(sky, SphereSky) and sky.is_whole:
-            add_main_lobe_all_round(found, sky, beam, whole_sky)
+            add_main_lobe_all_round(found, sky, beam, centred.aim, whole_sky)
         elif with_cuts and beam.has_widths:
-            _add_main_lobe(found, aperture, beam, squinted or beam, whole_sky, checkpoint)
+            _add_main_lobe(found, aperture, beam, centred, whole_sky, checkpoint)
         elif with_cuts and beam.shape == "difference":
             _add_difference(found, sky if isinstance(sky, Sky) else Sky(aperture, beam.steer_uv), beam, whole_sky)
         if isinstance(sky, SphereSky) and beam.shape == "pencil" and (with_cuts or not beam.has_listed_cuts):
@@ -214,19 +218,15 @@ def _add_sidelobes(found: Found, aperture: Aperture, beam: Beam, specified: Surv
 
 
 def _add_main_lobe(
-    found: Found, aperture: Aperture, beam: Beam, squinted: Beam, whole_sky: bool, checkpoint: Checkpoint | None
+    found: Found, aperture: Aperture, beam: Beam, centred: Beam, whole_sky: bool, checkpoint: Checkpoint | None
 ) -> None:
-    # Each cut is judged against its own peak, so cuts through the flank of a squinting beam would overstate its lobes.
-    aim_power, centred = aperture.power_towards(beam.aim), beam
-    if squinted is not beam and aperture.power_towards(squinted.aim) > aim_power:
-        found["squinted"] = centred = squinted
     specified = survey_specified(aperture, centred if beam.planes_deg == "all" else beam, checkpoint)
     _add_sidelobes(found, aperture, beam, specified)
     lobes = specified.lobes
     for key in "ripple_db", "deviation_db", "pointing_loss_db":
         found[key] = None if getattr(lobes, key) is None else float(getattr(lobes, key).max())
     if centred is not beam and beam.planes_deg == "all":
-        found["pointing_loss_db"] = float(decibels(lobes.peak_power.max()) - decibels(aim_power))
+        found["pointing_loss_db"] = float(decibels(lobes.peak_power.max()) - decibels(aperture.power_towards(beam.aim)))
     found["cut_deviation_db"] = () if lobes.deviation_db is None else tuple(lobes.deviation_db.tolist())
     found.setdefault("peak_uv", specified.peak_uv)
     found["warnings"] += beam_warnings.astray_warnings(beam, specified)

@@ -68,11 +68,13 @@ def add_pointing_loss(found: Found, sphere: SphereSky, beam: Beam) -> None:
     found["pointing_loss_db"] = pointing_loss_db(sphere, beam, found.get("pointing_loss_db"))
 
 
-def add_main_lobe_all_round(found: Found, sphere: SphereSky, beam: Beam, whole_sky: bool) -> None:
-    """A pencil's widths and sidelobes, on cuts that go right round."""
+def add_main_lobe_all_round(found: Found, sphere: SphereSky, beam: Beam, centre: Floats, whole_sky: bool) -> None:
+    """A pencil's widths and sidelobes, on cuts that go right round. All planes pass through `centre`."""
     circles = specified_circles(beam)
     specified = (
-        RoundSurvey.of(sphere.aperture, beam.aim, circles) if circles else survey_all_round(sphere, bool(beam.fnbw_deg))
+        RoundSurvey.of(sphere.aperture, beam.aim, circles)
+        if circles
+        else survey_all_round(sphere, centre, bool(beam.fnbw_deg))
     )
     lobes = specified.lobes
     found |= width_figures(cut_widths_deg(lobes, None))
@@ -81,7 +83,7 @@ def add_main_lobe_all_round(found: Found, sphere: SphereSky, beam: Beam, whole_s
     if not beam.sidelobe_regions:
         found |= _sidelobes(specified, "") | {"cut_sll_db": tuple(decibels(lobes.sidelobe).tolist())}
     if whole_sky or not circles:
-        found |= _sidelobes(survey_all_round(sphere) if circles else specified, "sky_")
+        found |= _sidelobes(survey_all_round(sphere, centre) if circles else specified, "sky_")
     if circles and (excess_db := float(decibels(sphere.peak_power / max(lobes.peak_power.max(), 1e-30)))) > STRONGER_DB:
         where = (theta_phi_text if beam.cut == "horizon" else direction_text)(*sphere.peak_towards)
         found["warnings"].append(

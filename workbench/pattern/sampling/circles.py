@@ -114,10 +114,10 @@ def specified_circles(beam: Beam) -> Circles | None:
     return None if beam.planes_deg == "all" else Circles.of_planes(beam.planes_deg, beam.aim)
 
 
-def survey_all_round(sphere: SphereSky, limits_first_nulls: bool = False) -> RoundSurvey:
+def survey_all_round(sphere: SphereSky, aim: Floats, limits_first_nulls: bool = False) -> RoundSurvey:
     """Evenly spaced great circles through the aim; then those through the highest crests and the extreme widths."""
     planes = _PLANES_FOR_WIDTHS if limits_first_nulls else _PLANES
-    aperture, aim, step_deg = sphere.aperture, sphere.aim, 180 / planes
+    aperture, step_deg = sphere.aperture, 180 / planes
     even_deg = np.arange(planes) * step_deg
     even = RoundSurvey.of(aperture, aim, Circles.through(aim, even_deg)).lobes
     # A crest under the sidelobes of these cuts cannot be the worst.

@@ -78,7 +78,8 @@ def circle_cut(view: SphereView, way: Way, through: Floats | None = None) -> Cir
             half_power_deg, first_null_deg = aim_deg + lobes.half_power_deg[0], aim_deg + lobes.first_null_deg[0]
             is_beyond = (angle_deg - first_null_deg[0]) % 360 > np.ptp(first_null_deg)
             if not beam.sidelobe_regions and (not beam.has_listed_cuts or way in own_ways(beam)):
-                goal_db[is_beyond & np.isfinite(levels["total"])] = beam.sll_db + np.nanmax(levels["total"])
+                reference_db = 0.0 if view.squints else np.nanmax(levels["total"])
+                goal_db[is_beyond & np.isfinite(levels["total"])] = beam.sll_db + reference_db
     marks = tuple(limits), half_power_deg, first_null_deg, goal_db
     return CircleCut(view, way, title, angle_title, circle, angle_deg, levels, *marks)
 

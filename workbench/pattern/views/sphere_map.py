@@ -39,6 +39,7 @@ class SphereView:
     beam: Beam
     aperture: Aperture
     sphere: SphereSky
+    squints: bool = False  # Its sidelobes are then judged against the peak, and not against each cut's own.
 
     @classmethod
     def of(cls, design: Design, beam: int, frequency_ratio: float = 1.0) -> "SphereView | None":
@@ -46,7 +47,8 @@ class SphereView:
         wanted, aperture = design.beams[beam], Aperture.of_beam(design, beam, frequency_ratio)
         if not len(aperture.weights) or aperture.mean_power <= 1e-20:
             return None
-        return cls(wanted, aperture, SphereSky(aperture, wanted.aim, design.sky == "whole"))
+        squints = not wanted.has_listed_cuts and design.wiring.squinted(wanted, frequency_ratio) is not wanted
+        return cls(wanted, aperture, SphereSky(aperture, wanted.aim, design.sky == "whole"), squints)
 
     @property
     def co_polar_title(self) -> str:
