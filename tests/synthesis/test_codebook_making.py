@@ -202,6 +202,14 @@ def test_a_whole_books_seconds_are_shared_among_its_beams(monkeypatch):
     assert 59 < clock[0] <= 60.1
 
 
+def test_the_quick_default_leaves_a_slow_machine_time_to_meet_a_beam():
+    plan = {"design": scanner(), "aims": AIMS, "method": KeepStart()}
+    usual, most = Pace(BookPlan.parse(plan), 2, None).budgets(1, 10)
+    assert most.seconds > 10 * usual.seconds
+    _, most = Pace(BookPlan.parse(plan | {"budget": {"beam_seconds": 0.2}}), 2, None).budgets(1, 10)
+    assert most.seconds == pytest.approx(0.8)
+
+
 def test_a_design_can_keep_its_own_shared_settings(threads):
     feed = CODED_FEED | {"amplitude": CODED_FEED["amplitude"] | {"shared": True}}
     design = randomly_excited(scanner(grid(8), feed, planes_deg=[0]), 5)

@@ -121,7 +121,10 @@ def usual_beam_seconds(design: Design) -> float:
     is_flat = not (design.coupling or design.band_hz or design.is_spherical) and design.layout.z_wl is None
     is_fine = all((each.word_bits or _LEAST_FINE_BITS) >= _LEAST_FINE_BITS for each in design.feed.controls().values())
     is_quick = is_flat and is_fine and design.beams[0].shape == "pencil"
-    seconds = DEFAULT_BEAM_SECONDS if is_quick else _OTHER_BEAM_SECONDS
+    return _for_size(design, DEFAULT_BEAM_SECONDS if is_quick else _OTHER_BEAM_SECONDS)
+
+
+def _for_size(design: Design, seconds: float) -> float:
     factor = max(len(design.layout) / _ELEMENTS_AT_DEFAULT, 1) * (2 if design.coupling else 1)
     return round(min(seconds * factor, _MOST_DEFAULT_SECONDS) * (4 if design.tolerances else 1), 2)
 
@@ -134,7 +137,9 @@ class Pace:
         self._share_seconds = plan.budget.beam_seconds or usual_beam_seconds(plan.design)
         self._deadline = None if seconds_left is None else time.monotonic() + seconds_left
         self._overrun_seconds, self._finished, self._missed = _FIRST_OVERRUN_SECONDS, 1, 0
-        self._largest_share_seconds = 0.0
+        # The quick default is one try on an idle machine. On a slow or busy one, a beam that misses must get far more.
+        is_default = seconds_left is None and plan.budget.beam_seconds is None
+        self._largest_share_seconds = _for_size(plan.design, _OTHER_BEAM_SECONDS) if is_default else 0.0
 
     def budgets(self, shares: float, shares_left: float) -> tuple[Budget, Budget]:
         """(the usual one, the most that a search gets while it misses). `shares_left` includes this search's own."""
