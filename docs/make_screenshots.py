@@ -165,6 +165,7 @@ async def take_band(window: MainWindow) -> None:
     (await fill_new(window, "Scanning panel", band="9 to 11 GHz")).accept()
     await check_met(window)
     window.show_dock("Feed")
+    window.show_dock("Excitation")  # Convergence would show this machine's seconds.
     window.show_plot("Band")
     await shoot(window, "band")
 
@@ -172,7 +173,7 @@ async def take_band(window: MainWindow) -> None:
 async def take_curved(window: MainWindow) -> None:
     (await fill_new(window, "Circular or conformal array")).accept()
     await check_met(window)
-    window.show_dock("Layout")
+    window.show_dock("Excitation")
     window.show_plot("Sky map")
     await shoot(window, "curved")
 

@@ -1,10 +1,11 @@
-"""A thousand random actions on one window. Which they are, and what each run finds, does not depend on the clock."""
+"""Two thousand random actions on one window. Which they are, and what each run finds, does not depend on the clock."""
 
 import gc
 import random
 import threading
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from PySide6.QtCore import QObject, Qt
@@ -131,12 +132,14 @@ class Monkey:
             self.paused.append(PausedRun(self.begin_run()))
 
     def begin_run(self):
-        """Edits are undone until the design can be searched, as the first one can."""
-        searches, stack = self.user.workspace.searches, self.user.document.undo_stack
-        earlier = [None, *searches.all]
-        while (search := self.user.start_run(self.random.randrange(100), population=6, generations=2)) in earlier:
-            assert stack.canUndo(), self.user.error
-            stack.undo()
+        """A design that would take long to search, or that is refused, gives way to the first one."""
+        earlier, design = [None, *self.user.workspace.searches.all], self.user.design
+        start = partial(self.user.start_run, self.random.randrange(100), population=6, generations=2)
+        is_small = len(design.layout) <= 200 and abs(design.layout.xy_wl).max() <= 5
+        is_plain = not (design.band_hz or design.is_spherical or design.coupling)
+        if not (is_small and is_plain) or (search := start()) in earlier:
+            self.user.document.edit("Start afresh", rings())
+            search = start()
         return search
 
     def end_runs(self, stop):
@@ -177,12 +180,12 @@ def test_random_actions_neither_crash_nor_leak_and_can_all_be_undone(user):
     user.document.open(rings())
     monkey, stack, designs_before = Monkey(user), user.document.undo_stack, alive(Design)
     objects_before = census(user)
-    for step in range(1000):
+    for step in range(2000):
         monkey.act(seed=step)
         assert not user.window.banner.details, f"at step {step}: {user.window.banner.details}"
     monkey.end_runs(stop=True)
     objects_after = census(user)
-    assert stack.count() > 100 and monkey.runs_with_results > 3
+    assert stack.count() > 200 and monkey.runs_with_results > 3
     shown = replace(user.workspace.measurement.evaluation, advice="")  # A search adds its advice to the verdict.
     assert shown.to_dict() == evaluate(user.design).to_dict()
     assert objects_after.total() < objects_before.total() + 30, objects_after - objects_before
