@@ -49,9 +49,7 @@ BAD = {
     ),
     "feed.spacing: needs a ring array": text_of(feed={"spacing": {"min": 0.5, "max": 1, "keeps": "radii"}}),
     "objective: 'fewest_elements' needs a switch": text_of(objective="fewest_elements"),
-    "excitation: holds 1 beam(s) of 1 elements": text_of(
-        excitation={"amplitude": [[1]], "phase_deg": [[0]], "on": [[1]]}
-    ),
+    "excitation: holds 1 beam of 1 element": text_of(excitation={"amplitude": [[1]], "phase_deg": [[0]], "on": [[1]]}),
     "is nested more than": "[" * 100_000,
 }
 

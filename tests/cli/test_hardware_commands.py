@@ -24,7 +24,7 @@ def run(capsys):
 
 def test_import(run):
     status, printed, _ = run("import xy.csv -o new.json --unit millimetres --frequency 9.993081933GHz")
-    assert status == 0 and "3 element(s), 0.5 × 1 λ" in printed and "Note: There is no header" in printed
+    assert status == 0 and "3 elements, 0.5 × 1 λ" in printed and "Note: There is no header" in printed
     assert load("new.json").layout.xy_wl.round(6).tolist() == [[0, 0], [0.5, 0], [0, 1]]
 
 

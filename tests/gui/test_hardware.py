@@ -56,7 +56,7 @@ def test_import_asks_what_the_file_leaves_open(user, tmp_path):
     fill(user, dialog.form.fields, unit="mm")
     assert "wavelengths" in dialog.form.error.text()
     fill(user, dialog.form.fields, frequency=2.99792458)
-    assert "3 element(s)" in dialog.summary.text() and len(user.design.layout) == 8
+    assert "3 elements" in dialog.summary.text() and len(user.design.layout) == 8
     user.click(dialog.ok)
     assert user.design.layout.xy_wl == pytest.approx(np.array([[0, 0], [1.505, 0], [0, 0.75]]))
     assert user.document.is_modified and user.document.path is None

@@ -21,6 +21,7 @@ from workbench.exchange.imports.imported_codebook import imported_codebook
 from workbench.exchange.imports.imported_design import new_design, points_of
 from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.model.codebook import Codebook
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.doubts import open_doubts, with_doubts
 from workbench.model.edits.outdated import losses
@@ -66,7 +67,7 @@ class Imported:
             grid = f"{len(design.element.theta_deg)} values of θ by {len(design.element.phi_deg)} of φ"
             return f"{self.kind}: an element pattern, {grid}, {one.directivity_dbi((0, 0)):z.2f} dBi at broadside."
         size_wl = np.ptp(design.layout.xy_wl, axis=0)
-        text = "{}: {:,} element(s), {:.4g} × {:.4g} λ".format(self.kind, len(design.layout), *size_wl)
+        text = "{}: {}, {:.4g} × {:.4g} λ".format(self.kind, counted(len(design.layout), "element"), *size_wl)
         if design.frequency_hz and design.wavelength_mm:
             size_m = size_wl * design.wavelength_mm / 1000
             text += " ({:.4g} × {:.4g} m at {:.7g} GHz)".format(*size_m, design.frequency_hz / 1e9)
@@ -74,7 +75,8 @@ class Imported:
             text += f", {len(design.failed_elements):,} failed"
         if self.codebook:
             return f"{text}, a codebook. {self.codebook.verdict_text}."
-        return text + (f", {len(design.beams)} beam(s)." if self.taken == "excitation" else ", positions only.")
+        taken = counted(len(design.beams), "beam") if self.taken == "excitation" else "positions only"
+        return f"{text}, {taken}."
 
 
 def import_file(

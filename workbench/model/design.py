@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from workbench.model.counting import counted
 from workbench.model.design_keys import DesignKeys
 from workbench.model.doubts import open_doubts
 from workbench.model.errors import InputError
@@ -179,7 +180,8 @@ class Design(DesignKeys):
         if (free is None) != (spacing is None) or (free and spacing and not free.min <= spacing <= free.max):
             raise InputError(f"does not fit feed.spacing{advice}", "excitation.spacing")
         if self.excitation.on.shape != self.wiring.shape:
-            cause = "holds {} beam(s) of {} elements, but the design has {} of {}"
-            raise InputError(cause.format(*self.excitation.on.shape, *self.wiring.shape) + advice, "excitation")
+            (beams, elements), wanted = self.excitation.on.shape, "{} of {}".format(*self.wiring.shape)
+            cause = f"holds {counted(beams, 'beam')} of {counted(elements, 'element')}, but the design has {wanted}"
+            raise InputError(cause + advice, "excitation")
         for fault in self.wiring.faults(self.excitation):
             raise InputError(f"does not fit the feed ({fault}){advice}", "excitation")

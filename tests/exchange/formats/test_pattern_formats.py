@@ -153,7 +153,7 @@ def without_line(text, number):
 
 REFUSED = {
     "announces 9 × 7 samples, but 62 rows follow": without_line(files.ffs(files.E), 40),
-    "announces 2 far field(s), but holds 1": files.ffs(files.E, files.E).rsplit("// >> Total", 1)[0],
+    "announces 2 far fields, but holds 1": files.ffs(files.E, files.E).rsplit("// >> Total", 1)[0],
     "announces 63 samples, but 62 rows follow": without_line(files.ffe(files.E), 20),
     "radar cross-section": files.ffe(files.E).replace("Gain(", "RCS("),
     "request the far field in spherical coordinates": files.ffe(files.E).replace('"Theta" "Phi"', '"U" "V"'),

@@ -19,6 +19,7 @@ from workbench.exchange.store.codebook_file import check_book_size, save_codeboo
 from workbench.exchange.store.design_file import load
 from workbench.exchange.store.journal import FileJournal
 from workbench.model.codebook import Aim
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.pattern.codebook.chart import Chart
@@ -79,7 +80,7 @@ def run(options: Namespace) -> int:
     save_codebook(book, options.output)
     book_run.close_journal()
     print(f"{book.name}\n\n{book_text(book)}")
-    effort = f"{count:,} beam{'s' if count > 1 else ''} in {time.monotonic() - began:.1f} s"
+    effort = f"{counted(count, 'beam')} in {time.monotonic() - began:.1f} s"
     print(f"{book_run.plan.method.name}, seed {options.seed}: {effort}. Saved {options.output}.")
     return status_of_book(book)
 

@@ -14,6 +14,7 @@ from workbench.cli.status import INTERRUPTED
 from workbench.cli.summary import status_of, summary_text
 from workbench.exchange.files import check_writable
 from workbench.exchange.store.design_file import load, save
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.pattern.measure.checks import figure_text
@@ -125,7 +126,7 @@ def _progress_bar(search: Run) -> Iterator[Callable[[], None] | None]:
                     if gain_db is None
                     else f"{search.design.objective} {gain_db:.2f} dB"
                 )
-                text += f", {faults} limit(s) not held" if faults else ""
+                text += f", {counted(faults, 'limit')} not held" if faults else ""
                 progress.update(task, completed=search.progress, description=text)
 
         yield show

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.exchange.tables.import_options import ImportOptions, needed
+from workbench.model.counting import counted
 from workbench.model.errors import InputError
 from workbench.model.value import Complexes, Floats, Integers
 
@@ -82,7 +83,8 @@ def chosen_block(blocks: Sequence[Block], options: ImportOptions, notes: list[st
         more = ", …" if len(found) > _MOST_LISTED else ""
         raise needed("block", f"the file holds {len(found)} patterns; choose by number: {', '.join(labels)}{more}")
     if (options.block or 1) > len(found):
-        raise InputError(f"is {options.block}, but the file holds {len(found)} pattern(s) to choose from", "--block")
+        cause = f"is {options.block}, but the file holds {counted(len(found), 'pattern')} to choose from"
+        raise InputError(cause, "--block")
     return found[(options.block or 1) - 1]
 
 

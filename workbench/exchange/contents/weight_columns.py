@@ -9,6 +9,7 @@ from workbench.exchange.tables.headings import Heading
 from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.exchange.tables.table import Table
 from workbench.exchange.tables.units import NO_SIGNAL_DB, field_strengths
+from workbench.model.counting import counted
 from workbench.model.errors import InputError
 from workbench.model.value import Booleans, Floats
 
@@ -117,5 +118,5 @@ def failures(table: Table, notes: list[str]) -> Booleans | None:
         failed = flags(table, heading, words) != (heading.role == "working")
         found.append(failed)
         if failed.any() and heading.text != "failed":
-            notes.append(f"By the column '{heading.text}', {failed.sum():,} element(s) are marked as failed.")
+            notes.append(f"The column '{heading.text}' marks {counted(int(failed.sum()), 'element')} as failed.")
     return np.any(found, axis=0) if found else None

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.exchange.coupling.takes import plural
 from workbench.exchange.coupling.touchstone import NetworkSweep, read_sweep
+from workbench.model.counting import counted
 from workbench.model.elements.port_data import most_frequencies
 from workbench.model.errors import InputError, naming_file
 from workbench.model.spectrum import covers, samples_for
@@ -59,8 +59,8 @@ def assembled(
     matrices = total / np.maximum(count, 1)
     if (one_way := (count == 0) & (count.T > 0)).any():
         matrices = np.where(one_way, matrices.swapaxes(1, 2), matrices)
-        notes.append(f"{plural(int(one_way.sum()), 'pair')} measured one way only were taken as reciprocal.")
-    notes.append(f"The matrix was put together from {plural(len(files), 'file')}, with idle ports taken as matched.")
+        notes.append(f"{counted(int(one_way.sum()), 'pair')} measured one way only were taken as reciprocal.")
+    notes.append(f"The matrix was put together from {counted(len(files), 'file')}, with idle ports taken as matched.")
     doubts += _gap_doubts(count + count.T == 0)
     if spread > _MOST_SPREAD:
         doubts.append(
@@ -141,6 +141,6 @@ def _gap_doubts(is_missing: np.ndarray) -> list[str]:
         count = f"{len(pairs):,} of the {_pairs(len(is_missing)):,} pairs of ports"
         doubts.append(f"no file measures {count}, such as {pairs[0, 0]} and {pairs[0, 1]}; they are taken as uncoupled")
     if len(unknown := np.flatnonzero(is_missing.diagonal()) + 1):
-        count = f"{plural(len(unknown), 'port')}, such as {unknown[0]}"
+        count = f"{counted(len(unknown), 'port')}, such as {unknown[0]}"
         doubts.append(f"no file measures the reflection of {count}; it is taken as zero")
     return doubts

@@ -16,10 +16,11 @@ from workbench.exchange.contents.far_field import FarField
 from workbench.exchange.coupling import port_fields
 from workbench.exchange.coupling.port_files import PortFiles, port_files
 from workbench.exchange.coupling.s_parameters import following, import_s_parameters
-from workbench.exchange.coupling.takes import Taken, plural, source_name
+from workbench.exchange.coupling.takes import Taken, source_name
 from workbench.exchange.coupling.touchstone import wanted_frequency_hz
 from workbench.exchange.imports.imported_design import new_design
 from workbench.exchange.tables.import_options import ImportOptions, needed
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.design_keys import LIGHT_SPEED_M_PER_S
 from workbench.model.edits.coupling_edits import with_port_data
@@ -58,7 +59,7 @@ def import_port_patterns(paths: Sequence[Path], design: Design | None, options: 
     design = design.replace(frequency_hz=reading.frequency_hz)
     design = with_port_data(design, patterns=patterns, scattering=scattering)
     notes += [*reading.first[0].notes, *port_fields.scale_notes(reading.first[0])]
-    summary = f"{reading.first[0].kind}: {plural(len(order), 'port pattern')}, {files.span}, "
+    summary = f"{reading.first[0].kind}: {counted(len(order), 'port pattern')}, {files.span}, "
     if patterns.frequencies_hz:
         summary += f"at {len(patterns.frequencies_hz)} frequencies, {span_text(patterns.frequencies_hz)}, "
     summary += f"with phases that refer to {_REFERENCES[reading.origin]}."
@@ -239,7 +240,7 @@ class _PortReader:
         said = []
         if turned:
             advice = " If the layout is in the files' axes, give --keep-axes." if len(turned) == len(order) else ""
-            said.append(f"{plural(len(turned), 'file')} with turned axes, such as {turned[0]}: turned back.{advice}")
+            said.append(f"{counted(len(turned), 'file')} with turned axes, such as {turned[0]}: turned back.{advice}")
         if self.origin == "array" and np.abs(self._origins_wl).max() > _NOTABLE_WL:
             said.append("The files state different origins for their phases, and were referred to one.")
         self.notes += [note for note in said if note not in self.notes]

@@ -8,9 +8,10 @@ import numpy as np
 
 from workbench.exchange.contents import port_order
 from workbench.exchange.coupling.port_pairs import assembled
-from workbench.exchange.coupling.takes import Taken, is_touchstone, left_out, ordered_files, plural, source_name
+from workbench.exchange.coupling.takes import Taken, is_touchstone, left_out, ordered_files, source_name
 from workbench.exchange.coupling.touchstone import NetworkSweep, read_sweep, wanted_frequency_hz
 from workbench.exchange.tables.import_options import ImportOptions
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.edits.coupling_edits import with_port_data
 from workbench.model.elements.port_data import (
@@ -92,7 +93,7 @@ def _read(
     sweep = read_sweep(files[0], options.encoding)
     if (count := sweep.matrices.shape[1]) != ports:
         advice = "; to put the matrix together from pairs, give all their files" if count == 2 < ports else ""
-        raise InputError(f"has {plural(count, 'port')}, but the array has {ports:,} elements{advice}")
+        raise InputError(f"has {counted(count, 'port')}, but the array has {ports:,} elements{advice}")
     return sweep
 
 
@@ -144,7 +145,7 @@ def _references(ohms: Complexes, has_patterns: bool, notes: list[str], doubts: l
 def _summary(kind: str, scattering: Scattering) -> str:
     power, sampled_hz = np.abs(scattering.matrices) ** 2, scattering.frequencies_hz or [scattering.frequency_hz or 0]
     count = f"{len(sampled_hz)} frequencies, " if len(sampled_hz) > 1 else ""
-    summary = f"{kind}: S-parameters of {plural(scattering.ports, 'port')} at {count}{span_text(sampled_hz)}; "
+    summary = f"{kind}: S-parameters of {counted(scattering.ports, 'port')} at {count}{span_text(sampled_hz)}; "
     summary += f"the worst match is {decibels(power.diagonal(0, 1, 2).max()):z.1f} dB"
     if scattering.ports > 1:
         summary += f", the strongest coupling {decibels((power * (1 - np.eye(scattering.ports))).max()):z.1f} dB"

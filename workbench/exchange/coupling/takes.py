@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_NAME_LENGTH
@@ -79,15 +80,11 @@ def ordered_files(paths: Sequence[Path], notes: list[str], with_decimals: bool =
     return files
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' if count != 1 else ''}"
-
-
 def check_count(files: Sequence[Path], wanted: int, what: str, owner: str) -> None:
     """`owner` completes 'but …', as in 'the array has 16 elements'."""
     if len(files) != wanted:
         gap = numbering_gap(files)
-        raise InputError(f"holds {plural(len(files), what)}, but {owner}" + (f"; {gap}" if gap else ""))
+        raise InputError(f"holds {counted(len(files), what)}, but {owner}" + (f"; {gap}" if gap else ""))
 
 
 def numbering_gap(files: Sequence[Path]) -> str | None:

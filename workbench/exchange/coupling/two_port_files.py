@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from workbench.exchange.coupling.response_table import Responses
-from workbench.exchange.coupling.takes import is_touchstone, ordered_files, plural
+from workbench.exchange.coupling.takes import is_touchstone, ordered_files
 from workbench.exchange.coupling.touchstone import NetworkSweep, read_network, wanted_frequency_hz
 from workbench.exchange.tables.import_options import ImportOptions
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_FREQUENCIES
@@ -51,7 +52,7 @@ def read_two_ports(files: Sequence[Path], design: Design, options: ImportOptions
     for path in files:
         network = read_network(path, frequency_hz, options.encoding)
         if len(network.matrix) != 2:
-            raise InputError(f"has {plural(len(network.matrix), 'port')}, and should be a two-port", file=path)
+            raise InputError(f"has {counted(len(network.matrix), 'port')}, and should be a two-port", file=path)
         if abs(network.matrix[1, 0]) < _LEAST_GAIN:
             raise InputError("passes nothing from port 1 to port 2", "S21", path)
         frequency_hz = network.frequency_hz

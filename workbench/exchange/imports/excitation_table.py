@@ -12,6 +12,7 @@ from workbench.exchange.formats.recognition import read_content
 from workbench.exchange.imports.imported_design import own_positions
 from workbench.exchange.tables.headings import name_key
 from workbench.exchange.tables.import_options import ImportOptions
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.errors import InputError, naming_file
 from workbench.model.excitation import Excitation
@@ -109,7 +110,7 @@ def snapped_excitation(
         notes.append(
             f"The feed cannot make the file's excitation ({'; '.join(faults[:3])}). The nearest that it can make "
             f"differs by up to {amplitude.max():.3f} in amplitude and {turn_deg.max():.1f}°, and in "
-            f"{np.count_nonzero(made.on != wanted.on)} switch setting(s)."
+            f"{counted(int((made.on != wanted.on).sum()), 'switch setting')}."
         )
         if late_ps := np.abs(made.delay_ps - wanted.delay_ps).max():
             notes.append(f"Its delays differ by up to {late_ps:,.4g} ps.")

@@ -8,6 +8,7 @@ from workbench.exchange.contents.array_file import ArrayFile
 from workbench.exchange.contents.delays import delay_lines_for, delayed_aim_deg, from_zero
 from workbench.exchange.imports.beam_guess import STARTING_BEAM, beam_of, ideal_aims_deg, line_plane
 from workbench.exchange.tables.import_options import ImportOptions, needed
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.design_keys import LIGHT_SPEED_M_PER_S
 from workbench.model.errors import InputError
@@ -39,7 +40,7 @@ def points_of(found: ArrayFile, options: ImportOptions) -> tuple[Points, list[st
     xyz_wl = xyz_wl.round(12) + 0.0
     turns = {} if found.frames is None else {"facing": found.frames[:, 2], "axis": found.frames[:, 0]}
     if repeats := len(xyz_wl) - len(np.unique(np.hstack([xyz_wl, *turns.values()]), axis=0)):
-        notes.append(f"{repeats:,} element(s) lie exactly on another one.")
+        notes.append(f"{counted(repeats, 'element lies', 'elements lie')} exactly on another one.")
     positions = xyz_wl if xyz_wl[:, 2].any() else xyz_wl[:, :2]
     groups = None if found.groups is None else found.groups.tolist()
     vectors = {key: (each.round(12) + 0.0).tolist() for key, each in turns.items()}

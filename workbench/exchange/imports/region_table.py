@@ -12,6 +12,7 @@ from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.exchange.tables.sheet import Sheet
 from workbench.exchange.tables.table import Table, find_table
 from workbench.exchange.tables.units import ANGLE_UNITS
+from workbench.model.counting import counted
 from workbench.model.errors import InputError, naming_field
 from workbench.model.generators.masks import JUMP_DEG
 from workbench.model.size_limits import MOST_CORNERS, MOST_MASK_ANGLES
@@ -141,4 +142,4 @@ def _levels_db(table: Table, heading: Heading, key: str) -> Floats:
 
 def _check_count(table: Table, least: int, most: int) -> None:
     if not least <= len(table.rows) <= most:
-        raise InputError(f"has {len(table.rows):,} row(s); it needs from {least} to {most}")
+        raise InputError(f"has {counted(len(table.rows), 'row')}; it needs from {least} to {most}")

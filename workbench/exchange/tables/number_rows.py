@@ -9,6 +9,7 @@ import numpy as np
 from workbench.exchange.tables.import_options import DecimalMark
 from workbench.exchange.tables.numerals import LARGEST, decimal_mark, is_number, parse_quantity
 from workbench.exchange.tables.sheet import TextLine
+from workbench.model.counting import counted
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_FILE_VALUES
 from workbench.model.value import Floats
@@ -66,7 +67,7 @@ def count_of(value: float, line: TextLine, most: int) -> int:
 def _cells(line: TextLine, width: int) -> list[str]:
     cells = words(line[1], width)
     if len(cells) != width:
-        raise InputError(f"should hold {width} number{'s' if width > 1 else ''}, not {len(cells)}", f"line {line[0]}")
+        raise InputError(f"should hold {counted(width, 'number')}, not {len(cells)}", f"line {line[0]}")
     return cells
 
 

@@ -13,6 +13,7 @@ from workbench.exchange.tables.import_options import DecimalMark, ImportOptions,
 from workbench.exchange.tables.numerals import LARGEST, complex_parts, decimal_mark, is_number, parse_quantity
 from workbench.exchange.tables.sheet import BLANKS, Line, Sheet
 from workbench.exchange.tables.units import AMPLITUDE_UNITS, ANGLE_UNITS, LENGTH_UNITS, Quantities, unit_named
+from workbench.model.counting import counted
 from workbench.model.errors import InputError
 from workbench.model.value import Complexes
 
@@ -179,5 +180,6 @@ def _table_without_header(sheet: Sheet, options: ImportOptions) -> Table:
 def _check_equal_widths(rows: list[Line]) -> None:
     for row in rows:
         if len(row.cells) != len(rows[0].cells):
-            cause = f"has {len(row.cells)} cell(s), but line {rows[0].number} has {len(rows[0].cells)}; fill every cell"
+            first = f"line {rows[0].number} has {len(rows[0].cells)}"
+            cause = f"has {counted(len(row.cells), 'cell')}, but {first}; fill every cell"
             raise InputError(cause, f"line {row.number}")

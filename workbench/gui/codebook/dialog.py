@@ -23,8 +23,9 @@ from workbench.gui.widgets.banner import Banner
 from workbench.gui.widgets.dialogs import Answers, Role, ask, ask_path_to_open, ask_path_to_save, file_stem, show_once
 from workbench.gui.widgets.fields import commit_typing
 from workbench.gui.widgets.parts import beside, button, scrolled, stacked, strip
-from workbench.gui.widgets.text import counted, readout, sentence, shortened
+from workbench.gui.widgets.text import readout, sentence, shortened
 from workbench.model.codebook import Codebook
+from workbench.model.counting import counted
 from workbench.model.errors import InputError
 from workbench.synthesis.codebook.book_run import CodebookRun
 

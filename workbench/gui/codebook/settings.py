@@ -11,8 +11,9 @@ from workbench.gui.widgets.dialogs import ask_path_to_open
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import button
-from workbench.gui.widgets.text import Label, counted, shortened
+from workbench.gui.widgets.text import Label, shortened
 from workbench.model.codebook import Aim
+from workbench.model.counting import counted
 from workbench.model.errors import InputError, naming_field
 from workbench.pattern.codebook.chart import Chart
 from workbench.synthesis.codebook.directions import lattice_directions, stepped_directions

@@ -6,7 +6,8 @@ from workbench.gui.panel import Panel
 from workbench.gui.state.searches import Searches
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.parts import strip
-from workbench.gui.widgets.text import Label, counted
+from workbench.gui.widgets.text import Label
+from workbench.model.counting import counted
 
 _BAR_WIDTH = 160
 

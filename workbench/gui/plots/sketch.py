@@ -143,6 +143,8 @@ class Sketch(pg.GraphicsObject):
         self, at: QPointF, shape: str, colour: QColor, hollow: bool, size: float, painter: QPainter, to: QTransform
     ) -> None:
         centre, size = to.map(at), size * self.magnification
+        if not math.isfinite(centre.x() + centre.y()):  # A figure that is not defined has no place.
+            return
         painter.setPen(QPen(colour, 1.3 * self.magnification))
         painter.setBrush(QColor(self.theme.surface) if hollow else colour)
         if shape == "circle":

@@ -16,7 +16,8 @@ from workbench.gui.widgets.dialogs import file_stem
 from workbench.gui.widgets.fields import ChoiceField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
 from workbench.gui.widgets.parts import beside, button, holder, scrolled, stacked, strip
-from workbench.gui.widgets.text import Label, counted, readout, shortened
+from workbench.gui.widgets.text import Label, readout, shortened
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.errors import InputError, naming_field
 from workbench.synthesis.experiments.batch import Batch, Ending

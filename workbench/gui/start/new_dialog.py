@@ -15,7 +15,8 @@ from workbench.gui.base_dialogs.form_dialog import FormDialog
 from workbench.gui.state.workspace import Workspace
 from workbench.gui.widgets.fields import ChoiceField, FlagField, NumberField, TextField, commit_typing
 from workbench.gui.widgets.form import Form
-from workbench.gui.widgets.text import Label, counted, sentence
+from workbench.gui.widgets.text import Label, sentence
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.errors import InputError
 from workbench.model.hardware.catalogue import catalogue

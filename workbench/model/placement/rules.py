@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from workbench.model.counting import counted
 from workbench.model.errors import InputError
 from workbench.model.hardware.feed import Feed
 from workbench.model.layout.area import Area, Position, capacity
@@ -116,7 +117,7 @@ class Placement(Area):
             raise InputError("moves elements in a plane, but this array's positions have heights", "placement")
         least = self.least_ring_count if self.moves == "rings" else max(len(self.pinned_wl), 1)
         if self.capacity < least:
-            raise InputError(f"{self.room_text()} has no room for {least} element(s) {spacing}", "placement")
+            raise InputError(f"{self.room_text()} has no room for {counted(least, 'element')} {spacing}", "placement")
         if self.moves == "rings":
             if not _has_room_for_a_ring(self):
                 cause = f"{self.room_text()} has no room for a ring about the origin with its elements {spacing}"

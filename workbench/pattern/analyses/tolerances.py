@@ -9,6 +9,7 @@ from pydantic import Field
 
 from workbench.model.beam import Beam
 from workbench.model.beam_limits import beam_limits
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.size_limits import MOST_TRIALS
 from workbench.model.sky.direction import front_vectors
@@ -95,7 +96,7 @@ class ToleranceResult:
     def summary(self) -> str:
         sentences = [self.estimate.sentence(self.tolerances.yield_percent, "trials")]
         if self.tolerances.failed_percent:
-            sentences.append(f"{self.failing:,} element(s) fail in each.")
+            sentences.append(f"{counted(self.failing, 'element fails', 'elements fail')} in each.")
         if missing := dict.fromkeys(f"'{each.nominal.beam}'" for each in self.spreads if not each.nominal.passed):
             sentences.append(f"Even without errors the specification is missed, by {', '.join(missing)}.")
         return " ".join(sentences)

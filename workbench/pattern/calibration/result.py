@@ -7,6 +7,7 @@ import numpy as np
 from workbench.model.calibration.plan import CalibrationPlan
 from workbench.model.calibration.readings import Probe
 from workbench.model.calibration.shifters import is_same_hardware, with_channels_of
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.doubts import with_doubts
 from workbench.model.errors import InputError
@@ -46,7 +47,7 @@ class CalibrationFit:
         found = np.isfinite(self.gain_db[channels.first_element]).sum()
         return (
             f"{found:,} of {len(channels):,} channels are calibrated to {gain_db:.2f} dB and {phase_deg:.1f}° rms, "
-            f"from {self.readings:,} readings in {directions} direction{'s' if directions > 1 else ''}. Of "
+            f"from {self.readings:,} readings in {counted(directions, 'direction')}. Of "
             f"{len(self.measured_db):,} readings that were held back, half were predicted within "
             f"{self.prediction_error_db:.2f} dB."
         )

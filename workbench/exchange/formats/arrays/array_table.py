@@ -19,6 +19,7 @@ from workbench.exchange.tables.import_options import ImportOptions, needed
 from workbench.exchange.tables.numerals import is_number
 from workbench.exchange.tables.table import Table
 from workbench.exchange.tables.units import LENGTH_UNITS, lengths_wl, stated_frequency_hz, stated_unit
+from workbench.model.counting import counted
 from workbench.model.design_keys import LIGHT_SPEED_M_PER_S
 from workbench.model.errors import InputError
 from workbench.model.size_limits import MOST_ELEMENTS
@@ -176,7 +177,7 @@ def _driven_weights(
         return weights(table, options, dialect, notes)
     if terminated.all():
         raise InputError("every port is terminated, so nothing is driven", heading.text)
-    notes.append(f"{terminated.sum():,} terminated port(s) are not driven.")
+    notes.append(f"{counted(int(terminated.sum()), 'terminated port is', 'terminated ports are')} not driven.")
     driven = replace(table, rows=[row for row, is_off in zip(table.rows, terminated, strict=True) if not is_off])
     found = np.zeros((2, len(terminated)))
     for values, of_driven, resting in zip(found, weights(driven, options, dialect, notes), (1, 0), strict=True):

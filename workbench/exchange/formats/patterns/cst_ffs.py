@@ -9,6 +9,7 @@ from workbench.exchange.formats.format import Reader
 from workbench.exchange.tables.number_rows import number_rows, numbers_on, words
 from workbench.exchange.tables.sheet import TextLine, text_lines
 from workbench.exchange.tables.source import Source
+from workbench.model.counting import counted
 from workbench.model.errors import InputError
 
 _COLUMNS = 6
@@ -35,7 +36,8 @@ def _read(source: Source) -> FarField:
     tables = [each.lines for each in sections if each.title.startswith("phitheta")]
     facts = _facts(first, source) or [{}] * len(tables)
     if not tables or not len(sizes) == len(tables) == len(facts):
-        cause = f"announces {max(len(facts), len(sizes), 1)} far field(s), but holds {len(tables)}; is it cut short?"
+        announced = counted(max(len(facts), len(sizes), 1), "far field")
+        cause = f"announces {announced}, but holds {len(tables)}; is it cut short?"
         raise InputError(cause)
     at = chosen_block([Block(each.get("frequency_hz")) for each in facts], source.options, notes)
     phis, thetas = numbers_on(sizes[at], 2, decimal)

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.exchange.contents.delivered_weights import has_real_parts, real_gains
 from workbench.gui.state.view import View
-from workbench.gui.widgets.text import counted
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.edits.hand_edits import changed_between
 from workbench.model.hardware.feed import ControlName

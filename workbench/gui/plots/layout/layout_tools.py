@@ -12,7 +12,7 @@ from workbench.gui.plots.canvas import Canvas, Drag
 from workbench.gui.plots.layout.layout_shape import LayoutShape
 from workbench.gui.plots.sketch import DASHED
 from workbench.gui.state.workspace import Workspace
-from workbench.gui.widgets.text import counted
+from workbench.model.counting import counted
 from workbench.model.design import Design
 from workbench.model.edits.hand_edits import (
     with_failure_toggled,
