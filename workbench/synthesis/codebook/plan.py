@@ -21,7 +21,7 @@ from workbench.synthesis.lanes.lane import Method
 from workbench.version import __version__
 
 # A flat array on fine steps is gridded and rounded quickly. Any other needs annealing, or a slower field.
-DEFAULT_BEAM_SECONDS, _OTHER_BEAM_SECONDS, _LEAST_FINE_BITS = 0.2, 0.85, 4
+DEFAULT_BEAM_SECONDS, _OTHER_BEAM_SECONDS, _LEAST_FINE_BITS = 0.15, 0.85, 4
 _ELEMENTS_AT_DEFAULT, _MOST_DEFAULT_SECONDS = 150, 30.0
 _PATIENCE = 4  # times its share, for a beam that misses its specification
 _HOPEFUL_MISSES = 3
