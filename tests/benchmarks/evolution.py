@@ -21,9 +21,9 @@ SECONDS, ROUNDS, POPULATION = 2.0, 5, 80
 
 
 def numpy_objective(sampled):
-    problem, beams, samples = sampled.problem, sampled.design.beams, sampled.sampling.samples[0]
+    problem, beams, samples = sampled.problem, sampled.design.beams, sampled.problem.sampling.samples[0]
     basis, middle = np.ascontiguousarray(problem.basis[0, 0, ::2, :samples]), samples // 2
-    index = np.arange(middle + 1)
+    index, overlap = np.arange(middle + 1), sampled.layouts[0].overlap(0)
 
     def vertex(side, at):
         """(position, level) of the parabola through a sample and its neighbours."""
@@ -46,7 +46,7 @@ def numpy_objective(sampled):
                 width_deg += np.degrees(np.arcsin(vertex(side, null)[0] / middle))
                 at_edge = side[:, edge] + share * (side[:, edge + 1] - side[:, edge])
                 lowest = np.minimum(lowest, np.minimum(side[:, : edge + 1].min(axis=1), at_edge))
-            mean = ((weights.conj() @ problem.overlap[0, number]) * weights).sum(axis=1).real
+            mean = ((weights.conj() @ overlap) * weights).sum(axis=1).real
             violation += np.maximum(beam.directivity_dbi - 10 * np.log10(power[:, middle] / mean), 0)
             violation += 20 * np.maximum(width_deg / beam.fnbw_deg - 1, 0)
             violation += np.maximum(-10 * np.log10(lowest) - (beam.ripple_db or 0.5), 0)
@@ -89,7 +89,7 @@ def main():
     with threadpool_limits(1):
         rounds = [(scipy_rate(sampled), own_rate(design, 1), own_rate(design, 2)) for _ in range(ROUNDS)]
     peer, one, two = map(statistics.median, zip(*rounds, strict=True))
-    print(f"{sampled.sampling.samples[0]} samples a cut; evaluations per second, median of {ROUNDS}")
+    print(f"{sampled.problem.sampling.samples[0]} samples a cut; evaluations per second, median of {ROUNDS}")
     print(f"scipy           {peer:12,.0f}")
     print(f"de, one worker  {one:12,.0f}  {one / peer:.1f} times scipy")
     print(f"de, two workers {two:12,.0f}  {two / one:.2f} times one worker")
