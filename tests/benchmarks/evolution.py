@@ -34,7 +34,7 @@ def numpy_objective(sampled):
     def objective(points):
         amplitude, phase = points[:10].T, 2 * np.pi * (points[10:].T - 0.5)
         shortfall, violation = -np.inf, 0
-        for number, (beam, weights) in enumerate(zip(beams, (amplitude, amplitude * np.exp(1j * phase)), strict=True)):
+        for beam, weights in zip(beams, (amplitude, amplitude * np.exp(1j * phase)), strict=True):
             power = (weights.real.astype(np.float32) @ basis) ** 2 + (weights.imag.astype(np.float32) @ basis) ** 2
             level = power / power.max(axis=1, keepdims=True)
             edge, share = divmod(middle * np.sin(np.radians(beam.coverage_deg[1])) if beam.coverage_deg else 0, 1)
