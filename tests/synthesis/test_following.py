@@ -132,3 +132,10 @@ def test_a_step_too_short_to_find_anything_measures_what_it_was_given(solved):
     design = EDITS["aim"](solved.design)
     (found,) = Follower(generations=1).step(design)
     assert found.design.excitation == design.excitation and found.evaluation.checks == evaluate(design).checks
+
+
+def test_samples_that_move_with_the_aim_are_dropped_at_the_horizon(solved):
+    follower, design = Follower(solved, generations=8), solved.design
+    for theta_deg in 24, 28, 32:
+        design = follower.solve(with_beam(design, 0, steer_deg=(theta_deg, 0))).design
+        assert np.linalg.norm(np.hstack(follower._optimum.active.spares), axis=0) == pytest.approx(1)

@@ -199,7 +199,8 @@ class SampledProblem:
                     skies[key] = self._sky(number, own or aperture)
             found = as_vectors(*tracker.find(skies[key]))
             if inherited and tracker.holds:
-                found = np.hstack([found, inherited[which][:, tracker.holds(inherited[which])]])
+                old = inherited[which]  # Moving with the aim has taken some beyond the horizon.
+                found = np.hstack([found, old[:, tracker.holds(old) & (np.hypot(*old[:2]) <= 1 + 1e-9)]])
             homes = tracker.home(found) if tracker.home else np.zeros(found.shape[1], int)
             for at, spares in enumerate(tracker.spares):
                 moved += [self._take(np.array(spares), found[:, homes == at], tracker.keeps_used)] if spares else []
