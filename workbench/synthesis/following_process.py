@@ -16,6 +16,7 @@ from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from workbench.model.design import Design
+from workbench.model.value import fields_of
 from workbench.synthesis.compiling.compiler import COMPILER
 from workbench.synthesis.experiments.executors import main_left_alone
 from workbench.synthesis.following import DEFAULT_STEP_SECONDS, Follower, SingleLane
@@ -55,14 +56,14 @@ class FollowerProcess:
 
     def __init__(self, follower: Follower, design: Design) -> None:
         self.is_ready = False
-        self._number, self._told_fields = 0, _fields(design)
+        self._number, self._told_fields = 0, fields_of(design)
         self._told_follower: Follower | None = follower
         context = multiprocessing.get_context("spawn")
         self._pipe, far_end = context.Pipe()
         self._child = context.Process(target=_serve, args=(far_end,), name="follow", daemon=True)
         with far_end, suppress(OSError), main_left_alone():
             self._child.start()
-        threading.Thread(target=self._greet, args=(_Order(0, _fields(design), follower),), daemon=True).start()
+        threading.Thread(target=self._greet, args=(_Order(0, fields_of(design), follower),), daemon=True).start()
 
     def close(self) -> None:
         """Safe during a step on another thread."""
@@ -94,9 +95,9 @@ class FollowerProcess:
         self, follower: Follower, design: Design, checkpoint: Callable[[], None], on_draft: Callable[[Design], None]
     ) -> Iterator[Result]:
         self._number += 1
-        changed = {key: value for key, value in _fields(design).items() if value is not self._told_fields[key]}
+        changed = {key: value for key, value in fields_of(design).items() if value is not self._told_fields[key]}
         self._send(_Order(self._number, changed, None if follower is self._told_follower else follower))
-        self._told_fields, self._told_follower = _fields(design), follower
+        self._told_fields, self._told_follower = fields_of(design), follower
         try:
             while (reply := self._receive(checkpoint)).solved:
                 solved = design.replace(**reply.solved)
@@ -122,10 +123,6 @@ class FollowerProcess:
                     return reply
             except (EOFError, OSError) as error:
                 raise _ChildLost from error
-
-
-def _fields(design: Design) -> dict[str, Any]:
-    return {key: getattr(design, key) for key in Design.model_fields}
 
 
 def _with_design(holder: Any, design: Design | None) -> Any:
